@@ -1,0 +1,190 @@
+import { libc } from "../libc.ts";
+import { checked, failed, succeeded } from "../observe.ts";
+import { fromCString } from "../strings.ts";
+import type { Termios } from "../termios.ts";
+import {
+  decodeTermios,
+  emptyTermios,
+  patchTermios,
+  validTermios,
+} from "../termios_struct.ts";
+import { integer } from "../validate.ts";
+import {
+  decodeWinsize,
+  emptyWinsize,
+  encodeWinsize,
+  type WindowSize,
+} from "../winsize.ts";
+import { ioctl } from "./control.ts";
+
+/** Whether `fd` is either end of a terminal. See isatty(3). */
+export function isatty(fd: number): boolean {
+  return succeeded("isatty", [integer("fd", fd)], libc().isatty(fd) === 1);
+}
+
+/**
+ * Gives the path of the terminal that `fd` is open on. See ttyname_r(3).
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function ttyname_r(fd: number): string {
+  const args = [integer("fd", fd)];
+  const buffer = new Uint8Array(256);
+  const errno = libc().ttyname_r(fd, buffer, BigInt(buffer.length));
+  if (errno === 0) return succeeded("ttyname_r", args, fromCString(buffer));
+  throw failed("ttyname_r", args, { errno, action: `name descriptor ${fd}` });
+}
+
+/**
+ * Reads a terminal's modes. See tcgetattr(3).
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcgetattr(fd: number): Termios {
+  const struct = emptyTermios();
+  return checked("tcgetattr", {
+    args: [integer("fd", fd)],
+    action: `read the modes of descriptor ${fd}`,
+    call: () => libc().tcgetattr(fd, struct),
+    result: () => decodeTermios(struct),
+  });
+}
+
+/**
+ * Sets the modes that `modes` names, and keeps the others. `when` is `TCSANOW`,
+ * `TCSADRAIN` or `TCSAFLUSH`. See tcsetattr(3).
+ *
+ * On macOS, calling it on a master discards unread output.
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcsetattr(
+  fd: number,
+  when: number,
+  modes: Partial<Termios>,
+): number {
+  const changes = validTermios(modes);
+  const struct = emptyTermios();
+  return checked("tcsetattr", {
+    args: [integer("fd", fd), integer("when", when), changes],
+    action: `set the modes of descriptor ${fd}`,
+    call(): number {
+      if (libc().tcgetattr(fd, struct) === -1) return -1;
+      patchTermios(struct, changes);
+      return libc().tcsetattr(fd, when, struct);
+    },
+  });
+}
+
+/**
+ * Reads a terminal's window size, by the `TIOCGWINSZ` ioctl.
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcgetwinsize(fd: number): WindowSize {
+  const data = emptyWinsize();
+  return ioctl(fd, "TIOCGWINSZ", {
+    data,
+    action: "read the window size",
+    result: () => decodeWinsize(data),
+  });
+}
+
+/**
+ * Sets a terminal's window size, by the `TIOCSWINSZ` ioctl. If it changes, the
+ * foreground group gets SIGWINCH.
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcsetwinsize(fd: number, size: WindowSize): number {
+  return ioctl(fd, "TIOCSWINSZ", {
+    data: encodeWinsize(size),
+    shown: size,
+    action: "set the window size",
+  });
+}
+
+/**
+ * Gives a terminal's foreground process group. See tcgetpgrp(3).
+ *
+ * A Linux master with none gives 0, which `kill` in C takes to mean the
+ * caller's own group.
+ *
+ * @throws {ErrnoError} ENOTTY for a slave that is not the caller's terminal.
+ */
+export function tcgetpgrp(fd: number): number {
+  return checked("tcgetpgrp", {
+    args: [integer("fd", fd)],
+    action: `find the foreground group of descriptor ${fd}`,
+    call: () => libc().tcgetpgrp(fd),
+  });
+}
+
+/**
+ * Gives the session that a terminal controls. See tcgetsid(3).
+ *
+ * @throws {ErrnoError} ENOTTY if it controls none.
+ */
+export function tcgetsid(fd: number): number {
+  return checked("tcgetsid", {
+    args: [integer("fd", fd)],
+    action: `find the session of descriptor ${fd}`,
+    call: () => libc().tcgetsid(fd),
+  });
+}
+
+/**
+ * Discards queued bytes. `queue` is `TCIFLUSH`, `TCOFLUSH` or `TCIOFLUSH`.
+ * See tcflush(3).
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcflush(fd: number, queue: number): number {
+  return checked("tcflush", {
+    args: [integer("fd", fd), integer("queue", queue)],
+    action: `flush descriptor ${fd}`,
+    call: () => libc().tcflush(fd, queue),
+  });
+}
+
+/**
+ * Stops or restarts output. `action` is `TCOOFF` or `TCOON`. See tcflow(3).
+ *
+ * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
+ */
+export function tcflow(fd: number, action: number): number {
+  return checked("tcflow", {
+    args: [integer("fd", fd), integer("action", action)],
+    action: `control the flow of descriptor ${fd}`,
+    call: () => libc().tcflow(fd, action),
+  });
+}
+
+/**
+ * How many bytes a read of `fd` could give now, by the `FIONREAD` ioctl. On a
+ * slave with `ICANON`, only finished lines count.
+ *
+ * @throws {ErrnoError} EBADF if `fd` is not open.
+ */
+export function readableBytes(fd: number): number {
+  const data = new Int32Array(1);
+  return ioctl(fd, "FIONREAD", {
+    data,
+    action: "measure the queue",
+    result: () => data[0]!,
+  });
+}
+
+/**
+ * Turns packet mode on or off, by the `TIOCPKT` ioctl. In it, each read of
+ * `master` gives either a zero byte and then data, or one byte of events.
+ *
+ * @throws {ErrnoError} ENOTTY if `master` is not a master.
+ */
+export function setPacketMode(master: number, enabled: boolean): number {
+  return ioctl(master, "TIOCPKT", {
+    data: Int32Array.of(enabled ? 1 : 0),
+    shown: enabled ? 1 : 0,
+    action: "set the packet mode",
+  });
+}

@@ -1,0 +1,27 @@
+import { darwin } from "./darwin.ts";
+import { freebsd } from "./freebsd.ts";
+import { linux } from "./linux.ts";
+import type { Platform } from "./types.ts";
+
+const PLATFORMS: Readonly<Record<string, Platform>> = {
+  linux,
+  darwin,
+  freebsd,
+};
+
+/**
+ * The table for this system. An unsupported one gets Linux's, so that importing
+ * works there; {@linkcode assertSupported} stops the first call.
+ */
+export const platform: Platform = PLATFORMS[Deno.build.os] ?? linux;
+
+/** Throws on a system that has no table. */
+export function assertSupported(): void {
+  const { os } = Deno.build;
+  if (os in PLATFORMS) return;
+  const advice = os === "windows" ? " On Windows, run Deno inside WSL." : "";
+  throw new Deno.errors.NotSupported(
+    `Cannot use a pty: ${os} is unsupported. ` +
+      `ptyscope needs Linux, macOS or FreeBSD.${advice}`,
+  );
+}

@@ -1,0 +1,97 @@
+/** Values of C macros, by the macro's name. */
+export type Macros = Readonly<Record<string, number>>;
+
+/** A C struct: its size, and the offset of each member that is used. */
+export type Layout<Member extends string = never> = Readonly<
+  Record<Member | "size", number>
+>;
+
+/** The flag words of `struct termios`. */
+export type FlagWord = "c_iflag" | "c_oflag" | "c_cflag" | "c_lflag";
+
+/** The macros that every platform defines. */
+export type Constant =
+  | `O_${"RDONLY" | "WRONLY" | "RDWR" | "NOCTTY" | "NONBLOCK" | "CLOEXEC"}`
+  | `F_${"GETFD" | "SETFD" | "GETFL" | "SETFL" | "DUPFD_CLOEXEC" | "OK"}`
+  | `POLL${"IN" | "PRI" | "OUT" | "ERR" | "HUP" | "NVAL"}`
+  | `TIOC${"GWINSZ" | "OUTQ" | "SWINSZ" | "PKT"}`
+  | `TIOCPKT_${"FLUSHREAD" | "FLUSHWRITE" | "STOP" | "START"}`
+  | `TIOCPKT_${"NOSTOP" | "DOSTOP" | "IOCTL"}`
+  | `TCSA${"NOW" | "DRAIN" | "FLUSH"}`
+  | `TC${"IFLUSH" | "OFLUSH" | "IOFLUSH" | "OOFF" | "OON"}`
+  | `POSIX_SPAWN_${"SETSIGDEF" | "SETSIGMASK"}`
+  | "FD_CLOEXEC"
+  | "FIONREAD"
+  | "PIPE_BUF"
+  | "RTLD_LAZY"
+  | "SIG_SETMASK"
+  | "WNOHANG"
+  | "X_OK"
+  | "_POSIX_VDISABLE";
+
+/** The macros that only some platforms define. */
+export type OptionalConstant =
+  | "POSIX_SPAWN_CLOEXEC_DEFAULT"
+  | "POSIX_SPAWN_SETSID"
+  | "SYS_pidfd_open"
+  | "TIOCGPTLCK";
+
+/**
+ * What the system's headers say. Keys are C names, so that a test can turn the
+ * table into assertions for a C compiler.
+ */
+export interface Abi {
+  readonly constants:
+    & Readonly<Record<Constant, number>>
+    & Readonly<Partial<Record<OptionalConstant, number>>>;
+  readonly errno:
+    & Macros
+    & Readonly<Record<"EAGAIN" | "EINTR" | "EIO" | "EPIPE" | "ESRCH", number>>
+    & Readonly<Record<"EACCES" | "ENOENT" | "ENOEXEC" | "ENOTTY", number>>;
+  readonly signals:
+    & Macros
+    & Readonly<Record<"SIGCHLD" | "SIGKILL" | "SIGSTOP", number>>;
+  readonly flags: Readonly<Record<FlagWord, Macros>>;
+  /** Indexes into `c_cc`. */
+  readonly characters: Macros;
+  readonly structs: {
+    readonly "struct termios": Layout<FlagWord | "c_cc">;
+    readonly "struct winsize": Layout<
+      "ws_row" | "ws_col" | "ws_xpixel" | "ws_ypixel"
+    >;
+    readonly "struct pollfd": Layout<"fd" | "events" | "revents">;
+    readonly "struct dirent": Layout<"d_name">;
+    readonly "struct sigaction": Layout<"sa_handler">;
+    readonly posix_spawnattr_t: Layout;
+    readonly posix_spawn_file_actions_t: Layout;
+    readonly sigset_t: Layout;
+  };
+}
+
+/** A platform: its ABI, its libraries, and the ways in which its ptys differ. */
+export interface Platform extends Abi {
+  readonly libc: string;
+  /** Where `openpty` and `login_tty` are when libc lacks them, best first. */
+  readonly libutil: readonly string[];
+  /** Where `dlsym` is when libc lacks it. */
+  readonly libdl: readonly string[];
+  /** The function that gives the address of `errno`. */
+  readonly errnoAccessor: string;
+  /** `RTLD_DEFAULT`, as an address. */
+  readonly defaultHandle: bigint;
+  /** The directory that lists this process's descriptors. */
+  readonly descriptorDirectory: string;
+  /** Where to look when the system runs out of ptys. */
+  readonly ptyLimit: string;
+  /** Flags that the pty driver does not let anyone change. */
+  readonly fixedFlags: Readonly<Record<string, boolean>>;
+  /** The ioctl on a master that counts unread output. */
+  readonly outputQueueRequest: "FIONREAD" | "TIOCOUTQ";
+  /** How a child gets its controlling terminal: see `ffi/spawn/`. */
+  readonly spawnRoute: "direct" | "shell" | "helper";
+  /**
+   * Whether the slave is revoked when the session's leader exits, and unread
+   * output and modes are lost with its last close.
+   */
+  readonly revokesSlave: boolean;
+}

@@ -1,0 +1,44 @@
+import { libc } from "../libc.ts";
+import { darwin } from "./darwin.ts";
+import { linux } from "./linux.ts";
+import type { ForegroundProcess, ProcessInfo, ProcessTable } from "./types.ts";
+
+const TABLES: Readonly<Record<string, ProcessTable>> = { linux, darwin };
+const table = TABLES[Deno.build.os];
+
+/** The session that the pty `master` controls, or null. */
+export function sessionOf(master: number): number | null {
+  const session = libc().tcgetsid(master);
+  return session > 0 ? session : null;
+}
+
+/** The foreground group of the pty `master`, or null. */
+export function foregroundGroupOf(master: number): number | null {
+  // With no session, Linux and macOS answer 0 and FreeBSD a made-up number.
+  if (sessionOf(master) === null) return null;
+  const group = libc().tcgetpgrp(master);
+  return group > 0 ? group : null;
+}
+
+/** The processes of `session`, by pid. Empty where they cannot be listed. */
+export function processesOf(session: number): ProcessInfo[] {
+  const { getsid } = libc();
+  return [...table?.pids() ?? []]
+    .filter((pid) => pid > 0 && getsid(pid) === session)
+    .sort((a, b) => a - b)
+    .flatMap((pid) => table?.info(pid) ?? []);
+}
+
+/** The leader of the foreground group of `master`, or else its first member. */
+export function foregroundProcessOf(master: number): ForegroundProcess | null {
+  const group = foregroundGroupOf(master);
+  if (group === null || table === undefined) return null;
+  const isLive = (info: ProcessInfo | null): info is ProcessInfo =>
+    info?.group === group && info.state !== "zombie";
+  const leader = table.info(group);
+  // The first program of a pipeline leads its group, and may end first.
+  const info = isLive(leader)
+    ? leader
+    : processesOf(sessionOf(master) ?? group).find(isLive);
+  return info ? { ...info, ...table.details(info.pid) } : null;
+}

@@ -1,0 +1,143 @@
+import { ErrnoError } from "../errno.ts";
+import { numberedEntries } from "../files.ts";
+import { forced, libc } from "../libc.ts";
+import { platform } from "../platform/current.ts";
+import { cString, encode } from "../strings.ts";
+
+/** A program to start, and the descriptors to give it. */
+export interface SpawnRequest {
+  readonly path: string;
+  readonly argv: readonly (string | Uint8Array)[];
+  readonly envp: readonly Uint8Array[];
+  /** The child's descriptors from 0 up: one of ours to copy, or a path to open. */
+  readonly descriptors: readonly (number | string)[];
+  readonly cwd?: string;
+  /** Whether the child leads a new session. */
+  readonly setsid: boolean;
+}
+
+const { constants, signals, structs } = platform;
+
+/** Whether posix_spawn can change the child's directory here. */
+export function canChangeDirectory(): boolean {
+  return libc().posix_spawn_file_actions_addchdir_np !== null;
+}
+
+/**
+ * Starts a child with every signal at its default and unblocked, and no other
+ * descriptor of ours. Gives its pid, or the negated error number.
+ */
+export function posixSpawn(request: SpawnRequest): number {
+  const c = libc();
+  const actions = aligned(structs.posix_spawn_file_actions_t.size);
+  const attributes = aligned(structs.posix_spawnattr_t.size);
+  must(c.posix_spawn_file_actions_init(actions));
+  try {
+    must(c.posix_spawnattr_init(attributes));
+    try {
+      addActions(actions, request);
+      setAttributes(attributes, request);
+      const pid = new Int32Array(1);
+      const errno = c.posix_spawn(
+        pid,
+        cString(request.path),
+        actions,
+        attributes,
+        stringArray(request.argv),
+        stringArray(request.envp),
+      );
+      return errno === 0 ? pid[0]! : -errno;
+    } finally {
+      c.posix_spawnattr_destroy(attributes);
+    }
+  } finally {
+    c.posix_spawn_file_actions_destroy(actions);
+  }
+}
+
+function addActions(actions: BufferSource, request: SpawnRequest): void {
+  const c = libc();
+  request.descriptors.forEach((source, fd) => {
+    must(
+      typeof source === "number"
+        ? c.posix_spawn_file_actions_adddup2(actions, source, fd)
+        : c.posix_spawn_file_actions_addopen(
+          actions,
+          fd,
+          cString(source),
+          constants.O_RDWR,
+          0,
+        ),
+    );
+  });
+  if (request.cwd !== undefined) {
+    must(
+      c.posix_spawn_file_actions_addchdir_np!(actions, cString(request.cwd)),
+    );
+  }
+  if (constants.POSIX_SPAWN_CLOEXEC_DEFAULT === undefined) {
+    closeFrom(actions, request.descriptors.length);
+  }
+}
+
+function closeFrom(actions: BufferSource, first: number): void {
+  const c = libc();
+  if (c.posix_spawn_file_actions_addclosefrom_np && !forced("no-closefrom")) {
+    return must(c.posix_spawn_file_actions_addclosefrom_np(actions, first));
+  }
+  // Where descriptors cannot be listed, try those that select(2) could name.
+  const open = numberedEntries(platform.descriptorDirectory) ??
+    Array(1024).keys();
+  for (const fd of open) {
+    // It refuses a number above the limit, and nothing can be done about that.
+    if (fd >= first) c.posix_spawn_file_actions_addclose(actions, fd);
+  }
+}
+
+function setAttributes(attributes: BufferSource, request: SpawnRequest): void {
+  const c = libc();
+  const set = new Uint8Array(structs.sigset_t.size);
+  must(c.posix_spawnattr_setsigmask(attributes, set));
+  // Not sigfillset: it leaves out glibc's own two signals, which posix_spawn
+  // would then leave ignored.
+  set.fill(0xff);
+  for (const signal of [signals.SIGKILL, signals.SIGSTOP]) {
+    set[(signal - 1) >> 3]! &= ~(1 << ((signal - 1) & 7));
+  }
+  must(c.posix_spawnattr_setsigdefault(attributes, set));
+  must(c.posix_spawnattr_setflags(
+    attributes,
+    constants.POSIX_SPAWN_SETSIGDEF | constants.POSIX_SPAWN_SETSIGMASK |
+      (constants.POSIX_SPAWN_CLOEXEC_DEFAULT ?? 0) |
+      (request.setsid ? constants.POSIX_SPAWN_SETSID! : 0),
+  ));
+}
+
+/**
+ * A NULL-terminated array of C strings. The strings follow the pointers in the
+ * same buffer, so they live exactly as long as the array does.
+ */
+function stringArray(strings: readonly (string | Uint8Array)[]): ArrayBuffer {
+  const items = strings.map((s) => typeof s === "string" ? encode(s) : s);
+  let offset = (items.length + 1) * 8;
+  const buffer = aligned(items.reduce((n, s) => n + s.length + 1, offset));
+  const base = BigInt(Deno.UnsafePointer.value(Deno.UnsafePointer.of(buffer)));
+  const pointers = new BigUint64Array(buffer, 0, items.length);
+  const bytes = new Uint8Array(buffer);
+  items.forEach((item, i) => {
+    pointers[i] = base + BigInt(offset);
+    bytes.set(item, offset);
+    offset += item.length + 1;
+  });
+  return buffer;
+}
+
+/** Memory that is aligned for any struct and that the collector does not move. */
+function aligned(size: number): ArrayBuffer {
+  return new ArrayBuffer(size);
+}
+
+function must(errno: number): void {
+  if (errno === 0) return;
+  throw new ErrnoError("posix_spawn", errno, { action: "prepare a child" });
+}

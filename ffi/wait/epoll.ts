@@ -1,0 +1,86 @@
+import { ErrnoError } from "../errno.ts";
+import { background, errno, libc } from "../libc.ts";
+import { epoll, linux } from "../platform/linux.ts";
+import type { Poller } from "./poller.ts";
+
+const { constants } = epoll;
+const LAYOUT = epoll.event[Deno.build.arch];
+const BATCH = 256;
+const ONE = BigUint64Array.of(1n);
+
+let epollWait: ReturnType<typeof background<"epoll_wait">> | undefined;
+// One poller exists at a time. The pool's thread writes here, so it must outlive
+// any wait.
+const ready = new Int32Array(BATCH * LAYOUT.size / 4);
+const request = new Int32Array(new ArrayBuffer(LAYOUT.size));
+
+/** Linux's poller. The cost of a wait does not grow with the idle descriptors. */
+export class Epoll implements Poller {
+  readonly #fd: number;
+  readonly #wakeUp: number;
+  readonly #added = new Set<number>();
+
+  constructor() {
+    const { close, epoll_create1, eventfd } = libc();
+    const { EFD_CLOEXEC, EFD_NONBLOCK, EPOLL_CTL_ADD, EPOLLIN } = constants;
+    epollWait ??= background("epoll_wait");
+    this.#fd = epoll_create1!(constants.EPOLL_CLOEXEC);
+    if (this.#fd === -1) throw failure("epoll_create1");
+    this.#wakeUp = eventfd!(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (this.#wakeUp === -1) {
+      const error = failure("eventfd");
+      close(this.#fd);
+      throw error;
+    }
+    if (!this.#control(EPOLL_CTL_ADD, this.#wakeUp, EPOLLIN)) {
+      const error = failure("epoll_ctl");
+      this.close();
+      throw error;
+    }
+  }
+
+  arm(fd: number, events: number): boolean {
+    const { EPOLL_CTL_ADD, EPOLL_CTL_MOD, EPOLLONESHOT } = constants;
+    const operation = this.#added.has(fd) ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
+    if (this.#control(operation, fd, events | EPOLLONESHOT)) {
+      this.#added.add(fd);
+      return true;
+    }
+    if (errno() === linux.errno.EPERM) return false;
+    throw failure("epoll_ctl");
+  }
+
+  remove(fd: number): void {
+    // Closing is not enough while a child that is starting holds a copy.
+    if (this.#added.delete(fd)) this.#control(constants.EPOLL_CTL_DEL, fd, 0);
+  }
+
+  async wait(report: (fd: number, events: number) => void): Promise<void> {
+    // A signal gives -1, and the caller waits again.
+    const count = await epollWait!.call(this.#fd, ready, BATCH, -1);
+    for (let i = 0; i < count; i++) {
+      const fd = ready[(i * LAYOUT.size + LAYOUT.data) / 4]!;
+      if (fd === this.#wakeUp) libc().read(fd, new Uint8Array(8), 8n);
+      else report(fd, ready[(i * LAYOUT.size + LAYOUT.events) / 4]!);
+    }
+  }
+
+  wake(): void {
+    libc().write(this.#wakeUp, ONE, 8n);
+  }
+
+  close(): void {
+    libc().close(this.#wakeUp);
+    libc().close(this.#fd);
+  }
+
+  #control(operation: number, fd: number, events: number): boolean {
+    request[LAYOUT.events / 4] = events;
+    request[LAYOUT.data / 4] = fd;
+    return libc().epoll_ctl!(this.#fd, operation, fd, request) === 0;
+  }
+}
+
+function failure(syscall: string): ErrnoError {
+  return new ErrnoError(syscall, errno(), { action: "wait for a pty" });
+}

@@ -1,0 +1,37 @@
+// Reads and writes are synchronous and their promises settle as microtasks, so a
+// loop over a busy pty would never let timers or other I/O run. Each turn of the
+// event loop therefore gets a budget.
+
+import { background } from "../libc.ts";
+
+const BUDGET_MS = 3;
+
+/** Aborts once the event loop has turned. Unlike a timer, it cannot leak. */
+let marker: AbortSignal | undefined;
+let deadline = 0;
+let next: Promise<void> | undefined;
+let getpid: ReturnType<typeof background<"getpid">> | undefined;
+
+/** Whether I/O may go on without first letting the event loop run. */
+export function withinTurn(): boolean {
+  const now = performance.now();
+  if (now < deadline) return true;
+  if (marker !== undefined && !marker.aborted) return false;
+  marker = AbortSignal.timeout(0);
+  deadline = now + BUDGET_MS;
+  return true;
+}
+
+/** Renews the budget. Call it only straight from the event loop. */
+export function startTurn(): void {
+  deadline = performance.now() + BUDGET_MS;
+}
+
+/** Settles once the event loop has run, with a fresh budget. */
+export function nextTurn(): Promise<void> {
+  // A trip to the pool takes microseconds, and the shortest timer a millisecond.
+  return next ??= (getpid ??= background("getpid")).call().then(() => {
+    next = undefined;
+    startTurn();
+  });
+}

@@ -1,0 +1,87 @@
+import { glance } from "./glance.ts";
+import { HUNG_UP, type Poller } from "./poller.ts";
+import { nextTurn } from "./turn.ts";
+import { hold, register, release, unregister } from "./waiter.ts";
+
+/**
+ * Waits for events on a descriptor that someone else owns. Each event that is
+ * wanted is reported once, and may be stale, so the handler just tries again.
+ */
+export class Watch {
+  readonly fd: number;
+  readonly #poller: Poller;
+  readonly #handler: (events: number) => void;
+  #wanted = 0;
+  #armed = 0;
+  #glancing = false;
+  /** How many glances to skip, after some that saw nothing. */
+  #skip = 0;
+  #misses = 0;
+
+  constructor(fd: number, handler: (events: number) => void) {
+    this.fd = fd;
+    this.#handler = handler;
+    this.#poller = register(fd, (events) => {
+      this.#setArmed(0);
+      this.#report(events);
+    });
+  }
+
+  /** The events that have been asked for and not yet reported. */
+  get wanted(): number {
+    return this.#wanted;
+  }
+
+  /** Asks for `events`. `soon` says that they are likely within microseconds. */
+  want(events: number, soon = false): void {
+    this.#wanted |= events;
+    if (soon && !this.#glancing) {
+      if (this.#skip > 0) this.#skip--;
+      else this.#glancing = glance(this);
+    }
+    this.#arm();
+  }
+
+  /** Stops waiting for `events`. */
+  drop(events: number): void {
+    if ((this.#wanted & events) === 0) return;
+    this.#wanted &= ~events;
+    this.#arm();
+  }
+
+  /** Takes what a glance saw. `timedOut` is false if it was only cut short. */
+  glanced(events: number, timedOut: boolean): void {
+    this.#glancing = false;
+    if (events !== 0) this.#misses = 0;
+    else if (timedOut) this.#skip = (1 << Math.min(this.#misses++, 6)) >> 2;
+    this.#report(events);
+  }
+
+  /** Stops for good. Call it before closing the descriptor. */
+  close(): void {
+    this.#wanted = 0;
+    this.#setArmed(0);
+    unregister(this.fd);
+  }
+
+  #report(events: number): void {
+    const due = this.#wanted & (events & HUNG_UP ? ~0 : events);
+    this.#wanted &= ~due;
+    if (due !== 0) this.#handler(due);
+    this.#arm();
+  }
+
+  #arm(): void {
+    // During a glance the pool's thread would wake too, and compete for a core.
+    const events = this.#glancing ? 0 : this.#wanted;
+    if (events === this.#armed) return;
+    if (this.#poller.arm(this.fd, events)) this.#setArmed(events);
+    else nextTurn().then(() => this.#report(events));
+  }
+
+  #setArmed(events: number): void {
+    if (events !== 0 && this.#armed === 0) hold();
+    if (events === 0 && this.#armed !== 0) release();
+    this.#armed = events;
+  }
+}
