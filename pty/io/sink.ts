@@ -1,0 +1,183 @@
+import { ErrnoError } from "../../ffi/errno.ts";
+import { platform } from "../../ffi/platform/current.ts";
+import { encode } from "../../ffi/strings.ts";
+import { mistyped } from "../../ffi/validate.ts";
+import { eventsNow } from "../../ffi/wait/poll_set.ts";
+import { HUNG_UP, WRITABLE } from "../../ffi/wait/poller.ts";
+import { tryWrite, WOULD_BLOCK } from "../../ffi/wait/transfer.ts";
+import { nextTurn, withinTurn } from "../../ffi/wait/turn.ts";
+import type { Watch } from "../../ffi/wait/watch.ts";
+
+/** How a descriptor has to be written. */
+export interface SinkOptions {
+  /** It would block, and its flags are not ours to change. */
+  blocking?: boolean;
+  /** Called whenever the last byte that was waiting has been written. */
+  onWritten(): void;
+}
+
+/** A write that the kernel has not yet taken all of. */
+interface Pending {
+  bytes: Uint8Array<ArrayBuffer>;
+  /** Whether it came through the stream, whose abort drops it. */
+  readonly streamed: boolean;
+  readonly settle: PromiseWithResolvers<void>;
+  next?: Pending;
+}
+
+const { EIO, EPIPE } = platform.errno;
+const DONE = Promise.resolve();
+const MOST = 0x100000;
+
+/** The writing side of a descriptor. Writes go out whole and in order. */
+export class Sink {
+  readonly #watch: Watch;
+  readonly #options: SinkOptions;
+  #first: Pending | undefined;
+  #last: Pending | undefined;
+  #queued = 0;
+  #stream: WritableStream<Uint8Array | string> | undefined;
+  /** Makes the error for a write, once the descriptor is gone. */
+  #refusal: (() => Error) | undefined;
+
+  constructor(watch: Watch, options: SinkOptions) {
+    this.#watch = watch;
+    this.#options = options;
+  }
+
+  /** How many bytes are waiting for room in the kernel. */
+  get queuedBytes(): number {
+    return this.#queued;
+  }
+
+  /** A stream of writes. One that is closed or aborted is replaced. */
+  get stream(): WritableStream<Uint8Array | string> {
+    return this.#stream ??= new WritableStream({
+      start: ({ signal }) => {
+        // An abort waits for the write in flight, which might wait for ever.
+        signal.addEventListener("abort", () => {
+          this.#stream = undefined;
+          this.#dropWhere(({ streamed }) => streamed, signal.reason);
+        });
+      },
+      write: (chunk) => this.#write(toBytes(chunk), true),
+      close: () => void (this.#stream = undefined),
+    });
+  }
+
+  /** Settles when the kernel has all of `data`. It need not be awaited. */
+  write(data: Uint8Array | string): Promise<void> {
+    return this.#write(toBytes(data), false);
+  }
+
+  /** Writes what is waiting, as far as there is room. */
+  pump(): void {
+    let progressed = false;
+    for (let pending; (pending = this.#first);) {
+      if (!withinTurn()) return void nextTurn().then(() => this.pump());
+      const count = this.#attempt(pending.bytes);
+      if (count === WOULD_BLOCK) return this.#awaitRoom(progressed);
+      if (count < 0) return this.discard(failure(-count));
+      progressed = true;
+      this.#queued -= count;
+      pending.bytes = pending.bytes.subarray(count);
+      if (pending.bytes.length > 0) continue;
+      this.#first = pending.next;
+      if (this.#first === undefined) this.#last = undefined;
+      pending.settle.resolve();
+    }
+    if (progressed) this.#options.onWritten();
+  }
+
+  /** Rejects the writes that are waiting. */
+  discard(reason: Error): void {
+    this.#dropWhere(() => true, reason);
+  }
+
+  /** Stops using the descriptor. Writes, waiting or later, fail with `refusal()`. */
+  detach(refusal: () => Error): void {
+    this.#refusal = refusal;
+    if (this.#first) this.discard(refusal());
+  }
+
+  #write(bytes: Uint8Array<ArrayBuffer>, streamed: boolean): Promise<void> {
+    if (this.#refusal) return optional(Promise.reject(this.#refusal()));
+    const idle = this.#first === undefined;
+    const count = idle ? this.#attempt(bytes) : 0;
+    if (count === bytes.length && idle) {
+      if (count > 0) this.#options.onWritten();
+      return withinTurn() ? DONE : nextTurn();
+    }
+    const pending: Pending = {
+      // The caller is free to reuse its buffer. Buffer's slice would not copy.
+      bytes: new Uint8Array(bytes.subarray(Math.max(count, 0))),
+      streamed,
+      settle: Promise.withResolvers(),
+    };
+    this.#append(pending);
+    if (idle) this.pump();
+    return optional(pending.settle.promise);
+  }
+
+  #attempt(bytes: Uint8Array<ArrayBuffer>): number {
+    const { fd } = this.#watch;
+    if (bytes.length === 0) return 0;
+    if (!this.#options.blocking) {
+      return tryWrite(fd, bytes, MOST) || WOULD_BLOCK;
+    }
+    // A pipe that is writable has room for this much.
+    return eventsNow(fd, WRITABLE)
+      ? tryWrite(fd, bytes, platform.constants.PIPE_BUF)
+      : WOULD_BLOCK;
+  }
+
+  #awaitRoom(soon: boolean): void {
+    // Linux answers EAGAIN for ever once the slave is closed and the queue full.
+    if (eventsNow(this.#watch.fd, 0) & HUNG_UP) this.discard(brokenPipe());
+    else this.#watch.want(WRITABLE, soon);
+  }
+
+  #append(pending: Pending): void {
+    if (this.#last) this.#last.next = pending;
+    else this.#first = pending;
+    this.#last = pending;
+    this.#queued += pending.bytes.length;
+  }
+
+  #dropWhere(doomed: (pending: Pending) => boolean, reason: unknown): void {
+    let pending = this.#first;
+    this.#first = this.#last = undefined;
+    this.#queued = 0;
+    while (pending) {
+      const { next } = pending;
+      pending.next = undefined;
+      if (doomed(pending)) pending.settle.reject(reason);
+      else this.#append(pending);
+      pending = next;
+    }
+    if (this.#first === undefined) this.#watch.drop(WRITABLE);
+  }
+}
+
+/** The error for a write that no one is left to read. */
+export function brokenPipe(): Error {
+  return new Deno.errors.BrokenPipe("Cannot write: the other end is closed");
+}
+
+function failure(errno: number): Error {
+  return errno === EIO || errno === EPIPE
+    ? brokenPipe()
+    : new ErrnoError("write", errno, { action: "write" });
+}
+
+function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
+  if (typeof data === "string") return encode(data);
+  if (data instanceof Uint8Array) return data as Uint8Array<ArrayBuffer>;
+  throw mistyped("data", "a string or a Uint8Array", data);
+}
+
+/** Lets a promise go unawaited without becoming an unhandled rejection. */
+export function optional<T>(promise: Promise<T>): Promise<T> {
+  promise.catch(() => {});
+  return promise;
+}

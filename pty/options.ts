@@ -1,0 +1,79 @@
+import type { Environment } from "../ffi/spawn/environment.ts";
+import {
+  prepare,
+  type Program,
+  type ProgramOptions,
+} from "../ffi/spawn/program.ts";
+import { encode } from "../ffi/strings.ts";
+import type { Termios } from "../ffi/termios.ts";
+import type { WindowSize } from "../ffi/winsize.ts";
+import { flag, mistyped, oneOf, record } from "../ffi/validate.ts";
+
+/** Options for `Pty.open`. */
+export interface PtyOptions {
+  /** The window size. Defaults to 80 columns and 24 rows. */
+  size?: WindowSize;
+  /** The modes that differ from the defaults: the system's, with `IUTF8` on. */
+  termios?: Partial<Termios>;
+}
+
+/**
+ * Options for `pty.spawn`.
+ *
+ * `TERM` is `xterm-256color` unless `env` names it, and inherited `COLUMNS` and
+ * `LINES` are dropped. With `clearEnv`, nothing is added.
+ */
+export interface ChildOptions extends ProgramOptions {
+  /** Sends the child SIGTERM when it aborts. If it already has, nothing is run. */
+  signal?: AbortSignal;
+  /** Where descriptor 2 goes: to the pty, by default, or to `child.stderr`. */
+  stderr?: "pty" | "piped";
+  /**
+   * Whether the pty becomes the child's controlling terminal, as it does by
+   * default. Without one, Ctrl-C sends no signal and `/dev/tty` does not open.
+   */
+  controllingTerminal?: boolean;
+}
+
+/** Options for `spawn`. */
+export interface SpawnOptions extends PtyOptions, ChildOptions {}
+
+/**
+ * A child's options once they are checked and its program is found.
+ *
+ * @internal
+ */
+export interface ChildPlan {
+  readonly program: Program;
+  readonly signal: AbortSignal | undefined;
+  readonly pipeStderr: boolean;
+  readonly controlling: boolean;
+}
+
+const TERM = encode("TERM=xterm-256color");
+
+/** Checks everything that can be checked before a descriptor is opened. */
+export function planChild(
+  command: string | URL,
+  options: ChildOptions,
+): ChildPlan {
+  const { signal, stderr = "pty", controllingTerminal = true } = record(
+    "options",
+    options,
+  );
+  const pipeStderr = oneOf("stderr", stderr, ["pty", "piped"]) === "piped";
+  const controlling = flag("controllingTerminal", controllingTerminal);
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw mistyped("signal", "an AbortSignal", signal);
+  }
+  signal?.throwIfAborted();
+  const program = prepare(command, options, describeTerminal);
+  return { program, signal, pipeStderr, controlling };
+}
+
+/** The inherited variables describe our terminal, and the child's is another. */
+function describeTerminal(inherited: Environment): void {
+  inherited.set("TERM", TERM);
+  inherited.delete("COLUMNS");
+  inherited.delete("LINES");
+}

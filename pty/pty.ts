@@ -1,0 +1,309 @@
+import { killpg } from "../ffi/calls/process.ts";
+import { setPacketMode, tcflow, tcflush } from "../ffi/calls/terminal.ts";
+import { ErrnoError } from "../ffi/errno.ts";
+import { Listeners } from "../ffi/listeners.ts";
+import { validPairOptions, validPtyModes } from "../ffi/pair.ts";
+import { platform } from "../ffi/platform/current.ts";
+import {
+  foregroundGroupOf,
+  foregroundProcessOf,
+  processesOf,
+  sessionOf,
+} from "../ffi/processes/session.ts";
+import type { ForegroundProcess, ProcessInfo } from "../ffi/processes/types.ts";
+import { measureQueues } from "../ffi/queues.ts";
+import { signalNumber } from "../ffi/signals.ts";
+import type { Termios } from "../ffi/termios.ts";
+import { oneOf, record } from "../ffi/validate.ts";
+import type { WindowSize } from "../ffi/winsize.ts";
+import { decodeEvents, type PtyEvent } from "./events.ts";
+import { Master } from "./master.ts";
+import { type ChildOptions, planChild, type PtyOptions } from "./options.ts";
+import { PtyProcess } from "./process.ts";
+import { PtySlave } from "./slave.ts";
+
+/** How many bytes are waiting in a pty. Linux counts at most 4095 of each queue. */
+export interface QueueDepths {
+  /** Typed and not yet read by the program. With `ICANON`, whole lines only. */
+  input: number;
+  /** Written by the program and not yet read from the pty. */
+  output: number;
+  /** Passed to `write` and still waiting for room in the kernel. */
+  unwritten: number;
+}
+
+const { TCIFLUSH, TCOFLUSH, TCOOFF, TCOON } = platform.constants;
+
+/**
+ * A pseudo-terminal, seen from the master: the side of the keyboard and screen.
+ *
+ * After {@linkcode Pty.close}, whatever needs the kernel throws
+ * `Deno.errors.BadResource`.
+ *
+ * ```ts
+ * import { Pty } from "@ptyscope/pty";
+ *
+ * using pty = Pty.open({ size: { columns: 120, rows: 40 } });
+ * const { output } = await pty.spawn("stty", { args: ["size"] }).output();
+ * console.log(new TextDecoder().decode(output)); // "40 120"
+ * ```
+ */
+export class Pty implements Disposable {
+  /** The slave's path, such as `/dev/pts/4`. */
+  readonly name: string;
+  readonly #master: Master;
+  #slaves: PtySlave[] = [];
+  #listeners: Listeners<PtyEvent> | undefined;
+
+  /**
+   * Use {@linkcode Pty.open}, {@linkcode Pty.from} or `spawn` instead.
+   *
+   * @internal
+   */
+  constructor(master: Master) {
+    this.#master = master;
+    this.name = master.name;
+  }
+
+  /**
+   * Opens a pair. It stays open until it is closed, and does not keep Deno alive
+   * while it is idle.
+   *
+   * @throws {ErrnoError} When out of descriptors or ptys.
+   */
+  static open(options: PtyOptions = {}): Pty {
+    return new Pty(Master.open(validPairOptions(options)));
+  }
+
+  /**
+   * Takes over a master from one of the `posix` calls, makes it non-blocking,
+   * and changes nothing else. The result closes the descriptor and holds no slave.
+   *
+   * @throws {ErrnoError} EBADF or ENOTTY if `master` is not a master.
+   */
+  static from(master: number): Pty {
+    return new Pty(Master.adopt(master));
+  }
+
+  /**
+   * The master's descriptor, which is non-blocking. Do not close it. A pair from
+   * `spawn` gives it back once the child has ended and no one holds the slave,
+   * and this then throws.
+   */
+  get fd(): number {
+    return this.#master.require("give the descriptor");
+  }
+
+  /**
+   * What programs write to the terminal. Nothing is read until it is asked for,
+   * so a program that no one listens to blocks. It ends when the last holder of
+   * the slave closes it. Once it has ended or is cancelled, this gives a new
+   * stream that goes on from there.
+   */
+  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    return this.#master.channel.outlet.stream;
+  }
+
+  /**
+   * What is typed at the terminal, as a stream. A pty cannot be half closed, so
+   * closing the stream types nothing, and this then gives a new one.
+   */
+  get writable(): WritableStream<Uint8Array | string> {
+    return this.#master.channel.sink.stream;
+  }
+
+  /**
+   * Types `data`, and settles when the kernel has all of it. Writes keep their
+   * order and need not be awaited, and one that is not cannot become an
+   * unhandled rejection.
+   *
+   * It rejects with `Deno.errors.BrokenPipe` if no one is left to read, and with
+   * `Deno.errors.BadResource` if the pty is closed.
+   */
+  write(data: Uint8Array | string): Promise<void> {
+    return this.#master.channel.sink.write(data);
+  }
+
+  /** The window size, from the kernel. */
+  get size(): WindowSize {
+    return this.#master.size;
+  }
+
+  /** Sets the window size. If it changes, the foreground group gets SIGWINCH. */
+  resize(size: WindowSize): void {
+    const settings = validPairOptions({ size: record("size", size) });
+    this.#master.configure("resize", settings);
+  }
+
+  /** A copy of the modes, from the kernel. */
+  get termios(): Readonly<Termios> {
+    return this.#master.termios;
+  }
+
+  /** Sets the modes that `modes` names, at once, and keeps the others. */
+  setTermios(modes: Partial<Termios>): void {
+    this.#master.configure("set the modes", { termios: validPtyModes(modes) });
+  }
+
+  /** The session whose controlling terminal this is, or null. */
+  get session(): number | null {
+    return this.#ask("find the session", sessionOf);
+  }
+
+  /** The processes of that session, by pid. Empty on FreeBSD. */
+  get processes(): ProcessInfo[] {
+    const { session } = this;
+    return session === null ? [] : processesOf(session);
+  }
+
+  /** The process group that gets typed signals, or null. */
+  get foregroundGroup(): number | null {
+    return this.#ask("find the foreground group", foregroundGroupOf);
+  }
+
+  /**
+   * The leader of that group, or its first member if the leader has ended. Null
+   * if there is none, and on FreeBSD.
+   */
+  get foregroundProcess(): ForegroundProcess | null {
+    return this.#ask("find the foreground process", foregroundProcessOf);
+  }
+
+  /**
+   * Signals the foreground group, as Ctrl-C does, whatever the modes are.
+   *
+   * @throws {ErrnoError} ESRCH if there is no such group.
+   */
+  signalForeground(signal: Deno.Signal | number): void {
+    signalNumber(signal);
+    const group = this.foregroundGroup;
+    if (group !== null) return void killpg(group, signal);
+    throw new ErrnoError("killpg", platform.errno.ESRCH, {
+      action: "signal the foreground group",
+      reason: "the pty has none",
+    });
+  }
+
+  /** How many bytes are waiting in each direction. */
+  get queues(): QueueDepths {
+    const { source, sink } = this.#master.channel;
+    const kernel = this.#withSlave(
+      "measure the queues",
+      (slave) => measureQueues(this.fd, slave),
+    );
+    return {
+      input: kernel?.input ?? 0,
+      output: (kernel?.output ?? 0) + source.heldBytes,
+      unwritten: sink.queuedBytes,
+    };
+  }
+
+  /**
+   * Discards input that the program has not read, output that has not been read
+   * from the pty, or both. Writes that were waiting for room reject with
+   * `Deno.errors.Interrupted`.
+   */
+  flush(queue: "input" | "output" | "both" = "both"): void {
+    oneOf("queue", queue, ["input", "output", "both"]);
+    const { source, sink } = this.#master.channel;
+    this.#withSlave("flush", (slave) => {
+      if (queue !== "output") tcflush(slave, TCIFLUSH);
+      if (queue === "input") return;
+      tcflush(slave, TCOFLUSH);
+      // On Linux that leaves what has already crossed to the master.
+      source.drain();
+    });
+    if (queue !== "input") source.discard();
+    if (queue === "output") return;
+    sink.discard(
+      new Deno.errors.Interrupted("Cannot write: input was flushed"),
+    );
+  }
+
+  /** Makes programs block when they write, as Ctrl-S does, whatever the modes are. */
+  stopOutput(): void {
+    this.#withSlave("stop output", (slave) => tcflow(slave, TCOOFF));
+  }
+
+  /** Undoes {@linkcode Pty.stopOutput} or Ctrl-S. */
+  startOutput(): void {
+    this.#withSlave("start output", (slave) => {
+      // Linux's TCOON undoes only a TCOOFF.
+      tcflow(slave, TCOOFF);
+      tcflow(slave, TCOON);
+    });
+  }
+
+  /**
+   * Calls `listener` for each packet-mode event, whether or not anyone reads,
+   * until the result is disposed of or the pty is closed. Until then it keeps
+   * Deno alive. The kernel merges events that follow each other closely.
+   */
+  onEvent(listener: (event: PtyEvent) => void): Disposable {
+    this.#master.peek("listen for events");
+    this.#listeners ??= new Listeners(() => this.#setPacketMode(false));
+    const subscription = this.#listeners.add(listener);
+    if (this.#listeners.size === 1) this.#setPacketMode(true);
+    return subscription;
+  }
+
+  /** Opens the program's end in this process. Closing the pty closes it too. */
+  openSlave(): PtySlave {
+    this.#master.require("open the slave");
+    const slave = PtySlave.open(this.name);
+    this.#slaves = [...this.#slaves.filter(({ closed }) => !closed), slave];
+    return slave;
+  }
+
+  /**
+   * Closes the hold that a pair from {@linkcode Pty.open} has on its own slave,
+   * so that {@linkcode Pty.readable} ends when the last other holder closes it.
+   */
+  releaseSlave(): void {
+    this.#master.peek("release the slave");
+    this.#master.releaseSlave();
+  }
+
+  /**
+   * Runs a program on this pair, as `spawn` does on a new one.
+   *
+   * @throws {Deno.errors.Busy} If the last one is still running.
+   */
+  spawn(command: string | URL, options: ChildOptions = {}): PtyProcess {
+    this.#master.require("spawn");
+    const host = { pty: this, master: this.#master, owned: false };
+    return new PtyProcess(host, planChild(command, options));
+  }
+
+  /**
+   * Hangs up, and types nothing. Pending reads end and pending writes reject.
+   * It may be called again.
+   */
+  close(): void {
+    this.#master.close();
+    for (const slave of this.#slaves.splice(0)) slave.close();
+  }
+
+  /** Closes it. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #ask<T>(action: string, query: (master: number) => T): T | null {
+    const fd = this.#master.peek(action);
+    return fd === undefined ? null : query(fd);
+  }
+
+  #withSlave<T>(action: string, use: (slave: number) => T): T | null {
+    return this.#ask(action, () => this.#master.withSlave(use));
+  }
+
+  #setPacketMode(on: boolean): void {
+    const { fd, source } = this.#master.channel;
+    if (fd === undefined) return;
+    setPacketMode(fd, on);
+    const announce = (status: number): void =>
+      decodeEvents(status).forEach((event) => this.#listeners!.emit(event));
+    source.receivePackets(on ? announce : undefined);
+  }
+}

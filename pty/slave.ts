@@ -1,0 +1,81 @@
+import { closeOnFailure, open } from "../ffi/calls/io.ts";
+import { tcgetattr } from "../ffi/calls/terminal.ts";
+import { OPEN_FLAGS } from "../ffi/pair.ts";
+import { platform } from "../ffi/platform/current.ts";
+import { Channel } from "./io/channel.ts";
+
+/**
+ * The program's end of a pty, for playing both parts in one process.
+ *
+ * ```ts
+ * import { Pty } from "@ptyscope/pty";
+ *
+ * using pty = Pty.open();
+ * using slave = pty.openSlave();
+ * await pty.write("helo\x7flo\r");
+ * const { value } = await slave.readable.getReader().read(); // "hello\n"
+ * ```
+ */
+export class PtySlave implements Disposable {
+  /** Its path, such as `/dev/pts/4`. */
+  readonly name: string;
+  readonly #channel: Channel;
+
+  private constructor(name: string, channel: Channel) {
+    this.name = name;
+    this.#channel = channel;
+  }
+
+  /**
+   * Opens the slave at `path`, without making it this process's controlling
+   * terminal. Unlike one from `pty.openSlave()`, it outlives its master.
+   *
+   * @throws {ErrnoError} EIO if it is locked, ENOTTY if it is not a terminal.
+   */
+  static open(path: string): PtySlave {
+    const fd = open(path, OPEN_FLAGS | platform.constants.O_NONBLOCK);
+    return closeOnFailure([fd], () => {
+      tcgetattr(fd);
+      return new PtySlave(path, new Channel(fd, { label: "the slave" }));
+    });
+  }
+
+  /** Whether it has been closed. */
+  get closed(): boolean {
+    return this.#channel.fd === undefined;
+  }
+
+  /** Its descriptor, which is non-blocking. Do not close it. */
+  get fd(): number {
+    this.#channel.assertOpen("give the descriptor");
+    return this.#channel.fd!;
+  }
+
+  /**
+   * What a program would read: one chunk for each read(2). The stream ends at
+   * Ctrl-D or a hangup, and this then gives a new one.
+   */
+  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    return this.#channel.outlet.stream;
+  }
+
+  /** What a program would write, as a stream. */
+  get writable(): WritableStream<Uint8Array | string> {
+    return this.#channel.sink.stream;
+  }
+
+  /** Writes as a program would. It behaves as `Pty.write` does. */
+  write(data: Uint8Array | string): Promise<void> {
+    return this.#channel.sink.write(data);
+  }
+
+  /** Closes it. Pending reads end and pending writes reject. */
+  close(): void {
+    this.#channel.close();
+  }
+
+  /** Closes it. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+}
