@@ -1,0 +1,146 @@
+import assert from "node:assert/strict";
+import { fileURLToPath } from "node:url";
+import { spawn, type SpawnOptions } from "../mod.ts";
+
+/** How many times as long as usual to allow, for emulation. */
+const SLOWNESS = Number(Deno.env.get("PTYSCOPE_TEST_SLOWNESS") ?? 1);
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const MOD = new URL("../mod.ts", import.meta.url).href;
+export const isLinux = Deno.build.os === "linux";
+
+/** Deno.test with a deadline, so that a hang fails. */
+export function test(
+  name: string,
+  fn: (t: Deno.TestContext) => unknown,
+  { ignore = false, seconds = 30 } = {},
+) {
+  Deno.test({
+    name,
+    ignore,
+    sanitizeOps: true,
+    sanitizeResources: true,
+    fn: async (t) => void await deadline(fn(t), seconds, "the test"),
+  });
+}
+
+export async function deadline<T>(
+  work: T | Promise<T>,
+  seconds: number,
+  what: string,
+): Promise<T> {
+  const { promise: late, reject } = Promise.withResolvers<never>();
+  const timer = setTimeout(
+    () => reject(new Error(`${what} took over ${seconds * SLOWNESS} s`)),
+    seconds * SLOWNESS * 1000,
+  );
+  try {
+    return await Promise.race([work, late]);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+export const sleep = (ms: number) => new Promise((r) => setTimeout(r, ms));
+
+/** Waits for a state that the kernel sends no event for. */
+export async function until(holds: () => unknown, what = String(holds)) {
+  const end = performance.now() + 15_000 * SLOWNESS;
+  while (!await holds()) {
+    assert.ok(performance.now() < end, `never happened: ${what}`);
+    await sleep(2);
+  }
+}
+
+export const bytes = (text: string) => new TextEncoder().encode(text);
+export const text = (data: Uint8Array) => new TextDecoder().decode(data);
+
+/** Reads a stream to its end. */
+export async function readAll(stream: ReadableStream<Uint8Array>) {
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+/** Reads until `pattern` has come, lets go of the stream, and gives the text. */
+export async function readUntil(
+  stream: ReadableStream<Uint8Array>,
+  pattern: string | RegExp,
+) {
+  const decoder = new TextDecoder();
+  let seen = "";
+  for await (const chunk of stream.values({ preventCancel: true })) {
+    seen += decoder.decode(chunk, { stream: true });
+    if (
+      typeof pattern === "string" ? seen.includes(pattern) : pattern.test(seen)
+    ) {
+      return seen;
+    }
+  }
+  assert.fail(`the stream ended without ${pattern}: ${JSON.stringify(seen)}`);
+}
+
+/** Runs a program on a pty, and gives its status and output as text. */
+export async function capture(command: string, options: SpawnOptions = {}) {
+  await using child = spawn(command, options);
+  const { output, ...status } = await child.output();
+  return { ...status, output: text(output) };
+}
+
+/** Runs a shell script on a pty. */
+export const sh = (script: string, options: SpawnOptions = {}) =>
+  capture("sh", { ...options, args: ["-c", script] });
+
+/** Runs a program on pipes, and gives its status and output as text. */
+export async function piped(
+  command: string,
+  { input, ...options }: Deno.CommandOptions & { input?: string | Uint8Array } =
+    {},
+) {
+  const child = new Deno.Command(command, {
+    stdin: input === undefined ? "null" : "piped",
+    stdout: "piped",
+    stderr: "piped",
+    signal: AbortSignal.timeout(120_000 * SLOWNESS),
+    ...options,
+    env: { NO_COLOR: "1", ...options.env },
+  }).spawn();
+  const [{ code, signal, stdout, stderr }] = await Promise.all([
+    child.output(),
+    // The program is free to end without reading it all.
+    input !== undefined &&
+    new Response(input as BodyInit).body!.pipeTo(child.stdin).catch(() => {}),
+  ]);
+  return { code, signal, stdout: text(stdout), stderr: text(stderr) };
+}
+
+/** The command that runs Deno. Under emulation it is a wrapper. */
+export const DENO = Deno.env.get("PTYSCOPE_TEST_DENO") ?? Deno.execPath();
+
+/** Deno's arguments for running `source`, with the library imported as `lib`. */
+export function script(source: string, flags = ["--allow-ffi"]) {
+  const program = `import * as lib from ${JSON.stringify(MOD)};\n${source}`;
+  const url = `data:application/typescript,${encodeURIComponent(program)}`;
+  return ["run", "--quiet", "--no-config", "--no-lock", ...flags, url];
+}
+
+/** Deno's arguments for running the `ptyscope` command. */
+export const ptyscope = (...args: string[]) => [
+  ...["run", "--quiet", "-A", "--config", `${ROOT}deno.json`],
+  `${ROOT}tui/main.ts`,
+  ...args,
+];
+
+/** A new directory that is removed with everything in it on disposal. */
+export function scratchDirectory() {
+  const path = Deno.realPathSync(Deno.makeTempDirSync({ prefix: "ptyscope-" }));
+  return {
+    path,
+    [Symbol.dispose]: () => Deno.removeSync(path, { recursive: true }),
+  };
+}
+
+/** Whether a program is installed. In CI it has to be, so nothing is skipped. */
+export function has(program: string) {
+  if (Deno.env.get("PTYSCOPE_TEST_REQUIRE_TOOLS")) return true;
+  const args = ["-c", 'command -v "$0"', program];
+  return new Deno.Command("sh", { args }).outputSync().success;
+}

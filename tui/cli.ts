@@ -1,0 +1,124 @@
+// The only file that knows the argument parser. Each command's code is loaded
+// when it is chosen, so that none pays for another's dependencies.
+
+import {
+  Command,
+  CommanderError,
+  InvalidArgumentError,
+  Option,
+} from "commander";
+import manifest from "../deno.json" with { type: "json" };
+import type { WindowSize } from "../mod.ts";
+import { UsageError } from "./failure.ts";
+
+/** Parses `args`, runs the command that they name, and gives its exit code. */
+export async function runCommandLine(args: readonly string[]): Promise<number> {
+  // What follows -- is a program, even one that is called `run` or `--help`.
+  const split = args.includes("--") ? args.indexOf("--") : args.length;
+  const rest = args.slice(split + 1);
+  let code = 0;
+
+  const root = new Command("ptyscope")
+    .description("Shows a real pty's insides while you use it.")
+    .usage("[options] [-- command...]\n       ptyscope <command> [options]")
+    .version(manifest.version)
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .enablePositionalOptions()
+    .allowExcessArguments()
+    .option("--step", "start with nothing open, and make each call yourself")
+    .option("--prefix <key>", "the key for the inspector's own keys", "ctrl-g")
+    .option("--show-passwords", "do not mask input typed while echo is off")
+    .action(async (options, { args: [unknown] }) => {
+      if (unknown !== undefined) {
+        throw new UsageError(
+          `unknown command '${unknown}'. To inspect a program, put -- before it`,
+        );
+      }
+      const { inspect } = await import("./inspector/command.ts");
+      code = await inspect(rest, options);
+    });
+
+  root.command("learn")
+    .description("guided experiments on a real pty")
+    .argument("[lesson]", "the lesson to start; without one, a menu")
+    .allowExcessArguments(false)
+    .option("--list", "list the lessons")
+    .option("--auto", "play the lesson through as plain text")
+    .action(async (lesson, options) => {
+      const { learn } = await import("./learn/command.ts");
+      code = await learn(lesson, options);
+    });
+
+  root.command("probe")
+    .description("what this system's libc does, beside what the manuals say")
+    .allowExcessArguments(false)
+    .option("--json", "print JSON")
+    .action(async (options) => {
+      const { probe } = await import("./probe/command.ts");
+      code = await probe(options);
+    });
+
+  root.command("run")
+    .description("give a program a terminal and relay it, as script(1) does")
+    .usage("[options] -- command...")
+    .argument("[command...]")
+    .passThroughOptions()
+    .option("--size <COLSxROWS>", "the size when there is no terminal", size)
+    .option("--record <file>", "record an asciicast")
+    .addOption(
+      new Option("--format <version>", "the recording's format (default: v3)")
+        .choices(["v2", "v3"]),
+    )
+    .option("--record-input", "record what is typed too, passwords included")
+    .option("--overwrite", "replace the recording if it exists")
+    .option("--title <text>", "the recording's title")
+    .action(async (words: string[], options) => {
+      const command = words.length > 0
+        ? [...words, ...args.slice(split)]
+        : rest;
+      const { run } = await import("./run/command.ts");
+      code = await run(command, options);
+    });
+
+  root.command("play")
+    .description("replay an asciicast")
+    .argument("<file>", "the recording, or - for stdin")
+    .allowExcessArguments(false)
+    .option("--speed <factor>", "play this many times as fast", positive, 1)
+    .option("--idle-limit <seconds>", "shorten longer pauses to this", positive)
+    .action(async (file, options) => {
+      const { play } = await import("./play/command.ts");
+      code = await play(file, options);
+    });
+
+  // For the other commands, -- only ends the flags.
+  const takesProgram = !["learn", "probe", "play"].includes(args[0] ?? "");
+  try {
+    await root.parseAsync(takesProgram ? args.slice(0, split) : args, {
+      from: "user",
+    });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    if (error.exitCode === 0) return 0;
+    const message = error.message.replace(/^error: /, "").replace("\n", " ");
+    throw new UsageError(message);
+  }
+  return code;
+}
+
+function positive(text: string): number {
+  const value = Number(text);
+  if (Number.isFinite(value) && value > 0) return value;
+  throw new InvalidArgumentError("Expected a number above 0.");
+}
+
+function size(text: string): WindowSize {
+  const [columns = 0, rows = 0] = /^\d+x\d+$/.test(text)
+    ? text.split("x").map(Number)
+    : [];
+  if ([columns, rows].every((n) => n >= 1 && n <= 0xffff)) {
+    return { columns, rows };
+  }
+  throw new InvalidArgumentError("Expected 1 to 65535 of each, as in 120x40.");
+}
