@@ -1,0 +1,53 @@
+import { DENO_RUN, HERE, output } from "./command.ts";
+import { figure, median, printTable, summary } from "./stats.ts";
+import type { Figures } from "./work.ts";
+
+const COLUMNS = {
+  idle: "Idle CPU, %",
+  memory: "Resident KiB each",
+  threads: "Threads added",
+  slowdown: "Round trip ÷ alone",
+} as const;
+
+/** Measures what many idle ptys cost. */
+export async function benchScale(): Promise<void> {
+  // Deno lets only a program with every permission read /proc.
+  const flags = ["--allow-all", "--v8-flags=--expose-gc"];
+  const [deno, ...run] = DENO_RUN;
+  const table = [["Ptys", ...Object.values(COLUMNS)]];
+  for (const count of ["200", "2000"]) {
+    const runs: Figures[] = [];
+    const args = [...run.slice(0, -1), ...flags, "subjects/crowd.ts", count];
+    while (runs.length < 3) {
+      runs.push(JSON.parse(await output([deno, ...args])));
+    }
+    const cells = Object.keys(COLUMNS).map((key) => runs.map((f) => f[key]!));
+    table.push([count, ...cells.map(summary)]);
+  }
+  printTable(table);
+}
+
+/** Measures what importing the library and opening a pair adds to Deno's start. */
+export async function benchStart(): Promise<void> {
+  const programs = {
+    empty: "",
+    first_pair: 'import { Pty } from "../../mod.ts";\nPty.open().close();\n',
+  };
+  await Deno.mkdir(`${HERE}build`, { recursive: true });
+  const samples: number[][] = [[], []];
+  for (let round = 0; round <= 60; round++) {
+    for (const [i, [name, source]] of Object.entries(programs).entries()) {
+      const file = `${HERE}build/${name}.ts`;
+      if (round === 0) await Deno.writeTextFile(file, source);
+      const begin = performance.now();
+      await output([...DENO_RUN, file]);
+      // The first round fills Deno's cache.
+      if (round > 0) samples[i]!.push(performance.now() - begin);
+    }
+  }
+  const [empty, opened] = samples.map(median) as [number, number];
+  printTable([
+    ["Empty program, ms", "Import and first pair, ms", "Added, ms"],
+    [...samples.map(summary), figure(opened - empty)],
+  ]);
+}

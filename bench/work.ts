@@ -1,0 +1,134 @@
+// The work that every JavaScript subject does, in one piece of code. Each run is
+// a fresh process that prints its figures as JSON. reference.c does the same.
+
+import process from "node:process";
+import { median, quantile } from "./stats.ts";
+
+/** A program on a pty, through the library that is being measured. */
+export interface Session {
+  write(data: Uint8Array): unknown;
+  /** Settles when the program has ended. */
+  readonly exited: Promise<unknown>;
+  /** Ends the program if need be, and lets go of the pty. */
+  close(): unknown;
+}
+
+/** Starts a program. `onData` gets the length of each chunk of its output. */
+export type Start = (
+  argv: readonly [string, ...string[]],
+  onData: (length: number) => void,
+) => Session;
+
+/** What a run measured, by name. */
+export type Figures = Record<string, number>;
+
+/** One piece of work, as the runner hands it to a subject. */
+export interface Job {
+  readonly kind: "trips" | "paced" | "spawn" | "resident" | "output" | "input";
+  /** How many trips, spawns or bytes. */
+  readonly count: number;
+  /** The shell script at the other end. It prints one byte when it is ready. */
+  readonly script: string;
+}
+
+/** A session whose output can be awaited by the byte. */
+export interface Counted extends Session {
+  received(count: number): Promise<void>;
+}
+
+const KEY = Uint8Array.of(0x78);
+const NEWLINE = Uint8Array.of(0x0a);
+const PIECE = 0x10000;
+
+/** Runs `script`, and settles once it says that it is ready. */
+export async function connect(start: Start, script: string): Promise<Counted> {
+  let owed = 0;
+  let wake = (): void => {};
+  const session = start(["/bin/sh", "-c", script], (length) => {
+    if ((owed -= length) <= 0) wake();
+  });
+  const received = (count: number): Promise<void> =>
+    new Promise((resolve) => (owed += count) <= 0 ? resolve() : wake = resolve);
+  await received(1);
+  return { ...session, received };
+}
+
+/** The mean time of a one-byte round trip, in microseconds. */
+export async function roundTrips(
+  peer: Counted,
+  count: number,
+): Promise<number> {
+  const begin = performance.now();
+  for (let i = 0; i < count; i++) {
+    peer.write(KEY);
+    await peer.received(1);
+  }
+  return (performance.now() - begin) * 1000 / count;
+}
+
+/** The processor time of all this process's threads, in microseconds. */
+export function cpuTime(): number {
+  const { user, system } = process.cpuUsage();
+  return user + system;
+}
+
+async function paced(peer: Counted, count: number): Promise<Figures> {
+  await roundTrips(peer, 2000);
+  const samples: number[] = [];
+  const cpu = cpuTime();
+  for (let i = 0; i < count; i++) {
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    samples.push(await roundTrips(peer, 1));
+  }
+  return {
+    cpu: (cpuTime() - cpu) / count,
+    median: median(samples),
+    p99: quantile(samples, 0.99),
+  };
+}
+
+async function spawns(start: Start, count: number): Promise<Figures> {
+  const samples: number[] = [];
+  for (let i = 0; i < count; i++) {
+    const begin = performance.now();
+    const session = start(["/bin/true"], () => {});
+    await session.exited;
+    await session.close();
+    samples.push(performance.now() - begin);
+  }
+  return { time: median(samples) };
+}
+
+async function bulk(peer: Counted, { kind, count }: Job): Promise<Figures> {
+  const piece = new Uint8Array(PIECE).fill(0x78);
+  const [begin, cpu] = [performance.now(), cpuTime()];
+  if (kind === "output") peer.write(NEWLINE);
+  else for (let sent = 0; sent < count; sent += PIECE) await peer.write(piece);
+  await peer.received(kind === "output" ? count : 1);
+  const megabytes = count / 1e6;
+  return {
+    speed: megabytes / (performance.now() - begin) * 1000,
+    cpu: (cpuTime() - cpu) / 1000 / megabytes,
+  };
+}
+
+async function measure(start: Start, job: Job): Promise<Figures> {
+  if (job.kind === "spawn") return spawns(start, job.count);
+  if (job.kind === "resident") {
+    const ballast = new Uint8Array(2 ** 30).fill(1);
+    return { ...await spawns(start, job.count), ballast: ballast.length };
+  }
+  const peer = await connect(start, job.script);
+  if (job.kind === "paced") return paced(peer, job.count);
+  if (job.kind !== "trips") return bulk(peer, job);
+  await roundTrips(peer, job.count / 2);
+  return { time: await roundTrips(peer, job.count) };
+}
+
+/** Does the job that the command line names, prints the figures, and exits. */
+export async function main(start: Start): Promise<never> {
+  const [kind, count, script] = process.argv.slice(2);
+  const job = { kind, count: Number(count), script } as Job;
+  console.log(JSON.stringify(await measure(start, job)));
+  process.exit(0);
+}
