@@ -106,6 +106,16 @@ export class ErrnoError extends Error {
   }
 }
 
+/** Gives what `call` gives, or undefined if libc refuses. */
+export function attempt<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch (error) {
+    if (error instanceof ErrnoError) return undefined;
+    throw error;
+  }
+}
+
 function errnoName(errno: number): string {
   const entry = Object.entries(platform.errno).find(([, n]) => n === errno);
   return entry?.[0] ?? `E${errno}`;

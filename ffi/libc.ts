@@ -1,21 +1,19 @@
+import { bind, type Bound, type Table } from "./bind.ts";
 import { assertSupported, platform } from "./platform/current.ts";
 import { cString, decode } from "./strings.ts";
 import {
   BACKGROUND_SYMBOLS,
   DL_SYMBOLS,
+  HOT_SYMBOLS,
   LIBC_SYMBOLS,
   UTIL_SYMBOLS,
 } from "./symbols.ts";
-
-type Bound<S extends Deno.ForeignLibraryInterface> = Deno.DynamicLibrary<
-  S
->["symbols"];
 
 /** The functions of libc. */
 export type Libc = Bound<typeof LIBC_SYMBOLS>;
 
 /** Functions, and the library in which they were found. */
-export interface Found<S extends Deno.ForeignLibraryInterface> {
+export interface Found<S extends Table> {
   readonly library: string;
   readonly symbols: { [K in keyof S]: NonNullable<Bound<S>[K]> };
 }
@@ -34,6 +32,7 @@ export type Fallback =
 let loaded: Libc | undefined;
 let errnoCell: Int32Array = new Int32Array(1);
 let fallbacks: readonly string[] = [];
+let pooled: Bound<typeof BACKGROUND_SYMBOLS> | undefined;
 let util: Found<typeof UTIL_SYMBOLS> | undefined;
 let dl: Found<typeof DL_SYMBOLS> | undefined;
 
@@ -64,14 +63,9 @@ export function addressOf(name: string): Deno.PointerValue {
   return linker().dlsym(everywhere, cString(name));
 }
 
-/** Binds a function so that it runs off this thread and gives a promise. */
-export function background<K extends keyof typeof BACKGROUND_SYMBOLS>(
-  name: K,
-): Deno.UnsafeFnPointer<(typeof BACKGROUND_SYMBOLS)[K]> {
-  const address = addressOf(name) as Deno.PointerObject<
-    (typeof BACKGROUND_SYMBOLS)[K]
-  >;
-  return new Deno.UnsafeFnPointer(address, BACKGROUND_SYMBOLS[name]);
+/** The functions that run off this thread and give a promise. */
+export function background(): Bound<typeof BACKGROUND_SYMBOLS> {
+  return pooled ??= bind(platform.libc, BACKGROUND_SYMBOLS);
 }
 
 /** Copies a C string out of memory that libc owns, without its NUL. */
@@ -90,7 +84,7 @@ export function getenv(name: string): string | undefined {
 function load(): Libc {
   assertSupported();
   requirePermission();
-  loaded = bind(platform.libc, LIBC_SYMBOLS);
+  loaded = bind(platform.libc, LIBC_SYMBOLS, HOT_SYMBOLS);
   errnoCell = new Int32Array(
     Deno.UnsafePointerView.getArrayBuffer(loaded.errnoAddress()!, 4),
   );
@@ -109,20 +103,7 @@ function requirePermission(): void {
   );
 }
 
-function bind<S extends Deno.ForeignLibraryInterface>(
-  path: string,
-  table: S,
-): Bound<S> {
-  const library = Deno.dlopen(path, table);
-  // An open library is a resource, which would fail the leak check of whichever
-  // user's test came first. Its functions outlive the handle as long as the
-  // library stays mapped: Deno is linked against libc and libdl, and `pin` keeps
-  // libutil.
-  library.close();
-  return library.symbols;
-}
-
-function find<S extends Deno.ForeignLibraryInterface>(
+function find<S extends Table>(
   table: S,
   others: readonly string[],
   available: (library: string) => boolean = () => true,
@@ -131,7 +112,7 @@ function find<S extends Deno.ForeignLibraryInterface>(
   for (const library of libraries) {
     if (!available(library)) continue;
     const symbols = bind(library, table);
-    if (Object.values(symbols).every((symbol) => symbol !== null)) {
+    if (Object.keys(table).every((name) => symbols[name] !== null)) {
       return { library, symbols: symbols as Found<S>["symbols"] };
     }
   }

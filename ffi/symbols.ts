@@ -210,6 +210,15 @@ export const LIBC_SYMBOLS = {
   },
 } as const satisfies Deno.ForeignLibraryInterface;
 
+/** The functions that are called for every chunk. */
+export const HOT_SYMBOLS: readonly (keyof typeof LIBC_SYMBOLS)[] = [
+  "read",
+  "write",
+  "poll",
+  "ppoll",
+  "strlen",
+];
+
 /** The functions that run on a thread of Deno's pool. They lose `errno`. */
 export const BACKGROUND_SYMBOLS = {
   // int epoll_wait(int epfd, struct epoll_event *, int count, int timeout);
@@ -217,6 +226,7 @@ export const BACKGROUND_SYMBOLS = {
     parameters: ["i32", "buffer", "i32", "i32"],
     result: "i32",
     nonblocking: true,
+    optional: true,
   },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { ...LIBC_SYMBOLS.poll, nonblocking: true },

@@ -2,6 +2,7 @@ import { ptsname_r } from "../ffi/calls/allocate.ts";
 import { setNonBlocking } from "../ffi/calls/control.ts";
 import { close, closeOnFailure, open } from "../ffi/calls/io.ts";
 import { tcgetattr, tcgetwinsize } from "../ffi/calls/terminal.ts";
+import { attempt } from "../ffi/errno.ts";
 import { forced } from "../ffi/libc.ts";
 import {
   configure,
@@ -40,6 +41,7 @@ export class Master {
   readonly name: string;
   readonly channel: Channel;
   #slave: number | undefined;
+  #slaveIsForChild = false;
   #child: "none" | "running" | "last" = "none";
   /** What to give a slave that is opened afresh, where the kernel forgets. */
   #baseline: Settings | undefined;
@@ -125,6 +127,18 @@ export class Master {
     if (slave !== undefined) close(slave);
   }
 
+  /**
+   * Keeps the output from ending before the running child does. One that has
+   * closed its descriptors can still open `/dev/tty`, as ssh does for a password.
+   */
+  holdSlaveForChild(): void {
+    if (this.#child !== "running" || this.channel.fd === undefined) return;
+    if (this.#slave !== undefined) return;
+    // Without it the output ends a little early at worst, which beats an error.
+    this.#slave = attempt(() => open(this.name, OPEN_FLAGS));
+    this.#slaveIsForChild = true;
+  }
+
   /** Starts `program` and gives its pid. `last` says that no child will follow. */
   start(
     program: Program,
@@ -153,6 +167,8 @@ export class Master {
   childEnded(last: boolean): void {
     this.#child = last ? "last" : "none";
     if (this.channel.fd === undefined) return;
+    if (this.#slaveIsForChild) this.releaseSlave();
+    this.#slaveIsForChild = false;
     if (revokesSlave()) {
       this.channel.source.drain();
       this.#replaceSlave(last);

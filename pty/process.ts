@@ -1,7 +1,7 @@
 import { setNonBlocking } from "../ffi/calls/control.ts";
 import { close, closeOnFailure, pipe } from "../ffi/calls/io.ts";
 import { kill, killpg } from "../ffi/calls/process.ts";
-import { ErrnoError } from "../ffi/errno.ts";
+import { attempt } from "../ffi/errno.ts";
 import { signalNumber } from "../ffi/signals.ts";
 import { onExit } from "../ffi/wait/reap.ts";
 import { Channel } from "./io/channel.ts";
@@ -76,6 +76,7 @@ export class PtyProcess implements AsyncDisposable {
    * Read one of the two at a time.
    */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    this.#host.master.holdSlaveForChild();
     return this.#outlet.stream;
   }
 
@@ -176,6 +177,7 @@ export class PtyProcess implements AsyncDisposable {
         "Cannot collect the output: it is being read already",
       );
     }
+    master.holdSlaveForChild();
     const [status, output, stderr] = await Promise.all([
       this.status,
       this.#outlet.collect(),
@@ -196,19 +198,18 @@ export class PtyProcess implements AsyncDisposable {
   }
 
   async #endWithin(milliseconds: number): Promise<void> {
-    const { promise: grace, resolve } = Promise.withResolvers<void>();
-    const timer = setTimeout(resolve, milliseconds);
-    await Promise.race([this.status, grace]).finally(() => clearTimeout(timer));
+    const { promise: grace, resolve } = Promise.withResolvers<unknown>();
+    // The first setTimeout in a process takes longer than most children do.
+    const timeout = AbortSignal.timeout(milliseconds);
+    timeout.addEventListener("abort", resolve);
+    await Promise.race([this.status, grace]);
+    timeout.removeEventListener("abort", resolve);
     if (this.#running) killpg(this.pid, "SIGKILL");
     await this.status;
   }
 
   /** Signals it if that is allowed. A setuid child may be out of reach. */
   #nudge(signal: Deno.Signal): void {
-    try {
-      this.kill(signal);
-    } catch (error) {
-      if (!(error instanceof ErrnoError)) throw error;
-    }
+    attempt(() => this.kill(signal));
   }
 }

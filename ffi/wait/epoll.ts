@@ -8,7 +8,6 @@ const LAYOUT = epoll.event[Deno.build.arch];
 const BATCH = 256;
 const ONE = BigUint64Array.of(1n);
 
-let epollWait: ReturnType<typeof background<"epoll_wait">> | undefined;
 // One poller exists at a time. The pool's thread writes here, so it must outlive
 // any wait.
 const ready = new Int32Array(BATCH * LAYOUT.size / 4);
@@ -23,7 +22,6 @@ export class Epoll implements Poller {
   constructor() {
     const { close, epoll_create1, eventfd } = libc();
     const { EFD_CLOEXEC, EFD_NONBLOCK, EPOLL_CTL_ADD, EPOLLIN } = constants;
-    epollWait ??= background("epoll_wait");
     this.#fd = epoll_create1!(constants.EPOLL_CLOEXEC);
     if (this.#fd === -1) throw failure("epoll_create1");
     this.#wakeUp = eventfd!(0, EFD_CLOEXEC | EFD_NONBLOCK);
@@ -57,7 +55,7 @@ export class Epoll implements Poller {
 
   async wait(report: (fd: number, events: number) => void): Promise<void> {
     // A signal gives -1, and the caller waits again.
-    const count = await epollWait!.call(this.#fd, ready, BATCH, -1);
+    const count = await background().epoll_wait!(this.#fd, ready, BATCH, -1);
     for (let i = 0; i < count; i++) {
       const fd = ready[(i * LAYOUT.size + LAYOUT.data) / 4]!;
       if (fd === this.#wakeUp) libc().read(fd, new Uint8Array(8), 8n);

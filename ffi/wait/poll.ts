@@ -6,7 +6,6 @@ import { type Poller, READABLE } from "./poller.ts";
 
 /** The portable poller: poll(2), started again whenever its set changes. */
 export class Poll implements Poller {
-  readonly #poll = background("poll");
   readonly #wakeUp = pipe();
   readonly #armed = new Map<number, number>();
   /** Whether a wait is under way that no one has woken yet. */
@@ -39,7 +38,7 @@ export class Poll implements Poller {
     const set = new PollSet(entries.length);
     entries.forEach(([fd, events], i) => set.set(i, fd, events));
     this.#asleep = true;
-    await this.#poll.call(set.buffer, BigInt(entries.length), -1);
+    await background().poll(set.buffer, BigInt(entries.length), -1);
     this.#asleep = false;
     entries.forEach(([fd], i) => {
       const events = set.events(i);

@@ -10,7 +10,6 @@ const BUDGET_MS = 3;
 let marker: AbortSignal | undefined;
 let deadline = 0;
 let next: Promise<void> | undefined;
-let getpid: ReturnType<typeof background<"getpid">> | undefined;
 
 /** Whether I/O may go on without first letting the event loop run. */
 export function withinTurn(): boolean {
@@ -30,7 +29,7 @@ export function startTurn(): void {
 /** Settles once the event loop has run, with a fresh budget. */
 export function nextTurn(): Promise<void> {
   // A trip to the pool takes microseconds, and the shortest timer a millisecond.
-  return next ??= (getpid ??= background("getpid")).call().then(() => {
+  return next ??= background().getpid().then(() => {
     next = undefined;
     startTurn();
   });
