@@ -1,0 +1,319 @@
+// Programs written for node-pty, each with the result that it gives there. They
+// run on ours in mod_test.ts, and on both in tests/peers/node_pty_check.ts.
+
+import { Buffer } from "node:buffer";
+import { createHash } from "node:crypto";
+import process from "node:process";
+
+const OK = { exitCode: 0, signal: 0 };
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** Collects a terminal's output. */
+export function watch(term) {
+  const chunks = [];
+  const output = () => chunks.join("");
+  let wake = () => {};
+  term.onData((data) => {
+    chunks.push(data);
+    wake();
+  });
+  const done = new Promise((resolve) =>
+    term.onExit((exit) => resolve({ ...exit, output: output() }))
+  );
+  const sees = async (text) => {
+    while (!output().includes(text)) await new Promise((r) => wake = r);
+  };
+  return { term, chunks, output, sees, done };
+}
+
+export const sh = (pty, source, options = {}) =>
+  watch(pty.spawn("sh", ["-c", source], options));
+
+function throws(action) {
+  try {
+    action();
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+async function withVariables(variables, action) {
+  const saved = Object.keys(variables).map((name) => [name, process.env[name]]);
+  Object.assign(process.env, variables);
+  try {
+    return await action();
+  } finally {
+    for (const [name, value] of saved) {
+      if (value === undefined) delete process.env[name];
+      else process.env[name] = value;
+    }
+  }
+}
+
+const PASTE = Array.from({ length: 512 }, (_, n) => `${n}`.padEnd(128, "."));
+
+export const scenarios = {
+  "gives the output, and then the exit code": {
+    run: (pty) => sh(pty, "echo one; echo two >&2; exit 143").done,
+    expected: { exitCode: 143, signal: 0, output: "one\r\ntwo\r\n" },
+  },
+  "gives a fatal signal by number": {
+    run: (pty) => sh(pty, "kill -TERM $$").done,
+    expected: { exitCode: 0, signal: 15, output: "" },
+  },
+  "passes arguments as they are": {
+    run: (pty) =>
+      watch(pty.spawn("printf", ["[%s]", "a b", "", "c'd", "$HOME"], {})).done,
+    expected: { ...OK, output: "[a b][][c'd][$HOME]" },
+  },
+  "runs sh at 80 by 24 by default": {
+    async run(pty) {
+      const { term, done } = watch(pty.spawn());
+      term.write('echo "<$0 $(stty size) $$>"; exit\r');
+      const { output } = await done;
+      return [term.cols, term.rows, output.includes(`<sh 24 80 ${term.pid}>`)];
+    },
+    expected: [80, 24, true],
+  },
+  "sets the size, and resizes": {
+    async run(pty) {
+      const { term, sees, done } = sh(pty, "stty size; read x; stty size", {
+        cols: 111,
+        rows: 37,
+      });
+      await sees("111\r\n");
+      term.resize(100.7, 30);
+      term.clear();
+      term.write("\r");
+      return [(await done).output, Math.trunc(term.cols), term.rows];
+    },
+    expected: ["37 111\r\n\r\n30 100\r\n", 100, 30],
+  },
+  "refuses bad sizes and options": {
+    async run(pty) {
+      const { term, done } = sh(pty, "read x");
+      const resizes = [0, -1, NaN, Infinity].flatMap((n) => [
+        throws(() => term.resize(n, 24)),
+        throws(() => term.resize(80, n)),
+      ]);
+      term.write("\r");
+      await done;
+      const options = [
+        { cols: "80" },
+        { name: 1 },
+        { cwd: 1 },
+        { env: "A=b" },
+        { encoding: 8 },
+      ];
+      return [
+        ...resizes,
+        ...options.map((one) => throws(() => pty.spawn("true", [], one))),
+        throws(() => pty.spawn("echo", "a b", {})),
+      ];
+    },
+    expected: Array(14).fill(true),
+  },
+  "replaces the environment, and adds TERM and PWD": {
+    async run(pty) {
+      const env = { A: "é=1", B: undefined, TMUX: "kept", COLUMNS: "3" };
+      const { output } = await watch(
+        pty.spawn("/usr/bin/env", [], { env, cwd: "/" }),
+      ).done;
+      return output.trim().split("\r\n").sort();
+    },
+    expected: [
+      "A=é=1",
+      "B=undefined",
+      "COLUMNS=3",
+      "PWD=/",
+      "TERM=xterm",
+      "TMUX=kept",
+    ],
+  },
+  "inherits all but the outer terminal's variables": {
+    run: (pty) =>
+      withVariables({
+        KEPT: "a=é",
+        TERM: "vt220",
+        TMUX: "1",
+        STY: "1",
+        WINDOWID: "1",
+      }, async () => {
+        const source = 'echo "$KEPT $TERM ${TMUX-no} ${STY-no} ${WINDOWID-no}"';
+        const outputs = [];
+        for (const options of [{}, { env: process.env }, { name: "vt100" }]) {
+          outputs.push((await sh(pty, source, options).done).output);
+        }
+        return outputs;
+      }),
+    expected: ["vt220", "vt220", "vt100"].map((name) =>
+      `a=é ${name} no no no\r\n`
+    ),
+  },
+  "starts in cwd, or in ours": {
+    async run(pty) {
+      const given = await sh(pty, "pwd -P", { cwd: "/usr" }).done;
+      const ours = await watch(pty.spawn("printenv", ["PWD"], {})).done;
+      return [given.output, ours.output === `${process.cwd()}\r\n`];
+    },
+    expected: ["/usr\r\n", true],
+  },
+  "sets node-pty's modes, and IUTF8 for utf8 alone": {
+    async run(pty) {
+      const modes = async (options) =>
+        (await sh(pty, "stty -a", options).done).output
+          .match(/-?\b(hupcl|brkint|ixany|imaxbel|iutf8)\b/g).sort().join(" ");
+      return [await modes({}), await modes({ encoding: "latin1" })];
+    },
+    expected: [
+      "brkint hupcl imaxbel iutf8 ixany",
+      "-iutf8 brkint hupcl imaxbel ixany",
+    ],
+  },
+  "reports a missing program or directory through the child": {
+    run: (pty) =>
+      Promise.all([
+        watch(pty.spawn("no-such-program", [], {})).done,
+        watch(pty.spawn("/etc/passwd", [], {})).done,
+        sh(pty, "true", { cwd: "/no/such/directory" }).done,
+      ]),
+    expected: [
+      "execvp(3) failed.: No such file or directory\r\n",
+      "execvp(3) failed.: Permission denied\r\n",
+      "chdir(2) failed.: No such file or directory\r\n",
+    ].map((output) => ({ exitCode: 1, signal: 0, output })),
+  },
+  "joins a character that is split across reads": {
+    async run(pty) {
+      const { chunks, done } = sh(
+        pty,
+        String.raw`printf '\342\202'; sleep 0.2; printf '\254'`,
+      );
+      await done;
+      return chunks;
+    },
+    expected: ["€"],
+  },
+  "gives Buffers for a null encoding": {
+    async run(pty) {
+      const { chunks, done } = sh(pty, String.raw`printf '\377\000a'`, {
+        encoding: null,
+      });
+      await done;
+      return [chunks.every(Buffer.isBuffer), [...Buffer.concat(chunks)]];
+    },
+    expected: [true, [255, 0, 97]],
+  },
+  "applies an encoding both ways": {
+    async run(pty) {
+      const { term, done } = sh(pty, "head -n 1 | wc -c | tr -d ' '", {
+        encoding: "latin1",
+      });
+      term.write("é");
+      term.write(Buffer.from([0xe8, 13]));
+      return (await done).output;
+    },
+    expected: "éè\r\n3\r\n",
+  },
+  "keeps many writes whole and in order": {
+    async run(pty) {
+      const { term, chunks, sees, done } = sh(
+        pty,
+        "stty raw -echo; printf go; head -c 65536 | { sha256sum || shasum -a 256; } 2>/dev/null",
+      );
+      await sees("go");
+      chunks.length = 0;
+      for (const piece of PASTE) term.write(piece);
+      return (await done).output.slice(0, 64);
+    },
+    expected: createHash("sha256").update(PASTE.join("")).digest("hex"),
+  },
+  "kills with SIGHUP by default, and never throws": {
+    async run(pty) {
+      const signals = [];
+      for (const signal of [undefined, "SIGKILL"]) {
+        const { term, sees, done } = sh(pty, "echo up; read x");
+        await sees("up");
+        term.kill("SIGNOSUCH");
+        term.kill(signal);
+        signals.push((await done).signal);
+        term.write("too late");
+      }
+      return signals;
+    },
+    expected: [1, 9],
+  },
+  "turns Ctrl-C into SIGINT": {
+    async run(pty) {
+      const { term, sees, done } = watch(pty.spawn("cat", [], {}));
+      term.write("up\r");
+      await sees("up\r\nup\r\n");
+      term.write("\x03");
+      return (await done).signal;
+    },
+    expected: 2,
+  },
+  "names the foreground process": {
+    async run(pty) {
+      const { term, sees, done } = sh(pty, "echo up; read x; exec cat");
+      await sees("up");
+      const first = term.process;
+      term.write("\rline\r");
+      while (term.process !== "cat") await sleep(5);
+      term.write("\x04");
+      await done;
+      return [first, term.process];
+    },
+    expected: ["sh", "sh"],
+  },
+  "holds output back between pause() and resume()": {
+    async run(pty) {
+      const { term, output, sees, done } = sh(pty, "seq 20000; read x");
+      term.pause();
+      await sleep(100);
+      const early = output();
+      term.resume();
+      await sees("20000\r\n");
+      term.write("\r");
+      return [early, (await done).output.length];
+    },
+    expected: ["", 128896],
+  },
+  "takes the flow control strings only while asked to": {
+    async run(pty) {
+      const { term, output, sees, done } = sh(pty, "read x", {
+        handleFlowControl: true,
+        flowControlPause: "P",
+        flowControlResume: "R",
+      });
+      term.write("P");
+      term.write("PR");
+      await sleep(100);
+      const early = output();
+      term.write("R");
+      await sees("PR");
+      term.handleFlowControl = false;
+      term.write("P");
+      term.write("\r");
+      return [early, (await done).output];
+    },
+    expected: ["", "PRP\r\n"],
+  },
+  "stops calling a listener that is disposed of": {
+    async run(pty) {
+      const { term, done } = sh(pty, "echo one");
+      let calls = 0;
+      term.onData(() => calls++).dispose();
+      term.onExit(() => calls++).dispose();
+      return [(await done).output, calls];
+    },
+    expected: ["one\r\n", 0],
+  },
+  "exits while a grandchild lingers": {
+    run: (pty) =>
+      sh(pty, "exec 3<&0; trap '' HUP; cat <&3 >/dev/null 2>&1 & echo done")
+        .done,
+    expected: { ...OK, output: "done\r\n" },
+  },
+};
