@@ -1,6 +1,8 @@
 // The page's half of the protocol that bridge.ts describes.
 
+// @ts-ignore: the server supplies it.
 import { FitAddon } from "./fit.js";
+// @ts-ignore: the server supplies it.
 import { Terminal } from "./xterm.js";
 
 const WINDOW = 128 * 1024;

@@ -1,4 +1,5 @@
-import unicode from "@xterm/addon-unicode11";
+// By path, as its typings would bring the DOM's into every program that uses this.
+import unicode from "@xterm/addon-unicode11/lib/addon-unicode11.js";
 import xterm from "@xterm/headless";
 import type { WindowSize } from "../../ffi/winsize.ts";
 

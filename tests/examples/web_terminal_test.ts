@@ -159,7 +159,8 @@ test("the web terminal holds output back until it is acknowledged", async () => 
   );
   await using page = await connect(server.url);
   await until(() => page.output.length >= WINDOW);
-  // The answer to this comes after whatever else the server would send.
+  // Time enough to send the rest, if nothing held it. The answer to the Ctrl-Q
+  // then comes after all that was sent.
   await sleep(100);
   page.socket.send(bytes("\x11"));
   await until(() => page.acknowledged === 1);

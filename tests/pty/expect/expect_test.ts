@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import { Pty, RAW, spawn } from "../../../mod.ts";
 import { drive } from "../../../pty/expect/mod.ts";
-import { DENO, ROOT, scratchDirectory, test, until } from "../../support.ts";
+import {
+  DENO,
+  ROOT,
+  scratchDirectory,
+  sleep,
+  test,
+  until,
+} from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
 
 test("expect() gives what came before a text, and consumes both", async () => {
@@ -154,7 +161,10 @@ test("drive() lets a child write on while nothing is awaited", async () => {
 
 test("drive() holds a child back rather than drop what no wait has seen", async () => {
   await using sh = driveSh("echo first; seq 200000", { maxBuffer: 1000 });
-  await until(() => sh.screen() !== "" && sh.child.pty.queues.output >= 4095);
+  await until(() => sh.screen() !== "");
+  // Time enough for it to finish, if nothing held it.
+  await sleep(200);
+  assert.doesNotMatch(sh.screen(), /200000/);
   assert.equal((await sh.expect("first")).before, "");
   const error = await failure(sh.expect("absent"));
   assert.match(
