@@ -68,8 +68,6 @@ export class Feed {
     { timeout, signal, interval }: Limits,
   ): Promise<T | undefined> {
     const { promise, resolve, reject } = Promise.withResolvers<T | undefined>();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    let ticker: ReturnType<typeof setInterval> | undefined;
     const stop = (): void => {
       this.#waits.delete(attempt);
       signal?.removeEventListener("abort", attempt);
@@ -93,12 +91,13 @@ export class Feed {
       stop();
     };
 
+    // Timers come first: Deno runs microtasks inside a process's first
+    // setTimeout, and a wait that ended there could not clear it.
+    const timer = timeout < Infinity ? setTimeout(expire, timeout) : undefined;
+    const ticker = interval ? setInterval(attempt, interval) : undefined;
+    signal?.addEventListener("abort", attempt);
     this.#waits.add(attempt);
     attempt();
-    if (!this.#waits.has(attempt)) return promise;
-    signal?.addEventListener("abort", attempt);
-    if (timeout !== Infinity) timer = setTimeout(expire, timeout);
-    if (interval !== undefined) ticker = setInterval(attempt, interval);
     this.#resume?.();
     return promise;
   }

@@ -3,6 +3,7 @@ import { Pty, RAW, spawn } from "../../../mod.ts";
 import { drive } from "../../../pty/expect/mod.ts";
 import {
   DENO,
+  piped,
   ROOT,
   scratchDirectory,
   sleep,
@@ -10,6 +11,12 @@ import {
   until,
 } from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
+
+const IMPORTS = `
+  import { spawn } from "${import.meta.resolve("../../../mod.ts")}";
+  import { drive } from "${
+  import.meta.resolve("../../../pty/expect/mod.ts")
+}";`;
 
 test("expect() gives what came before a text, and consumes both", async () => {
   await using sh = driveSh("printf 'a.b.c'");
@@ -214,11 +221,7 @@ test("drive() runs with --allow-ffi alone, and lets Deno exit", async () => {
   Deno.writeTextFileSync(
     file,
     `
-    import { spawn } from "${new URL("../../../mod.ts", import.meta.url)}";
-    import { drive } from "${new URL(
-      "../../../pty/expect/mod.ts",
-      import.meta.url,
-    )}";
+    ${IMPORTS}
     const echo = drive(spawn("echo", { args: ["hi"] }), { timeout: 1e9 });
     console.log((await echo.waitForScreen("hi")).match);`,
   );
@@ -272,4 +275,23 @@ test("expect() hears a child that has closed its stdio and asks on /dev/tty", as
     "exec </dev/null >/dev/null 2>&1; sleep 0.1; printf Password: >/dev/tty",
   );
   await sh.expect("Password:");
+});
+
+test("expect() leaks no timer when it sets a process's first", async () => {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/first_test.ts`;
+  Deno.writeTextFileSync(
+    file,
+    `${IMPORTS}
+    Deno.test("first", async () => {
+      const child = spawn("echo", { args: ["hi"] });
+      await child.status;
+      await using echo = drive(child);
+      await echo.expect("hi");
+    });`,
+  );
+  const flags = ["--allow-ffi", "--no-check", "--sanitize-ops"];
+  const args = ["test", ...flags, "-c", `${ROOT}deno.json`, file];
+  const { code, stdout } = await piped(DENO, { args });
+  assert.equal(code, 0, stdout);
 });
