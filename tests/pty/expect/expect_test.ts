@@ -285,7 +285,7 @@ test("expect() leaks no timer when it sets a process's first", async () => {
     `${IMPORTS}
     Deno.test("first", async () => {
       const child = spawn("echo", { args: ["hi"] });
-      await child.status;
+      while (child.pty.queues.output === 0);
       await using echo = drive(child);
       await echo.expect("hi");
     });`,
