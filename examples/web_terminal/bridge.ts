@@ -67,10 +67,6 @@ export async function bridge(
       await new Promise<void>((resolve) => wake = resolve);
     }
   }
-  // A child can outlive its output, and then must not outlive the socket.
-  const { promise: closed, resolve } = Promise.withResolvers<void>();
-  wake = () => isOpen() || resolve();
-  wake();
-  const status = await Promise.race([child.status, closed]);
-  if (status) socket.close(1000, `Ended with code ${status.code}`);
+  if (!isOpen()) return;
+  socket.close(1000, `Ended with code ${(await child.status).code}`);
 }
