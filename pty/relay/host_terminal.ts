@@ -1,19 +1,24 @@
 import {
   isatty,
+  tcflush,
   tcgetattr,
   tcgetwinsize,
   tcsetattr,
 } from "../../ffi/calls/terminal.ts";
+import { attempt } from "../../ffi/errno.ts";
 import { Listeners } from "../../ffi/listeners.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { encode } from "../../ffi/strings.ts";
 import type { Termios } from "../../ffi/termios.ts";
+import { oneOf } from "../../ffi/validate.ts";
 import { writeNow } from "../../ffi/wait/transfer.ts";
 import type { WindowSize } from "../../ffi/winsize.ts";
 import type { Channel } from "../io/channel.ts";
 import { RAW } from "../modes.ts";
 import { guardExit } from "./exit_guard.ts";
-import { attempt, borrow } from "./stdio.ts";
+import { awaitReplies } from "./replies.ts";
+import { ScreenModes } from "./screen_modes.ts";
+import { borrow, isReadable } from "./stdio.ts";
 
 /** Options for {@linkcode HostTerminal.open}. */
 export interface HostTerminalOptions {
@@ -22,13 +27,29 @@ export interface HostTerminalOptions {
   /** Gives what to write to a terminal on giving it back, on every way out. */
   leave?(): string;
   /**
+   * On giving a terminal back, undo the screen modes that writes have left set:
+   * the other screen, a hidden cursor, mouse reports, colours and the like.
+   */
+  undoModes?: boolean;
+  /**
+   * On giving a terminal back, discard unread input, so that the shell does not
+   * get it. If a write asked the terminal something, this first waits up to a
+   * second for the answer.
+   */
+  discardInput?: boolean;
+  /**
+   * Where input comes from: stdin, by default, or the terminal that stdout is,
+   * which leaves stdin free for data. If stdout is no terminal, there is none.
+   */
+  input?: "stdin" | "terminal";
+  /**
    * Called when SIGHUP, SIGINT, SIGQUIT or SIGTERM has made it close. The signal
    * is raised again afterwards, and ends the process unless that has a listener.
    */
   onSignal?(signal: Deno.Signal): void;
 }
 
-const { TCSANOW } = platform.constants;
+const { TCIFLUSH, TCSANOW } = platform.constants;
 
 /**
  * This process's own stdin and stdout, taken over for a relay or a full-screen
@@ -46,8 +67,8 @@ const { TCSANOW } = platform.constants;
  * ```
  */
 export class HostTerminal implements Disposable {
-  /** Whether stdin is a terminal. */
-  readonly inputIsTerminal: boolean = isatty(0);
+  /** Whether input comes from a terminal. */
+  readonly inputIsTerminal: boolean;
   /** Whether stdout is a terminal. */
   readonly outputIsTerminal: boolean = isatty(1);
   readonly #options: HostTerminalOptions;
@@ -55,12 +76,20 @@ export class HostTerminal implements Disposable {
   readonly #output: Channel;
   readonly #resizes = new Listeners<WindowSize>();
   readonly #cleanUps: (() => void)[] = [];
+  readonly #screen: ScreenModes | undefined;
   #taken = false;
-  #saved: Termios | undefined;
+  #saved: Partial<Termios> | undefined;
 
   private constructor(options: HostTerminalOptions) {
     this.#options = options;
-    this.#input = borrow(0, "stdin");
+    const { input = "stdin", undoModes, discardInput } = options;
+    const fd = oneOf("input", input, ["stdin", "terminal"]) === "stdin" ? 0 : 1;
+    const usable = fd === 0 ? isReadable(0) : this.outputIsTerminal;
+    this.inputIsTerminal = usable && isatty(fd);
+    if (this.outputIsTerminal && (undoModes || discardInput)) {
+      this.#screen = new ScreenModes();
+    }
+    this.#input = borrow(usable ? fd : undefined, "stdin");
     try {
       this.#output = borrow(1, "stdout");
     } catch (error) {
@@ -91,14 +120,22 @@ export class HostTerminal implements Disposable {
     return null;
   }
 
-  /** The bytes of stdin. It ends when this is closed or the terminal hangs up. */
+  /** The bytes of input. It ends when this is closed or the terminal hangs up. */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
     return this.#input.outlet.stream;
   }
 
   /** Writes to stdout. It behaves as `Pty.write` does. */
   write(data: Uint8Array | string): Promise<void> {
-    return this.#output.sink.write(data);
+    this.#settle();
+    const written = this.#output.sink.write(data);
+    this.#screen?.feed(data);
+    return written;
+  }
+
+  /** Exempts the screen modes that are set now from the `undoModes` option. */
+  keepModes(): void {
+    this.#screen?.undo();
   }
 
   /** Calls `listener` with each new size, until the result is disposed of. */
@@ -109,9 +146,12 @@ export class HostTerminal implements Disposable {
   /** Gives the terminal back. Writes that are still waiting reject. */
   close(): void {
     for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
-    this.#giveBack();
-    this.#input.close();
-    this.#output.close();
+    try {
+      this.#giveBack();
+    } finally {
+      this.#input.close();
+      this.#output.close();
+    }
   }
 
   /** Closes it. */
@@ -125,8 +165,12 @@ export class HostTerminal implements Disposable {
       const { size } = HostTerminal;
       if (size) this.#resizes.emit(size);
     };
-    Deno.addSignalListener("SIGWINCH", resized);
-    this.#cleanUps.push(() => Deno.removeSignalListener("SIGWINCH", resized));
+    this.#on("SIGWINCH", resized);
+    // While this process was stopped, the shell had the terminal.
+    this.#on("SIGCONT", () => {
+      if (this.#taken) attempt(() => this.#makeRaw());
+      resized();
+    });
     if (!this.inputIsTerminal && !this.outputIsTerminal) return;
     this.#cleanUps.push(guardExit({
       ending: () => this.#giveBack(),
@@ -141,26 +185,51 @@ export class HostTerminal implements Disposable {
     }));
   }
 
+  #on(signal: Deno.Signal, listener: () => void): void {
+    Deno.addSignalListener(signal, listener);
+    this.#cleanUps.push(() => Deno.removeSignalListener(signal, listener));
+  }
+
   #take(): void {
+    this.#makeRaw();
     this.#taken = true;
-    if (this.inputIsTerminal) {
-      this.#saved = tcgetattr(0);
-      tcsetattr(0, TCSANOW, RAW);
-    }
     this.#writeNow(this.#options.enter);
+  }
+
+  #makeRaw(): void {
+    if (!this.inputIsTerminal) return;
+    const before = tcgetattr(this.#input.fd!);
+    const names = Object.keys(RAW) as (keyof Termios)[];
+    this.#saved ??= Object.fromEntries(names.map((n) => [n, before[n]]));
+    // Otherwise it is the rest of a pipeline that writes to the terminal.
+    const OPOST = !this.outputIsTerminal && before.OPOST;
+    tcsetattr(this.#input.fd!, TCSANOW, { ...RAW, OPOST });
   }
 
   #giveBack(): void {
     if (!this.#taken) return;
     this.#taken = false;
-    const saved = this.#saved;
-    if (saved) {
-      const names = Object.keys(RAW) as (keyof Termios)[];
-      const modes = Object.fromEntries(names.map((n) => [n, saved[n]]));
+    try {
+      this.#settle();
+      if (this.#options.undoModes) this.#writeNow(this.#screen?.undo());
+      this.#writeNow(this.#options.leave?.());
+    } finally {
       // After a hangup there is no terminal to restore.
-      attempt(() => tcsetattr(0, TCSANOW, modes));
+      if (this.#saved) attempt(() => this.#restoreInput(this.#saved!));
     }
-    this.#writeNow(this.#options.leave?.());
+  }
+
+  #restoreInput(modes: Partial<Termios>): void {
+    const fd = this.#input.fd!;
+    if (this.#options.discardInput) {
+      if (this.#screen?.asked) awaitReplies(fd, this.#output.fd!);
+      tcflush(fd, TCIFLUSH);
+    }
+    tcsetattr(fd, TCSANOW, modes);
+  }
+
+  #settle(): void {
+    if (this.#output.sink.queuedBytes === 0) this.#screen?.settle();
   }
 
   #writeNow(text = ""): void {

@@ -1,13 +1,15 @@
-import { ErrnoError } from "../../ffi/errno.ts";
 import type { WindowSize } from "../../ffi/winsize.ts";
 import { optional } from "../io/sink.ts";
 import type { PtyProcess } from "../process.ts";
+import { delay } from "./delay.ts";
 import { HostTerminal } from "./host_terminal.ts";
-import { delay, PipedInput } from "./piped_input.ts";
-import { ScreenModes } from "./screen_modes.ts";
+import { delivered, forwardInput } from "./input.ts";
+import { onHangUp } from "./stdio.ts";
 
-/** Options for {@linkcode relay}: ways to watch what passes. */
+/** Options for {@linkcode relay}. */
 export interface RelayOptions {
+  /** Whether the child's window follows this terminal's size, as by default. */
+  followSize?: boolean;
   /** Called with each chunk of the child's output, before it is shown. */
   onOutput?(chunk: Uint8Array): void;
   /** Called with each chunk of stdin, before it is typed. */
@@ -18,6 +20,8 @@ export interface RelayOptions {
 
 /** Long enough for a signal that is raised again to end the process first. */
 const SIGNAL_GRACE_MS = 200;
+/** Long enough for a child that has written its last to exit with its own code. */
+const EXIT_GRACE_MS = 200;
 
 /**
  * Attaches `child` to this process's stdin and stdout until it has ended and
@@ -42,13 +46,10 @@ export async function relay(
   child: PtyProcess,
   options: RelayOptions = {},
 ): Promise<Deno.CommandStatus> {
-  const modes = new ScreenModes();
   const hangUp = (): Promise<void> => optional(child[Symbol.asyncDispose]());
-  let exitedByItself = false;
   let signalled: Promise<void> | undefined;
   using terminal = HostTerminal.open({
-    // A child that exits by itself may mean to leave a mode set, as tput does.
-    leave: () => exitedByItself ? "" : modes.undo(),
+    undoModes: true,
     onSignal: () => void (signalled = delay(SIGNAL_GRACE_MS).then(hangUp)),
   });
   const dropOut = (): Promise<void> => signalled ?? hangUp();
@@ -56,73 +57,38 @@ export async function relay(
   const follow = (size: WindowSize | null): void => {
     if (size && resize(child, size)) options.onResize?.(size);
   };
-  terminal.onResize(follow);
-  follow(HostTerminal.size);
+  if (options.followSize ?? true) {
+    terminal.onResize(follow);
+    follow(HostTerminal.size);
+  }
 
   const stop = new AbortController();
+  const { signal } = stop;
   optional(child.status.finally(() => stop.abort()));
+  using _ = onHangUp(1, async () => {
+    await delay(EXIT_GRACE_MS, signal);
+    if (!signal.aborted) dropOut();
+  });
   const input = async (): Promise<void> => {
-    const typing = { child, terminal, signal: stop.signal };
-    await forwardInput(typing, options.onInput);
-    if (terminal.inputIsTerminal && !stop.signal.aborted) await dropOut();
+    const onInput = (chunk: Uint8Array): void => options.onInput?.(chunk);
+    await forwardInput(terminal, child.pty, { signal, onInput });
+    if (terminal.inputIsTerminal && !signal.aborted) await dropOut();
   };
   const output = async (): Promise<void> => {
     for await (const chunk of child.readable) {
-      if (terminal.outputIsTerminal) modes.feed(chunk);
       options.onOutput?.(chunk);
       if (!await delivered(terminal.write(chunk))) return dropOut();
     }
   };
   try {
     const [status] = await Promise.all([child.status, input(), output()]);
-    exitedByItself = status.signal === null;
+    // A child that exits by itself may mean to leave a mode set, as tput does.
+    // A higher code is a signal, or a shell's report of one.
+    if (status.code < 128) terminal.keepModes();
     return status;
   } finally {
     stop.abort();
     await signalled;
-  }
-}
-
-interface Typing {
-  readonly child: PtyProcess;
-  readonly terminal: HostTerminal;
-  readonly signal: AbortSignal;
-}
-
-/** Types stdin at the child, until `signal` aborts or a terminal's input ends. */
-async function forwardInput(
-  { child, terminal, signal }: Typing,
-  onInput: RelayOptions["onInput"],
-): Promise<void> {
-  const piped = terminal.inputIsTerminal ? null : new PipedInput(child.pty);
-  const reader = terminal.readable.getReader();
-  const { promise: aborted, resolve } = Promise.withResolvers<void>();
-  signal.addEventListener("abort", () => {
-    optional(reader.cancel());
-    resolve();
-  });
-  const type = async (): Promise<void> => {
-    for (let next; !(next = await reader.read()).done;) {
-      onInput?.(next.value);
-      await delivered((piped ?? child.pty).write(next.value));
-    }
-    if (piped && !signal.aborted) await delivered(piped.end(signal));
-  };
-  // A write can outlast the child, if a grandchild holds the slave.
-  await Promise.race([type(), aborted]);
-}
-
-/** Gives false if a write failed because the other side has gone. */
-async function delivered(write: Promise<void>): Promise<boolean> {
-  try {
-    await write;
-    return true;
-  } catch (error) {
-    const gone = error instanceof Deno.errors.BrokenPipe ||
-      error instanceof Deno.errors.BadResource ||
-      (error instanceof ErrnoError && error.syscall === "open");
-    if (gone) return false;
-    throw error;
   }
 }
 

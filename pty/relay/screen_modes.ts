@@ -1,65 +1,112 @@
+// deno-lint-ignore-file no-control-regex
+
 /** The private modes that outlive a program, and whether each starts out set. */
-const DEFAULTS: ReadonlyMap<string, boolean> = new Map([
-  ["1", false], // application cursor keys
-  ["7", true], // wrapping
-  ["25", true], // a visible cursor
-  ...["47", "1047", "1049"].map((n) => [n, false] as const), // the other screen
-  ...["9", "1000", "1002", "1003", "1004", "1005", "1006", "1015", "1016"]
+const PRIVATE_MODES: ReadonlyMap<number, boolean> = new Map([
+  [1, false], // application cursor keys
+  [5, false], // reverse video
+  [7, true], // wrapping
+  [25, true], // a visible cursor
+  ...[47, 1047, 1049].map((n) => [n, false] as const), // the other screen
+  ...[9, 1000, 1002, 1003, 1004, 1005, 1006, 1015, 1016]
     .map((n) => [n, false] as const), // mouse and focus reports
-  ["2004", false], // bracketed paste
-  ["2026", false], // held-back drawing
+  [2004, false], // bracketed paste
+  [2026, false], // held-back drawing
+  [2031, false], // reports of the colour scheme
+  [2048, false], // reports of the size
 ]);
 
-const ESC = 0x1b;
-const LONGEST = 64;
+/** Resetting the region moves the cursor, so that is saved around it. */
+const WHOLE_SCREEN = "\x1b7\x1b[r\x1b8";
 
-/** Follows a child's output, to undo what it leaves set if it is cut short. */
+/** The other settings: what follows ESC to change one, to reset it, and the undoing. */
+const SETTINGS: readonly (readonly [RegExp, RegExp, string])[] = [
+  [/^=/, /^>/, "\x1b>"], // application keypad
+  [/^\(0/, /^\(B/, "\x1b(B"], // line-drawing characters
+  [/^\[4h/, /^\[4l/, "\x1b[4l"], // insertion
+  [/^\[[\d;]+r/, /^\[;?r/, WHOLE_SCREEN], // scrolling region
+  [/^\[\d q/, /^\[0? q/, "\x1b[0 q"], // cursor shape
+  [/^\[>4;\dm/, /^\[>4;?0?m/, "\x1b[>4m"], // xterm's modifyOtherKeys
+  [/^\[>\d*u/, /^\[<\d*u/, "\x1b[<u"], // kitty's keyboard protocol
+];
+
+/** Every sequence but those that only draw, which are most. */
+const NOTABLE =
+  /\x1b(?:[=>\]P_Zc]|\([0B]|\[(?:[<-?][\d;]*[ -/]?[@-~]|[\d;]*(?:[ -/][@-~]|[chlnrtx])))/g;
+/** Those of them that a terminal may answer, at once or with later reports. */
+const QUESTION =
+  /^(?:[\]P_Z]|\[.*[cnp-qtuw-y|S]$|\[\?.*(?:m|\b(?:100|20[34])\d\b.*h)$)/;
+const LONGEST = 128;
+
+/** Follows what is written to a terminal, to undo what it leaves set. */
 export class ScreenModes {
+  readonly #decoder = new TextDecoder("latin1");
+  /** The sequence that undoes each change, oldest first. */
   readonly #changed = new Set<string>();
+  /** The same, with those whose reset may not have reached the terminal yet. */
+  #suspect = new Set<string>();
   #styled = false;
-  /** What has followed the latest ESC, while it might yet set a mode. */
-  #partial: string | undefined;
+  #asked = false;
+  /** The end of the last chunk, if it may be the start of a sequence. */
+  #partial = "";
+
+  /** Whether anything was written that a terminal may answer. */
+  get asked(): boolean {
+    return this.#asked;
+  }
 
   /** Takes the next chunk of output. */
-  feed(chunk: Uint8Array): void {
-    for (let i = 0; i < chunk.length; i++) {
-      if (this.#partial === undefined && (i = chunk.indexOf(ESC, i)) < 0) {
-        return;
-      }
-      this.#step(chunk[i]!);
+  feed(chunk: Uint8Array | string): void {
+    const text = this.#partial +
+      (typeof chunk === "string" ? chunk : this.#decoder.decode(chunk));
+    const last = text.lastIndexOf("\x1b");
+    if (last === -1) return;
+    this.#styled = true;
+    this.#partial = text.length - last < LONGEST ? text.slice(last) : "";
+    for (const { 0: sequence, index } of text.matchAll(NOTABLE)) {
+      if (index === last) this.#partial = "";
+      this.#follow(sequence.slice(1));
     }
   }
 
-  /** The sequences that put the modes back. */
+  /** Notes that all that was fed has reached the terminal. */
+  settle(): void {
+    if (this.#suspect.size > this.#changed.size) {
+      this.#suspect = new Set(this.#changed);
+    }
+  }
+
+  /** Gives the sequences that put the modes back, and forgets the changes. */
   undo(): string {
-    const modes = [...this.#changed].map((mode) =>
-      `\x1b[?${mode}${DEFAULTS.get(mode) ? "h" : "l"}`
-    );
-    return modes.join("") + (this.#styled ? "\x1b[m" : "");
+    // Newest first, because each screen has some settings of its own. The region
+    // is last, so as not to replace the cursor that the other screen saved.
+    const region = this.#suspect.delete(WHOLE_SCREEN) ? WHOLE_SCREEN : "";
+    const modes = [...this.#suspect].reverse().join("");
+    const style = this.#styled ? "\x1b[m" : "";
+    this.#changed.clear();
+    this.#suspect.clear();
+    this.#styled = false;
+    return modes + region + style;
   }
 
-  #step(byte: number): void {
-    const partial = this.#partial ?? "";
-    const character = String.fromCharCode(byte);
-    this.#partial = undefined;
-    if (byte === ESC) {
-      this.#styled = true;
-      this.#partial = "";
-    } else if (partial.length < 2) {
-      if (character === "[?"[partial.length]) {
-        this.#partial = partial + character;
-      }
-    } else if (character === "h" || character === "l") {
-      this.#set(partial.slice(2).split(";"), character === "h");
-    } else if (/[\d;]/.test(character) && partial.length < LONGEST) {
-      this.#partial = partial + character;
+  #follow(sequence: string): void {
+    this.#asked ||= QUESTION.test(sequence);
+    if (sequence === "c") return this.#changed.clear();
+    const [, numbers, final] = /^\[\?([\d;]+)([hl])/.exec(sequence) ?? [];
+    for (const mode of numbers?.split(";").map(Number) ?? []) {
+      const usual = PRIVATE_MODES.get(mode);
+      if (usual === undefined) continue;
+      const undoing = `\x1b[?${mode}${usual ? "h" : "l"}`;
+      this.#note(undoing, (final === "h") !== usual);
+    }
+    for (const [change, reset, undoing] of numbers ? [] : SETTINGS) {
+      if (reset.test(sequence)) this.#note(undoing, false);
+      else if (change.test(sequence)) this.#note(undoing, true);
     }
   }
 
-  #set(modes: readonly string[], on: boolean): void {
-    for (const mode of modes) {
-      if (DEFAULTS.get(mode) === !on) this.#changed.add(mode);
-      else this.#changed.delete(mode);
-    }
+  #note(undoing: string, changed: boolean): void {
+    if (!changed) return void this.#changed.delete(undoing);
+    this.#changed.add(undoing);
+    this.#suspect.add(undoing);
   }
 }

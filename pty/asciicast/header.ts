@@ -1,0 +1,98 @@
+import { AsciicastError } from "./error.ts";
+import { jsonLine, parseJson } from "./json.ts";
+import type { Line } from "./lines.ts";
+import type { AsciicastHeader } from "./types.ts";
+import { isSeconds, isSize } from "./values.ts";
+
+type Fields = Readonly<Record<string, unknown>>;
+
+/** The first line of a recording. */
+export function formatHeader(header: AsciicastHeader): string {
+  const { version, size, term, theme, env, tags } = header;
+  const { timestamp, idleTimeLimit: idle_time_limit, command, title } = header;
+  const common = { timestamp, idle_time_limit, command, title };
+  const { columns, rows } = size;
+  return jsonLine(
+    version === 2
+      ? {
+        version,
+        width: columns,
+        height: rows,
+        ...common,
+        env: term === undefined ? env : { ...env, TERM: term },
+        theme,
+      }
+      : {
+        version,
+        term: { cols: columns, rows, type: term, theme },
+        ...common,
+        env,
+        tags,
+      },
+  );
+}
+
+/**
+ * Reads the first line of a recording. A field that only describes it is left
+ * out if it has the wrong type, as when asciinema writes null.
+ */
+export function parseHeader({ number, text }: Line): AsciicastHeader {
+  const fault = (reason: string): Error => new AsciicastError(number, reason);
+  const fields = asFields(parseJson(text));
+  const version = fields?.version;
+  if (fields === undefined || typeof version !== "number") {
+    throw fault(
+      'expected an asciicast header: one line of JSON with a "version" of 2 or 3',
+    );
+  }
+  if (version !== 2 && version !== 3) {
+    throw fault(
+      `it is asciicast version ${version}, and only 2 and 3 are read`,
+    );
+  }
+  const terminal = version === 2 ? fields : asFields(fields.term) ?? {};
+  const size = version === 2
+    ? { columns: fields.width, rows: fields.height }
+    : { columns: terminal.cols, rows: terminal.rows };
+  if (!isSize(size)) {
+    const names = version === 2
+      ? "width and height"
+      : "term.cols and term.rows";
+    throw fault(`${names} must be integers from 0 to 65535`);
+  }
+  const idleTimeLimit = fields.idle_time_limit ?? undefined;
+  if (idleTimeLimit !== undefined && !isSeconds(idleTimeLimit)) {
+    throw fault("idle_time_limit must be a number of seconds");
+  }
+  const env = asStrings(fields.env);
+  const { fg, bg, palette } = asStrings(terminal.theme) ?? {};
+  const optional = Object.entries({
+    term: version === 2 ? env?.TERM : asString(terminal.type),
+    theme: fg && bg && palette ? { fg, bg, palette } : undefined,
+    timestamp: isSeconds(fields.timestamp) ? fields.timestamp : undefined,
+    idleTimeLimit,
+    command: asString(fields.command),
+    title: asString(fields.title),
+    env,
+    tags: Array.isArray(fields.tags) ? fields.tags.filter(asString) : undefined,
+  }).filter(([, value]) => value !== undefined);
+  return { version, size, ...Object.fromEntries(optional) };
+}
+
+function asFields(value: unknown): Fields | undefined {
+  const isObject = typeof value === "object" && value && !Array.isArray(value);
+  return isObject ? value as Fields : undefined;
+}
+
+function asString(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+function asStrings(value: unknown): Record<string, string> | undefined {
+  const fields = asFields(value);
+  return fields && Object.fromEntries(
+    Object.entries(fields).filter(
+      (entry): entry is [string, string] => typeof entry[1] === "string",
+    ),
+  );
+}

@@ -1,0 +1,31 @@
+/**
+ * A streaming writer and reader for asciicast v2 and v3, the recordings of
+ * asciinema. It needs no permission.
+ *
+ * ```ts
+ * import { AsciicastReader, AsciicastWriter } from "@ptyscope/pty/asciicast";
+ *
+ * const lines: string[] = [];
+ * const writer = new AsciicastWriter((line) => lines.push(line), {
+ *   size: { columns: 80, rows: 24 },
+ * });
+ * writer.output("hello\r\n");
+ * writer.exit(0);
+ *
+ * await using reader = await AsciicastReader.open(new Blob(lines).stream());
+ * for await (const event of reader) console.log(event);
+ * ```
+ *
+ * @module
+ */
+
+export { AsciicastError } from "./error.ts";
+export { MAX_LINE_BYTES } from "./lines.ts";
+export { AsciicastReader, type AsciicastReaderOptions } from "./reader.ts";
+export type {
+  AsciicastEvent,
+  AsciicastHeader,
+  AsciicastSize,
+  AsciicastTheme,
+} from "./types.ts";
+export { AsciicastWriter, type AsciicastWriterOptions } from "./writer.ts";

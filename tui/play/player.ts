@@ -1,0 +1,58 @@
+import { HostTerminal } from "../../mod.ts";
+import { Clock } from "./clock.ts";
+import { INTERRUPT, KeyFilter } from "./keys.ts";
+import type { Frame } from "./schedule.ts";
+
+const HUNG_UP = 129;
+const INTERRUPTED = 130;
+
+/** Shows `frames` until they end or the user quits, and gives the exit code. */
+export async function show(frames: AsyncIterable<Frame>): Promise<number> {
+  let signalled = false;
+  using terminal = HostTerminal.open({
+    input: "terminal",
+    undoModes: true,
+    discardInput: true,
+    onSignal: () => signalled = true,
+  });
+  using clock = new Clock();
+  const drawing = draw(frames, { terminal, clock });
+  const code =
+    await (terminal.inputIsTerminal
+      ? Promise.race([drawing, obeyKeys(terminal, clock)])
+      : drawing);
+  // The signal has been raised again, and it is for that to end the process.
+  if (signalled) await new Promise((resolve) => setTimeout(resolve, 1000));
+  return code;
+}
+
+async function draw(
+  frames: AsyncIterable<Frame>,
+  { terminal, clock }: { terminal: HostTerminal; clock: Clock },
+): Promise<number> {
+  for await (const { at, text } of frames) {
+    if (!await clock.reach(at)) break;
+    try {
+      await terminal.write(text);
+    } catch (error) {
+      const gone = error instanceof Deno.errors.BrokenPipe ||
+        error instanceof Deno.errors.BadResource;
+      if (gone) break;
+      throw error;
+    }
+  }
+  return 0;
+}
+
+async function obeyKeys(terminal: HostTerminal, clock: Clock): Promise<number> {
+  const filter = new KeyFilter();
+  for await (const chunk of terminal.readable) {
+    for (const key of filter.keys(chunk)) {
+      if (key === "q") return 0;
+      if (key === INTERRUPT) return INTERRUPTED;
+      if (key === " ") clock.toggle();
+      if (key === ".") clock.step();
+    }
+  }
+  return HUNG_UP;
+}
