@@ -1,0 +1,60 @@
+// deno-lint-ignore-file no-control-regex
+import { binaryToText } from "../../screen/bytes.ts";
+import { caret, controlName, isControl } from "./characters.ts";
+
+const TOKEN = new RegExp(
+  [
+    /\x1b\[[0-?]*[ -/]*[@-~]?/,
+    /\x1b[\]P_^X][^\x07\x1b]*(?:\x07|\x1b\\)?/,
+    /\x1bO[@-~]/,
+    /\x1b[ -/]*[0-~]/,
+    /(?:[\b] [\b])+/,
+    /[^\0-\x1f\x7f]*\r?\n/,
+    /[^\0-\x1f\x7f]+/,
+    /[^]/,
+  ].map(({ source }) => source).join("|"),
+  "g",
+);
+
+const ESCAPED: Readonly<Record<string, string>> = {
+  "\r": "\\r",
+  "\n": "\\n",
+  "\t": "\\t",
+  "\b": "\\b",
+  "\x1b": "\\e",
+};
+
+/** Splits a binary string into escape sequences, lines of text and controls. */
+export function tokens(binary: string): string[] {
+  return binary.match(TOKEN) ?? [];
+}
+
+/** A binary string as quoted text: `"ok\r\n"`. */
+export function quote(binary: string): string {
+  return `"${spell(binary)}"`;
+}
+
+/** A token as text: `^C ETX`, `\e[2J` or `"ok\r\n"`. */
+export function showToken(token: string): string {
+  const byte = token.charCodeAt(0);
+  if (token.length === 1 && isControl(byte)) {
+    return `${caret(byte)} ${controlName(byte)}`;
+  }
+  return byte === 0x1b ? spell(token) : quote(token);
+}
+
+/** A binary string in hex: `6f 6b`. */
+export function hex(binary: string): string {
+  return Array.from(
+    binary,
+    (c) => c.charCodeAt(0).toString(16).padStart(2, "0"),
+  )
+    .join(" ");
+}
+
+function spell(binary: string): string {
+  return binaryToText(binary).replace(
+    /[\0-\x1f\x7f]/g,
+    (control) => ESCAPED[control] ?? caret(control.charCodeAt(0)),
+  );
+}

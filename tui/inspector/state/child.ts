@@ -1,0 +1,44 @@
+import { posix } from "../../../mod.ts";
+import { attempt } from "./slave_file.ts";
+
+/** How long a child may take over its hangup. */
+const GRACE_MS = 500;
+
+/** A program that was started on a pair. */
+export class Child {
+  readonly pid: number;
+  /** The last part of its command. */
+  readonly name: string;
+  /** Settles when it has ended, once `status` is set. */
+  readonly ended: Promise<Deno.CommandStatus>;
+  /** How it ended, or null while it runs. */
+  status: Deno.CommandStatus | null = null;
+
+  constructor(
+    command: string,
+    { pid, status }: { pid: number; status: Promise<Deno.CommandStatus> },
+  ) {
+    this.pid = pid;
+    this.name = command.split("/").at(-1)!;
+    this.ended = status.then((status) => this.status = status);
+  }
+
+  /** How it ended in words, such as `exited with 3`. Empty while it runs. */
+  get fate(): string {
+    if (this.status === null) return "";
+    const { code, signal } = this.status;
+    return signal ? `was killed by ${signal}` : `exited with ${code}`;
+  }
+
+  /** Hangs up on it and waits. If it outlasts the grace, its group is killed. */
+  async end(): Promise<void> {
+    this.#signal("SIGHUP");
+    this.#signal("SIGCONT");
+    const timer = setTimeout(() => this.#signal("SIGKILL"), GRACE_MS);
+    await this.ended.finally(() => clearTimeout(timer));
+  }
+
+  #signal(signal: Deno.Signal): void {
+    if (this.status === null) attempt(() => posix.killpg(this.pid, signal));
+  }
+}

@@ -1,0 +1,74 @@
+import type { Canvas } from "./canvas.ts";
+import { monochrome, type Style } from "./style.ts";
+
+/** Options for {@linkcode paint}. */
+export interface PaintOptions {
+  /** The frame that the terminal shows now, if that is known. */
+  previous?: Canvas;
+  colour: boolean;
+}
+
+/** Glyphs of whose width no terminal has another opinion. */
+const CERTAIN = /^[ -~\u2500-\u257f]$/;
+
+/** What to write to a terminal to make it show `next`. Empty if it does. */
+export function paint(next: Canvas, options: PaintOptions): string {
+  const { previous } = options;
+  const cells = paintCells(next, options);
+  const modes = switchModes(previous?.modes ?? [], next.modes);
+  const { cursor } = next;
+  const still = previous?.cursor?.x === cursor?.x &&
+    previous?.cursor?.y === cursor?.y;
+  if (cells === "" && still) return modes;
+  const show = cursor ? `${moveTo(cursor.x, cursor.y)}\x1b[?25h` : "";
+  return `${modes}\x1b[?25l${cells}${show}`;
+}
+
+/** The sequences that take the DEC private modes from one set to another. */
+export function switchModes(
+  from: readonly number[],
+  to: readonly number[],
+): string {
+  return [
+    ...from.filter((mode) => !to.includes(mode)).map((mode) =>
+      set(mode, false)
+    ),
+    ...to.filter((mode) => !from.includes(mode)).map((mode) => set(mode, true)),
+  ].join("");
+}
+
+function set(mode: number, on: boolean): string {
+  // More terminals know the keypad's older sequences.
+  if (mode === 66) return on ? "\x1b=" : "\x1b>";
+  return `\x1b[?${mode}${on ? "h" : "l"}`;
+}
+
+function paintCells(next: Canvas, { previous, colour }: PaintOptions): string {
+  const { width, height, cells, styles } = next;
+  const old = previous?.width === width && previous.height === height
+    ? previous
+    : undefined;
+  let out = old ? "" : "\x1b[m\x1b[2J";
+  let pen: Style = "";
+  let position = -1;
+  for (let index = 0; index < cells.length; index++) {
+    const text = cells[index]!;
+    const style = styles[index]!;
+    const same = text === (old?.cells[index] ?? " ") &&
+      style === (old?.styles[index] ?? "");
+    if (same || text === "") continue;
+    const x = index % width;
+    if (index !== position || x === 0) out += moveTo(x, (index - x) / width);
+    if (style !== pen) {
+      out += `\x1b[0;${colour ? style : monochrome(style)}m`.replace(";m", "m");
+    }
+    pen = style;
+    out += text;
+    position = CERTAIN.test(text) ? index + 1 : -1;
+  }
+  return pen === "" ? out : `${out}\x1b[m`;
+}
+
+function moveTo(x: number, y: number): string {
+  return `\x1b[${y + 1};${x + 1}H`;
+}

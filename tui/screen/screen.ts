@@ -1,0 +1,163 @@
+import { HostTerminal, type WindowSize } from "../../mod.ts";
+import { Canvas } from "./canvas.ts";
+import { type Key, KeyDecoder } from "./keys.ts";
+import { paint, switchModes } from "./paint.ts";
+
+/** A full-screen program. */
+export interface Application {
+  /** Draws a whole frame on a blank canvas. */
+  draw(canvas: Canvas): void;
+  /** Takes the keys that arrived together. A frame follows. */
+  onKeys(keys: Key[]): void;
+  /** Takes the terminal's new size. A frame follows. */
+  onResize?(size: WindowSize): void;
+}
+
+// The other screen, no wrapping, and pastes marked as such.
+const ENTER = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
+const LEAVE = "\x1b[m\x1b[?2004l\x1b[?7h\x1b[?1049l\x1b[?25h";
+const FRAME_MS = 33;
+/** How many frames after a key need not wait: the key, its echo and an answer. */
+const PROMPT_FRAMES = 3;
+/** Beyond any real display, and it bounds the memory of a frame. */
+const LARGEST = 1000;
+
+/** Runs an {@linkcode Application} on this process's terminal. */
+export class Screen {
+  readonly #application: Application;
+  readonly #colour = !Deno.noColor;
+  readonly #done = Promise.withResolvers<void>();
+  #terminal: HostTerminal | undefined;
+  #shown: Canvas | undefined;
+  /** The modes that may be on, even if the latest frame was cut short. */
+  readonly #modes = new Set<number>();
+  #stale = false;
+  #painting = false;
+  #promptFrames = PROMPT_FRAMES;
+  #paintedAt = 0;
+  #frameTimer: ReturnType<typeof setTimeout> | undefined;
+  #keyTimer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(application: Application) {
+    this.#application = application;
+  }
+
+  /** Whether stdin and stdout are a terminal that can show a screen. */
+  static get available(): boolean {
+    return Deno.stdin.isTerminal() && Deno.stdout.isTerminal() &&
+      Deno.env.get("TERM") !== "dumb";
+  }
+
+  /** The terminal's size, or 80×24 if it has none. */
+  static get size(): WindowSize {
+    const { columns, rows } = HostTerminal.size ?? { columns: 80, rows: 24 };
+    return {
+      columns: Math.min(columns, LARGEST),
+      rows: Math.min(rows, LARGEST),
+    };
+  }
+
+  /**
+   * Takes the terminal until {@linkcode Screen.stop} or a hangup, and gives it
+   * back on every way out. It rejects with what the application throws.
+   */
+  async run(): Promise<void> {
+    let signalled = false;
+    using terminal = HostTerminal.open({
+      enter: ENTER,
+      leave: () => {
+        this.#shown = undefined;
+        return switchModes([...this.#modes], []) + LEAVE;
+      },
+      onSignal: () => void (signalled = true),
+    });
+    this.#terminal = terminal;
+    terminal.onResize(() =>
+      this.#guard(() => {
+        // A terminal may have reflowed, even if it is back at the same size.
+        this.#shown &&= Object.assign(new Canvas(0, 0), {
+          modes: this.#shown.modes,
+        });
+        this.#application.onResize?.(Screen.size);
+        this.invalidate();
+      })
+    );
+    this.invalidate();
+    try {
+      await Promise.race([this.#done.promise, this.#read(terminal)]);
+      // Let the signal, which is raised again, be what ends the process.
+      if (signalled) await new Promise((resolve) => setTimeout(resolve, 200));
+    } finally {
+      this.#terminal = undefined;
+      clearTimeout(this.#frameTimer);
+      clearTimeout(this.#keyTimer);
+    }
+  }
+
+  /** Ends {@linkcode Screen.run}. */
+  stop(): void {
+    this.#done.resolve();
+  }
+
+  /** Asks for a frame. Frames are merged under load and on a slow terminal. */
+  invalidate(): void {
+    this.#stale = true;
+    if (this.#painting || this.#terminal === undefined) return;
+    const wait = this.#paintedAt + FRAME_MS - performance.now();
+    if (wait > 0 && this.#promptFrames === 0) {
+      this.#frameTimer ??= setTimeout(() => {
+        this.#frameTimer = undefined;
+        if (this.#stale) this.invalidate();
+      }, Math.ceil(wait));
+      return;
+    }
+    this.#promptFrames = Math.max(0, this.#promptFrames - 1);
+    this.#painting = true;
+    queueMicrotask(() => this.#guard(() => this.#paint()));
+  }
+
+  #paint(): void {
+    if (this.#terminal === undefined) return;
+    const { columns, rows } = Screen.size;
+    const canvas = new Canvas(columns, rows);
+    this.#stale = false;
+    this.#application.draw(canvas);
+    const text = paint(canvas, { previous: this.#shown, colour: this.#colour });
+    this.#shown = canvas;
+    for (const mode of canvas.modes) this.#modes.add(mode);
+    this.#paintedAt = performance.now();
+    this.#terminal.write(text).then(() => {
+      this.#painting = false;
+      if (this.#stale) this.invalidate();
+    }, () => this.stop());
+  }
+
+  async #read(terminal: HostTerminal): Promise<void> {
+    const decoder = new KeyDecoder();
+    for await (const chunk of terminal.readable) {
+      clearTimeout(this.#keyTimer);
+      this.#deliver(decoder.decode(chunk));
+      const { patience } = decoder;
+      if (patience === undefined) continue;
+      this.#keyTimer = setTimeout(
+        () => this.#deliver(decoder.flush()),
+        patience,
+      );
+    }
+  }
+
+  #deliver(keys: Key[]): void {
+    if (keys.length === 0) return;
+    this.#promptFrames = PROMPT_FRAMES;
+    this.#guard(() => this.#application.onKeys(keys));
+    this.invalidate();
+  }
+
+  #guard(action: () => void): void {
+    try {
+      action();
+    } catch (error) {
+      this.#done.reject(error);
+    }
+  }
+}

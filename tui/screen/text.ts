@@ -1,0 +1,91 @@
+import { printable } from "../printable.ts";
+import type { Style } from "./style.ts";
+import { glyphs, textWidth } from "./width.ts";
+
+/** Text in one style, with nothing in it that a terminal would act on. */
+export interface Span {
+  readonly text: string;
+  readonly style: Style;
+}
+
+/** One row of text. */
+export type Line = readonly Span[];
+
+/** Makes a span. Control characters in `text` are spelt out. */
+export function span(text: string, style: Style = ""): Span {
+  return { text: printable(text), style };
+}
+
+/** How many cells `line` fills. */
+export function lineWidth(line: Line): number {
+  return line.reduce((sum, { text }) => sum + textWidth(text), 0);
+}
+
+/** `line`, cut short with an ellipsis if it is wider than `width`. */
+export function clip(line: Line, width: number): Line {
+  if (lineWidth(line) <= width) return line;
+  if (width < 1) return [];
+  const [head] = cut(line, width - 1);
+  return [...head, span("…", head.at(-1)?.style)];
+}
+
+/** `line`, clipped or filled with spaces to exactly `width`. */
+export function pad(line: Line, width: number): Line {
+  const clipped = clip(line, width);
+  const room = Math.max(0, width - lineWidth(clipped));
+  return [...clipped, span(" ".repeat(room))];
+}
+
+/** Packs `items` into lines of `width`, with `gap` between neighbours. */
+export function flow(
+  items: readonly Line[],
+  { width, gap = " " }: { width: number; gap?: string },
+): Line[] {
+  const lines: Span[][] = [];
+  let used = Infinity;
+  for (const item of items) {
+    const size = lineWidth(item);
+    used += gap.length + size;
+    if (used <= width) lines.at(-1)!.push(span(gap), ...item);
+    else {
+      lines.push([...item]);
+      used = size;
+    }
+  }
+  return lines;
+}
+
+/** Breaks `line` at spaces into lines of `width`. A longer word is split. */
+export function wrap(line: Line, width: number): Line[] {
+  const lines: Line[] = [];
+  let rest = line;
+  while (width > 1 && lineWidth(rest) > width) {
+    const fitting = cut(rest, width + 1)[0].map(({ text }) => text).join("");
+    const space = fitting.lastIndexOf(" ");
+    const end = space > 0 ? textWidth(fitting.slice(0, space)) : width;
+    const [head, tail] = cut(rest, end);
+    lines.push(head);
+    rest = space > 0 ? cut(tail, 1)[1] : tail;
+  }
+  return [...lines, rest];
+}
+
+/** What fits in the first `width` cells, and the rest. */
+function cut(line: Line, width: number): [Line, Line] {
+  let room = width;
+  for (const [index, { text, style }] of line.entries()) {
+    let head = "";
+    for (const glyph of glyphs(text)) {
+      if ((room -= glyph.width) >= 0) {
+        head += glyph.text;
+        continue;
+      }
+      const tail = { text: text.slice(head.length), style };
+      return [
+        [...line.slice(0, index), { text: head, style }],
+        [tail, ...line.slice(index + 1)],
+      ];
+    }
+  }
+  return [line, []];
+}
