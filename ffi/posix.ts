@@ -24,5 +24,6 @@ export * from "./calls/process.ts";
 export * from "./calls/shortcuts.ts";
 export * from "./calls/terminal.ts";
 export * from "./constants.ts";
+export * from "./diagnostics.ts";
 export { type Call, observe } from "./observe.ts";
 export type { Pair, PairOptions } from "./pair.ts";

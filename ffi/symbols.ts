@@ -132,6 +132,8 @@ export const LIBC_SYMBOLS = {
   // int closedir(DIR *);
   closedir: { parameters: ["pointer"], result: "i32" },
 
+  // int usleep(useconds_t microseconds);
+  usleep: { parameters: ["u32"], result: "i32" },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
   // int ppoll(struct pollfd *fds, nfds_t count,
@@ -230,6 +232,4 @@ export const BACKGROUND_SYMBOLS = {
   },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { ...LIBC_SYMBOLS.poll, nonblocking: true },
-  // pid_t getpid(void);
-  getpid: { parameters: [], result: "i32", nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;

@@ -1,5 +1,6 @@
+import { setNonBlocking } from "../ffi/calls/control.ts";
 import { closeOnFailure, open } from "../ffi/calls/io.ts";
-import { tcgetattr } from "../ffi/calls/terminal.ts";
+import { tcgetattr, ttyname_r } from "../ffi/calls/terminal.ts";
 import { OPEN_FLAGS } from "../ffi/pair.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { Channel } from "./io/channel.ts";
@@ -21,9 +22,9 @@ export class PtySlave implements Disposable {
   readonly name: string;
   readonly #channel: Channel;
 
-  private constructor(name: string, channel: Channel) {
+  private constructor(name: string, fd: number) {
     this.name = name;
-    this.#channel = channel;
+    this.#channel = new Channel(fd, { label: "the slave" });
   }
 
   /**
@@ -36,8 +37,20 @@ export class PtySlave implements Disposable {
     const fd = open(path, OPEN_FLAGS | platform.constants.O_NONBLOCK);
     return closeOnFailure([fd], () => {
       tcgetattr(fd);
-      return new PtySlave(path, new Channel(fd, { label: "the slave" }));
+      return new PtySlave(path, fd);
     });
+  }
+
+  /**
+   * Takes over a slave from one of the `posix` calls, and makes it non-blocking.
+   * The result closes the descriptor.
+   *
+   * @throws {ErrnoError} ENOTTY if `slave` is not a terminal.
+   */
+  static from(slave: number): PtySlave {
+    const name = ttyname_r(slave);
+    setNonBlocking(slave);
+    return new PtySlave(name, slave);
   }
 
   /** Whether it has been closed. */

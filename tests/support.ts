@@ -9,6 +9,13 @@ export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const MOD = new URL("../mod.ts", import.meta.url).href;
 export const isLinux = Deno.build.os === "linux";
 
+/** Whether Deno runs under qemu-user, whose posix_spawn reports no failed exec. */
+export const isEmulated = Deno.env.has("PTYSCOPE_TEST_DENO");
+
+/** Whether this run forces one of the library's fallbacks. */
+export const forces = (fallback: string) =>
+  Deno.env.get("PTYSCOPE_FORCE")?.split(",").includes(fallback) ?? false;
+
 /** Deno.test with a deadline, so that a hang fails. */
 export function test(
   name: string,

@@ -14,6 +14,7 @@ export const epoll = {
     EPOLLERR: 0x8,
     EPOLLHUP: 0x10,
     EPOLLONESHOT: 0x40000000,
+    EPOLLET: 0x80000000,
     EFD_CLOEXEC: 0x80000,
     EFD_NONBLOCK: 0x800,
   },

@@ -11,8 +11,14 @@ export class Poll implements Poller {
   /** Whether a wait is under way that no one has woken yet. */
   #asleep = false;
 
+  #set = new PollSet(0);
+
   constructor() {
     this.#wakeUp.forEach(setNonBlocking);
+  }
+
+  get returned(): boolean {
+    return this.#set.anyEvents;
   }
 
   arm(fd: number, events: number): boolean {
@@ -35,7 +41,7 @@ export class Poll implements Poller {
   async wait(report: (fd: number, events: number) => void): Promise<void> {
     const [reader] = this.#wakeUp;
     const entries = [...this.#armed, [reader, READABLE] as const];
-    const set = new PollSet(entries.length);
+    const set = this.#set = new PollSet(entries.length);
     entries.forEach(([fd, events], i) => set.set(i, fd, events));
     this.#asleep = true;
     await background().poll(set.buffer, BigInt(entries.length), -1);

@@ -2,8 +2,6 @@
 // loop over a busy pty would never let timers or other I/O run. Each turn of the
 // event loop therefore gets a budget.
 
-import { background } from "../libc.ts";
-
 const BUDGET_MS = 3;
 
 /** Aborts once the event loop has turned. Unlike a timer, it cannot leak. */
@@ -28,9 +26,16 @@ export function startTurn(): void {
 
 /** Settles once the event loop has run, with a fresh budget. */
 export function nextTurn(): Promise<void> {
-  // A trip to the pool takes microseconds, and the shortest timer a millisecond.
-  return next ??= background().getpid().then(() => {
-    next = undefined;
-    startTurn();
+  // A message takes microseconds, and the shortest timer a millisecond.
+  return next ??= new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = (): void => {
+      port1.close();
+      port2.close();
+      next = undefined;
+      startTurn();
+      resolve();
+    };
+    port2.postMessage(null);
   });
 }

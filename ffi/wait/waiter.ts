@@ -27,6 +27,7 @@ export function register(fd: number, handler: Handler): Poller {
 export function unregister(fd: number): void {
   handlers.delete(fd);
   poller?.remove(fd);
+  if (asleep && holds === 0) awaitReturn();
   closeIfUnused();
 }
 
@@ -64,6 +65,15 @@ function dispatch(fd: number, events: number): void {
   asleep = false;
   startTurn();
   handlers.get(fd)?.(events);
+}
+
+/**
+ * Gives the thread that was just woken the time to come back. Deno's leak check
+ * does not, so on a busy machine it would fail a test that ends with a close.
+ */
+function awaitReturn(): void {
+  const end = performance.now() + 50;
+  while (!poller!.returned && performance.now() < end) libc().usleep(20);
 }
 
 function closeIfUnused(): void {

@@ -1,0 +1,63 @@
+import { libproc } from "../../ffi/platform/darwin.ts";
+import { epoll } from "../../ffi/platform/linux.ts";
+import type { Abi } from "../../ffi/platform/types.ts";
+import { piped } from "../support.ts";
+
+type Numbers = Readonly<Record<string, number>>;
+
+/** Headers, and what they should say beyond the shared part of the table. */
+export interface Extra {
+  headers: string[];
+  constants?: Numbers;
+  structs?: Readonly<Record<string, Numbers>>;
+}
+
+const HEADERS =
+  "dirent dlfcn errno fcntl limits poll signal spawn stddef sys/ioctl sys/wait termios unistd"
+    .split(" ");
+
+export const extras = (os: string, arch: "x86_64" | "aarch64"): Extra =>
+  ({
+    linux: {
+      headers: ["sys/epoll", "sys/eventfd", "sys/syscall"],
+      constants: epoll.constants,
+      structs: { "struct epoll_event": epoll.event[arch] },
+    },
+    darwin: { headers: ["libproc", "sys/proc"], ...libproc },
+  })[os] ?? { headers: [] };
+
+/** A C program that compiles only if the headers agree with every entry. */
+export function assertions(abi: Abi, extra: Extra) {
+  const macros = Object.entries<number>(Object.assign(
+    {},
+    abi.constants,
+    abi.errno,
+    abi.signals,
+    abi.characters,
+    ...Object.values(abi.flags),
+    extra.constants,
+  ));
+  const layouts = Object.entries<Numbers>({ ...abi.structs, ...extra.structs })
+    .flatMap(([type, members]) =>
+      Object.entries(members).map(([member, value]) => [
+        member === "size" ? `sizeof(${type})` : `offsetof(${type}, ${member})`,
+        value,
+      ])
+    );
+  return [
+    "#define _GNU_SOURCE",
+    ...[...HEADERS, ...extra.headers].map((name) => `#include <${name}.h>`),
+    ...[...macros, ...layouts].map(([expression, value]) =>
+      `_Static_assert((unsigned)(${expression}) == ${value}u, ` +
+      `"the table has ${value} for ${expression}");`
+    ),
+    "",
+  ].join("\n");
+}
+
+/** Gives the compiler's complaints about `source`, or "" if it compiles. */
+export async function complaints([cc, ...flags]: string[], source: string) {
+  const args = [...flags, "-c", "-o", "/dev/null", "-x", "c", "-"];
+  const { code, stderr } = await piped(cc!, { args, input: source });
+  return code === 0 ? "" : stderr || `exit code ${code}`;
+}

@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { ErrnoError, posix } from "../mod.ts";
+import { until } from "./support.ts";
+
+/** Whether `call` succeeds, rather than fail with an error number. */
+function succeeds(call: () => unknown) {
+  try {
+    call();
+    return true;
+  } catch (error) {
+    if (error instanceof ErrnoError) return false;
+    throw error;
+  }
+}
+
+export const isOpen = (fd: number) =>
+  succeeds(() => posix.fcntl(fd, posix.F_GETFD));
+
+/** Whether there is such a process. A zombie counts. */
+export const exists = (pid: number) => succeeds(() => posix.kill(pid, 0));
+
+export const openDescriptors = () => [...Array(1024).keys()].filter(isOpen);
+
+/** Runs `work`, and fails if it leaves a descriptor open. */
+export async function leaksNothing(work: () => unknown) {
+  const before = new Set(openDescriptors());
+  await work();
+  const extra = () => openDescriptors().filter((fd) => !before.has(fd));
+  // The shared waiter closes its own a moment after its last user has gone.
+  await until(() => extra().length === 0).catch(() =>
+    assert.fail(`descriptors were left open: ${extra()}`)
+  );
+}
