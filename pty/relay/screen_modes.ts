@@ -34,7 +34,7 @@ const NOTABLE =
   /\x1b(?:[=>\]P_Zc]|\([0B]|\[(?:[<-?][\d;]*[ -/]?[@-~]|[\d;]*(?:[ -/][@-~]|[chlnrtx])))/g;
 /** Those of them that a terminal may answer, at once or with later reports. */
 const QUESTION =
-  /^(?:[\]P_Z]|\[.*[cnp-qtuw-y|S]$|\[\?.*(?:m|\b(?:100|20[34])\d\b.*h)$)/;
+  /^(?:[\]P_Z]|\[.*[cnpqtuw-y|S]$|\[\?.*(?:m|\b(?:100|20[34])\d(?:;.*)?h)$)/;
 const LONGEST = 128;
 
 /** Follows what is written to a terminal, to undo what it leaves set. */

@@ -1,0 +1,231 @@
+import assert from "node:assert/strict";
+import { spawn } from "../../../mod.ts";
+import {
+  DENO,
+  isLinux,
+  piped,
+  readUntil,
+  script,
+  sleep,
+  test,
+  text,
+  until,
+} from "../../support.ts";
+import { inTerminal, relaying, within } from "./outer.ts";
+
+const FULL_SCREEN = String.raw`printf '\033[?1049h\033[?25lready'; read line`;
+const UNDONE = "\x1b[?25h\x1b[?1049l\x1b[m";
+const onCue = (code: string) =>
+  `Deno.addSignalListener("SIGUSR2", () => { ${code} });`;
+const onPipes = ([command, ...args]: string[]) => piped(command!, { args });
+
+for (const signal of ["SIGTERM", "SIGHUP", "SIGINT"] as const) {
+  test(`relay() gives the terminal back on ${signal}, and dies of it`, async () => {
+    await using outer = inTerminal(relaying(FULL_SCREEN));
+    await outer.sees("ready");
+    assert.equal(outer.pty.termios.ICANON, false);
+    outer.child.kill(signal);
+    assert.equal((await outer.ended()).signal, signal);
+    assert.deepEqual(outer.pty.termios, outer.before);
+    assert.ok(outer.output.endsWith(`ready${UNDONE}`));
+  });
+}
+
+for (
+  const [way, source, code] of [
+    ["an uncaught error", `setTimeout(() => { throw new Error("boom") })`, 1],
+    ["an unhandled rejection", `Promise.reject(new Error("boom"))`, 1],
+    ["Deno.exit", `Deno.exit(7)`, 7],
+    ["the child's death", `child.kill("SIGKILL")`, 137],
+  ] as const
+) {
+  test(`relay() gives the terminal back on ${way}`, async () => {
+    await using outer = inTerminal(relaying(FULL_SCREEN, onCue(source)), {
+      termios: { IXON: false, VMIN: 3 },
+    });
+    await outer.sees("ready");
+    outer.child.kill("SIGUSR2");
+    assert.equal((await outer.ended()).code, code);
+    assert.deepEqual(outer.pty.termios, outer.before);
+    assert.ok(outer.output.includes(`ready${UNDONE}`), outer.output);
+    assert.equal(outer.output.includes("boom"), code === 1);
+  });
+}
+
+test("relay() restores termios on quit, and keeps what the child meant to set", async () => {
+  await using outer = inTerminal(relaying(`${FULL_SCREEN}; exit 3`));
+  await outer.sees("ready");
+  outer.pty.write("\r");
+  assert.equal((await outer.ended()).code, 3);
+  assert.deepEqual(outer.pty.termios, outer.before);
+  assert.equal(outer.output, "\x1b[?1049h\x1b[?25lready\r\n");
+});
+
+test("relay() stays raw through an error that is handled", async () => {
+  const handle = onCue(`
+    addEventListener("error", (event) => event.preventDefault());
+    setTimeout(() => { setTimeout(() => console.log("alive"), 50); throw 1 });`);
+  await using outer = inTerminal(
+    relaying("echo ready; read a; exit 4", handle),
+  );
+  await outer.sees("ready");
+  outer.child.kill("SIGUSR2");
+  await outer.sees("alive");
+  assert.equal(outer.pty.termios.ICANON, false);
+  outer.pty.write("\r");
+  assert.equal((await outer.ended()).code, 4);
+  assert.deepEqual(outer.pty.termios, outer.before);
+});
+
+test("relay() is raw again after a stop and a continue", async () => {
+  await using outer = inTerminal(relaying(FULL_SCREEN));
+  await outer.sees("ready");
+  outer.child.kill("SIGSTOP");
+  outer.pty.setTermios({ ICANON: true, ECHO: true });
+  outer.child.kill("SIGCONT");
+  await until(() => !outer.pty.termios.ICANON);
+});
+
+test("relay() ends with no key pressed, and steals no later one", async () => {
+  await using outer = inTerminal([
+    DENO,
+    ...script(`
+    await lib.relay(lib.spawn("true"));
+    console.log("over");
+    await new Promise((resolve) => setTimeout(resolve, 200));`),
+  ]);
+  await outer.sees("over");
+  outer.pty.write("next\r");
+  assert.equal((await outer.ended()).code, 0);
+  using slave = outer.pty.openSlave();
+  assert.equal(await readUntil(slave.readable, "\n"), "next\n");
+});
+
+test("relay() passes Ctrl-C on as a byte", async () => {
+  await using outer = inTerminal(relaying("echo ready; exec sleep 20"));
+  await outer.sees("ready");
+  outer.pty.write("\x03");
+  assert.deepEqual(await outer.ended(), {
+    success: false,
+    code: 130,
+    signal: null,
+  });
+});
+
+test("relay() gives the child the terminal's size, and each new one", async () => {
+  const report =
+    "trap 'stty size' WINCH; stty size; while :; do sleep 0.05; done";
+  await using outer = inTerminal(relaying(report), {
+    size: { columns: 111, rows: 37 },
+  });
+  await outer.sees("37 111");
+  outer.pty.resize({ columns: 50, rows: 10 });
+  await outer.sees("10 50");
+});
+
+test("relay() ends the child when the terminal hangs up", async () => {
+  const deaf = `trap '' HUP; echo ready; exec sleep 60`;
+  await using outer = inTerminal(
+    relaying(deaf, `Deno.addSignalListener("SIGHUP", () => {});`),
+  );
+  await outer.sees("ready");
+  outer.pty.close();
+  assert.equal((await outer.child.status).code, 137);
+});
+
+test(
+  "relay() loses nothing to a slow terminal, and leaves the shell's flags",
+  async () => {
+    const flags = "grep -h ^flags /proc/$PPID/fdinfo/[01]";
+    const [command, ...args] = relaying(`${flags}; seq 100000`);
+    await using outer = spawn(command!, { args });
+    let output = "";
+    for await (const chunk of outer.readable) {
+      output += text(chunk);
+      await sleep(output === text(chunk) ? 300 : 1);
+    }
+    const lines = output.trimEnd().split("\r\n");
+    for (const line of lines.splice(0, 2)) {
+      assert.equal(parseInt(line.slice(6), 8) & 0o4000, 0, "O_NONBLOCK");
+      assert.match(line, /^flags:/);
+    }
+    assert.deepEqual(
+      lines,
+      Array.from({ length: 100000 }, (_, i) => `${i + 1}`),
+    );
+  },
+  { ignore: !isLinux },
+);
+
+test(
+  "relay() leaves output processing on for the rest of a pipeline",
+  async () => {
+    await using outer = inTerminal(
+      within(`"$@" | sed -u 's/\r//'`, relaying("echo one; read a")),
+    );
+    await outer.sees("one\r\n");
+  },
+  { ignore: !isLinux },
+);
+
+for (
+  const [child, shell, code] of [
+    ["floods", "yes", 129],
+    ["falls silent", "echo y; exec sleep 60", 129],
+    ["ignores SIGHUP", "trap '' HUP; echo y; exec sleep 60", 137],
+  ] as const
+) {
+  test(`relay() ends quietly when stdout closes on a child that ${child}`, async () => {
+    const { stdout, stderr } = await onPipes(
+      within(`"$@" | head -n 1; echo \${PIPESTATUS[0]}`, relaying(shell)),
+    );
+    // `yes` may see its write fail before the signal comes.
+    assert.match(
+      stdout,
+      RegExp(`^y\r\n(${code}${shell === "yes" ? "|1" : ""})\n$`),
+    );
+    assert.equal(stderr, "");
+  });
+}
+
+test("relay() does not wait for a grandchild", async () => {
+  const result = await onPipes(
+    relaying("trap '' HUP; exec 3<&0; cat <&3 >/dev/null & echo done"),
+  );
+  assert.deepEqual([result.code, result.stdout], [0, "done\r\n"]);
+});
+
+test("relay() reports a stdout that is full", async () => {
+  const result = await onPipes(within(`"$@" >/dev/full`, relaying("echo a")));
+  assert.equal(result.code, 1);
+  assert.match(result.stderr, /no space left on device/);
+}, { ignore: !isLinux });
+
+test("HostTerminal writes enter and leave once, and can be opened again", async () => {
+  await using outer = inTerminal([
+    DENO,
+    ...script(`
+    for (const n of [1, 2]) {
+      using terminal = lib.HostTerminal.open({ enter: "<", leave: () => ">" });
+      await terminal.write(n + "?");
+      await terminal.write((await terminal.readable.getReader().read()).value);
+      terminal.close();
+    }`),
+  ]);
+  await outer.sees("1?");
+  outer.pty.write("\x03");
+  await outer.sees("2?");
+  outer.pty.write("\r");
+  assert.equal((await outer.ended()).code, 0);
+  assert.equal(outer.output, "<1?\x03><2?\r>");
+  assert.deepEqual(outer.pty.termios, outer.before);
+});
+
+test("HostTerminal restores termios even if leave throws", async () => {
+  await using outer = inTerminal([
+    DENO,
+    ...script(`lib.HostTerminal.open({ leave() { throw 1 } }).close();`),
+  ]);
+  assert.equal((await outer.ended()).code, 1);
+  assert.deepEqual(outer.pty.termios, outer.before);
+});
