@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { posix } from "../../../mod.ts";
+import { makeReport, type Report } from "../../../tui/probe/report.ts";
+import { DENO, isLinux, piped, ptyscope, sh, test } from "../../support.ts";
+
+const glibc = Deno.build.env === "gnu";
+const seconds = 90;
+const byId = ({ findings }: Report) =>
+  Object.fromEntries(findings.map((finding) => [finding.id, finding]));
+
+async function probeJson(args: string[], env = {}) {
+  const { code, stdout, stderr } = await piped(DENO, { args, env });
+  assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
+  return JSON.parse(stdout) as Report;
+}
+
+test("probe --json reports what Linux and glibc do", async () => {
+  const report = await probeJson(ptyscope("probe", "--json"));
+  assert.equal(report.system.release, Deno.osRelease());
+  assert.equal(report.system.deno, Deno.version.deno);
+  assert.equal(report.system.libc.name, "glibc");
+
+  const findings = byId(report);
+  assert.equal(Object.keys(findings).length, report.findings.length);
+  for (
+    const [id, outcome, verdict] of [
+      ["posix_openpt.standard_flags", "applied", "agrees"],
+      ["posix_openpt.o_cloexec", "applied", "permitted"],
+      ["posix_openpt.o_nonblock", "applied", "permitted"],
+      ["posix_openpt.o_noctty", "not acquired", "permitted"],
+      ["posix_openpt.o_noctty_slave", "matters", "permitted"],
+      ["posix_openpt.lowest_descriptor", "lowest", "agrees"],
+      ["posix_openpt.emfile", "EMFILE", "agrees"],
+      ["posix_openpt.pty_limit", null, "unprovoked"],
+      ["posix_openpt.dev_ptmx", "same", "agrees"],
+      ["getpt.dev_ptmx", "same", "agrees"],
+      ["grantpt.effect", "unchanged", "agrees"],
+      ["grantpt.ebadf", "EBADF", "agrees"],
+      ["grantpt.einval", "EINVAL", "agrees"],
+      ["unlockpt.before", "refused", "permitted"],
+      ["unlockpt.after", "success", "agrees"],
+      ["unlockpt.ebadf", "EBADF", "agrees"],
+      ["unlockpt.einval", "EINVAL", "agrees"],
+      ["ptsname.static_buffer", "overwritten", "agrees"],
+      ["ptsname_r.return_value", "error number", "agrees"],
+      ["ptsname_r.erange", "ERANGE", "agrees"],
+      ["openpty.termios", "applied", "agrees"],
+      ["openpty.size", "applied", "agrees"],
+      ["openpty.close_on_exec", "inherited", "permitted"],
+      ["login_tty.session", "yes", "agrees"],
+      ["login_tty.descriptors", "moved", "agrees"],
+      ["forkpty.child", "yes", "agrees"],
+      ["pair.end_of_output", "EIO", "permitted"],
+      ["pair.line_limit", "4096", "agrees"],
+      ["pair.input_capacity", "4095", "agrees"],
+    ]
+  ) {
+    const { outcome: seen, verdict: given } = findings[id!]!;
+    assert.deepEqual([id, seen, given], [id, outcome, verdict]);
+  }
+
+  // These two depend on the machine, so another program is asked.
+  const mode = (await sh('stat -c 0%a "$(tty)"')).output.trim();
+  const { outcome, verdict } = findings["grantpt.mode"]!;
+  assert.equal(outcome, mode);
+  assert.equal(verdict, mode === "0620" ? "agrees" : "differs");
+  const limit = (await sh("cat /proc/sys/kernel/pty/max")).output.trim();
+  assert.ok(findings["posix_openpt.pty_limit"]!.observed.includes(limit));
+}, { ignore: !isLinux || !glibc, seconds });
+
+test("probe prints a bug report that fits 80 columns", async () => {
+  const { code, stdout } = await piped(DENO, { args: ptyscope("probe") });
+  assert.equal(code, 0);
+  const [first, ...lines] = stdout.split("\n");
+  for (const part of [Deno.build.os, Deno.build.arch, Deno.version.deno]) {
+    assert.ok(first!.includes(part), `${part} in ${first}`);
+  }
+  assert.deepEqual(lines.filter((line) => line.length > 80), []);
+  assert.match(stdout, /\[cannot be provoked here\]/);
+  assert.match(stdout, /FreeBSD: Any other flag is EINVAL/);
+}, { seconds });
+
+test("probe runs what it can with --allow-ffi alone", async () => {
+  const args = ptyscope("probe", "--json")
+    .flatMap((word) => word === "-A" ? ["--allow-ffi", "--no-prompt"] : word);
+  const findings = byId(await probeJson(args, { PTYSCOPE_FORCE: "no-getpt" }));
+  assert.equal(findings["unlockpt.after"]!.verdict, "agrees");
+  assert.equal(findings["getpt.dev_ptmx"]!.verdict, "unprovoked");
+  assert.equal(findings["login_tty.session"]!.verdict, "unprovoked");
+  assert.match(findings["login_tty.session"]!.observed, /--allow-/);
+}, { seconds });
+
+test("makeReport() leaves the calling process as it was", async () => {
+  const session = posix.getsid(0);
+  const descriptors = () => [...Deno.readDirSync("/proc/self/fd")].length;
+  // The first run opens the descriptors that all ptys and children share.
+  await makeReport();
+  const before = descriptors();
+  await makeReport();
+  assert.equal(descriptors(), before);
+  assert.equal(posix.getsid(0), session);
+}, { ignore: !isLinux, seconds });

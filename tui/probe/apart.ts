@@ -1,0 +1,114 @@
+// The experiments that change the process that makes them. Each runs in a Deno
+// of its own, which imports this module and ends straight afterwards.
+
+import { posix } from "../../mod.ts";
+import { attempt, PLAIN } from "./descriptors.ts";
+
+/** What a process finds after `login_tty`. */
+export interface Login {
+  pid: number;
+  name: string;
+  sessionBefore: number;
+  session: number;
+  controlling: boolean;
+  /** The terminals that descriptors 0, 1 and 2 are open on. */
+  standard: string[];
+  /** Whether the descriptor that was passed is closed. */
+  closed: boolean;
+}
+
+const DESCRIPTOR_LIMIT = 64;
+const DEADLINE_MS = 60_000;
+
+const EXPERIMENTS = {
+  /** Which opens give a session's leader a controlling terminal. */
+  acquire(): { master: boolean; slaveNoctty: boolean; slave: boolean } {
+    posix.setsid();
+    const master = posix.posix_openpt(posix.O_RDWR);
+    const afterMaster = hasTerminal();
+    posix.grantpt(master);
+    posix.unlockpt(master);
+    const [slaveNoctty, slave] = [PLAIN, posix.O_RDWR].map((flags) => {
+      posix.open(posix.ptsname(master), flags);
+      return hasTerminal();
+    });
+    return { master: afterMaster, slaveNoctty: slaveNoctty!, slave: slave! };
+  },
+
+  /** How `posix_openpt` fails once every descriptor is taken. */
+  exhaust(): { limit: number; outcome: string } {
+    // Other files use the descriptors up, so that no pty is taken from anyone.
+    for (let i = 0; i < DESCRIPTOR_LIMIT; i++) {
+      attempt(() => posix.open("/dev/null", posix.O_RDONLY));
+    }
+    const outcome = attempt(() => posix.posix_openpt(PLAIN));
+    return { limit: DESCRIPTOR_LIMIT, outcome };
+  },
+
+  login(): Login {
+    const { master, slave, name } = posix.openpty();
+    const sessionBefore = posix.getsid(0);
+    posix.login_tty(slave);
+    return {
+      pid: Deno.pid,
+      name,
+      sessionBefore,
+      session: posix.getsid(0),
+      closed: attempt(() => posix.fcntl(slave, posix.F_GETFD)) === "EBADF",
+      controlling: hasTerminal() && posix.tcgetsid(master) === Deno.pid,
+      standard: [0, 1, 2].map((fd) =>
+        posix.isatty(fd) ? posix.ttyname_r(fd) : "no terminal"
+      ),
+    };
+  },
+};
+
+type Name = keyof typeof EXPERIMENTS;
+
+/** Runs an experiment in a second Deno, and gives what it found. */
+export async function apart<N extends Name>(
+  name: N,
+): Promise<ReturnType<(typeof EXPERIMENTS)[N]>> {
+  // This URL is right wherever the package is, and whatever it was compiled to.
+  const script = `import { perform } from ${JSON.stringify(import.meta.url)};
+    perform(${JSON.stringify(name)});`;
+  const limit = name === "exhaust" ? `ulimit -n ${DESCRIPTOR_LIMIT} && ` : "";
+  const deno = [Deno.execPath(), "eval", "--quiet", "--no-config", "--no-lock"];
+  const child = new Deno.Command("/bin/sh", {
+    args: ["-c", `${limit}exec "$@"`, "sh", ...deno, script],
+    env: { NO_COLOR: "1" },
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const timer = setTimeout(() => child.kill("SIGKILL"), DEADLINE_MS);
+  const { code, stdout, stderr } = await child.output()
+    .finally(() => clearTimeout(timer));
+  const decoder = new TextDecoder();
+  if (stdout.length > 0) {
+    const { found, error } = JSON.parse(decoder.decode(stdout));
+    if (error !== undefined) throw new Error(error);
+    return found;
+  }
+  const reason = decoder.decode(stderr).split("\n")[0] || `exit code ${code}`;
+  throw new Deno.errors.NotSupported(`Cannot run a second Deno: ${reason}`);
+}
+
+/** The second Deno's side of {@linkcode apart}. */
+export function perform(name: Name): never {
+  // login_tty takes descriptor 1 for itself.
+  const parent = posix.fcntl(1, posix.F_DUPFD_CLOEXEC, 3);
+  let reply: unknown;
+  try {
+    reply = { found: EXPERIMENTS[name]() };
+  } catch (error) {
+    reply = { error: (error as Error).message };
+  }
+  posix.write(parent, new TextEncoder().encode(JSON.stringify(reply)));
+  Deno.exit(0);
+}
+
+function hasTerminal(): boolean {
+  return attempt(() => posix.close(posix.open("/dev/tty", PLAIN))) ===
+    "success";
+}
