@@ -30,15 +30,23 @@ export function drawCalls(
   );
   const now = height > PINNED + (brief ? 1 : 0) ? slaveNow(pair, width) : [];
   const room = height - now.length;
-  const newest = (count: number, from = 0): CallEntry[] =>
-    entries.slice(Math.max(from, entries.length - count));
   const lines = brief
-    ? [...entries.slice(0, PINNED), ...newest(room - PINNED, PINNED)]
-      .map((entry) => briefLine(entry, width))
-    : newest(room).flatMap((entry) => fullLines(entry, width)).slice(-room);
+    ? summary(entries, room).map((entry) => briefLine(entry, width))
+    : entries.slice(-room).flatMap((entry) => fullLines(entry, width)).slice(
+      -room,
+    );
   if (entries.length === 0) lines.push([span("No call yet.", STYLE.faint)]);
   canvas.lines({ ...rect, height: room }, lines);
   canvas.lines({ ...rect, y: rect.y + room, height: now.length }, now);
+}
+
+/** The calls that made the pair, and as many of the newest as there is room for. */
+function summary(entries: readonly CallEntry[], room: number): CallEntry[] {
+  const pinned = entries.filter(({ code }) => !code).slice(0, PINNED);
+  const kept = new Set(
+    [...new Set([...pinned, ...entries.toReversed()])].slice(0, room),
+  );
+  return entries.filter((entry) => kept.has(entry));
 }
 
 function slaveNow({ readings: { file } }: Pair, width: number): Line[] {
@@ -83,10 +91,8 @@ function fullLines(entry: CallEntry, width: number): Line[] {
   if (lineWidth(whole) <= width) return [whole];
   const indent = (line: Line): Line => [span("  "), ...line];
   const short = callLine(entry, entry.call.replaceAll(/\bO_/g, ""));
-  const [first, ...rest] =
-    [call, short].find((line) => lineWidth(line) <= width)
-      ? [lineWidth(call) <= width ? call : short]
-      : wrap(short, width - 2);
+  const fitting = [call, short].find((line) => lineWidth(line) <= width);
+  const [first, ...rest] = fitting ? [fitting] : wrap(short, width - 2);
   const effect = entry.effect ? wrap([span(entry.effect)], width - 2) : [];
   return [first!, ...[...rest, ...effect].map(indent)];
 }

@@ -43,9 +43,7 @@ export function drawModes(
     ];
   };
   const room = Math.max(1, rect.height - 1);
-  const all = modeGroups(modes).flatMap(([title, names]) =>
-    flow([[span(`${title}:`, STYLE.strong)], ...names.map(item)], { width })
-  );
+  const all = listAll(modes, { width, item });
   let lines = all;
   if (selected) {
     const row = all.findIndex((line) =>
@@ -64,6 +62,30 @@ export function drawModes(
     lines = flow([...new Set(order)].map(item), { width });
   }
   canvas.lines(rect, [...lines.slice(0, room), gauges(pair)]);
+}
+
+/** The mode that is `rows` below `from`, when all are listed in `width`. */
+export function modeBelow(
+  modes: Termios,
+  { from, rows, width }: { from: ModeName; rows: number; width: number },
+): ModeName {
+  const item = (name: ModeName): Line => [span(label(name, modes))];
+  const names = modeNames(modes);
+  const grid = listAll(modes, { width, item }).map((line) =>
+    names.filter((name) => line.some(({ text }) => text === label(name, modes)))
+  ).filter((row) => row.length > 0);
+  const y = grid.findIndex((row) => row.includes(from));
+  const target = grid[clamp(y + rows, [0, grid.length - 1])]!;
+  return target[grid[y]!.indexOf(from)] ?? target.at(-1)!;
+}
+
+function listAll(
+  modes: Termios,
+  { width, item }: { width: number; item(name: ModeName): Line },
+): Line[] {
+  return modeGroups(modes).flatMap(([title, names]) =>
+    flow([[span(`${title}:`, STYLE.strong)], ...names.map(item)], { width })
+  );
 }
 
 function label(name: ModeName, modes: Termios): string {

@@ -70,3 +70,13 @@ function absence({ child }: Pair): Line {
     ]
     : [span(`${name} (${pid}) runs, with no controlling terminal`)];
 }
+
+/** The process `pid` while it is in the session, or else the foreground one. */
+export function selectedProcess(
+  pair: Pair,
+  pid: number | undefined,
+): ProcessInfo | undefined {
+  const { processes, foregroundProcess } = pair.readings;
+  return processes.find((process) => process.pid === pid) ??
+    foregroundProcess ?? processes[0];
+}

@@ -3,7 +3,6 @@ import {
   ErrnoError,
   posix,
   Pty,
-  type PtyEvent,
   PtySlave,
   reap,
   type Termios,
@@ -12,14 +11,13 @@ import {
 import { toBytes } from "../../screen/bytes.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
 import { Child } from "./child.ts";
-import { Drain } from "./drain.ts";
-import { Emulator } from "./emulator.ts";
-import { Readings } from "./readings.ts";
+import type { Emulator } from "./emulator.ts";
+import type { Readings } from "./readings.ts";
 import { attempt, readSlaveFile } from "./slave_file.ts";
-import { Wire } from "./wire.ts";
+import { type End, Traffic } from "./traffic.ts";
+import type { Wire } from "./wire.ts";
 
-/** An end of a pair. */
-export type End = "master" | "slave";
+export type { End };
 
 /** A call that {@linkcode Pair.call} can make. `open` opens the slave. */
 export type Step =
@@ -40,65 +38,58 @@ export interface PairOptions {
   onChange(): void;
 }
 
-const EVENTS: Readonly<Record<PtyEvent, string>> = {
-  inputFlushed: "the input queue was flushed",
-  outputFlushed: "the output queue was flushed",
-  outputStopped: "output stopped: writers to the slave now block",
-  outputStarted: "output restarted",
-  flowControlOff: "^S and ^Q no longer stop and start output",
-  flowControlOn: "^S and ^Q stop and start output again",
-  modesChanged: "the modes were set under EXTPROC",
-};
-
-/** A program that asks and never reads gets no more answers than this. */
-const MOST_UNWRITTEN = 0x10000;
+const OPENING: readonly Step[] = [
+  "posix_openpt",
+  "grantpt",
+  "unlockpt",
+  "ptsname",
+  "open",
+];
 
 /** One pty, from before its first call until after its last close. */
 export class Pair implements AsyncDisposable {
-  readonly wire: Wire = new Wire();
-  readonly readings: Readings = new Readings(this.wire);
+  readonly wire: Wire;
+  readonly readings: Readings;
+  readonly emulator: Emulator;
   readonly calls: CallLog = new CallLog(() => {
     const { pty } = this;
     return pty && attempt(() => readSlaveFile(pty.fd));
   });
-  readonly emulator: Emulator;
-  /** The master, while it is open. */
-  pty: Pty | null = null;
-  /** The inspector's own descriptor of the slave, while it has one. */
-  slave: PtySlave | null = null;
   /** The slave's path, once there has been a master. */
   name: string | null = null;
   /** The latest program that was started on it. */
   child: Child | null = null;
-  /** Whether the master has read that no one holds the slave any more. */
-  hungUp = false;
-  /** Whether output is stopped, as by Ctrl-S. */
-  stopped = false;
+  readonly #traffic: Traffic;
   readonly #onChange: () => void;
-  readonly #output = new Drain({
-    stream: () => this.pty!.readable,
-    onChunk: (chunk) => this.#show(chunk),
-    onEnd: () => this.#masterEnded(),
-  });
-  readonly #input = new Drain({
-    stream: () => this.slave!.readable,
-    onChunk: (chunk) => this.#noteSlave("read", chunk),
-    onEnd: () => this.#slaveEnded(),
-  });
-  #reading = { master: true, slave: false };
-  /** Whether anyone is known to have opened the slave. */
-  #slaveUsed = false;
   /** Whether the window follows the emulator's size. */
   #sized = false;
-  #unwritten = 0;
 
   constructor({ size, onChange }: PairOptions) {
     this.#onChange = onChange;
-    this.emulator = new Emulator(size, (reply) => {
-      if (this.#unwritten < MOST_UNWRITTEN) {
-        this.#writeMaster(toBytes(reply), true);
-      }
-    });
+    this.#traffic = new Traffic(size, onChange);
+    this.wire = this.#traffic.wire;
+    this.readings = this.#traffic.readings;
+    this.emulator = this.#traffic.emulator;
+  }
+
+  /** The master, while it is open. */
+  get pty(): Pty | null {
+    return this.#traffic.pty;
+  }
+
+  /** The inspector's own descriptor of the slave, while it has one. */
+  get slave(): PtySlave | null {
+    return this.#traffic.slave;
+  }
+
+  /** Whether the master has read that no one holds the slave any more. */
+  get hungUp(): boolean {
+    return this.#traffic.hungUp;
+  }
+
+  /** Whether output is stopped, as by Ctrl-S. */
+  get stopped(): boolean {
+    return this.#traffic.stopped;
   }
 
   /** Whether a child is running on it. */
@@ -108,7 +99,7 @@ export class Pair implements AsyncDisposable {
 
   /** Which ends the inspector reads, while it holds them. */
   get reading(): Readonly<Record<End, boolean>> {
-    return this.#reading;
+    return this.#traffic.reading;
   }
 
   /**
@@ -127,20 +118,11 @@ export class Pair implements AsyncDisposable {
 
   /** Makes the four calls, opens the slave, and sets it up as `Pty.open` does. */
   open(): void {
-    for (
-      const step of [
-        "posix_openpt",
-        "grantpt",
-        "unlockpt",
-        "ptsname",
-        "open",
-      ] as const
-    ) {
-      this.#call(step, this.pty?.fd ?? -1);
-    }
+    for (const step of OPENING) this.#call(step, this.pty?.fd ?? -1);
     this.#followSize();
     this.setModes({ IUTF8: true });
     this.readings.changed.clear();
+    // How the pair was set up is in the calls, and is no news on the wire.
     this.wire.entries.length = 0;
   }
 
@@ -178,20 +160,19 @@ export class Pair implements AsyncDisposable {
     const bytes = toBytes(data);
     if (end === "master") {
       this.#master("type");
-      return this.#writeMaster(bytes, false);
+      return this.#traffic.writeMaster(bytes);
     }
     if (this.slave === null) {
       throw new Error("Cannot type: the slave is not open");
     }
-    this.#noteSlave("write", bytes);
-    this.slave.write(bytes).catch((error) => this.#refused("slave", error));
+    this.#traffic.writeSlave(bytes);
   }
 
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
   setReading(end: End, on: boolean): void {
-    this.#reading = { ...this.#reading, [end]: on };
-    if (!on) (end === "master" ? this.#output : this.#input).stop();
+    this.#traffic.setReading(end, on);
     this.sample();
+    this.#onChange();
   }
 
   /** Sets the modes that `modes` names. */
@@ -201,6 +182,7 @@ export class Pair implements AsyncDisposable {
     this.calls.record(() => pty.setTermios(modes));
     this.readings.glance(pty, "you");
     this.sample();
+    this.#onChange();
   }
 
   /** Resizes the emulator, and the window too once that has been given a size. */
@@ -237,41 +219,21 @@ export class Pair implements AsyncDisposable {
       throw new Error(`Cannot close the ${end}: it is not open`);
     }
     const { session } = this.readings;
+    this.#traffic.detach(end);
     if (end === "master") {
-      this.#output.stop();
-      this.pty = null;
-      this.readings.clear();
       const signal = session === null
         ? ""
         : `, and session leader ${session} gets SIGHUP`;
       this.wire.note("hangup", `master closed: the slave hangs up${signal}`);
-    } else {
-      this.#input.stop();
-      this.slave = null;
     }
     this.calls.record(() => held.close(), ["close"]);
     this.sample();
+    this.#onChange();
   }
 
-  /** Asks the kernel about everything, and reads again at an end that had ended. */
+  /** Asks the kernel about everything that it does not announce. */
   sample(): void {
-    const { pty, readings } = this;
-    const before = this.#look();
-    if (pty) {
-      // A read that has not failed since the last sample is waiting for a holder.
-      if (
-        this.hungUp && this.#output.active &&
-        performance.now() - this.#retriedAt > 100
-      ) this.#slaveOpened();
-      // Measuring opens the slave, whose first close would hang the master up.
-      readings.survey(pty, { queues: this.#slaveUsed });
-      if (this.#reading.master && !this.#output.active) {
-        this.#retriedAt = performance.now();
-        this.#output.start();
-      }
-    }
-    if (this.slave && this.#reading.slave) this.#input.start();
-    if (this.#look() !== before) this.#onChange();
+    this.#traffic.sample();
   }
 
   /** Closes both ends and waits for the child, which is killed if it lingers. */
@@ -280,13 +242,6 @@ export class Pair implements AsyncDisposable {
     if (this.pty) this.close("master");
     await this.child?.end();
     this.emulator[Symbol.dispose]();
-  }
-
-  #retriedAt = 0;
-
-  #look(): string {
-    const { readings } = this;
-    return JSON.stringify([readings, readings.changed.size, this.hungUp]);
   }
 
   #call(step: Step, fd: number): void {
@@ -303,8 +258,8 @@ export class Pair implements AsyncDisposable {
         this.#assertUnused();
         const { master, slave } = record(() => posix.openpty());
         this.#adoptMaster(master);
-        this.#adoptSlave(PtySlave.open(this.name!));
-        posix.close(slave);
+        posix.fcntl(slave, posix.F_SETFD, posix.FD_CLOEXEC);
+        this.#adoptSlave(PtySlave.from(slave));
         break;
       }
       case "open":
@@ -332,29 +287,22 @@ export class Pair implements AsyncDisposable {
 
   #adoptMaster(fd: number): void {
     posix.fcntl(fd, posix.F_SETFD, posix.FD_CLOEXEC);
-    const pty = this.pty = Pty.from(fd);
+    const pty = Pty.from(fd);
     this.name = pty.name;
-    pty.onEvent((event) => {
-      if (event === "outputStopped" || event === "outputStarted") {
-        this.stopped = event === "outputStopped";
-      }
-      if (this.pty) this.readings.glance(pty);
-      this.wire.note("flow", EVENTS[event]);
-      this.#onChange();
-    });
+    this.#traffic.attach(pty);
     this.sample();
   }
 
   #adoptSlave(slave: PtySlave): void {
-    this.slave = slave;
-    this.#slaveOpened();
+    this.#traffic.slave = slave;
+    this.#traffic.slaveOpened();
     // Input is a session's, and reading it would take it from them.
     this.setReading("slave", !this.running && this.pty?.session === null);
   }
 
   #adoptChild(child: Child): Child {
     this.child = child;
-    this.#slaveOpened();
+    this.#traffic.slaveOpened();
     this.wire.note("process", `${child.name} started as ${child.pid}`);
     child.ended.then(() => {
       this.wire.note("process", `${child.name} (${child.pid}) ${child.fate}`);
@@ -366,12 +314,6 @@ export class Pair implements AsyncDisposable {
     return child;
   }
 
-  #slaveOpened(): void {
-    if (this.hungUp) this.wire.note("hangup", "the slave is open again");
-    this.hungUp = false;
-    this.#slaveUsed = true;
-  }
-
   #followSize(): void {
     const pty = this.pty!;
     const { size } = this.emulator;
@@ -381,60 +323,5 @@ export class Pair implements AsyncDisposable {
     }
     this.calls.record(() => pty.resize(size));
     this.readings.readSize(pty);
-  }
-
-  #writeMaster(bytes: Uint8Array, reply: boolean): void {
-    const { pty, readings } = this;
-    if (pty === null || bytes.length === 0) return;
-    readings.glance(pty);
-    const { modes, foreground } = readings;
-    if (modes) this.wire.input(bytes, { modes, foreground, reply });
-    this.#unwritten += bytes.length;
-    pty.write(bytes).catch((error) => this.#refused("master", error))
-      .finally(() => this.#unwritten -= bytes.length);
-    this.#onChange();
-  }
-
-  #refused(end: End, { message }: Error): void {
-    this.wire.note("hangup", `at the ${end}: ${message}`);
-    this.#onChange();
-  }
-
-  async #show(chunk: Uint8Array): Promise<void> {
-    const { pty, readings } = this;
-    if (pty === null) return;
-    readings.glance(pty);
-    if (readings.modes) this.wire.output(chunk, readings.modes);
-    await this.emulator.write(chunk);
-    this.#onChange();
-  }
-
-  #noteSlave(kind: "read" | "write", bytes: Uint8Array): void {
-    const { pty, readings } = this;
-    if (pty) readings.glance(pty);
-    if (readings.modes) this.wire.slave(kind, bytes, readings.modes);
-    this.#onChange();
-  }
-
-  #masterEnded(): boolean {
-    if (!this.hungUp) {
-      this.hungUp = this.#slaveUsed = true;
-      const result = Deno.build.os === "linux" ? "fails with EIO" : "gives 0";
-      this.wire.note(
-        "hangup",
-        `no one holds the slave: the master's read ${result}`,
-      );
-      this.#onChange();
-    }
-    return false;
-  }
-
-  #slaveEnded(): boolean {
-    // Without ICANON and with VMIN at 0, a read of 0 only means "nothing yet".
-    if (this.pty && !this.pty.termios.ICANON) return false;
-    this.#noteSlave("read", new Uint8Array());
-    const hungUp = !this.pty || !posix.isatty(this.slave!.fd);
-    if (hungUp) this.#reading = { ...this.#reading, slave: false };
-    return !hungUp;
   }
 }

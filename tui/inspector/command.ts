@@ -1,0 +1,37 @@
+import { UsageError } from "../failure.ts";
+import { Screen } from "../screen/screen.ts";
+import { parsePrefix } from "./keys/prefix.ts";
+
+/** The flags of the bare `ptyscope` command. */
+export interface InspectOptions {
+  /** Start with nothing open. */
+  step?: boolean;
+  /** The key that switches to the inspector's keys, such as `ctrl-g`. */
+  prefix: string;
+  showPasswords?: boolean;
+}
+
+/** Inspects `command`, or the user's shell, and gives the exit code. */
+export async function inspect(
+  command: string[],
+  options: InspectOptions,
+): Promise<number> {
+  const prefix = parsePrefix(options.prefix);
+  if (command[0] === "") {
+    throw new UsageError("Cannot run a command with no name");
+  }
+  const program = command.length > 0
+    ? command
+    : [Deno.env.get("SHELL") || "sh"];
+  if (Screen.available) {
+    const { inspectOnScreen } = await import("./interactive.ts");
+    return inspectOnScreen(program, { ...options, prefix });
+  }
+  if (options.step) {
+    throw new UsageError(
+      "Cannot use --step: it needs a terminal for stdin and stdout",
+    );
+  }
+  const { inspectPlainly } = await import("./plain.ts");
+  return inspectPlainly(program);
+}
