@@ -4,6 +4,7 @@ import { kill, killpg } from "../ffi/calls/process.ts";
 import { attempt } from "../ffi/errno.ts";
 import { signalNumber } from "../ffi/signals.ts";
 import { onExit } from "../ffi/wait/reap.ts";
+import { atRest } from "../ffi/wait/waiter.ts";
 import { Channel } from "./io/channel.ts";
 import { Outlet } from "./io/outlet.ts";
 import { optional } from "./io/sink.ts";
@@ -129,6 +130,7 @@ export class PtyProcess implements AsyncDisposable {
     } finally {
       this.#stderr?.close();
     }
+    await atRest();
   }
 
   #start({ program, controlling, pipeStderr }: ChildPlan): number {
@@ -184,6 +186,7 @@ export class PtyProcess implements AsyncDisposable {
       this.#collectStderr(),
     ]);
     if (owned) master.release();
+    await atRest();
     return { ...status, output, ...(stderr && { stderr }) };
   }
 

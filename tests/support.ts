@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
+import { atRest } from "../ffi/wait/waiter.ts";
 import { spawn, type SpawnOptions } from "../mod.ts";
 
 /** How many times as long as usual to allow, for emulation. */
@@ -27,7 +28,10 @@ export function test(
     ignore,
     sanitizeOps: true,
     sanitizeResources: true,
-    fn: async (t) => void await deadline(fn(t), seconds, "the test"),
+    async fn(t) {
+      await deadline(fn(t), seconds, "the test");
+      await atRest();
+    },
   });
 }
 

@@ -39,10 +39,6 @@ export class Epoll implements Poller {
     }
   }
 
-  get returned(): boolean {
-    return ready[LAYOUT.events / 4] !== 0;
-  }
-
   arm(fd: number, events: number): boolean {
     const { EPOLL_CTL_ADD, EPOLL_CTL_MOD, EPOLLET, EPOLLONESHOT } = constants;
     const operation = this.#asked.has(fd) ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
@@ -61,7 +57,6 @@ export class Epoll implements Poller {
   }
 
   async wait(report: (fd: number, events: number) => void): Promise<void> {
-    ready[LAYOUT.events / 4] = 0;
     // A signal gives -1, and the caller waits again.
     const count = await background().epoll_wait!(this.#fd, ready, BATCH, -1);
     for (let i = 0; i < count; i++) {

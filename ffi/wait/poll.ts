@@ -11,14 +11,8 @@ export class Poll implements Poller {
   /** Whether a wait is under way that no one has woken yet. */
   #asleep = false;
 
-  #set = new PollSet(0);
-
   constructor() {
     this.#wakeUp.forEach(setNonBlocking);
-  }
-
-  get returned(): boolean {
-    return this.#set.anyEvents;
   }
 
   arm(fd: number, events: number): boolean {
@@ -41,7 +35,7 @@ export class Poll implements Poller {
   async wait(report: (fd: number, events: number) => void): Promise<void> {
     const [reader] = this.#wakeUp;
     const entries = [...this.#armed, [reader, READABLE] as const];
-    const set = this.#set = new PollSet(entries.length);
+    const set = new PollSet(entries.length);
     entries.forEach(([fd, events], i) => set.set(i, fd, events));
     this.#asleep = true;
     await background().poll(set.buffer, BigInt(entries.length), -1);

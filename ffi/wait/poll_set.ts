@@ -13,12 +13,6 @@ export class PollSet {
     this.#view = new DataView(this.buffer.buffer);
   }
 
-  /** Whether events were reported for any entry. */
-  get anyEvents(): boolean {
-    const length = this.buffer.length / LAYOUT.size;
-    return Array.from({ length }, (_, i) => this.events(i)).some(Boolean);
-  }
-
   /** Makes entry `index` ask for `events` on `fd`. */
   set(index: number, fd: number, events: number): void {
     const base = index * LAYOUT.size;

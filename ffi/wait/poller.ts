@@ -24,8 +24,6 @@ export interface Poller {
   wait(report: (fd: number, events: number) => void): Promise<void>;
   /** Ends the wait that is under way. */
   wake(): void;
-  /** Whether the pool's thread has come back with events from the latest wait. */
-  readonly returned: boolean;
   /** Closes its descriptors. No wait may be under way. */
   close(): void;
 }

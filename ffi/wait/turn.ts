@@ -24,6 +24,11 @@ export function startTurn(): void {
   deadline = performance.now() + BUDGET_MS;
 }
 
+/** What {@linkcode nextTurn} last gave, if that has not settled. */
+export function pendingTurn(): Promise<void> | undefined {
+  return next;
+}
+
 /** Settles once the event loop has run, with a fresh budget. */
 export function nextTurn(): Promise<void> {
   // A message takes microseconds, and the shortest timer a millisecond.

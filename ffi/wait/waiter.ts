@@ -6,7 +6,7 @@ import { forced, libc } from "../libc.ts";
 import { Epoll } from "./epoll.ts";
 import { Poll } from "./poll.ts";
 import type { Poller } from "./poller.ts";
-import { startTurn } from "./turn.ts";
+import { nextTurn, pendingTurn, startTurn } from "./turn.ts";
 
 type Handler = (events: number) => void;
 
@@ -27,7 +27,6 @@ export function register(fd: number, handler: Handler): Poller {
 export function unregister(fd: number): void {
   handlers.delete(fd);
   poller?.remove(fd);
-  if (asleep && holds === 0) awaitReturn();
   closeIfUnused();
 }
 
@@ -42,7 +41,17 @@ export function hold(): void {
 
 /** Undoes one {@linkcode hold}. */
 export function release(): void {
-  if (--holds === 0 && asleep) poller!.wake();
+  if (--holds > 0 || !asleep) return;
+  poller!.wake();
+  seeOut();
+}
+
+/** Settles once work that no one waits for any more has come to rest. */
+export async function atRest(): Promise<void> {
+  // Others that are busy with ptys may go on asking for turns for ever.
+  if (holds > 0) return;
+  await pendingTurn();
+  while (asleep && holds === 0) await nextTurn();
 }
 
 function openPoller(): Poller {
@@ -68,12 +77,16 @@ function dispatch(fd: number, events: number): void {
 }
 
 /**
- * Gives the thread that was just woken the time to come back. Deno's leak check
- * does not, so on a busy machine it would fail a test that ends with a close.
+ * Deno's leak check gives a call on the pool a few turns of the event loop to
+ * come back, however short they are. So that a test may end with a close, the
+ * turns are drawn out for as long as a thread that was woken is late.
  */
-function awaitReturn(): void {
-  const end = performance.now() + 50;
-  while (!poller!.returned && performance.now() < end) libc().usleep(20);
+async function seeOut(): Promise<void> {
+  for (let microseconds = 50; microseconds < 60_000; microseconds *= 4) {
+    await nextTurn();
+    if (!asleep || holds > 0) return;
+    libc().usleep(microseconds);
+  }
 }
 
 function closeIfUnused(): void {
