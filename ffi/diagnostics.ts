@@ -104,8 +104,7 @@ export function openptyLike(model: number): Pair {
   const { master, slave } = checked("openpty", {
     args: [],
     action: "open a pty",
-    call: () =>
-      openpty(first, second, null, Deno.UnsafePointer.of(modes), null),
+    call: () => openpty(first, second, null, modes, null),
     result: () => ({ master: first[0]!, slave: second[0]! }),
   });
   return closeOnFailure(

@@ -18,7 +18,7 @@ export const UTIL_SYMBOLS = {
   // int openpty(int *master, int *slave, char *name,
   //             const struct termios *, const struct winsize *);
   openpty: {
-    parameters: ["buffer", "buffer", "pointer", "pointer", "buffer"],
+    parameters: ["buffer", "buffer", "pointer", "buffer", "buffer"],
     result: "i32",
     optional: true,
   },

@@ -64,7 +64,11 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .usage("[options] -- command...")
     .argument("[command...]")
     .passThroughOptions()
-    .option("--size <COLSxROWS>", "the size when there is no terminal", size)
+    .option(
+      "--size <COLSxROWS>",
+      "a fixed size (default: this terminal's, or 80x24)",
+      size,
+    )
     .option("--record <file>", "record an asciicast")
     .addOption(
       new Option("--format <version>", "the recording's format (default: v3)")

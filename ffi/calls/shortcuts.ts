@@ -1,7 +1,6 @@
-import { libutil } from "../libc.ts";
+import { libc, libutil } from "../libc.ts";
 import { checked, succeeded } from "../observe.ts";
 import {
-  configure,
   openPair,
   type Pair,
   type PairOptions,
@@ -9,6 +8,7 @@ import {
 } from "../pair.ts";
 import { launch } from "../spawn/launch.ts";
 import { prepare, type ProgramOptions } from "../spawn/program.ts";
+import { emptyTermios, patchTermios } from "../termios_struct.ts";
 import { integer } from "../validate.ts";
 import { encodeWinsize } from "../winsize.ts";
 import { ptsname_r } from "./allocate.ts";
@@ -32,8 +32,8 @@ export interface ForkptyResult {
  * closed on exec. See openpty(3).
  *
  * libc gets no name buffer, whose size is undefined: the name comes from
- * `ptsname_r`. It gets no termios either, which would replace every mode:
- * those named are set with `tcsetattr`.
+ * `ptsname_r`. Modes that `termios` does not name have the system's defaults,
+ * which are read from a pair that is opened and closed for the purpose.
  *
  * @throws {ErrnoError} EMFILE when out of descriptors; ENOENT or ENOSPC when
  * out of ptys.
@@ -41,17 +41,25 @@ export interface ForkptyResult {
 export function openpty(options: PairOptions = {}): Pair {
   const { size, termios } = validPairOptions(options);
   const winsize = size ? encodeWinsize(size) : null;
+  const modes = termios ? emptyTermios() : null;
   const [first, second] = [new Int32Array(1), new Int32Array(1)];
   const { master, slave } = checked("openpty", {
-    args: size ? [size] : [],
+    args: [termios ?? null, size ?? null],
     action: "open a pty",
-    call: () => libutil().symbols.openpty(first, second, null, null, winsize),
+    call(): number {
+      const { openpty } = libutil().symbols;
+      if (modes) {
+        if (openpty(first, second, null, null, null) === -1) return -1;
+        libc().tcgetattr(second[0]!, modes);
+        for (const fd of [...first, ...second]) libc().close(fd);
+        patchTermios(modes, termios!);
+      }
+      return openpty(first, second, null, modes, winsize);
+    },
     result: () => ({ master: first[0]!, slave: second[0]! }),
   });
-  return closeOnFailure([master, slave], () => {
-    configure(slave, { termios });
-    return { master, slave, name: ptsname_r(master) };
-  });
+  const name = closeOnFailure([master, slave], () => ptsname_r(master));
+  return { master, slave, name };
 }
 
 /**
