@@ -39,6 +39,9 @@ export function formatHeader(header: AsciicastHeader): string {
 export function parseHeader({ number, text }: Line): AsciicastHeader {
   const fault = (reason: string): Error => new AsciicastError(number, reason);
   const fields = asFields(parseJson(text));
+  if (fields === undefined && text.startsWith('{"')) {
+    throw fault("the header is not valid JSON, or is not all on one line");
+  }
   const version = fields?.version;
   if (fields === undefined || typeof version !== "number") {
     throw fault(

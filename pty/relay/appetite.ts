@@ -21,6 +21,10 @@ export interface Opening {
 const START_MS = 1000;
 /** The same, once it has set them or is known to wait in poll(2). */
 const SETTLE_MS = 50;
+/** How many times over a program gets that, if it is still busy starting. */
+const EXTENSIONS = 10;
+/** One look can miss a busy script between two of its processes. */
+const CALM_LOOKS = 4;
 /** How often to look without sleeping. A busy reader is back in microseconds. */
 const QUICK_LOOKS = 20;
 const SLOWEST_MS = 100;
@@ -46,6 +50,8 @@ export class Appetite {
   /** Waits until it is time to type `what`. Gives null if the signal aborts. */
   async wait(what: "data" | "end"): Promise<Opening | null> {
     let idleSince: number | undefined;
+    let extensions = 0;
+    let calm = 0;
     for (let looks = 0; !this.#signal.aborted; looks++) {
       const state = look(this.#pty.name);
       const modes = this.#pty.termios;
@@ -54,18 +60,31 @@ export class Appetite {
         this.#unseen = false;
         idleSince = undefined;
       }
-      if (state !== "unread") {
-        const now = performance.now();
-        const reading = state === "reading";
-        if (reading || now - (idleSince ??= now) >= this.#patience(what)) {
-          this.#unseen = !reading;
-          return { modes, reading };
+      if (state === "reading") {
+        this.#unseen = false;
+        return { modes, reading: true };
+      }
+      const now = performance.now();
+      if (
+        state === "idle" && now - (idleSince ??= now) >= this.#patience(what)
+      ) {
+        if (!this.#unseen && extensions < EXTENSIONS && this.#isBusy()) {
+          extensions++;
+          calm = 0;
+          idleSince = now;
+        } else if (this.#unseen || ++calm === CALM_LOOKS) {
+          this.#unseen = true;
+          return { modes, reading: false };
         }
       }
       const ms = Math.min((looks - QUICK_LOOKS) / 2, SLOWEST_MS);
       await (ms < 0 ? nextTurn() : delay(ms, this.#signal));
     }
     return null;
+  }
+
+  #isBusy(): boolean {
+    return this.#pty.processes.some(({ state }) => state === "running");
   }
 
   #patience(what: "data" | "end"): number {

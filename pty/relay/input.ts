@@ -1,3 +1,4 @@
+import { ErrnoError } from "../../ffi/errno.ts";
 import { optional } from "../io/sink.ts";
 import type { Pty } from "../pty.ts";
 import type { HostTerminal } from "./host_terminal.ts";
@@ -23,7 +24,7 @@ export async function forwardInput(
     resolve();
   });
   const type = async (): Promise<void> => {
-    for (let next; !(next = await reader.read()).done;) {
+    for (let next; !(next = await reader.read().catch(blameStdin)).done;) {
       onInput?.(next.value);
       await delivered((piped ?? pty).write(next.value));
     }
@@ -31,6 +32,11 @@ export async function forwardInput(
   };
   // A write can outlast the child, if a grandchild holds the slave.
   await Promise.race([type(), aborted]);
+}
+
+function blameStdin(error: unknown): never {
+  if (!(error instanceof ErrnoError)) throw error;
+  throw new ErrnoError("read", error.errno, { action: "read stdin" });
 }
 
 /** Gives false if a write failed because the other side has gone. */

@@ -102,7 +102,7 @@ test("AsciicastReader names the line and the fault of anything else", async () =
     const [file, line, reason] of [
       ["", 1, /empty/],
       ["hello", 1, /header/],
-      [V3.slice(0, 20), 1, /header/],
+      [V3.slice(0, 20), 1, /header is not valid JSON/],
       ['{"version":1,"stdout":[]}', 1, /version 1/],
       ['{"version":2,"width":"80","height":24}', 1, /width and height/],
       ['\n{"version":3}', 2, /term\.cols/],

@@ -128,6 +128,18 @@ test(
   { ignore: python.ignore || !isLinux },
 );
 
+test(
+  "relay() holds input back from a child that is slow to start",
+  async () => {
+    const slow = `import getpass, time
+end = time.time() + 1.5
+while time.time() < end: pass
+print(getpass.getpass(""))`;
+    assert.match(await feed(`python3 -c '${slow}'`, "secret\n"), /secret\r\n$/);
+  },
+  { ignore: python.ignore || !isLinux },
+);
+
 test("relay() pipes noise to a child that waits in select", () =>
   assertWhole(
     `python3 -c 'import os, select

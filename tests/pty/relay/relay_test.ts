@@ -195,6 +195,12 @@ test("relay() does not wait for a grandchild", async () => {
   assert.deepEqual([result.code, result.stdout], [0, "done\r\n"]);
 });
 
+test("relay() reports a stdin that cannot be read", async () => {
+  const result = await onPipes(within(`"$@" </`, relaying("cat")));
+  assert.equal(result.code, 1);
+  assert.match(result.stderr, /Cannot read stdin: is a directory/);
+}, { ignore: !isLinux });
+
 test("relay() reports a stdout that is full", async () => {
   const result = await onPipes(within(`"$@" >/dev/full`, relaying("echo a")));
   assert.equal(result.code, 1);

@@ -182,7 +182,7 @@ recordingTest("starts nothing if the file cannot be made", async (path) => {
 recordingTest(
   "reports a file that fills up, and lets the child finish",
   async (path) => {
-    // The limit is far above what Deno's own caches need to grow by.
+    // The limit is high because it holds for Deno's own caches too.
     const flood = sh(
       "head -c 2000000 /dev/zero; echo end; exit 3",
       "--record",
