@@ -1,0 +1,77 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import manifest from "../deno.json" with { type: "json" };
+import { ROOT, test } from "./support.ts";
+
+const ENTRIES = Object.values(manifest.exports).map((path) => join(path));
+const IMPORT =
+  /^(?:import|export)\b[^;"`]*?"([^"]+)"(?= with|;)|\bimport\("([^"]+)"\)/gm;
+
+const read = (file: string) => Deno.readTextFileSync(join(ROOT, file));
+const sources = (folder: string) =>
+  readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => join(folder, name));
+
+/** What a file imports: packages by name, and our own files from the root. */
+const importsOf = (file: string) =>
+  [...read(file).matchAll(IMPORT)]
+    .map(([, fixed, dynamic]) => (fixed ?? dynamic)!)
+    .map((to) => to.startsWith(".") ? `./${join(dirname(file), to)}` : to);
+
+function reachable(from: string[]) {
+  const seen = new Set(from.map((file) => `./${file}`));
+  for (const file of seen) {
+    if (/^\.\/.*\.ts$/.test(file)) {
+      importsOf(file).forEach((to) => seen.add(to));
+    }
+  }
+  return seen;
+}
+
+const RULES: Record<string, (to: string) => boolean> = {
+  ffi: (to) => to.startsWith("./ffi/"),
+  pty: (to) => !to.startsWith("./") || /^\.\/(ffi\/|pty\/|mod\.ts)/.test(to),
+  tui: (to) =>
+    !to.startsWith("./") || /^\.\/(tui\/|deno\.json)/.test(to) ||
+    ENTRIES.includes(join(to)),
+  examples: (to) => !to.startsWith("./") || to.startsWith("./examples/"),
+};
+
+for (const [folder, allowed] of Object.entries(RULES)) {
+  test(`${folder}/ imports only what it may`, () => {
+    const edges = sources(folder).flatMap((file) =>
+      importsOf(file).map((to) => ({ file, to }))
+    );
+    assert.ok(edges.length > 0);
+    assert.deepEqual(edges.filter(({ to }) => !allowed(to)), []);
+  });
+}
+
+test("mod.ts loads nothing but our own files", () => {
+  const loaded = [...reachable(["mod.ts"])];
+  assert.ok(loaded.includes("./ffi/libc.ts"));
+  assert.deepEqual(loaded.filter((to) => !to.startsWith("./")), []);
+});
+
+test("only ffi/ touches a pointer or calls libc", () => {
+  const foreign = /Deno\.(dlopen|Unsafe)|\blibc\(\)/;
+  assert.match(read("ffi/libc.ts"), foreign);
+  const others = ["pty", "tui", "examples"].flatMap(sources);
+  assert.deepEqual(others.filter((file) => foreign.test(read(file))), []);
+});
+
+test("each replaceable dependency is imported in one file", () => {
+  const files = ["pty", "tui"].flatMap(sources);
+  for (const name of ["commander", "node:readline", "get-east-asian-width"]) {
+    const users = files.filter((file) => importsOf(file).includes(name));
+    assert.equal(users.length, 1, `${name} is imported by ${users}`);
+  }
+});
+
+test("every source file is reached from an entry point", () => {
+  const reached = reachable(ENTRIES);
+  const files = ["ffi", "pty", "tui"].flatMap(sources);
+  assert.deepEqual(files.filter((file) => !reached.has(`./${file}`)), []);
+});
