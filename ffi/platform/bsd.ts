@@ -6,6 +6,7 @@ export const bsd = {
   errnoAccessor: "__error",
   defaultHandle: 0xffff_ffff_ffff_fffen,
   descriptorDirectory: "/dev/fd",
+  inputCapacity: 1023,
   fixedFlags: {},
   revokesSlave: true,
   constants: {

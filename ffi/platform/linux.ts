@@ -35,6 +35,7 @@ export const linux: Platform = {
   defaultHandle: 0n,
   descriptorDirectory: "/proc/self/fd",
   ptyLimit: "/proc/sys/kernel/pty/max",
+  inputCapacity: 4095,
   fixedFlags: { CS8: true, CREAD: true, PARENB: false },
   outputQueueRequest: "FIONREAD",
   spawnRoute: "direct",

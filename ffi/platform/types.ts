@@ -83,6 +83,8 @@ export interface Platform extends Abi {
   readonly descriptorDirectory: string;
   /** Where to look when the system runs out of ptys. */
   readonly ptyLimit: string;
+  /** How many bytes the input queue holds, and so a canonical line. */
+  readonly inputCapacity: number;
   /** Flags that the pty driver does not let anyone change. */
   readonly fixedFlags: Readonly<Record<string, boolean>>;
   /** The ioctl on a master that counts unread output. */

@@ -8,8 +8,14 @@ const table = TABLES[Deno.build.os];
 
 /** The session that the pty `master` controls, or null. */
 export function sessionOf(master: number): number | null {
-  const session = libc().tcgetsid(master);
-  return session > 0 ? session : null;
+  const { getsid, tcgetpgrp, tcgetsid } = libc();
+  const session = tcgetsid(master);
+  if (session === -1) return null;
+  if (getsid(session) === session) return session;
+  // qemu-user reports success and fills nothing in.
+  const group = tcgetpgrp(master);
+  const groupSession = group > 0 ? getsid(group) : -1;
+  return groupSession > 0 ? groupSession : null;
 }
 
 /** The foreground group of the pty `master`, or null. */

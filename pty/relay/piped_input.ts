@@ -1,11 +1,12 @@
+import { platform } from "../../ffi/platform/current.ts";
 import type { Pty } from "../pty.ts";
 import { Appetite } from "./appetite.ts";
 import { delay } from "./delay.ts";
 import { literal } from "./literal.ts";
 
 const NL = 0x0a;
-/** Under what the input queue and a line hold: 4095 on Linux, 1023 on the BSDs. */
-const ROOM = Deno.build.os === "linux" ? 4000 : 1000;
+/** How much to type at once, with some to spare for what ends a line. */
+const ROOM = platform.inputCapacity - 16;
 /** How many lines may be answers to prompts, each of which may flush the rest. */
 const SINGLE_LINES = 100;
 const SLOWEST_MS = 250;

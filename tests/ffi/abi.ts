@@ -1,7 +1,7 @@
 import { libproc } from "../../ffi/platform/darwin.ts";
 import { epoll } from "../../ffi/platform/linux.ts";
 import type { Abi } from "../../ffi/platform/types.ts";
-import { piped } from "../support.ts";
+import { piped, scratchDirectory } from "../support.ts";
 
 type Numbers = Readonly<Record<string, number>>;
 
@@ -57,7 +57,9 @@ export function assertions(abi: Abi, extra: Extra) {
 
 /** Gives the compiler's complaints about `source`, or "" if it compiles. */
 export async function complaints([cc, ...flags]: string[], source: string) {
-  const args = [...flags, "-c", "-o", "/dev/null", "-x", "c", "-"];
-  const { code, stderr } = await piped(cc!, { args, input: source });
+  using directory = scratchDirectory();
+  await Deno.writeTextFile(`${directory.path}/abi.c`, source);
+  const args = [...flags, "-c", "abi.c"];
+  const { code, stderr } = await piped(cc!, { args, cwd: directory.path });
   return code === 0 ? "" : stderr || `exit code ${code}`;
 }

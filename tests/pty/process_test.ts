@@ -28,7 +28,8 @@ test("status tells a signal from an exit code", async () => {
   assert.deepEqual(await status("kill -TERM $$"), [false, 143, "SIGTERM"]);
   assert.deepEqual(await status("exit 143"), [false, 143, null]);
   assert.deepEqual(await status("exit 255"), [false, 255, null]);
-  if (isLinux) {
+  // qemu-user renumbers the real-time signals.
+  if (isLinux && !isEmulated) {
     assert.deepEqual(await status("kill -40 $$"), [false, 168, "SIG40"]);
   }
 });
