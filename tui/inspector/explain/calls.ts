@@ -58,7 +58,10 @@ function formatArguments({ name, args }: posix.Call): unknown[] {
     case "ioctl":
       return [first, second, formatSize(third as WindowSize)];
     case "openpty":
-      return args.map((size) => formatSize(size as WindowSize));
+      return [
+        ...first ? ["termios"] : [],
+        ...second ? [formatSize(second as WindowSize)] : [],
+      ];
     case "posix_spawn":
     case "forkpty":
       return [JSON.stringify(first)];

@@ -14,6 +14,7 @@ export function resumeTyping(
 /** Puts `pair` on show, and forgets the places that were kept in the last one. */
 export function show({ inspector, view }: Context, pair: Pair): void {
   inspector.current = pair;
+  pair.sample();
   Object.assign(view, {
     paused: null,
     wireScroll: 0,

@@ -6,6 +6,7 @@ import { type Binding, labelOf } from "../keys/binding.ts";
 import { CALLS } from "../keys/calls.ts";
 import { GLOBAL_KEYS } from "../keys/global.ts";
 import { PANEL_KEYS } from "../keys/panels.ts";
+import { layOut } from "../layout.ts";
 import { type Context, type Prompt, typedEnd } from "../view.ts";
 import { hint } from "./hints.ts";
 
@@ -28,12 +29,13 @@ export function footerLines(context: Context, width: number): Line[] {
     ]).slice(0, 1);
   } else if (view.typing) lines = [...above, typingLine(context, width - 1)];
   else {
-    const own = PANEL_KEYS[view.focus].filter((binding) =>
-      !CALLS.includes(binding)
+    const menuShown = layOut(context.size, view).boxes.terminal !== undefined;
+    const own = PANEL_KEYS[view.focus].filter((key) =>
+      !menuShown || !CALLS.includes(key)
     );
     lines = [
       ...above,
-      ...pack(hints(own)).slice(0, 2),
+      ...pack(hints(own)).slice(0, 3),
       ...pack(hints(GLOBAL_KEYS)).slice(0, 1),
     ];
   }

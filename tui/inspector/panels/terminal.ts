@@ -7,7 +7,7 @@ import type { Pair } from "../state/pair.ts";
 
 /** Options for {@linkcode drawTerminal}. */
 export interface TerminalOptions {
-  pair: Pair;
+  pair: Pick<Pair, "emulator">;
   /** Whether keys go to it: it then has the cursor and sets the input modes. */
   focused?: boolean;
 }

@@ -8,6 +8,9 @@ import type { Point } from "../../screen/rect.ts";
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const [CURSOR, SGR_MOUSE] = [25, 1006];
 const SCROLLBACK = 2000;
+/** The final bytes of sequences whose count xterm loops over, however large. */
+const COUNTED = [..."bILMSTZ"];
+const LARGEST_COUNT = 4096;
 
 /** The terminal at a pair's master: it shows what is read, and answers queries. */
 export class Emulator implements Disposable {
@@ -24,11 +27,18 @@ export class Emulator implements Disposable {
       ...{ scrollOnUserInput: false },
       allowProposedApi: true,
       logLevel: "off",
+      windowOptions: { getWinSizeChars: true },
     });
     terminal.loadAddon(new unicode11.Unicode11Addon());
     terminal.unicode.activeVersion = "11";
     terminal.onData((data) => data !== "" && reply(data));
     this.#followModes();
+    COUNTED.forEach((final) =>
+      terminal.parser.registerCsiHandler(
+        { final },
+        (p) => +p[0]! > LARGEST_COUNT,
+      )
+    );
   }
 
   /** The screen and its scrollback. */
@@ -66,7 +76,8 @@ export class Emulator implements Disposable {
     const { buffer } = this;
     return Array.from(
       { length: this.size.rows },
-      (_, y) => buffer.getLine(buffer.baseY + y)?.translateToString(true) ?? "",
+      (_, y) =>
+        buffer.getLine(buffer.baseY + y)?.translateToString().trimEnd() ?? "",
     ).join("\n").trimEnd();
   }
 

@@ -9,8 +9,8 @@ export interface InspectorOptions {
   onChange?(): void;
 }
 
-/** How often the kernel is asked while nothing happens, and just after something has. */
-const [IDLE_MS, BUSY_MS] = [250, 30];
+/** The kernel is asked this soon after a change, and then less and less often. */
+const [BUSY_MS, IDLE_MS] = [30, 480];
 
 /** The pairs that are being inspected. It needs no terminal. */
 export class Inspector implements AsyncDisposable {
@@ -21,6 +21,7 @@ export class Inspector implements AsyncDisposable {
   readonly #waiting = new Set<() => void>();
   readonly #closing = new Set<Promise<void>>();
   #size: WindowSize;
+  #turn = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #pace: number | "disposed" = IDLE_MS;
 
@@ -82,6 +83,7 @@ export class Inspector implements AsyncDisposable {
       };
       const timer = setTimeout(() => settle(Boolean(holds())), timeout);
       this.#waiting.add(check);
+      this.#hurry();
       check();
     });
   }
@@ -99,10 +101,16 @@ export class Inspector implements AsyncDisposable {
 
   #changed(): void {
     if (this.#pace === "disposed") return;
-    if (this.#pace === IDLE_MS) this.#schedule(BUSY_MS);
+    this.#hurry();
     // A pair may be in the middle of a change.
     if (this.#waiting.size > 0) queueMicrotask(() => this.#check());
     this.#onChange();
+  }
+
+  #hurry(): void {
+    if (this.#pace !== "disposed" && this.#pace > BUSY_MS) {
+      this.#schedule(BUSY_MS);
+    }
   }
 
   #check(): void {
@@ -113,8 +121,12 @@ export class Inspector implements AsyncDisposable {
     clearTimeout(this.#timer);
     this.#pace = pace;
     this.#timer = setTimeout(() => {
-      this.#schedule(IDLE_MS);
-      for (const pair of this.pairs) pair.sample();
+      const awaited = this.#waiting.size > 0;
+      this.#schedule(awaited ? BUSY_MS : Math.min(2 * pace, IDLE_MS));
+      // The pairs that are not on show take turns, so that many cost no more than two.
+      const other = this.pairs[this.#turn++ % this.pairs.length]!;
+      const due = awaited ? this.pairs : new Set([this.current, other]);
+      for (const pair of due) pair.sample();
       this.#check();
     }, pace);
   }

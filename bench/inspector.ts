@@ -1,0 +1,133 @@
+// The inspector's figures, taken from outside: it runs on a pty of ours, and a
+// thing has happened when an emulator on that pty shows it.
+
+import { sleep } from "../tests/support.ts";
+import { launch } from "../tests/tui/support.ts";
+import { figure, summary } from "./stats.ts";
+
+type Ui = ReturnType<typeof launch>;
+
+const size = { columns: 120, rows: 40 };
+
+/** Prints the inspector's figures, each beside its target. Linux only. */
+export async function benchInspector(): Promise<void> {
+  const starts = await repeat(11, firstFrame);
+  report("first frame", spread(starts.slice(1)), "300 ms");
+
+  await using ui = launch(["--", "bash", "--norc"], {
+    size,
+    env: { HISTFILE: "" },
+  });
+  await ui.see("│$ ");
+  report("keystroke to screen", spread(await keystrokes(ui)), "10 ms");
+
+  await sleep(4000);
+  report(
+    "idle CPU",
+    `${(await cpuShare(ui, 10) * 100).toFixed(1)}% over 10 s`,
+    "2%",
+  );
+
+  const memory = [residentMiB(ui)];
+  await startYes(ui);
+  memory.push(
+    ...await repeat(4, () => sleep(5000).then(() => residentMiB(ui))),
+  );
+  report(
+    "memory under yes",
+    `${memory.join(", ")} MiB at 0, 5, 10, 15, 20 s`,
+    "bounded",
+  );
+
+  const interrupts = await repeat(10, async () => {
+    const elapsed = await timeUntil(ui, "\x03", /\^C.*\n(│y? .*\n)*│\$ /);
+    await startYes(ui);
+    await sleep(500);
+    return elapsed;
+  });
+  report("Ctrl-C under yes", spread(interrupts), "200 ms");
+  ui.type("\x07q");
+  await ui.exited();
+}
+
+async function firstFrame(): Promise<number> {
+  const start = performance.now();
+  await using ui = launch([], { size });
+  await timeUntil(ui, "", /unlockpt[^]*inspector keys/);
+  return performance.now() - start;
+}
+
+async function keystrokes(ui: Ui): Promise<number[]> {
+  const rounds = await repeat(5, async () => {
+    const times = await repeat(40, async (index) => {
+      await sleep(30);
+      return timeUntil(ui, "x", new RegExp(`│\\$ x{${index + 1}} `));
+    });
+    await timeUntil(ui, "\x15", /│\$ {3}/);
+    return times;
+  });
+  return rounds.flat();
+}
+
+function startYes(ui: Ui): Promise<number> {
+  return timeUntil(ui, "yes\r", /^[^$]*│y /);
+}
+
+/** Types `keys`, and gives the ms until the screen matches. */
+function timeUntil(ui: Ui, keys: string, pattern: RegExp): Promise<number> {
+  const start = performance.now();
+  ui.type(keys);
+  return new Promise((resolve, reject) => {
+    const late = new Error(`Cannot measure: ${pattern} never came`);
+    const timer = setTimeout(() => reject(late), 20_000);
+    ui.watchers.add(function check(): void {
+      const now = performance.now();
+      if (!pattern.test(ui.text)) return;
+      ui.watchers.delete(check);
+      clearTimeout(timer);
+      resolve(now - start);
+    });
+  });
+}
+
+/** The share of one core that all of its threads use over `seconds`. */
+async function cpuShare(
+  { child: { pid } }: Ui,
+  seconds: number,
+): Promise<number> {
+  const used = (): number => {
+    const fields = Deno.readTextFileSync(`/proc/${pid}/stat`).split(") ")[1]!
+      .split(" ");
+    // utime and stime, which Linux reports in hundredths of a second.
+    return (Number(fields[11]) + Number(fields[12])) / 100;
+  };
+  const before = used();
+  await sleep(seconds * 1000);
+  return (used() - before) / seconds;
+}
+
+function residentMiB({ child: { pid } }: Ui): number {
+  const status = Deno.readTextFileSync(`/proc/${pid}/status`);
+  return Math.round(Number(/VmRSS:\s*(\d+)/.exec(status)![1]) / 1024);
+}
+
+async function repeat<T>(
+  count: number,
+  run: (index: number) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = [];
+  for (let index = 0; index < count; index++) results.push(await run(index));
+  return results;
+}
+
+function spread(times: number[]): string {
+  return `${summary(times)} ms, at most ${
+    figure(Math.max(...times))
+  } in ${times.length}`;
+}
+
+function report(name: string, figure: string, target: string): void {
+  console.log(`${name.padEnd(21)}${figure} (target: ${target})`);
+}
+
+if (import.meta.main) await benchInspector();

@@ -1,0 +1,44 @@
+import assert from "node:assert/strict";
+import * as fc from "fast-check";
+import { drawTerminal } from "../../../tui/inspector/panels/terminal.ts";
+import { Emulator } from "../../../tui/inspector/state/emulator.ts";
+import { Canvas } from "../../../tui/screen/canvas.ts";
+import { paint } from "../../../tui/screen/paint.ts";
+import { span } from "../../../tui/screen/text.ts";
+import { bytes, test } from "../../support.ts";
+
+test("paint() takes a terminal from any frame to any other", async () => {
+  const stroke = fc.record({
+    x: fc.integer({ min: -1, max: 8 }),
+    y: fc.nat(3),
+    text: fc.constantFrom("a", "bc d", "日本", "e\u0301", "─│"),
+    style: fc.constantFrom("", "1", "7;31", "38;5;200", "48;2;1;2;3"),
+  });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.array(stroke), { maxLength: 4 }),
+      async (frames) => {
+        using emulator = new Emulator({ columns: 8, rows: 3 }, () => {});
+        let previous: Canvas | undefined;
+        for (const strokes of frames) {
+          const next = new Canvas(8, 3);
+          for (const { text, style, ...at } of strokes) {
+            next.write(at, [
+              span(text, style),
+            ]);
+          }
+          await emulator.write(bytes(paint(next, { previous, colour: true })));
+          const seen = new Canvas(8, 3);
+          drawTerminal(seen, seen, { pair: { emulator } });
+          assert.deepEqual([seen.cells, seen.styles], [
+            next.cells,
+            next.styles,
+          ]);
+          assert.equal(paint(next, { previous: next, colour: true }), "");
+          previous = next;
+        }
+      },
+    ),
+    { seed: 1, numRuns: 100 },
+  );
+});
