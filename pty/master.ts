@@ -111,8 +111,11 @@ export class Master {
 
   /** Lends a descriptor of the slave to `use`. */
   withSlave<T>(use: (slave: number) => T): T {
-    // A session's own processes can hang up the one that is held.
-    const slave = open(this.name, OPEN_FLAGS);
+    // A session's processes can hang up the one that is held, with vhangup. They
+    // can also forbid a new one, with TIOCEXCL or by changing its owner.
+    const fresh = (): number => open(this.name, OPEN_FLAGS);
+    const slave = this.#slave === undefined ? fresh() : attempt(fresh);
+    if (slave === undefined) return use(this.#slave!);
     try {
       return use(slave);
     } finally {

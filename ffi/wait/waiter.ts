@@ -73,7 +73,12 @@ async function run(): Promise<void> {
 function dispatch(fd: number, events: number): void {
   asleep = false;
   startTurn();
-  handlers.get(fd)?.(events);
+  try {
+    handlers.get(fd)?.(events);
+  } catch (error) {
+    // The other descriptors of this batch, and of every later one, still wait.
+    queueMicrotask(() => reportError(error));
+  }
 }
 
 /**

@@ -131,3 +131,15 @@ test("write() refuses what is neither text nor bytes", () => {
   using pty = Pty.open();
   assert.throws(() => pty.write(3 as never), /^TypeError.* data/);
 });
+
+test("write() takes a view of any kind of buffer", async () => {
+  using pty = Pty.open({ termios: RAW });
+  const slave = pty.openSlave();
+  const resizable = new ArrayBuffer(4, { maxByteLength: 8 });
+  for (const buffer of [new SharedArrayBuffer(4), resizable]) {
+    const bytes = new Uint8Array(buffer);
+    bytes.set([0x61, 0x62, 0x63, 0x64]);
+    await pty.write(bytes.subarray(1, 3));
+    assert.equal(await readUntil(slave.readable, "c"), "bc");
+  }
+});

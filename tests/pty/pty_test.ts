@@ -333,3 +333,10 @@ test("an event takes nothing from output that is waiting", async () => {
   assert.equal(await event, "outputStopped");
   assert.equal(await readUntil(pty.readable, "kept"), "kept");
 }, epollOnly);
+
+test("a pair can be examined when its slave may no longer be opened", async () => {
+  using pty = Pty.open();
+  await pty.write("abc\r");
+  await Deno.chmod(pty.name, 0);
+  assert.equal(pty.queues.input, 4);
+});
