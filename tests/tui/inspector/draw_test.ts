@@ -84,7 +84,7 @@ test("every mode can be selected, seen and explained at 80×24", async () => {
     const screen = it.press("\x1b[C");
     assert.match(
       screen,
-      new RegExp(`│.*\\b${name}\\b[^]*\n ${name} is \\S+ \\w+`),
+      new RegExp(`[│┤].*\\b${name}\\b[^]*\n ${name} is \\S+ \\w+`),
     );
   }
 });
