@@ -34,7 +34,7 @@ const RULES: Record<string, (to: string) => boolean> = {
   ffi: (to) => to.startsWith("./ffi/"),
   pty: (to) => !to.startsWith("./") || /^\.\/(ffi\/|pty\/|mod\.ts)/.test(to),
   tui: (to) =>
-    !to.startsWith("./") || /^\.\/(tui\/|deno\.json)/.test(to) ||
+    !to.startsWith("./") || to.startsWith("./tui/") ||
     ENTRIES.includes(join(to)),
   examples: (to) => !to.startsWith("./") || to.startsWith("./examples/"),
 };

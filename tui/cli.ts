@@ -7,9 +7,11 @@ import {
   InvalidArgumentError,
   Option,
 } from "commander";
-import manifest from "../deno.json" with { type: "json" };
 import type { WindowSize } from "../mod.ts";
 import { UsageError } from "./failure.ts";
+
+/** A packed tarball has no deno.json to read this from. A test holds them equal. */
+const VERSION = "0.1.0";
 
 /** Parses `args`, runs the command that they name, and gives its exit code. */
 export async function runCommandLine(args: readonly string[]): Promise<number> {
@@ -21,7 +23,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
   const root = new Command("ptyscope")
     .description("Shows a real pty's insides while you use it.")
     .usage("[options] [-- command...]\n       ptyscope <command> [options]")
-    .version(manifest.version)
+    .version(VERSION)
     .exitOverride()
     .configureOutput({ outputError: () => {} })
     .enablePositionalOptions()
