@@ -9,9 +9,7 @@ import {
 } from "commander";
 import type { WindowSize } from "../mod.ts";
 import { UsageError } from "./failure.ts";
-
-/** A packed tarball has no deno.json to read this from. A test holds them equal. */
-const VERSION = "0.1.0";
+import { VERSION } from "./version.ts";
 
 /** Parses `args`, runs the command that they name, and gives its exit code. */
 export async function runCommandLine(args: readonly string[]): Promise<number> {
