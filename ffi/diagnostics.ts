@@ -1,14 +1,9 @@
 // What the `posix` functions smooth over, for telling one libc from another.
 
-import { ptsname_r } from "./calls/allocate.ts";
-import { closeOnFailure } from "./calls/io.ts";
 import { ErrnoError } from "./errno.ts";
 import { addressOf, copyString, errno, libc, libutil } from "./libc.ts";
-import { checked } from "./observe.ts";
-import type { Pair } from "./pair.ts";
 import { platform } from "./platform/current.ts";
 import { decode } from "./strings.ts";
-import { emptyTermios } from "./termios_struct.ts";
 import { integer, text } from "./validate.ts";
 
 /** A C library, as {@linkcode libcVersion} gives it. */
@@ -84,31 +79,4 @@ export function stalePtsname(first: number, second: number): string {
 export function ptsnameStatus(master: number, length: number): number {
   const buffer = new Uint8Array(integer("length", length, [0, 0x10000]) + 1);
   return libc().ptsname_r(integer("master", master), buffer, BigInt(length));
-}
-
-/**
- * Calls openpty(3) with the whole termios of the terminal `model`, so that libc
- * itself applies it. The caller must close both ends.
- *
- * @throws {ErrnoError} ENOTTY if `model` is not a terminal; otherwise as `openpty`.
- */
-export function openptyLike(model: number): Pair {
-  const modes = emptyTermios();
-  checked("tcgetattr", {
-    args: [integer("model", model)],
-    action: `read the modes of descriptor ${model}`,
-    call: () => libc().tcgetattr(model, modes),
-  });
-  const [first, second] = [new Int32Array(1), new Int32Array(1)];
-  const { openpty } = libutil().symbols;
-  const { master, slave } = checked("openpty", {
-    args: [],
-    action: "open a pty",
-    call: () => openpty(first, second, null, modes, null),
-    result: () => ({ master: first[0]!, slave: second[0]! }),
-  });
-  return closeOnFailure(
-    [master, slave],
-    () => ({ master, slave, name: ptsname_r(master) }),
-  );
 }

@@ -2,11 +2,10 @@ import assert from "node:assert/strict";
 import {
   libcVersion,
   libraryOf,
-  openptyLike,
   ptsnameStatus,
   stalePtsname,
 } from "../../ffi/diagnostics.ts";
-import { posix, Pty } from "../../mod.ts";
+import { Pty } from "../../mod.ts";
 import { has, isLinux, piped, test } from "../support.ts";
 
 const glibc = Deno.build.env === "gnu";
@@ -36,14 +35,4 @@ test("ptsnameStatus() gives what libc returns", () => {
   assert.equal(ptsnameStatus(pty.fd, pty.name.length + 1), 0);
   assert.equal(ptsnameStatus(pty.fd, pty.name.length), isLinux ? 34 : -1);
   assert.throws(() => ptsnameStatus(pty.fd, -1), RangeError);
-});
-
-test("openptyLike() has libc copy the modes of another terminal", () => {
-  using model = Pty.open({ termios: { ECHO: false, VINTR: 0x18 } });
-  const { master, slave } = openptyLike(model.fd);
-  using copy = Pty.from(master);
-  assert.deepEqual(posix.tcgetattr(slave), model.termios);
-  posix.close(slave);
-  assert.notEqual(copy.name, model.name);
-  assert.throws(() => openptyLike(-1), { code: "EBADF" });
 });

@@ -1,4 +1,3 @@
-import { printable } from "../printable.ts";
 import type { Comparison, Finding, Verdict } from "./judge.ts";
 import type { Report, System } from "./report.ts";
 import { hang } from "./wrap.ts";
@@ -50,7 +49,7 @@ function describe(finding: Finding): string[] {
   return [
     ...hang("", question),
     `    [${label}]`,
-    ...hang("    Here: ", printable(observed)),
+    ...hang("    Here: ", observed),
     ...[...alike.values()].flatMap(describeManuals),
   ];
 }

@@ -1,5 +1,5 @@
 import manifest from "../../deno.json" with { type: "json" };
-import { libcVersion } from "../../ffi/diagnostics.ts";
+import { posix } from "../../mod.ts";
 import type { Manual } from "./check.ts";
 import { ACCESS_CHECKS } from "./checks/access.ts";
 import { LIMIT_CHECKS } from "./checks/limits.ts";
@@ -14,7 +14,7 @@ export interface System {
   /** The kernel's version, or null without `--allow-sys`. */
   release: string | null;
   arch: string;
-  libc: { name: string; version: string | null };
+  libc: posix.LibcVersion;
   deno: string;
   ptyscope: string;
 }
@@ -39,7 +39,7 @@ export async function makeReport(): Promise<Report> {
     os: Deno.build.os,
     release: release(),
     arch: Deno.build.arch,
-    libc: libcVersion(),
+    libc: posix.libcVersion(),
     deno: Deno.version.deno,
     ptyscope: manifest.version,
   };

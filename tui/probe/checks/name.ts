@@ -1,5 +1,4 @@
 import { ErrnoError, posix } from "../../../mod.ts";
-import { ptsnameStatus, stalePtsname } from "../../../ffi/diagnostics.ts";
 import { type Check, type Observation, shared } from "../check.ts";
 import { attempt, Descriptors } from "../descriptors.ts";
 
@@ -20,7 +19,7 @@ export const NAME_CHECKS: readonly Check[] = [
       using fds = new Descriptors();
       const [first, second] = [fds.master(), fds.master()];
       const name = posix.ptsname_r(first);
-      const later = stalePtsname(first, second);
+      const later = posix.stalePtsname(first, second);
       return {
         outcome: later === name ? "kept" : "overwritten",
         observed: `The pointer that was returned for ${name} reads ${later} ` +
@@ -53,7 +52,7 @@ export const NAME_CHECKS: readonly Check[] = [
     },
     run(): Observation {
       using fds = new Descriptors();
-      const status = ptsnameStatus(fds.master(), 1);
+      const status = posix.ptsnameStatus(fds.master(), 1);
       const given = `With a buffer of one byte it returns ${status}`;
       if (status <= 0) return { outcome: `${status}`, observed: `${given}.` };
       const { code } = new ErrnoError("ptsname_r", status);

@@ -1,5 +1,4 @@
 import { posix } from "../../../mod.ts";
-import { libraryOf } from "../../../ffi/diagnostics.ts";
 import { apart } from "../apart.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
 import {
@@ -213,7 +212,7 @@ export const OPEN_CHECKS: readonly Check[] = [
       Linux: { says: "In glibc only.", outcome: "present", optional: true },
     },
     run(): Observation {
-      const library = libraryOf("getpt");
+      const library = posix.libraryOf("getpt");
       return library === null
         ? { outcome: "absent", observed: "No library has it." }
         : { outcome: "present", observed: `It is in ${library}.` };

@@ -1,5 +1,4 @@
 import { posix, Pty, reap } from "../../../mod.ts";
-import { libraryOf, openptyLike } from "../../../ffi/diagnostics.ts";
 import { apart } from "../apart.ts";
 import { type Check, type Observation, shared } from "../check.ts";
 import { closesOnExec, Descriptors } from "../descriptors.ts";
@@ -22,7 +21,7 @@ function library(name: string): Check {
       FreeBSD: { says: "libutil.", outcome: "libutil" },
     },
     run(): Observation {
-      const file = libraryOf(name);
+      const file = posix.libraryOf(name);
       if (file === null) return { outcome: "none", observed: "Neither." };
       const outcome = file.includes("libutil") ? "libutil" : "libc";
       return { outcome, observed: `${file}.` };
@@ -42,8 +41,8 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
     claims: shared(BSD, { says: "Yes.", outcome: "applied" }),
     run(): Observation {
       using fds = new Descriptors();
-      using model = Pty.open({ termios: { ECHO: false, VINTR: 24 } });
-      const { slave } = fds.keepPair(openptyLike(model.openSlave().fd));
+      const termios = { ECHO: false, VINTR: 24 };
+      const { slave } = fds.keepPair(posix.openpty({ termios }));
       const { ECHO, VINTR } = posix.tcgetattr(slave);
       return {
         outcome: applied(!ECHO && VINTR === 24),

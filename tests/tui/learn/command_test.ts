@@ -1,0 +1,113 @@
+import assert from "node:assert/strict";
+import { LESSONS } from "../../../tui/learn/lessons/mod.ts";
+import {
+  DENO,
+  isLinux,
+  piped,
+  ptyscope,
+  scratchDirectory,
+  test,
+  until,
+} from "../../support.ts";
+import { launch } from "../support.ts";
+
+const [LEFT, DOWN] = ["\x1b[D", "\x1b[B"];
+const size = { columns: 80, rows: 24 };
+const learn = (args: string[], env = {}) =>
+  piped(DENO, { args: ptyscope("learn", ...args), env });
+
+/** Whether a process exists, other than as a zombie that init has yet to reap. */
+function alive(pid: string) {
+  try {
+    return !/\) Z /.test(Deno.readTextFileSync(`/proc/${pid}/stat`));
+  } catch {
+    return false;
+  }
+}
+
+test("learn --list names each lesson", async () => {
+  const { code, stdout } = await learn(["--list"]);
+  assert.equal(code, 0);
+  assert.deepEqual(stdout.match(/^\w+/gm), LESSONS.map(({ name }) => name));
+});
+
+test("learn refuses bad usage, and lists the lessons where that helps", async () => {
+  for (
+    const [args, message] of [
+      [["ecco"], /unknown lesson 'ecco'. The lessons are allocate, .*, pipes/],
+      [["--auto"], /--auto needs a lesson. The lessons are allocate/],
+      [["echo"], /needs a terminal.*--auto/],
+      [["echo", "--list"], /--list takes neither/],
+    ] as const
+  ) {
+    const { code, stdout, stderr } = await learn([...args]);
+    assert.deepEqual({ code, stdout }, { code: 2, stdout: "" });
+    assert.match(stderr, message);
+  }
+});
+
+test("learn --auto plays a lesson with no terminal", async () => {
+  const { code, stdout } = await learn(["signals", "--auto"]);
+  assert.equal(code, 0, stdout);
+  assert.match(stdout, /Observed: cat was killed by SIGINT/);
+});
+
+test("learn --auto exits with 1 when an observation differs", async () => {
+  using directory = scratchDirectory();
+  const tty = `${directory.path}/tty`;
+  Deno.writeTextFileSync(tty, "#!/bin/sh\necho not a tty\n", { mode: 0o755 });
+  const PATH = `${directory.path}:${Deno.env.get("PATH")}`;
+  const { code, stdout } = await learn(["ctty", "--auto"], { PATH });
+  assert.equal(code, 1);
+  assert.match(stdout, /Observed: tty printed "not a tty.*\nDIFFERENT: /);
+});
+
+test("learn takes wrong keys, a wrong guess and going back", async () => {
+  await using ui = launch(["learn"], { size });
+  await ui.see("▶ allocate");
+  ui.type(`${DOWN}${DOWN}\r`);
+  await ui.see("Introduction");
+  ui.type("\r7");
+  await ui.see("Choose from 1 to 2.");
+  ui.type("1hex");
+  await ui.see("Not sent. The next key is l.");
+  ui.type(LEFT);
+  await ui.see("Predict");
+  ui.type("1hel\x03lo");
+  await ui.see("Not as you predicted: What you type.");
+  await ui.see('The screen was sent "hello", with 0 processes');
+
+  ui.type("t there\r");
+  await ui.see('"hello there\\n"');
+  ui.type("\x1b");
+  await ui.see("What happened");
+  ui.type(LEFT);
+  await ui.see("Introduction");
+  ui.type("q");
+  assert.equal((await ui.exited()).code, 0);
+  assert.deepEqual(ui.pty.termios, ui.modesBefore);
+});
+
+for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
+  test(`learn leaves no process behind after ${way} halfway`, async () => {
+    await using ui = launch(["learn", "jobs"], {
+      size: { columns: 120, rows: 40 },
+    });
+    await ui.see("Introduction");
+    ui.type("\r2cat\r");
+    const [, shell] = await ui.see(/The\s+shell's\s+group[\s│]+is[\s│]+(\d+)/);
+    ui.type("\r2\x1a");
+    await ui.see("Observed: cat is stopped");
+    const [, cat] = await ui.see(/(\d+) \(cat\) stopped/);
+    const [, next] = await ui.see(/foreground is group (\d+)/);
+    assert.deepEqual([shell, cat, next].map((pid) => alive(pid!)), [
+      false,
+      true,
+      true,
+    ]);
+    if (way === "q") ui.type("q");
+    else ui.child.kill(way);
+    await ui.exited();
+    await until(() => !alive(cat!) && !alive(next!));
+  }, { ignore: !isLinux });
+}

@@ -1,0 +1,132 @@
+import type { CallEntry } from "../../inspector/state/call_log.ts";
+import type { Lab } from "../lab.ts";
+import type { Lesson } from "../lesson.ts";
+
+const last = (lab: Lab, name: string): CallEntry =>
+  lab.pair.calls.entries.findLast((entry) => entry.name === name)!;
+
+export const allocate: Lesson = {
+  name: "allocate",
+  title: "Making a pty with four calls",
+  intro: `
+    A terminal was once a keyboard and a screen at the end of a cable. Programs
+    still expect one, so the kernel offers a stand-in: the pseudo-terminal, or
+    pty. It is a pair of connected devices.
+
+    The master is the end of the keyboard and screen. Your terminal window holds
+    it, or ssh, or tmux. The slave is the end that a program such as your shell
+    holds, and it behaves as a real terminal does. Making a pair takes four C
+    calls: posix_openpt, grantpt, unlockpt and ptsname.`,
+  panels: ["calls", "modes"],
+  experiments: [
+    {
+      question: `Nothing is open yet. posix_openpt gives a descriptor of a new
+        master. How do you get hold of the slave?`,
+      choices: [
+        "The same call gives a second descriptor.",
+        "It appears as a file, whose name you must ask for.",
+      ],
+      answer: 2,
+      steps: [
+        {
+          press: "m",
+          to: "call posix_openpt",
+          run: (lab) => lab.pair.call("posix_openpt"),
+        },
+        {
+          press: "n",
+          to: "call ptsname",
+          run: (lab) => lab.pair.call("ptsname"),
+        },
+      ],
+      observe({ pty }) {
+        const { isCharDevice } = Deno.statSync(pty.name);
+        return {
+          saw:
+            `The master is descriptor ${pty.fd}. ptsname gave ${pty.name}, ` +
+            `which ${isCharDevice ? "is" : "is not"} a device file.`,
+          matches: isCharDevice === true,
+        };
+      },
+      why: `The master has no name of its own: only its descriptor leads to it.
+        The slave is a file, so that any program can open it as it would a real
+        terminal. The tty command prints the name of yours.`,
+    },
+    {
+      setup: (lab) => lab.pair.call("posix_openpt"),
+      question: `The master is open. The manual says that grantpt makes you the
+        slave's owner and sets its mode. What does it change on Linux?`,
+      choices: ["The owner and the mode.", "The mode only.", "Nothing."],
+      answer: 3,
+      steps: [
+        {
+          press: "g",
+          to: "call grantpt",
+          run: (lab) => lab.pair.call("grantpt"),
+        },
+      ],
+      observe(lab) {
+        const { before, after } = last(lab, "grantpt");
+        return {
+          saw: `The slave was ${before!.access}, and is now ${after!.access}.`,
+          matches: before!.access === after!.access,
+        };
+      },
+      why: `Slaves used to be permanent files, which still belonged to their
+        last user. Linux makes a new file for each pair, with its owner and mode
+        set already. Call grantpt anyway: some systems need it.`,
+    },
+    {
+      setup(lab) {
+        lab.pair.call("posix_openpt");
+        lab.pair.call("grantpt");
+      },
+      question: `The slave's file exists and is yours, but unlockpt has not been
+        called. What happens if you open it?`,
+      choices: [
+        "It opens.",
+        "The open fails until unlockpt is called.",
+        "The open waits for unlockpt.",
+      ],
+      answer: 2,
+      steps: [
+        { press: "o", to: "open it", run: (lab) => lab.pair.call("open") },
+        {
+          press: "u",
+          to: "call unlockpt",
+          run: (lab) => lab.pair.call("unlockpt"),
+        },
+        {
+          press: "o",
+          to: "open it again",
+          run: (lab) => lab.pair.slave ?? lab.pair.call("open"),
+        },
+      ],
+      observe({ pair }) {
+        const opens = pair.calls.entries.filter(({ name }) => name === "open");
+        const results = opens.map(({ code, result }) =>
+          code ?? `descriptor ${result}`
+        );
+        return {
+          saw: `open gave ${results.join(", and after unlockpt it gave ")}.`,
+          matches: opens.length === 2 && pair.slave !== null,
+        };
+      },
+      why: `A new slave is locked, even against root, so that no one can get in
+        before its permissions are right. If opening a slave ever gives you an
+        "input/output error", look for a missing unlockpt.`,
+    },
+  ],
+  code: `
+import { posix } from "@ptyscope/pty";
+
+const flags = posix.O_RDWR | posix.O_NOCTTY;
+const master = posix.posix_openpt(flags);
+posix.grantpt(master);
+console.log("locked:", posix.isLocked(master));
+posix.unlockpt(master);
+const slave = posix.open(posix.ptsname(master), flags);
+console.log("a terminal:", posix.isatty(slave));
+posix.close(slave);
+posix.close(master);`,
+};

@@ -1,0 +1,159 @@
+import type { Lab } from "../lab.ts";
+import type { Lesson } from "../lesson.ts";
+import { listReads, quote } from "../words.ts";
+
+const READ_ONCE = ["sh", "-c", 'echo "[$(dd bs=64 count=1 2>/dev/null)]"'];
+const hasRead = (lab: Lab): boolean => lab.reads.length > 0;
+
+export const canonical: Lesson = {
+  name: "canonical",
+  title: "Why input waits for Enter",
+  intro: `
+    The simplest program that reads its input lets you fix a typing mistake with
+    Backspace, though it has no code for that. And it never notices a key until
+    you press Enter.
+
+    Both are the work of the line discipline, the part of the kernel between the
+    two ends of a pty. In canonical mode, which is the flag ICANON, it acts as a
+    small line editor. In these experiments the lesson plays the program, and
+    reads the slave as fast as it can.`,
+  panels: ["slave", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question: `You will type "cut", rub two letters out, and make it "cat".
+        What will the program read?`,
+      choices: [
+        "Each key as it comes, Backspace included.",
+        "All the keys together, after Enter.",
+        "Only the corrected line, after Enter.",
+      ],
+      answer: 3,
+      steps: [{ type: "cut\x7f\x7fat" }, { type: "\r", until: hasRead }],
+      observe: (lab) => ({
+        saw: `Before Enter the slave read ${listReads(lab.after(1).reads)}. ` +
+          `After it, ${listReads(lab.reads)}.`,
+        matches: lab.after(1).reads.length === 0 && lab.reads[0] === "cat\n",
+      }),
+      why: `The kernel keeps the line until it is finished, and so can still
+        change it. Backspace is its erase character, VERASE. It rubs out on the
+        screen too, by sending backspace, space, backspace.`,
+    },
+    {
+      setup: (lab) => lab.open(),
+      question: "No shell is running here. Will Ctrl-U still clear the line?",
+      choices: ["Yes.", "No: that is a feature of the shell."],
+      answer: 1,
+      steps: [{ type: "oops\x15" }, { type: "ok\r", until: hasRead }],
+      observe: ({ reads }) => ({
+        saw: `The slave read ${listReads(reads)}.`,
+        matches: reads[0] === "ok\n",
+      }),
+      why: `Ctrl-U is the kernel's kill character, VKILL, and Ctrl-W erases a
+        word. So they work even at a password prompt. The arrow keys do not:
+        those are a feature of the shell.`,
+    },
+    {
+      setup: (lab) => lab.open({ ICANON: false }),
+      question: `ICANON is now off, as it is under an editor. What will
+        Backspace do?`,
+      choices: ["Erase, as before.", "Reach the program at once, as a byte."],
+      answer: 2,
+      steps: [
+        { type: "a", until: hasRead },
+        { type: "\x7f", until: (lab) => lab.reads.length > 1 },
+      ],
+      observe: ({ reads }) => ({
+        saw: `With no Enter, the slave read ${listReads(reads)}.`,
+        matches: reads.join() === "a,\x7f",
+      }),
+      why: `Without ICANON there are no lines and no editing: ^? is Backspace's
+        byte, 127. "Raw mode" is this, with echo, signal keys and newline
+        translation turned off as well.`,
+    },
+    {
+      setup(lab) {
+        lab.open({ ICANON: false, ECHO: false, VMIN: 3, VTIME: 0 });
+        lab.run(READ_ONCE);
+      },
+      question: `ICANON is off and the setting VMIN is 3. A program reads once,
+        and prints what it got in brackets. When will its read return?`,
+      choices: ["At the first key.", "At the third key.", "At Enter."],
+      answer: 2,
+      panel: "modes",
+      steps: [{ type: "ab" }, { type: "c", until: (lab) => lab.finished }],
+      observe: (lab) => ({
+        saw: `After two keys it had printed ${quote(lab.after(1).shown)}. ` +
+          `After three, ${quote(lab.shown)}.`,
+        matches: lab.after(1).shown === "" && lab.shown.startsWith("[abc]"),
+      }),
+      why: `With no lines, something else must say when a read is done. VMIN is
+        how many bytes it waits for. Editors set it to 1.`,
+    },
+    {
+      setup: (lab) => lab.open({ ICANON: false, VMIN: 0, VTIME: 10 }),
+      question: `Now VMIN is 0 and VTIME is 10. What will the same program do if
+        you type nothing?`,
+      choices: ["Wait for ever.", "Give up after a second, with nothing."],
+      answer: 2,
+      panel: "modes",
+      steps: [{
+        press: "s",
+        to: "start it, and then wait",
+        run(lab) {
+          lab.pair.close("slave");
+          lab.run(READ_ONCE);
+        },
+        until: (lab) => lab.finished,
+      }],
+      observe(lab) {
+        const start = lab.pair.wire.entries.find((e) => e.kind === "process")!;
+        const seconds = lab.transfers("output")[0]!.time - start.time;
+        return {
+          saw: `It printed ${quote(lab.shown)} after ${seconds.toFixed(1)} s.`,
+          matches: lab.shown.startsWith("[]") && seconds > 0.5,
+        };
+      },
+      why: `VTIME is a time limit, in tenths of a second. When it runs out, the
+        read gives 0 bytes. If VMIN is above 0 as well, VTIME limits the gap
+        between bytes instead.`,
+    },
+    {
+      setup: (lab) => lab.open({ ECHO: false }),
+      question: `ICANON is on again. If you paste a line of 5000 characters, how
+        much of it will the program get?`,
+      choices: ["All of it.", "The start, with no warning.", "An error."],
+      answer: 2,
+      steps: [
+        {
+          press: "p",
+          to: "paste it",
+          run: (lab) => lab.pair.type("x".repeat(5000)),
+        },
+        { type: "\r", until: hasRead },
+      ],
+      observe: ({ reads }) => ({
+        saw: `The slave read ${reads.join("").length} bytes.`,
+        matches: reads.join("") === `${"x".repeat(4095)}\n`,
+      }),
+      why: `Linux has room for 4095 characters and the newline, and drops the
+        rest. To send a program long lines through a pty, turn ICANON off.`,
+    },
+  ],
+  code: String.raw`
+import { Pty } from "@ptyscope/pty";
+
+using pty = Pty.open();
+const program = pty.openSlave().readable.getReader();
+const read = async () => (await program.read()).value!;
+
+await pty.write("cut\x7f\x7fat\r");
+console.log([new TextDecoder().decode(await read())]);
+
+await pty.write("x".repeat(5000) + "\r");
+console.log((await read()).length, "bytes");
+
+pty.setTermios({ ICANON: false, VMIN: 1, VTIME: 0 });
+await pty.write("\x7f");
+console.log("Backspace is", (await read())[0]);`,
+};

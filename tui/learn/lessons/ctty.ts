@@ -1,0 +1,101 @@
+import type { Lesson, Step } from "../lesson.ts";
+import { quote } from "../words.ts";
+
+const DETACHED = { controllingTerminal: false };
+
+const runDetached = (...command: string[]): Step => ({
+  press: "s",
+  to: `start "${command.join(" ")}" with no controlling terminal`,
+  run: (lab) => lab.run(command, DETACHED),
+  until: (lab) => lab.finished,
+});
+
+export const ctty: Lesson = {
+  name: "ctty",
+  title: "A terminal, but Ctrl-C does nothing",
+  intro: `
+    A common bug in pty code: put the slave on a program's stdin, stdout and
+    stderr, and all seems well until someone presses Ctrl-C.
+
+    Processes are grouped into sessions, one for each login or terminal window.
+    A session can have one controlling terminal, and that link is how the kernel
+    knows whom a terminal's signals are for. Having the slave open does not by
+    itself make the link. Here, it is left out on purpose.`,
+  panels: ["processes", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question: `The tty command asks whether its stdin is a terminal, as the C
+        function isatty does. What will it say with no controlling terminal?`,
+      choices: ['"not a tty".', "The slave's name: it is a terminal."],
+      answer: 2,
+      steps: [runDetached("tty")],
+      observe: (lab) => ({
+        saw: `tty printed ${quote(lab.shown)} and ${lab.fate}.`,
+        matches: lab.shown.trim() === lab.pty.name,
+      }),
+      why: `isatty asks about a descriptor, and not about the session. So the
+        program turns on its colours and prompts, and the bug stays hidden.`,
+    },
+    {
+      setup: (lab) => lab.run(["cat"], DETACHED),
+      question: `cat is running in the same way, and the signal keys are on.
+        What will Ctrl-C do?`,
+      choices: [
+        "Kill cat.",
+        "Reach cat as a byte.",
+        "Show as ^C, and nothing more.",
+      ],
+      answer: 3,
+      steps: [
+        { type: "\x03", until: (lab) => lab.shown !== "" },
+        { type: "hi\r", until: (lab) => /\n.*\n/s.test(lab.shown) },
+      ],
+      observe: (lab) => ({
+        saw: `The screen was sent ${quote(lab.shown)}. cat ${lab.fate}. The ` +
+          `pty's session is ${lab.pty.session ?? "none"}.`,
+        matches: lab.pair.running && lab.shown === "^Chi\r\nhi\r\n",
+      }),
+      why: `The kernel took the byte and meant to send SIGINT. But signals go to
+        the foreground of the terminal's session, and it has no session.`,
+    },
+    {
+      setup: (lab) => lab.open(),
+      question: `sudo and ssh ask for a password by opening /dev/tty. Can such a
+        program open it?`,
+      choices: ["Yes: it leads to its stdin.", "No."],
+      answer: 2,
+      steps: [runDetached("cat", "/dev/tty")],
+      observe: (lab) => ({
+        saw: `cat printed ${quote(lab.shown.trim())} and ${lab.fate}.`,
+        matches: !lab.pair.child!.status!.success,
+      }),
+      why: `/dev/tty means "my controlling terminal". Its absence is behind
+        errors such as "a terminal is required to read the password".`,
+    },
+    {
+      setup: (lab) => lab.run(["cat"]),
+      question: `This cat was started properly: it leads a new session, with
+        the slave as its controlling terminal. What will Ctrl-C do now?`,
+      choices: ["Kill cat.", "Nothing, as there is no shell to pass it on."],
+      answer: 1,
+      steps: [{ type: "\x03", until: (lab) => lab.finished }],
+      observe: (lab) => ({
+        saw: `cat ${lab.fate}.`,
+        matches: lab.pair.child!.status!.signal === "SIGINT",
+      }),
+      why: `The fix is for the child to call setsid and then claim the slave,
+        which is what login_tty does. The library's spawn does so by default.
+        Do not test this with bash, which claims a terminal by itself.`,
+    },
+  ],
+  code: String.raw`
+import { spawn } from "@ptyscope/pty";
+
+for (const controllingTerminal of [false, true]) {
+  await using child = spawn("cat", { controllingTerminal });
+  await child.pty.write("\x03\x04"); // Ctrl-C, then Ctrl-D
+  const { signal } = await child.output();
+  console.log({ controllingTerminal, signal });
+}`,
+};

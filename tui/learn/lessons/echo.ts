@@ -1,0 +1,89 @@
+import type { Lesson } from "../lesson.ts";
+import { listReads, quote } from "../words.ts";
+
+export const echo: Lesson = {
+  name: "echo",
+  title: "Who shows what you type?",
+  intro: `
+    A terminal window does not show the keys that you press. It writes them to
+    the master of a pty, and draws only what it reads back. So someone must be
+    sending them back, which is called echo.
+
+    A pty is not a plain pipe. Between the master and the program's end, the
+    slave, sits a piece of the kernel called the line discipline. It sees every
+    byte in both directions. Its settings are called modes, or termios.`,
+  panels: ["slave", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question: `No program is running on this pty: no shell, nothing. If you
+        type at it, what will the terminal show?`,
+      choices: ["Nothing, as no one is there to answer.", "What you type."],
+      answer: 2,
+      steps: [{ type: "hello", until: (lab) => lab.shown.length >= 5 }],
+      observe: ({ shown, reads, pty }) => ({
+        saw: `The screen was sent ${quote(shown)}, with ` +
+          `${pty.processes.length} processes on the pty. The slave read ` +
+          `${listReads(reads)}.`,
+        matches: shown === "hello" && reads.length === 0,
+      }),
+      why: `The kernel echoes. While the mode ECHO is on, the line discipline
+        copies each typed byte straight back to the master. That is why you can
+        see your typing even when a program is busy or has hung.`,
+    },
+    {
+      setup: (lab) => lab.open(),
+      question: `A password prompt turns ECHO off. What happens to the keys that
+        you type then?`,
+      choices: [
+        "They show as stars.",
+        "They do not show, but the program gets them.",
+        "They are encrypted on the way to the program.",
+      ],
+      answer: 2,
+      steps: [
+        {
+          press: "e",
+          to: "turn ECHO off",
+          run: (lab) => lab.pair.setModes({ ECHO: false }),
+        },
+        { type: "secret\r", until: (lab) => lab.reads.length > 0 },
+      ],
+      observe: ({ shown, reads }) => ({
+        saw: `The screen was sent ${shown.length} bytes. The slave read ` +
+          `${listReads(reads)}.`,
+        matches: shown === "" && reads[0] === "secret\n",
+      }),
+      why: `Nothing is hidden: it is just not sent back. sudo and ssh turn ECHO
+        off, read a line, and turn it on again. If a program dies in between,
+        you type blind until you run "stty echo".`,
+    },
+    {
+      setup: (lab) => lab.run(["cat"]),
+      question: `Now cat is running, and it copies its input to its output. ECHO
+        is on. How many times will a line appear?`,
+      choices: ["Once.", "Twice."],
+      answer: 2,
+      panel: "processes",
+      steps: [{ type: "hi\r", until: (lab) => lab.shown.length >= 8 }],
+      observe: ({ shown }) => ({
+        saw: `The screen was sent ${quote(shown)}.`,
+        matches: shown === "hi\r\nhi\r\n",
+      }),
+      why: `The first is the kernel's echo and the second is cat's output. The
+        master cannot tell them apart, so code that drives a program through a
+        pty reads its own input back. Editors and most shells turn ECHO off and
+        draw your typing themselves.`,
+    },
+  ],
+  code: String.raw`
+import { Pty } from "@ptyscope/pty";
+
+for (const ECHO of [true, false]) {
+  using pty = Pty.open({ termios: { ECHO } });
+  const child = pty.spawn("head", { args: ["-n", "1"] });
+  await pty.write("hi\r");
+  const { output } = await child.output();
+  console.log({ ECHO, screen: new TextDecoder().decode(output) });
+}`,
+};

@@ -1,0 +1,115 @@
+import type { Lab } from "../lab.ts";
+import type { Lesson } from "../lesson.ts";
+import { quote } from "../words.ts";
+
+const LINES = 20_000;
+
+/** Starts a program with much to say, while no one reads the master. */
+function flood(lab: Lab): void {
+  lab.open();
+  lab.pair.setReading("master", false);
+  lab.run(["seq", `${LINES}`]);
+}
+
+const jammed = (lab: Lab): boolean =>
+  lab.pty.queues.output > 0 && lab.process("seq")?.state === "sleeping";
+
+export const flow: Lesson = {
+  name: "flow",
+  title: "The frozen terminal",
+  intro: `
+    Sometimes a terminal stops dead: nothing that you type appears, and nothing
+    has crashed. There are two usual causes, and both are flow control, which is
+    the reader's way of making a writer wait.
+
+    One is a pair of keys from the days of printing terminals. The other is that
+    the kernel keeps only a small queue of bytes in each direction.`,
+  panels: ["modes", "processes"],
+  experiments: [
+    {
+      setup: (lab) => lab.run(["cat"]),
+      question: `cat is running. You press Ctrl-S, perhaps meaning to save. What
+        becomes of what you type next?`,
+      choices: [
+        "It is lost.",
+        "It shows as usual.",
+        "Nothing shows until Ctrl-Q, and then all of it does.",
+      ],
+      answer: 3,
+      steps: [
+        { type: "\x13", until: (lab) => lab.pair.stopped },
+        { type: "hi\r" },
+        { type: "\x11", until: (lab) => lab.shown.length >= 8 },
+      ],
+      observe: (lab) => ({
+        saw:
+          `Before Ctrl-Q the screen was sent ${quote(lab.after(2).shown)}. ` +
+          `After it, ${quote(lab.shown)}.`,
+        matches: lab.after(2).shown === "" && lab.shown === "hi\r\nhi\r\n",
+      }),
+      why: `While the mode IXON is on, Ctrl-S stops output, echo included, and
+        Ctrl-Q restarts it. Input still flows, so a command that you type blind
+        does run. "stty -ixon" gives you the two keys back.`,
+    },
+    {
+      question: `seq is about to print ${LINES} lines, but no one will read the
+        master. What happens to seq?`,
+      choices: [
+        "It finishes, and the kernel keeps the output.",
+        "It finishes, and the output is lost.",
+        "It waits, part of the way through.",
+      ],
+      answer: 3,
+      panel: "processes",
+      steps: [{ press: "s", to: "start it", run: flood, until: jammed }],
+      observe: (lab) => ({
+        saw: `seq is ${lab.process("seq")?.state ?? "gone"}, with at least ` +
+          `${lab.pty.queues.output} bytes queued for the master.`,
+        matches: jammed(lab),
+      }),
+      why: `Once the queue is full, a write waits for room. So code that waits
+        for a child to exit before it reads the output can wait for ever.`,
+    },
+    {
+      async setup(lab) {
+        flood(lab);
+        await lab.until(() => jammed(lab));
+      },
+      question:
+        "seq is stuck in that way. If reading resumes, is anything lost?",
+      choices: ["Yes, what did not fit in the queue.", "No."],
+      answer: 2,
+      panel: "processes",
+      steps: [{
+        press: "g",
+        to: "go on reading the master",
+        run: (lab) => lab.pair.setReading("master", true),
+        until: (lab) => lab.finished,
+      }],
+      observe(lab) {
+        const arrived = lab.transfers("output")
+          .reduce((sum, { data, skipped }) => sum + data.length + skipped, 0);
+        let due = 0;
+        for (let n = 1; n <= LINES; n++) due += `${n}\r\n`.length;
+        return {
+          saw: `${arrived} of ${due} bytes arrived, and seq ${lab.fate}.`,
+          matches: arrived === due,
+        };
+      },
+      why: `The writer goes at the reader's pace, which is called backpressure.
+        It is why a program that prints a lot runs slower in a slow terminal.`,
+    },
+  ],
+  code: String.raw`
+import { Pty } from "@ptyscope/pty";
+
+using pty = Pty.open();
+pty.stopOutput(); // As Ctrl-S does.
+const child = pty.spawn("seq", { args: ["20000"] });
+await new Promise((done) => setTimeout(done, 200));
+console.log("queued while stopped:", pty.queues.output);
+
+pty.startOutput(); // As Ctrl-Q does.
+const { output } = await child.output(); // Reads while it waits.
+console.log("bytes in the end:", output.length);`,
+};

@@ -1,0 +1,102 @@
+import type { Lesson, Step } from "../lesson.ts";
+import { listReads, quote } from "../words.ts";
+
+const WRITE: Step = {
+  press: "w",
+  to: 'write "one\\ntwo\\n" to the slave, as a program would',
+  run: (lab) => lab.pair.type("one\ntwo\n", "slave"),
+  until: (lab) => lab.pair.emulator.text.includes("two"),
+};
+
+export const newlines: Lesson = {
+  name: "newlines",
+  title: "Carriage return, line feed and the staircase",
+  intro: String.raw`
+    A terminal starts a new line in two moves, as a typewriter does. Carriage
+    return (CR, \r) goes to the left edge, and line feed (LF, \n) goes down one
+    line. The Enter key sends CR alone.
+
+    Unix programs use LF alone, for both input and output. The line discipline,
+    the part of the kernel between the two ends of a pty, translates.`,
+  panels: ["slave", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question:
+        "Enter sends CR. What will end the line that the program reads?",
+      choices: ["CR.", "LF.", "CR and LF."],
+      answer: 2,
+      steps: [{ type: "hi\r", until: (lab) => lab.reads.length > 0 }],
+      observe: ({ reads }) => ({
+        saw: `The slave read ${listReads(reads)}.`,
+        matches: reads[0] === "hi\n",
+      }),
+      why: `The mode ICRNL turns each typed CR into LF, which the kernel calls
+        NL, for newline.`,
+    },
+    {
+      setup: (lab) => lab.open({ ICRNL: false }),
+      question: "ICRNL is now off. Will Enter still finish a line?",
+      choices: ["Yes, but with CR at its end.", "No. Only Ctrl-J will."],
+      answer: 2,
+      steps: [
+        { type: "hi\r" },
+        { type: "\n", until: (lab) => lab.reads.length > 0 },
+      ],
+      observe: (lab) => ({
+        saw: `After Enter the slave read ${listReads(lab.after(1).reads)}. ` +
+          `After Ctrl-J, ${listReads(lab.reads)}.`,
+        matches: lab.reads[0] === "hi\r\n",
+      }),
+      why: `It is LF that ends a line, and Ctrl-J is the key for LF. If a crash
+        leaves your terminal showing ^M for Enter, type Ctrl-J, "stty sane" and
+        Ctrl-J.`,
+    },
+    {
+      setup: (lab) => lab.open(),
+      question:
+        "A program writes 8 bytes, two of them LF. How many will arrive?",
+      choices: ["8.", "10."],
+      answer: 2,
+      steps: [WRITE],
+      observe: ({ shown }) => ({
+        saw: `The screen was sent ${shown.length} bytes: ${quote(shown)}.`,
+        matches: shown === "one\r\ntwo\r\n",
+      }),
+      why: `The mode ONLCR puts a CR before each LF on its way out. So output
+        that you capture from a pty has CR LF line ends, and binary data is
+        damaged unless you turn this off.`,
+    },
+    {
+      setup: (lab) => lab.open({ ONLCR: false }),
+      question: "ONLCR is now off. How will the same two lines look?",
+      choices: [
+        "As before.",
+        "Run together on one line.",
+        "The second starts below the end of the first.",
+      ],
+      answer: 3,
+      steps: [WRITE],
+      observe({ shown, pair }) {
+        const column = pair.emulator.text.split("\n")[1]!.indexOf("two") + 1;
+        return {
+          saw: `The screen was sent ${quote(shown)}, and "two" starts in ` +
+            `column ${column}.`,
+          matches: column === 4,
+        };
+      },
+      why: `This is the staircase: LF goes down, and nothing goes back. You see
+        it when a program prints in raw mode, which turns off all output
+        processing (OPOST). Such a program must write CR LF itself.`,
+    },
+  ],
+  code: String.raw`
+import { spawn } from "@ptyscope/pty";
+
+for (const ONLCR of [true, false]) {
+  const args = ["one\ntwo\n"];
+  await using child = spawn("printf", { args, termios: { ONLCR } });
+  const { output } = await child.output();
+  console.log({ ONLCR, screen: new TextDecoder().decode(output) });
+}`,
+};

@@ -1,0 +1,99 @@
+import type { Lab } from "../lab.ts";
+import type { Lesson, Step } from "../lesson.ts";
+import { quote } from "../words.ts";
+
+const sh = (lab: Lab, script: string): void => lab.run(["sh", "-c", script]);
+
+const start = (press: string, script: string, lines: number): Step => ({
+  press,
+  to: `run "${script}"`,
+  run: (lab) => sh(lab, script),
+  until: (lab) => lab.finished && lab.shown.split("\n").length > lines,
+});
+
+export const pipes: Lesson = {
+  name: "pipes",
+  title: "One program on a pipe and on a pty",
+  intro: `
+    Run a command from your own code and it often loses its colours, or prints
+    nothing until it ends. That is the commonest reason to want a pty.
+
+    A program can ask whether its output is a terminal, with the C function
+    isatty, and many behave differently if it is. Here "| cat" puts a pipe on a
+    program's output, and still lets you see what comes through.`,
+  panels: ["processes", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question: "ls colours the names of directories. Will it through a pipe?",
+      choices: [
+        "Yes: the same bytes come out.",
+        "No: the pipe cannot carry colour.",
+        "No: ls leaves the colour out.",
+      ],
+      answer: 3,
+      steps: [
+        start("a", "ls -d --color=auto /", 1),
+        start("b", "ls -d --color=auto / | cat", 2),
+      ],
+      observe(lab) {
+        const direct = lab.after(1).shown;
+        const piped = lab.shown.slice(direct.length);
+        return {
+          saw: `On the pty: ${quote(direct)}. On a pipe: ${quote(piped)}.`,
+          matches: direct.includes("\x1b[") && piped === "/\r\n",
+        };
+      },
+      why: String.raw`Colour is just bytes that start with the escape character,
+        \e, and a pipe would carry them. ls asks isatty, and leaves them out for
+        what is probably a file or another program.`,
+    },
+    {
+      setup: (lab) => sh(lab, "tr a-z A-Z"),
+      question: `tr is turning its input into capitals, with its output on the
+        pty. When will it answer a line?`,
+      choices: ["At once.", "When its input ends."],
+      answer: 1,
+      steps: [{ type: "hi\r", until: (lab) => lab.shown.includes("HI") }],
+      observe: (lab) => ({
+        saw: `The screen was sent ${quote(lab.shown)}, and tr ${lab.fate}.`,
+        matches: lab.pair.running,
+      }),
+      why: `The C library saves a program's output up in a buffer. On a terminal
+        it sends that at each newline, since a person may be waiting.`,
+    },
+    {
+      setup: (lab) => sh(lab, "tr a-z A-Z | cat"),
+      question: 'Now it is "tr a-z A-Z | cat". When will it answer?',
+      choices: ["At once.", "When its input ends."],
+      answer: 2,
+      steps: [
+        {
+          type: "hi\r",
+          until: (lab) => /\n/.test(lab.shown) && lab.pty.queues.input === 0,
+        },
+        { type: "\x04", until: (lab) => lab.finished },
+      ],
+      observe: (lab) => ({
+        saw:
+          `With the line read, the screen had ${quote(lab.after(1).shown)}. ` +
+          `After Ctrl-D, ${quote(lab.shown)}.`,
+        matches: !lab.after(1).shown.includes("HI") && lab.shown.includes("HI"),
+      }),
+      why: `On a pipe the C library waits for its buffer to fill, some thousands
+        of bytes, or for the program to end. The delay is inside tr, where the
+        reader cannot reach it. Giving a program a pty removes it.`,
+    },
+  ],
+  code: String.raw`
+import { spawn } from "@ptyscope/pty";
+
+const args = ["-c", "test -t 1 && echo a terminal || echo a pipe"];
+const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes).trim();
+
+const { stdout } = await new Deno.Command("sh", { args }).output();
+console.log("Deno.Command:", text(stdout));
+
+await using child = spawn("sh", { args });
+console.log("spawn:", text((await child.output()).output));`,
+};

@@ -1,0 +1,48 @@
+// The wording that the screen and the plain text share.
+
+import { caret } from "../inspector/explain/characters.ts";
+import { quote } from "../inspector/explain/tokens.ts";
+import type { Experiment, Step } from "./lesson.ts";
+
+export { quote };
+
+const KEY_NAMES: Readonly<Record<string, string>> = {
+  "\r": "Enter",
+  "\x7f": "Backspace",
+  " ": "Space",
+};
+
+/** A key as it is called on a keyboard: `x`, `Enter` or `Ctrl-C`. */
+export function keyName(key: string): string {
+  if (key in KEY_NAMES) return KEY_NAMES[key]!;
+  return key < " " ? caret(key.charCodeAt(0)).replace("^", "Ctrl-") : key;
+}
+
+/** A step as an instruction, such as `Type "hi", then press Enter.` */
+export function instruction(step: Step): string {
+  if ("press" in step) return `Press ${step.press} to ${step.to}.`;
+  const text = step.type.match(/[ -~]+|[^]/g)!
+    .map((run) =>
+      /^[ -~]/.test(run) ? `type "${run}"` : `press ${keyName(run)}`
+    )
+    .join(", then ");
+  return `${text[0]!.toUpperCase()}${text.slice(1)}.`;
+}
+
+/** The paragraphs of a lesson's prose, each as one line. */
+export function paragraphs(prose: string): string[] {
+  return prose.trim().split(/\n\s*\n\s*/)
+    .map((paragraph) => paragraph.replace(/\s*\n\s*/g, " "));
+}
+
+/** What to say when an experiment went otherwise than its lesson says. */
+export function difference({ choices, answer }: Experiment): string {
+  return "This is not what the lesson expects, so its explanation may not " +
+    `hold here. It expects: ${choices[answer - 1]}`;
+}
+
+/** Some reads in words: `nothing`, or `"a", then "b"`. */
+export function listReads(reads: readonly string[]): string {
+  return reads.map((read) => read === "" ? "0 bytes" : quote(read))
+    .join(", then ") || "nothing";
+}
