@@ -10,6 +10,7 @@ import { Inspector } from "../inspector/state/inspector.ts";
 import type { Pair } from "../inspector/state/pair.ts";
 import type { Transfer } from "../inspector/state/wire.ts";
 import { attempt } from "../probe/descriptors.ts";
+import { quote } from "./words.ts";
 
 /** The size of every lesson's pty, so that no result depends on the screen. */
 export const SIZE: WindowSize = { columns: 38, rows: 12 };
@@ -32,6 +33,7 @@ export interface Traffic {
 
 /** No event says that nothing will happen, so it is given this long to. */
 const QUIET_MS = 100;
+const LAST_BYTES = 60;
 
 /** The pair of one experiment, and what a lesson asks of it. */
 export class Lab implements Traffic, AsyncDisposable {
@@ -39,9 +41,17 @@ export class Lab implements Traffic, AsyncDisposable {
   readonly #inspector: Inspector;
   readonly #deadline: number;
   readonly #moments: Traffic[] = [];
+  /** A pty cannot list a session once its leader has gone. */
+  readonly #seen = new Set<number>();
 
   constructor({ onChange, deadline = 10_000 }: LabOptions = {}) {
-    this.#inspector = new Inspector({ size: SIZE, onChange });
+    this.#inspector = new Inspector({
+      size: SIZE,
+      onChange: () => {
+        for (const { pid } of this.pair.readings.processes) this.#seen.add(pid);
+        onChange?.();
+      },
+    });
     this.#deadline = deadline;
     this.pair = this.#inspector.current;
   }
@@ -125,7 +135,8 @@ export class Lab implements Traffic, AsyncDisposable {
     if (failure) throw failure;
     if (held) return;
     throw new Error(
-      `What the lesson waits for did not happen in ${timeout / 1000} s.`,
+      `What the lesson waits for did not happen in ${timeout / 1000} s. The ` +
+        `screen was last sent ${quote(this.shown.slice(-LAST_BYTES))}.`,
     );
   }
 
@@ -139,10 +150,11 @@ export class Lab implements Traffic, AsyncDisposable {
   /** Ends every process of the session, and closes the pair. */
   async [Symbol.asyncDispose](): Promise<void> {
     // A hangup reaches the leader, but may miss its background jobs.
-    for (const { pid } of this.pair.pty?.processes ?? []) {
-      if (pid !== this.pair.child?.pid) {
-        attempt(() => posix.kill(pid, "SIGKILL"));
-      }
+    const leader = this.pair.child?.pid;
+    for (const { pid } of this.pair.pty?.processes ?? []) this.#seen.add(pid);
+    for (const pid of this.#seen) {
+      if (pid === leader) continue;
+      attempt(() => posix.getsid(pid) === leader && posix.kill(pid, "SIGKILL"));
     }
     await this.#inspector[Symbol.asyncDispose]();
   }

@@ -108,7 +108,7 @@ const PHASES: Readonly<
       ? span(difference(experiment), STYLE.bad)
       : page.choice === experiment.answer
       ? span(`As you predicted: ${answer}`, STYLE.good)
-      : span(`Not as you predicted: ${answer}`, STYLE.input);
+      : span(`Not what you predicted. The answer: ${answer}`, STYLE.input);
     return {
       title: "What happened, and why",
       lines: [

@@ -21,11 +21,11 @@ export function keyName(key: string): string {
 /** A step as an instruction, such as `Type "hi", then press Enter.` */
 export function instruction(step: Step): string {
   if ("press" in step) return `Press ${step.press} to ${step.to}.`;
-  const text = step.type.match(/[ -~]+|[^]/g)!
-    .map((run) =>
-      /^[ -~]/.test(run) ? `type "${run}"` : `press ${keyName(run)}`
-    )
-    .join(", then ");
+  const text = step.type.match(/[ -~]+|([^])\1*/g)!.map((run) => {
+    if (/^[ -~]/.test(run)) return `type "${run}"`;
+    const times = run.length > 1 ? ` ${run.length} times` : "";
+    return `press ${keyName(run[0]!)}${times}`;
+  }).join(", then ");
   return `${text[0]!.toUpperCase()}${text.slice(1)}.`;
 }
 

@@ -1,5 +1,5 @@
-import manifest from "../../deno.json" with { type: "json" };
 import { posix } from "../../mod.ts";
+import { VERSION } from "../version.ts";
 import type { Manual } from "./check.ts";
 import { ACCESS_CHECKS } from "./checks/access.ts";
 import { LIMIT_CHECKS } from "./checks/limits.ts";
@@ -41,7 +41,7 @@ export async function makeReport(): Promise<Report> {
     arch: Deno.build.arch,
     libc: posix.libcVersion(),
     deno: Deno.version.deno,
-    ptyscope: manifest.version,
+    ptyscope: VERSION,
   };
   const applicable: Manual[] = ["POSIX"];
   if (system.libc.name === "glibc") applicable.push("glibc");

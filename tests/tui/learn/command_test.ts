@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { LESSONS } from "../../../tui/learn/lessons/mod.ts";
 import {
   DENO,
+  has,
   isLinux,
   piped,
   ptyscope,
@@ -74,7 +75,7 @@ test("learn takes wrong keys, a wrong guess and going back", async () => {
   ui.type(LEFT);
   await ui.see("Predict");
   ui.type("1hel\x03lo");
-  await ui.see("Not as you predicted: What you type.");
+  await ui.see("Not what you predicted. The answer: What you type.");
   await ui.see('The screen was sent "hello", with 0 processes');
 
   ui.type("t there\r");
@@ -111,3 +112,36 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
     await until(() => !alive(cat!) && !alive(next!));
   }, { ignore: !isLinux });
 }
+
+test("learn ends a job that outlived the lesson's shell", async () => {
+  await using ui = launch(["learn", "jobs"], {
+    size: { columns: 120, rows: 40 },
+  });
+  await ui.see("Introduction");
+  ui.type("\r2cat\rt\x04");
+  await ui.see("Explore");
+  await ui.gone(/\d cat /);
+  ui.type("sleep 60 &\r");
+  const [, job] = await ui.see(/(\d+) sleep /);
+  ui.type("exit\r");
+  await ui.see("exited with");
+  assert.ok(alive(job!));
+  ui.type("\x1b");
+  await ui.see("What happened");
+  ui.type("q");
+  await ui.exited();
+  await until(() => !alive(job!));
+}, { ignore: !isLinux });
+
+test("learn --auto passes where sh is bash", async () => {
+  using directory = scratchDirectory();
+  const { stdout: bash } = await piped("sh", {
+    args: ["-c", "command -v bash"],
+  });
+  Deno.symlinkSync(bash.trim(), `${directory.path}/sh`);
+  const PATH = `${directory.path}:${Deno.env.get("PATH")}`;
+  await Promise.all(["jobs", "winsize", "hangup"].map(async (name) => {
+    const { code, stdout } = await learn([name, "--auto"], { PATH });
+    assert.equal(code, 0, stdout);
+  }));
+}, { ignore: !isLinux || !has("bash") });

@@ -91,11 +91,10 @@ export const jobs: Lesson = {
       choices: ["Never.", "Always.", "Yes, unless a mode forbids it."],
       answer: 3,
       steps: [
-        { type: "seq 3 &\r", until: (lab) => /2\r\n.*3\r\n/.test(lab.shown) },
+        { type: "seq 3 &\r", until: (lab) => lab.shown.includes("2\r\n3\r\n") },
         {
-          press: "m",
-          to: "turn the mode TOSTOP on",
-          run: (lab) => lab.pair.setModes({ TOSTOP: true }),
+          type: "stty tostop\r",
+          until: (lab) => lab.pty.termios.TOSTOP && lab.shown.endsWith("$ "),
         },
         { type: "seq 3 &\r", until: stopped("seq") },
       ],
@@ -107,7 +106,7 @@ export const jobs: Lesson = {
         };
       },
       why: `Background output is allowed by default, and lands in the middle of
-        whatever you are doing. With TOSTOP, a write earns SIGTTOU, which stops
+        whatever you are doing. With the mode TOSTOP, a write earns SIGTTOU, which stops
         the job just as a read does.`,
     },
   ],

@@ -5,8 +5,9 @@ import { quote } from "../words.ts";
 
 /** Starts a program that prints the size whenever it gets SIGWINCH. */
 async function watcher(lab: Lab): Promise<void> {
-  const script = 'trap "echo SIGWINCH; stty size" WINCH; echo ready; ' +
-    "read line; read line; read line";
+  // bash runs a trap during wait, but not during read.
+  const script = 'trap "echo SIGWINCH; stty size" WINCH; ' +
+    "sleep 3600 & echo ready; wait; wait; wait";
   lab.run(["sh", "-c", script]);
   await lab.until(() => lab.shown.endsWith("\n"));
 }
