@@ -69,7 +69,9 @@ export const allocate: Lesson = {
         const { before, after } = last(lab, "grantpt");
         return {
           saw: `The slave was ${before!.access}, and is now ${after!.access}.`,
-          matches: before!.access === after!.access,
+          // Without --allow-all both are "owner unknown", which shows nothing.
+          matches: before!.access === after!.access &&
+            /\d$/.test(after!.access),
         };
       },
       why: `Slaves used to be permanent files, which still belonged to their
