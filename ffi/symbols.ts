@@ -110,6 +110,8 @@ export const LIBC_SYMBOLS = {
   setsid: { parameters: [], result: "i32" },
   // pid_t getsid(pid_t pid);
   getsid: FD,
+  // pid_t getpgid(pid_t pid);
+  getpgid: FD,
   // int kill(pid_t pid, int sig);
   kill: TWO_INTS,
   // int killpg(pid_t pgrp, int sig);

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { ErrnoError, posix } from "../mod.ts";
 import { until } from "./support.ts";
 
@@ -19,7 +20,9 @@ export const isOpen = (fd: number) =>
 /** Whether there is such a process. A zombie counts. */
 export const exists = (pid: number) => succeeds(() => posix.kill(pid, 0));
 
-export const openDescriptors = () => [...Array(1024).keys()].filter(isOpen);
+/** The listing's own descriptor is among the entries, and closed by then. */
+export const openDescriptors = () =>
+  readdirSync("/dev/fd").map(Number).filter(isOpen);
 
 /** Runs `work`, and fails if it leaves a descriptor open. */
 export async function leaksNothing(work: () => unknown) {

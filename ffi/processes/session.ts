@@ -21,18 +21,14 @@ export function sessionOf(master: number): number | null {
 /** The foreground group of the pty `master`, or null. */
 export function foregroundGroupOf(master: number): number | null {
   // With no session, Linux and macOS answer 0 and FreeBSD a made-up number.
-  if (sessionOf(master) === null) return null;
+  if (libc().tcgetsid(master) === -1) return null;
   const group = libc().tcgetpgrp(master);
   return group > 0 ? group : null;
 }
 
 /** The processes of `session`, by pid. Empty where they cannot be listed. */
 export function processesOf(session: number): ProcessInfo[] {
-  const { getsid } = libc();
-  return [...table?.pids() ?? []]
-    .filter((pid) => pid > 0 && getsid(pid) === session)
-    .sort((a, b) => a - b)
-    .flatMap((pid) => table?.info(pid) ?? []);
+  return processesWhere((pid) => libc().getsid(pid) === session);
 }
 
 /** The leader of the foreground group of `master`, or else its first member. */
@@ -45,6 +41,13 @@ export function foregroundProcessOf(master: number): ForegroundProcess | null {
   // The first program of a pipeline leads its group, and may end first.
   const info = isLive(leader)
     ? leader
-    : processesOf(sessionOf(master) ?? group).find(isLive);
+    : processesWhere((pid) => libc().getpgid(pid) === group).find(isLive);
   return info ? { ...info, ...table.details(info.pid) } : null;
+}
+
+function processesWhere(matches: (pid: number) => boolean): ProcessInfo[] {
+  return [...table?.pids() ?? []]
+    .filter((pid) => pid > 0 && matches(pid))
+    .sort((a, b) => a - b)
+    .flatMap((pid) => table?.info(pid) ?? []);
 }
