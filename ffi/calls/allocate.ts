@@ -1,3 +1,4 @@
+import { ErrnoError } from "../errno.ts";
 import { copyString, errno, forced, libc } from "../libc.ts";
 import { checked, failed, succeeded } from "../observe.ts";
 import { platform } from "../platform/current.ts";
@@ -113,16 +114,21 @@ export function ptsname_r(master: number, length = 128): string {
 
 /**
  * Whether the slave of `master` is still locked, by the `TIOCGPTLCK` ioctl.
- * Null outside Linux, where the lock cannot be read.
+ * Null where the lock cannot be read: outside Linux, and under qemu-user.
  *
  * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a master.
  */
 export function isLocked(master: number): boolean | null {
   if (platform.constants.TIOCGPTLCK === undefined) return null;
   const lock = new Int32Array(1);
-  return ioctl(master, "TIOCGPTLCK", {
-    data: lock,
-    action: "read the lock",
-    result: () => lock[0] !== 0,
-  });
+  try {
+    return ioctl(master, "TIOCGPTLCK", {
+      data: lock,
+      action: "read the lock",
+      result: () => lock[0] !== 0,
+    });
+  } catch (error) {
+    if (error instanceof ErrnoError && error.code === "ENOSYS") return null;
+    throw error;
+  }
 }

@@ -6,6 +6,7 @@ import {
   bytes,
   DENO,
   forces,
+  isEmulated,
   isLinux,
   piped,
   script,
@@ -105,10 +106,11 @@ test("a slave does not open until unlockpt()", () => {
 }, linuxOnly);
 
 test("isLocked() follows unlockpt()", () => {
+  const readable = isLinux && !isEmulated;
   using master = owned(posix.posix_openpt(FLAGS));
-  assert.equal(posix.isLocked(master.fd), isLinux ? true : null);
+  assert.equal(posix.isLocked(master.fd), readable ? true : null);
   posix.unlockpt(master.fd);
-  assert.equal(posix.isLocked(master.fd), isLinux ? false : null);
+  assert.equal(posix.isLocked(master.fd), readable ? false : null);
 });
 
 test("posix_openpt() names the limit when out of descriptors", async () => {

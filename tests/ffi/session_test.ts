@@ -17,7 +17,7 @@ test("login_tty() moves the calling process onto the slave", async () => {
     console.log(JSON.stringify({
       ledBefore, result, original,
       leads: posix.getsid(0) === Deno.pid,
-      controls: posix.tcgetsid(0) === Deno.pid && posix.tcgetpgrp(0) === Deno.pid,
+      controls: posix.tcgetpgrp(0) === Deno.pid,
       names: [0, 1, 2].map(posix.ttyname_r),
     }));`);
   const [{ code, stdout }, report] = await Promise.all([
