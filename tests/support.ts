@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
 import { atRest } from "../ffi/wait/waiter.ts";
-import { spawn, type SpawnOptions } from "../mod.ts";
+import { posix, spawn, type SpawnOptions } from "../mod.ts";
 
 /** How many times as long as usual to allow, for emulation. */
 const SLOWNESS = Number(Deno.env.get("PTYSCOPE_TEST_SLOWNESS") ?? 1);
@@ -12,6 +12,20 @@ export const isLinux = Deno.build.os === "linux";
 
 /** Whether Deno runs under qemu-user, whose posix_spawn reports no failed exec. */
 export const isEmulated = Deno.env.has("PTYSCOPE_TEST_DENO");
+
+// qemu-user's posix_spawn also returns before the child has done anything. Every
+// test may take it for granted that the child has got as far as its exec.
+if (isEmulated) {
+  // The ninth field of stat has the flag PF_FORKNOEXEC until then.
+  const starting = (pid: unknown) => {
+    const stat = Deno.readTextFileSync(`/proc/${pid}/stat`);
+    const fields = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+    return fields[0] !== "Z" && (Number(fields[6]) & 0x40) !== 0;
+  };
+  posix.observe(({ name, result }) => {
+    while (name === "posix_spawn" && result && starting(result));
+  });
+}
 
 /** Whether this run forces one of the library's fallbacks. */
 export const forces = (fallback: string) =>

@@ -14,7 +14,6 @@ import {
   sh,
   test,
   text,
-  until,
 } from "../support.ts";
 
 /** The shell route and qemu-user learn of a failed exec only as an exit status. */
@@ -181,10 +180,6 @@ test("every way of spawning gives a controlling terminal", async () => {
   ) {
     assert.equal(text((await start("sh", args).output()).output), "yes\r\n");
     const child = start("sleep", ["30"]);
-    // qemu-user's posix_spawn returns before the child has done anything.
-    if (isEmulated) {
-      await until(() => child.pty.foregroundProcess?.name === "sleep");
-    }
     await child.pty.write("\x03");
     assert.equal((await child.output()).signal, "SIGINT");
   }
