@@ -17,7 +17,7 @@ const SUBJECTS: Readonly<Record<string, readonly [string, ...string[]]>> = {
 };
 
 const MIB = 2 ** 20;
-const LINES = 150_000;
+const LINES = 400_000;
 const LINE = "The quick brown fox jumps over the lazy dog. ".repeat(2).slice(
   0,
   79,
@@ -27,10 +27,10 @@ const RAW = "stty raw -echo; printf R;";
 /** The other end of a round trip. */
 export const RAW_CAT = `${RAW} exec cat`;
 
-// The last `read` keeps the child alive, so that no subject can lose the tail.
+// The loops keep the child alive, so that no subject can lose the tail.
 const TRIALS: readonly Trial[] = [{
   kind: "trips",
-  count: 10_000,
+  count: 20_000,
   script: RAW_CAT,
   rows: { time: "Round trip, back to back, µs" },
 }, {
@@ -44,7 +44,7 @@ const TRIALS: readonly Trial[] = [{
   },
 }, {
   kind: "spawn",
-  count: 150,
+  count: 300,
   script: "",
   rows: { time: "Spawn to exit, ms" },
 }, {
@@ -55,17 +55,17 @@ const TRIALS: readonly Trial[] = [{
 }, {
   kind: "output",
   count: 96 * MIB,
-  script: `${RAW} read _; head -c ${96 * MIB} /dev/zero; read _`,
+  script: `${RAW} while read _; do head -c ${96 * MIB} /dev/zero; done`,
   rows: { speed: "Raw output, MB/s", cpu: "Raw output, CPU ms/MB" },
 }, {
   kind: "output",
   count: LINES * (LINE.length + 2),
-  script: "stty -echo; printf R; read _; cat build/lines.txt; read _",
+  script: "stty -echo; printf R; while read _; do cat build/lines.txt; done",
   rows: { speed: "Text output, MB/s", cpu: "Text output, CPU ms/MB" },
 }, {
   kind: "input",
   count: 64 * MIB,
-  script: `${RAW} head -c ${64 * MIB} >/dev/null; printf D; read _`,
+  script: `${RAW} while head -c ${64 * MIB} >/dev/null && printf D; do :; done`,
   rows: { speed: "Input, MB/s", cpu: "Input, CPU ms/MB" },
 }];
 

@@ -2,6 +2,7 @@
 // a fresh process that prints its figures as JSON. reference.c does the same.
 
 import process from "node:process";
+import { setImmediate } from "node:timers";
 import { median, quantile } from "./stats.ts";
 
 /** A program on a pty, through the library that is being measured. */
@@ -38,6 +39,9 @@ export interface Counted extends Session {
 
 const KEY = Uint8Array.of(0x78);
 const NEWLINE = Uint8Array.of(0x0a);
+/** Round trips that are not timed. Until then, compiler threads compete for a core. */
+const WARM_UP = 25_000;
+const NEVER = new Int32Array(new SharedArrayBuffer(4));
 const PIECE = 0x10000;
 
 /** Runs `script`, and settles once it says that it is ready. */
@@ -73,11 +77,13 @@ export function cpuTime(): number {
 }
 
 async function paced(peer: Counted, count: number): Promise<Figures> {
-  await roundTrips(peer, 2000);
+  await roundTrips(peer, WARM_UP);
   const samples: number[] = [];
   const cpu = cpuTime();
   for (let i = 0; i < count; i++) {
-    await new Promise((resolve) => setTimeout(resolve, 1));
+    // A 1 ms timer takes 2 ms in Deno, and a core that idles longer wakes slower.
+    Atomics.wait(NEVER, 0, 0, 1);
+    await new Promise((resolve) => setImmediate(resolve));
     samples.push(await roundTrips(peer, 1));
   }
   return {
@@ -120,8 +126,9 @@ async function measure(start: Start, job: Job): Promise<Figures> {
   }
   const peer = await connect(start, job.script);
   if (job.kind === "paced") return paced(peer, job.count);
-  if (job.kind !== "trips") return bulk(peer, job);
-  await roundTrips(peer, job.count / 2);
+  // The first of the two passes is not counted.
+  if (job.kind !== "trips") return bulk(peer, job).then(() => bulk(peer, job));
+  await roundTrips(peer, WARM_UP);
   return { time: await roundTrips(peer, job.count) };
 }
 

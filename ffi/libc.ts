@@ -4,7 +4,6 @@ import { cString, decode } from "./strings.ts";
 import {
   BACKGROUND_SYMBOLS,
   DL_SYMBOLS,
-  HOT_SYMBOLS,
   LIBC_SYMBOLS,
   UTIL_SYMBOLS,
 } from "./symbols.ts";
@@ -68,11 +67,13 @@ export function background(): Bound<typeof BACKGROUND_SYMBOLS> {
   return pooled ??= bind(platform.libc, BACKGROUND_SYMBOLS);
 }
 
-/** Copies a C string out of memory that libc owns, without its NUL. */
-export function copyString(pointer: Deno.PointerObject): Uint8Array {
-  const bytes = new Uint8Array(libc().strlen(pointer));
-  if (bytes.length > 0) Deno.UnsafePointerView.copyInto(pointer, bytes);
-  return bytes;
+/** Copies a C string out of memory that libc owns. Its NUL is just past the end. */
+export function copyString(
+  pointer: Deno.PointerObject,
+): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(libc().strlen(pointer) + 1);
+  Deno.UnsafePointerView.copyInto(pointer, bytes);
+  return bytes.subarray(0, -1);
 }
 
 /** An environment variable, read without `--allow-env`. */
@@ -84,7 +85,7 @@ export function getenv(name: string): string | undefined {
 function load(): Libc {
   assertSupported();
   requirePermission();
-  loaded = bind(platform.libc, LIBC_SYMBOLS, HOT_SYMBOLS);
+  loaded = bind(platform.libc, LIBC_SYMBOLS);
   errnoCell = new Int32Array(
     Deno.UnsafePointerView.getArrayBuffer(loaded.errnoAddress()!, 4),
   );

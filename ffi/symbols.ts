@@ -50,6 +50,8 @@ export const LIBC_SYMBOLS = {
   strerror: { parameters: ["i32"], result: "pointer" },
   // size_t strlen(const char *s);
   strlen: { parameters: ["pointer"], result: "u32" },
+  // int strcmp(const char *a, const char *b);
+  strcmp: { parameters: ["pointer", "buffer"], result: "i32" },
   // char *getenv(const char *name);
   getenv: { parameters: ["buffer"], result: "pointer" },
 
@@ -134,6 +136,8 @@ export const LIBC_SYMBOLS = {
   // int closedir(DIR *);
   closedir: { parameters: ["pointer"], result: "i32" },
 
+  // int sched_yield(void);
+  sched_yield: { parameters: [], result: "i32" },
   // int usleep(useconds_t microseconds);
   usleep: { parameters: ["u32"], result: "i32" },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
@@ -213,15 +217,6 @@ export const LIBC_SYMBOLS = {
     optional: true,
   },
 } as const satisfies Deno.ForeignLibraryInterface;
-
-/** The functions that are called for every chunk. */
-export const HOT_SYMBOLS: readonly (keyof typeof LIBC_SYMBOLS)[] = [
-  "read",
-  "write",
-  "poll",
-  "ppoll",
-  "strlen",
-];
 
 /** The functions that run on a thread of Deno's pool. They lose `errno`. */
 export const BACKGROUND_SYMBOLS = {

@@ -7,6 +7,8 @@
 #include <time.h>
 #include <unistd.h>
 
+#define WARM_UP 25000
+
 static char buffer[65536];
 static int master;
 
@@ -65,7 +67,7 @@ static void spawns(long count) {
 
 static void paced(long count) {
   double samples[count];
-  round_trips(2000);
+  round_trips(WARM_UP);
   double before = cpu();
   for (long i = 0; i < count; i++) {
     usleep(1000);
@@ -76,13 +78,14 @@ static void paced(long count) {
          quantile(samples, count, 0.5), quantile(samples, count, 0.99));
 }
 
-static void bulk(int output, long count) {
+static void bulk(int output, long count, int counted) {
   memset(buffer, 'x', sizeof buffer);
   double begin = wall(), before = cpu();
   if (output) must(write(master, "\n", 1), "write");
   for (long sent = 0; !output && sent < count;)
     sent += must(write(master, buffer, sizeof buffer), "write");
   receive(output ? count : 1);
+  if (!counted) return;
   printf("{\"speed\":%f,\"cpu\":%f}\n", count / (wall() - begin),
          (cpu() - before) * 1000 / count);
 }
@@ -104,10 +107,11 @@ int main(int argc, char *argv[]) {
   if (!strcmp(kind, "paced")) {
     paced(count);
   } else if (!strcmp(kind, "trips")) {
-    round_trips(count / 2);
+    round_trips(WARM_UP);
     printf("{\"time\":%f}\n", round_trips(count));
   } else {
-    bulk(!strcmp(kind, "output"), count);
+    for (int pass = 0; pass < 2; pass++)
+      bulk(!strcmp(kind, "output"), count, pass);
   }
   return 0;
 }

@@ -1,4 +1,4 @@
-import { addressOf, copyString } from "../libc.ts";
+import { addressOf, copyString, libc } from "../libc.ts";
 import { decode, quote } from "../strings.ts";
 import { record, text } from "../validate.ts";
 
@@ -10,6 +10,8 @@ export type Environment = Map<string, Uint8Array>;
 
 const POINTER_SIZE = 8;
 const EQUALS = 0x3d;
+/** The entries as they were last time. Comparing one is cheaper than copying it. */
+const known: { name: string; entry: Uint8Array<ArrayBuffer> }[] = [];
 let environ: Deno.UnsafePointerView | undefined;
 
 /** Gives the variables that `env` sets. Throws for one that C would misread. */
@@ -33,9 +35,15 @@ export function inherit(): Environment {
   const array = environ.getPointer();
   if (array === null) return variables;
   const entries = new Deno.UnsafePointerView(array);
-  for (let i = 0, at; (at = entries.getPointer(i)); i += POINTER_SIZE) {
-    const entry = copyString(at);
-    const name = decode(entry.subarray(0, entry.indexOf(EQUALS)));
+  for (let i = 0, at; (at = entries.getPointer(i * POINTER_SIZE)); i++) {
+    if (!known[i] || libc().strcmp(at, known[i]!.entry) !== 0) {
+      const entry = copyString(at);
+      known[i] = {
+        entry,
+        name: decode(entry.subarray(0, entry.indexOf(EQUALS))),
+      };
+    }
+    const { name, entry } = known[i]!;
     if (!variables.has(name)) variables.set(name, entry);
   }
   return variables;

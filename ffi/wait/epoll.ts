@@ -20,21 +20,17 @@ export class Epoll implements Poller {
   readonly #wakeUp: number;
   /** The events last asked for, by descriptor. */
   readonly #asked = new Map<number, number>();
+  #wakeable = false;
 
   constructor() {
     const { close, epoll_create1, eventfd } = libc();
-    const { EFD_CLOEXEC, EFD_NONBLOCK, EPOLL_CTL_ADD, EPOLLIN } = constants;
+    const { EFD_CLOEXEC, EFD_NONBLOCK } = constants;
     this.#fd = epoll_create1!(constants.EPOLL_CLOEXEC);
     if (this.#fd === -1) throw failure("epoll_create1");
     this.#wakeUp = eventfd!(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (this.#wakeUp === -1) {
       const error = failure("eventfd");
       close(this.#fd);
-      throw error;
-    }
-    if (!this.#control(EPOLL_CTL_ADD, this.#wakeUp, EPOLLIN)) {
-      const error = failure("epoll_ctl");
-      this.close();
       throw error;
     }
   }
@@ -57,6 +53,11 @@ export class Epoll implements Poller {
   }
 
   async wait(report: (fd: number, events: number) => void): Promise<void> {
+    this.#wakeable ||= this.#control(
+      constants.EPOLL_CTL_ADD,
+      this.#wakeUp,
+      READABLE,
+    );
     // A signal gives -1, and the caller waits again.
     const count = await background().epoll_wait!(this.#fd, ready, BATCH, -1);
     for (let i = 0; i < count; i++) {

@@ -5,7 +5,7 @@
 const BUDGET_MS = 3;
 
 /** Aborts once the event loop has turned. Unlike a timer, it cannot leak. */
-let marker: AbortSignal | undefined;
+let marker: { readonly aborted: boolean } = { aborted: true };
 let deadline = 0;
 let next: Promise<void> | undefined;
 
@@ -13,10 +13,22 @@ let next: Promise<void> | undefined;
 export function withinTurn(): boolean {
   const now = performance.now();
   if (now < deadline) return true;
-  if (marker !== undefined && !marker.aborted) return false;
-  marker = AbortSignal.timeout(0);
+  if (!marker.aborted) return false;
   deadline = now + BUDGET_MS;
+  plantMarker();
   return true;
+}
+
+async function plantMarker(): Promise<void> {
+  marker = { aborted: false };
+  // It takes as long as a keystroke's round trip, so let that finish first.
+  await microtasks(24);
+  marker = AbortSignal.timeout(0);
+}
+
+/** Settles after the microtasks that follow on from this one, `depth` deep. */
+export async function microtasks(depth: number): Promise<void> {
+  while (--depth > 0) await undefined;
 }
 
 /** Renews the budget. Call it only straight from the event loop. */

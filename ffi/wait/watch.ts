@@ -14,7 +14,8 @@ export class Watch {
   #wanted = 0;
   #armed = 0;
   #glancing = false;
-  /** How many glances to skip, after some that saw nothing. */
+  #soon = false;
+  /** How many times not to linger, after it has been wasted several times running. */
   #skip = 0;
   #misses = 0;
 
@@ -32,12 +33,17 @@ export class Watch {
     return this.#wanted;
   }
 
+  /** Whether they are worth more than one look. */
+  get soon(): boolean {
+    return this.#soon;
+  }
+
   /** Asks for `events`. `soon` says that they are likely within microseconds. */
   want(events: number, soon = false): void {
     this.#wanted |= events;
-    if (soon && !this.#glancing) {
-      if (this.#skip > 0) this.#skip--;
-      else this.#glancing = glance(this);
+    if (soon && !this.#soon) this.#soon = this.#skip-- <= 0;
+    if (this.#soon || this.#wanted !== this.#armed) {
+      this.#glancing ||= glance(this);
     }
     this.#arm();
   }
@@ -49,11 +55,13 @@ export class Watch {
     this.#arm();
   }
 
-  /** Takes what a glance saw. `timedOut` is false if it was only cut short. */
-  glanced(events: number, timedOut: boolean): void {
-    this.#glancing = false;
-    if (events !== 0) this.#misses = 0;
-    else if (timedOut) this.#skip = (1 << Math.min(this.#misses++, 6)) >> 2;
+  /** Takes what a glance saw. */
+  glanced(events: number, wasted: boolean): void {
+    if (this.#soon) {
+      this.#misses = wasted ? Math.min(this.#misses + 1, 7) : 0;
+      this.#skip = (1 << this.#misses) >> 3;
+    }
+    this.#glancing = this.#soon = false;
     this.#report(events);
   }
 

@@ -28,7 +28,7 @@ export class Channel {
     this.#label = options.label;
     this.#watch = new Watch(fd, (events) => {
       if (events & URGENT) this.source.readStatus();
-      if (events & READABLE) this.source.pump();
+      if (events & READABLE) this.source.ready();
       if (events & WRITABLE) this.sink.pump();
     });
     this.source = new Source(this.#watch, options);

@@ -71,8 +71,7 @@ export class Sink {
   }
 
   /** Writes what is waiting, as far as there is room. */
-  pump(): void {
-    let progressed = false;
+  pump(progressed = false): void {
     for (let pending; (pending = this.#first);) {
       if (!withinTurn()) return void nextTurn().then(() => this.pump());
       const count = this.#attempt(pending.bytes);
@@ -108,14 +107,15 @@ export class Sink {
       if (count > 0) this.#options.onWritten();
       return withinTurn() ? DONE : nextTurn();
     }
+    const rest = bytes.subarray(Math.max(count, 0));
     const pending: Pending = {
-      // The caller is free to reuse its buffer. Buffer's slice would not copy.
-      bytes: new Uint8Array(bytes.subarray(Math.max(count, 0))),
+      // A caller is free to reuse its buffer at once, unlike a stream's writer.
+      bytes: streamed ? rest : new Uint8Array(rest),
       streamed,
       settle: Promise.withResolvers(),
     };
     this.#append(pending);
-    if (idle) this.pump();
+    if (idle) this.pump(count > 0);
     return optional(pending.settle.promise);
   }
 
@@ -133,8 +133,9 @@ export class Sink {
 
   #awaitRoom(soon: boolean): void {
     // Linux answers EAGAIN for ever once the slave is closed and the queue full.
-    if (eventsNow(this.#watch.fd, 0) & HUNG_UP) this.discard(brokenPipe());
-    else this.#watch.want(WRITABLE, soon);
+    if (!soon && eventsNow(this.#watch.fd, 0) & HUNG_UP) {
+      this.discard(brokenPipe());
+    } else this.#watch.want(WRITABLE, soon);
   }
 
   #append(pending: Pending): void {

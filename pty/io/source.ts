@@ -31,6 +31,8 @@ export interface SourceOptions {
 export const TAIL_LIMIT = 0x100000;
 
 const CHUNK_SIZE = 0x10000;
+/** Enough for a chunk. The kernel has little room to go on while one is handled. */
+const JOINED = 0x3000;
 /** A read of this much suggests that more is on its way. */
 const BULK = 256;
 const scratch = new Uint8Array(CHUNK_SIZE);
@@ -52,6 +54,8 @@ export class Source {
   #attached = true;
   #readingAhead = false;
   #expecting = false;
+  /** Whether there is probably nothing to read, so that it pays to look first. */
+  #emptied = true;
   #yielding = false;
   #onStatus: ((status: number) => void) | undefined;
 
@@ -105,6 +109,12 @@ export class Source {
     if (count === 1) this.#announce(status[0]!);
   }
 
+  /** Takes word that there is something to read. */
+  ready(): void {
+    this.#emptied = false;
+    this.pump();
+  }
+
   /** Serves the consumers that are waiting, as far as that is possible now. */
   pump(): void {
     while (!this.#yielding) {
@@ -115,6 +125,8 @@ export class Source {
         this.#serveHeld(this.#waiting.shift()!);
       } else if (!consumer && !this.#hasRoomAhead()) {
         return this.#watch.drop(READABLE);
+      } else if (this.#emptied && !this.#waiting.some(isDraining)) {
+        return this.#awaitData();
       } else if (!withinTurn()) {
         this.#yield();
       } else if (!this.#serveFresh(consumer)) {
@@ -151,6 +163,11 @@ export class Source {
     return this.#readingAhead && this.#attached && this.#heldBytes < CHUNK_SIZE;
   }
 
+  #awaitData(): void {
+    this.#watch.want(READABLE, this.#expecting);
+    this.#expecting = false;
+  }
+
   #yield(): void {
     this.#yielding = true;
     nextTurn().then(() => {
@@ -176,13 +193,14 @@ export class Source {
     const result = this.#read();
     if (result instanceof Uint8Array) {
       this.#expecting = result.length >= BULK;
+      this.#emptied = !this.#expecting;
       if (consumer) this.#waiting.shift()!.deliver(result);
       else this.#hold(result);
     } else if (result === "empty") {
-      const index = this.#waiting.findIndex((one) => one.isDraining());
+      const index = this.#waiting.findIndex(isDraining);
       if (index === -1) {
-        this.#watch.want(READABLE, this.#expecting);
-        return this.#expecting = false;
+        this.#awaitData();
+        return false;
       }
       this.#waiting.splice(index, 1)[0]!.end();
     } else if (this.#readingAhead) {
@@ -204,16 +222,16 @@ export class Source {
     if (this.#onStatus) return this.#unpack(count);
     // A pty gives at most 4095 bytes a read, and a chunk costs more than a read.
     for (let last = count; this.#options.joinReads && last >= BULK;) {
-      if (count > CHUNK_SIZE - 4096) break;
+      if (count >= JOINED) break;
       last = tryRead(fd, scratch.subarray(count));
       count += Math.max(last, 0);
     }
-    return scratch.slice(0, count);
+    return copy(0, count);
   }
 
   #unpack(count: number): Uint8Array<ArrayBuffer> | Nothing {
     this.#watch.want(URGENT);
-    if (count > 1) return scratch.slice(1, count);
+    if (count > 1) return copy(1, count);
     this.#announce(scratch[0]!);
     return this.#read();
   }
@@ -223,6 +241,18 @@ export class Source {
     // A listener may do anything to the pty, so it must not run in mid-read.
     if (onStatus && status !== 0) queueMicrotask(() => onStatus(status));
   }
+}
+
+function copy(start: number, end: number): Uint8Array<ArrayBuffer> {
+  if (end - start > 32) return scratch.slice(start, end);
+  // For a keystroke, slice costs more than all the rest of the JavaScript.
+  const chunk = new Uint8Array(end - start);
+  for (let i = start; i < end; i++) chunk[i - start] = scratch[i]!;
+  return chunk;
+}
+
+function isDraining(consumer: Consumer): boolean {
+  return consumer.isDraining();
 }
 
 function explain(count: number): Nothing {
