@@ -1,7 +1,12 @@
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readdirSync, readlinkSync } from "node:fs";
 import { ErrnoError, posix } from "../mod.ts";
-import { until } from "./support.ts";
+import { isLinux, until } from "./support.ts";
+
+// Deno opens a socket pair for signals, now or else half a second into a run.
+const ignore = () => {};
+Deno.addSignalListener("SIGWINCH", ignore);
+Deno.removeSignalListener("SIGWINCH", ignore);
 
 /** Whether `call` succeeds, rather than fail with an error number. */
 function succeeds(call: () => unknown) {
@@ -24,6 +29,9 @@ export const exists = (pid: number) => succeeds(() => posix.kill(pid, 0));
 export const openDescriptors = () =>
   readdirSync("/dev/fd").map(Number).filter(isOpen);
 
+const describe = (fd: number) =>
+  isLinux ? `${fd} ${readlinkSync(`/dev/fd/${fd}`)}` : fd;
+
 /** Runs `work`, and fails if it leaves a descriptor open. */
 export async function leaksNothing(work: () => unknown) {
   const before = new Set(openDescriptors());
@@ -31,6 +39,6 @@ export async function leaksNothing(work: () => unknown) {
   const extra = () => openDescriptors().filter((fd) => !before.has(fd));
   // The shared waiter closes its own a moment after its last user has gone.
   await until(() => extra().length === 0).catch(() =>
-    assert.fail(`descriptors were left open: ${extra()}`)
+    assert.fail(`descriptors were left open: ${extra().map(describe)}`)
   );
 }

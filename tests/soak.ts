@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "../mod.ts";
 import { exists, leaksNothing } from "./resources.ts";
-import { deadline, readAll, text } from "./support.ts";
+import { deadline, readAll, sleep, text } from "./support.ts";
 
 declare function gc(): void;
 
@@ -43,6 +43,9 @@ for (let stage = 1; stage <= STAGES; stage++) {
       while (next < last) await deadline(runChild(next++), 60, "a child");
     }))
   );
+  // Buffers are freed a moment after the collection that finds them.
+  gc();
+  await sleep(100);
   gc();
   const { heapUsed, external, rss } = Deno.memoryUsage();
   const sample = { heap: (heapUsed + external) / MIB, rss: rss / MIB };

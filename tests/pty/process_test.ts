@@ -118,6 +118,8 @@ test("out of descriptors, each step fails clearly and recovers", async () => {
       try { for (;;) fds.push(posix.open("/dev/null", posix.O_RDONLY)); } catch {}
       return fds;
     };
+    // Let Deno and the library open what they open only once.
+    Deno.addSignalListener("SIGWINCH", () => {});
     await spawn("true").output();
     await new Promise((resolve) => setTimeout(resolve, 100));
     const held = free();
