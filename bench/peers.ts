@@ -35,7 +35,7 @@ const TRIALS: readonly Trial[] = [{
   rows: { time: "Round trip, back to back, µs" },
 }, {
   kind: "paced",
-  count: 600,
+  count: 1000,
   script: RAW_CAT,
   rows: {
     median: "Round trip, paced, median µs",

@@ -77,7 +77,6 @@ export function cpuTime(): number {
 }
 
 async function paced(peer: Counted, count: number): Promise<Figures> {
-  await roundTrips(peer, WARM_UP);
   const samples: number[] = [];
   const cpu = cpuTime();
   for (let i = 0; i < count; i++) {
@@ -118,6 +117,11 @@ async function bulk(peer: Counted, { kind, count }: Job): Promise<Figures> {
   };
 }
 
+/** The first pass only gets the code compiled. */
+function secondOf(pass: () => Promise<Figures>): Promise<Figures> {
+  return pass().then(pass);
+}
+
 async function measure(start: Start, job: Job): Promise<Figures> {
   if (job.kind === "spawn") return spawns(start, job.count);
   if (job.kind === "resident") {
@@ -125,11 +129,13 @@ async function measure(start: Start, job: Job): Promise<Figures> {
     return { ...await spawns(start, job.count), ballast: ballast.length };
   }
   const peer = await connect(start, job.script);
-  if (job.kind === "paced") return paced(peer, job.count);
-  // The first of the two passes is not counted.
-  if (job.kind !== "trips") return bulk(peer, job).then(() => bulk(peer, job));
+  if (job.kind === "output" || job.kind === "input") {
+    return secondOf(() => bulk(peer, job));
+  }
   await roundTrips(peer, WARM_UP);
-  return { time: await roundTrips(peer, job.count) };
+  return job.kind === "paced"
+    ? secondOf(() => paced(peer, job.count))
+    : { time: await roundTrips(peer, job.count) };
 }
 
 /** Does the job that the command line names, prints the figures, and exits. */

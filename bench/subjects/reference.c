@@ -65,15 +65,15 @@ static void spawns(long count) {
   printf("{\"time\":%f}\n", quantile(samples, count, 0.5));
 }
 
-static void paced(long count) {
+static void paced(long count, int counted) {
   double samples[count];
-  round_trips(WARM_UP);
   double before = cpu();
   for (long i = 0; i < count; i++) {
     usleep(1000);
     samples[i] = round_trips(1);
   }
   double spent = (cpu() - before) / count;
+  if (!counted) return;
   printf("{\"cpu\":%f,\"median\":%f,\"p99\":%f}\n", spent,
          quantile(samples, count, 0.5), quantile(samples, count, 0.99));
 }
@@ -105,7 +105,8 @@ int main(int argc, char *argv[]) {
   start((char *[]){"/bin/sh", "-c", argv[3], NULL});
   receive(1);
   if (!strcmp(kind, "paced")) {
-    paced(count);
+    round_trips(WARM_UP);
+    for (int pass = 0; pass < 2; pass++) paced(count, pass);
   } else if (!strcmp(kind, "trips")) {
     round_trips(WARM_UP);
     printf("{\"time\":%f}\n", round_trips(count));

@@ -34,9 +34,7 @@ export function unregister(fd: number): void {
 export function hold(): void {
   openPoller();
   holds++;
-  if (running) return;
-  running = true;
-  queueMicrotask(run);
+  if (!running) run();
 }
 
 /** Undoes one {@linkcode hold}. */
@@ -61,6 +59,7 @@ function openPoller(): Poller {
 }
 
 async function run(): Promise<void> {
+  running = true;
   while (holds > 0) {
     asleep = true;
     await poller!.wait(dispatch);

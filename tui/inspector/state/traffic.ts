@@ -162,10 +162,9 @@ export class Traffic {
   #masterEnded(): boolean {
     if (this.hungUp) return false;
     this.hungUp = this.#slaveUsed = true;
-    const result = Deno.build.os === "linux" ? "fails with EIO" : "gives 0";
     this.wire.note(
       "hangup",
-      `no one holds the slave: the master's read ${result}`,
+      "no one holds the slave: the master's output ends (EIO on Linux)",
     );
     this.#onChange();
     return false;
