@@ -29,15 +29,17 @@ export async function benchScale(): Promise<void> {
 
 /** Measures what importing the library and opening a pair adds to Deno's start. */
 export async function benchStart(): Promise<void> {
+  const load = 'import { Pty } from "../../mod.ts";\n';
   const programs = {
-    empty: "",
-    first_pair: 'import { Pty } from "../../mod.ts";\nPty.open().close();\n',
+    "Empty program": "",
+    "Importing mod.ts": `${load}void Pty;\n`,
+    "And opening a pair": `${load}Pty.open().close();\n`,
   };
   await Deno.mkdir(`${HERE}build`, { recursive: true });
-  const samples: number[][] = [[], []];
+  const samples = Object.keys(programs).map((): number[] => []);
   for (let round = 0; round <= 60; round++) {
-    for (const [i, [name, source]] of Object.entries(programs).entries()) {
-      const file = `${HERE}build/${name}.ts`;
+    for (const [i, source] of Object.values(programs).entries()) {
+      const file = `${HERE}build/start_${i}.ts`;
       if (round === 0) await Deno.writeTextFile(file, source);
       const begin = performance.now();
       await output([...DENO_RUN, file]);
@@ -45,9 +47,12 @@ export async function benchStart(): Promise<void> {
       if (round > 0) samples[i]!.push(performance.now() - begin);
     }
   }
-  const [empty, opened] = samples.map(median) as [number, number];
   printTable([
-    ["Empty program, ms", "Import and first pair, ms", "Added, ms"],
-    [...samples.map(summary), figure(opened - empty)],
+    ["Deno's start", "ms", "Added, ms"],
+    ...Object.keys(programs).map((name, i) => [
+      name,
+      summary(samples[i]!),
+      figure(median(samples[i]!) - median(samples[0]!)),
+    ]),
   ]);
 }

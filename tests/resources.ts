@@ -26,8 +26,7 @@ export const isOpen = (fd: number) =>
 export const exists = (pid: number) => succeeds(() => posix.kill(pid, 0));
 
 /** The listing's own descriptor is among the entries, and closed by then. */
-export const openDescriptors = () =>
-  readdirSync("/dev/fd").map(Number).filter(isOpen);
+const openDescriptors = () => readdirSync("/dev/fd").map(Number).filter(isOpen);
 
 const describe = (fd: number) =>
   isLinux ? `${fd} ${readlinkSync(`/dev/fd/${fd}`)}` : fd;

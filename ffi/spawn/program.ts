@@ -71,8 +71,7 @@ export function isScript(path: string): boolean {
   return readHead(path, 256)?.includes(0) === false;
 }
 
-/** The error for a program that could not be started. */
-export function cannotRun(
+function cannotRun(
   command: string,
   errno: number,
   reason?: string,

@@ -2,6 +2,7 @@ import { waitpid } from "../calls/process.ts";
 import { forced, libc } from "../libc.ts";
 import { platform } from "../platform/current.ts";
 import { INT_MAX, integer } from "../validate.ts";
+import { eventsNow } from "./poll_set.ts";
 import { READABLE } from "./poller.ts";
 import { hold, release } from "./waiter.ts";
 import { Watch } from "./watch.ts";
@@ -42,11 +43,13 @@ export function onExit(pid: number, listener: (end: Outcome) => void): void {
   const pidfd = openPidfd(pid);
   if (pidfd === -1) return onChildSignal(pid, listener);
   const watch = new Watch(pidfd, () => {
-    const outcome = collect(pid);
-    if (outcome === null) return watch.want(READABLE);
+    if (!eventsNow(pidfd, READABLE)) return watch.want(READABLE);
     watch.close();
     libc().close(pidfd);
-    listener(outcome);
+    const outcome = collect(pid);
+    // A child that has ended cannot be reaped until its debugger lets go of it.
+    if (outcome === null) onChildSignal(pid, listener);
+    else listener(outcome);
   });
   watch.want(READABLE);
 }

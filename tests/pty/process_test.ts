@@ -4,6 +4,7 @@ import { exists, leaksNothing } from "../resources.ts";
 import {
   DENO,
   forces,
+  has,
   isEmulated,
   isLinux,
   MOD,
@@ -11,6 +12,7 @@ import {
   readUntil,
   script,
   sh,
+  sleep,
   test,
   text,
   until,
@@ -40,6 +42,28 @@ test("a stop is not an exit", async () => {
   child.kill("SIGCONT");
   assert.equal((await child.status).code, 6);
 });
+
+test(
+  "a child that a debugger holds after its end starves nothing",
+  async () => {
+    await using child = spawn("sh", { args: ["-c", "read _; exit 7"] });
+    const seize = "import ctypes, sys; " +
+      "print(ctypes.CDLL(None).ptrace(0x4206, int(sys.argv[1]), 0, 0)); input()";
+    await using tracer = spawn("python3", {
+      args: ["-c", seize, `${child.pid}`],
+    });
+    assert.equal(await readUntil(tracer.readable, "\n"), "0\r\n");
+    await child.pty.write("\r");
+    await until(() =>
+      /\) Z /.test(Deno.readTextFileSync(`/proc/${child.pid}/stat`))
+    );
+    await sleep(20);
+    await tracer.pty.write("\r");
+    assert.equal((await child.status).code, 7);
+    // Yama lets only root trace a process that is not its own child.
+  },
+  { ignore: !isLinux || Deno.uid() !== 0 || !has("python3") },
+);
 
 test("a child is reaped and its pty given back, though no one asks", () =>
   leaksNothing(async () => {
