@@ -147,9 +147,16 @@ export function script(source: string, flags = ["--allow-ffi"]) {
   return ["run", "--quiet", "--no-config", "--no-lock", ...flags, url];
 }
 
+export const isDeno20 = Deno.version.deno.startsWith("2.0.");
+
+/** Deno's flags for using our dependencies. Deno 2.0 cannot read the lock file. */
+export const CONFIG = ["--config", `${ROOT}deno.json`].concat(
+  isDeno20 ? "--no-lock" : [],
+);
+
 /** Deno's arguments for running the `ptyscope` command. */
 export const ptyscope = (...args: string[]) => [
-  ...["run", "--quiet", "-A", "--config", `${ROOT}deno.json`],
+  ...["run", "--quiet", "-A", ...CONFIG],
   `${ROOT}tui/main.ts`,
   ...args,
 ];

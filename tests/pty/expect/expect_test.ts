@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { Pty, RAW, spawn } from "../../../mod.ts";
 import { drive } from "../../../pty/expect/mod.ts";
 import {
+  CONFIG,
   DENO,
   piped,
-  ROOT,
   scratchDirectory,
   sleep,
   test,
@@ -225,7 +225,7 @@ test("drive() runs with --allow-ffi alone, and lets Deno exit", async () => {
     const echo = drive(spawn("echo", { args: ["hi"] }), { timeout: 1e9 });
     console.log((await echo.waitForScreen("hi")).match);`,
   );
-  const args = ["run", "-q", "--allow-ffi", "-c", `${ROOT}deno.json`, file];
+  const args = ["run", "-q", "--allow-ffi", ...CONFIG, file];
   // On a terminal, any other permission would be asked for.
   await using deno = drive(spawn(DENO, { args }), { timeout: Infinity });
   const { code, output } = await deno.waitForExit();
@@ -283,15 +283,15 @@ test("expect() leaks no timer when it sets a process's first", async () => {
   Deno.writeTextFileSync(
     file,
     `${IMPORTS}
-    Deno.test("first", async () => {
+    Deno.test("first", { sanitizeOps: true }, async () => {
       const child = spawn("echo", { args: ["hi"] });
       while (child.pty.queues.output === 0);
       await using echo = drive(child);
       await echo.expect("hi");
     });`,
   );
-  const flags = ["--allow-ffi", "--no-check", "--sanitize-ops"];
-  const args = ["test", ...flags, "-c", `${ROOT}deno.json`, file];
+  const flags = ["--allow-ffi", "--no-check"];
+  const args = ["test", ...flags, ...CONFIG, file];
   const { code, stdout } = await piped(DENO, { args });
   assert.equal(code, 0, stdout);
 });

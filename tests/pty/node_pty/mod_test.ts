@@ -1,14 +1,7 @@
 import assert from "node:assert/strict";
 import whole, * as pty from "../../../pty/node_pty/mod.ts";
-import {
-  capture,
-  DENO,
-  has,
-  isLinux,
-  piped,
-  script,
-  test,
-} from "../../support.ts";
+import { leaksNothing } from "../../resources.ts";
+import { capture, DENO, has, piped, script, test } from "../../support.ts";
 import { scenarios, sh, watch } from "./scenarios.mjs";
 
 for (const [name, { run, expected }] of Object.entries(scenarios)) {
@@ -118,12 +111,9 @@ test("resize() sets the size in pixels", async () => {
   assert.equal((await done).output, "\r\n5 10 90 85\r\n");
 }, { ignore: !has("python3") });
 
-test("spawn() gives back every descriptor by onExit()", async () => {
-  const count = () => [...Deno.readDirSync("/proc/self/fd")].length;
-  await sh(pty, "true").done;
-  const before = count();
-  for (const file of ["true", "no-such-program"]) {
-    for (let n = 0; n < 20; n++) await watch(pty.spawn(file, [], {})).done;
-  }
-  assert.equal(count(), before);
-}, { ignore: !isLinux });
+test("spawn() gives back every descriptor by onExit()", () =>
+  leaksNothing(async () => {
+    for (const file of ["true", "no-such-program"]) {
+      for (let n = 0; n < 20; n++) await watch(pty.spawn(file, [], {})).done;
+    }
+  }));

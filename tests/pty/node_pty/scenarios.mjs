@@ -70,7 +70,7 @@ export const scenarios = {
   "runs sh at 80 by 24 by default": {
     async run(pty) {
       const { term, done } = watch(pty.spawn());
-      term.write('echo "<$0 $(stty size) $$>"; exit\r');
+      term.write('echo "<${0##*/} $(stty size) $$>"; exit\r');
       const { output } = await done;
       return [term.cols, term.rows, output.includes(`<sh 24 80 ${term.pid}>`)];
     },
@@ -258,7 +258,8 @@ export const scenarios = {
     async run(pty) {
       const { term, sees, done } = sh(pty, "echo up; read x; exec cat");
       await sees("up");
-      const first = term.process;
+      // On macOS, argv[0] is the whole path.
+      const first = term.process.split("/").pop();
       term.write("\rline\r");
       while (term.process !== "cat") await sleep(5);
       term.write("\x04");

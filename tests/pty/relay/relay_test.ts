@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { spawn } from "../../../mod.ts";
 import {
   DENO,
+  isDeno20,
   isLinux,
   piped,
   readUntil,
@@ -199,7 +200,8 @@ test("relay() reports a stdin that cannot be read", async () => {
   const result = await onPipes(within(`"$@" </`, relaying("cat")));
   assert.equal(result.code, 1);
   assert.match(result.stderr, /Cannot read stdin: is a directory/);
-}, { ignore: !isLinux });
+  // Deno 2.0 itself cannot start with such a stdin.
+}, { ignore: !isLinux || isDeno20 });
 
 test("relay() reports a stdout that is full", async () => {
   const result = await onPipes(within(`"$@" >/dev/full`, relaying("echo a")));
