@@ -41,3 +41,26 @@ export async function leaksNothing(work: () => unknown) {
     assert.fail(`descriptors were left open: ${extra().map(describe)}`)
   );
 }
+
+/** How many timers `work` leaves set. A leak check misses one that fires in time. */
+export function timersLeftBy(work: () => void) {
+  const real = { setTimeout, clearTimeout };
+  const pending = new Set();
+  Object.assign(globalThis, {
+    setTimeout(...args: Parameters<typeof setTimeout>) {
+      const timer = real.setTimeout.apply(globalThis, args);
+      pending.add(timer);
+      return timer;
+    },
+    clearTimeout(timer: ReturnType<typeof setTimeout>) {
+      pending.delete(timer);
+      real.clearTimeout.call(globalThis, timer);
+    },
+  });
+  try {
+    work();
+  } finally {
+    Object.assign(globalThis, real);
+  }
+  return pending.size;
+}

@@ -70,10 +70,13 @@ export class Screen {
 
   /** Takes on a pty's size, in which 0 means that no one has set it. */
   resize({ columns, rows }: WindowSize): void {
-    this.#terminal.resize(
-      Math.min(columns || 80, MOST_CELLS),
-      Math.min(rows || 24, MOST_CELLS),
-    );
+    const terminal = this.#terminal;
+    columns = Math.min(columns || 80, MOST_CELLS);
+    rows = Math.min(rows || 24, MOST_CELLS);
+    // Narrowing sets a timer, which would leak from a test. A change of height
+    // alone clears it.
+    if (columns !== terminal.cols) terminal.resize(columns, rows + 1);
+    terminal.resize(columns, rows);
   }
 
   /** Shows `text`, at once. */

@@ -26,7 +26,7 @@ export function launch(args: string[], options: LaunchOptions = {}) {
   const shown = (async () => {
     for await (const chunk of child.readable) {
       raw += decoder.decode(chunk, { stream: true });
-      await emulator.write(chunk);
+      emulator.write(chunk);
       for (const watcher of watchers) watcher();
     }
   })();

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { RAW } from "../../../mod.ts";
+import { timersLeftBy } from "../../resources.ts";
 import { test } from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
 
@@ -24,6 +25,15 @@ test("screen() follows the pty's size, and outlasts the child", async () => {
   await sh.waitForExit();
   await sh[Symbol.asyncDispose]();
   assert.equal(sh.screen(), "abcdef\ng");
+});
+
+test("screen() leaves no timer that a user's leak check would find", async () => {
+  await using sh = driveSh("printf 'one\\ntwo'; read x", {
+    size: { columns: 200, rows: 2 },
+  });
+  await sh.expect("two");
+  sh.child.pty.resize({ columns: 10, rows: 2 });
+  assert.equal(timersLeftBy(() => assert.equal(sh.screen(), "one\ntwo")), 0);
 });
 
 test("screen() survives absurd sizes and repeat counts", async () => {

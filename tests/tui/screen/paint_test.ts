@@ -7,17 +7,17 @@ import { paint } from "../../../tui/screen/paint.ts";
 import { span } from "../../../tui/screen/text.ts";
 import { bytes, test } from "../../support.ts";
 
-test("paint() takes a terminal from any frame to any other", async () => {
+test("paint() takes a terminal from any frame to any other", () => {
   const stroke = fc.record({
     x: fc.integer({ min: -1, max: 8 }),
     y: fc.nat(3),
     text: fc.constantFrom("a", "bc d", "日本", "e\u0301", "─│"),
     style: fc.constantFrom("", "1", "7;31", "38;5;200", "48;2;1;2;3"),
   });
-  await fc.assert(
-    fc.asyncProperty(
+  fc.assert(
+    fc.property(
       fc.array(fc.array(stroke), { maxLength: 4 }),
-      async (frames) => {
+      (frames) => {
         using emulator = new Emulator({ columns: 8, rows: 3 }, () => {});
         let previous: Canvas | undefined;
         for (const strokes of frames) {
@@ -27,7 +27,7 @@ test("paint() takes a terminal from any frame to any other", async () => {
               span(text, style),
             ]);
           }
-          await emulator.write(bytes(paint(next, { previous, colour: true })));
+          emulator.write(bytes(paint(next, { previous, colour: true })));
           const seen = new Canvas(8, 3);
           drawTerminal(seen, seen, { pair: { emulator } });
           assert.deepEqual([seen.cells, seen.styles], [

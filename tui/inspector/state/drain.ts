@@ -2,8 +2,7 @@
 export interface DrainOptions {
   /** Gives the stream to read. It is asked again after each end. */
   stream(): ReadableStream<Uint8Array>;
-  /** Takes a chunk. The next is not read until it settles. */
-  onChunk(chunk: Uint8Array): void | Promise<void>;
+  onChunk(chunk: Uint8Array): void;
   /** Hears of an end, and gives whether to read on at once. */
   onEnd(): boolean;
 }
@@ -37,7 +36,7 @@ export class Drain {
 
   async #read(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<void> {
     for (let next; !(next = await reader.read()).done;) {
-      await this.#options.onChunk(next.value);
+      this.#options.onChunk(next.value);
     }
     if (this.#reader !== reader) return;
     this.#reader = undefined;

@@ -8,7 +8,6 @@ import type { Point } from "../../screen/rect.ts";
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const [CURSOR, SGR_MOUSE] = [25, 1006];
 const SCROLLBACK = 2000;
-const BULK = 1024;
 /** The final bytes of sequences whose count xterm loops over, however large. */
 const COUNTED = [..."bILMSTZ"];
 const LARGEST_COUNT = 4096;
@@ -82,16 +81,18 @@ export class Emulator implements Disposable {
     ).join("\n").trimEnd();
   }
 
-  /** Shows `chunk`, and settles once it is on the screen. */
-  write(chunk: Uint8Array): Promise<void> {
-    // Straight after input xterm parses at once, and otherwise on a timer. An
-    // echo should not wait for that. A flood should, so that keys get their turn.
-    if (chunk.length < BULK) this.#terminal.input("");
-    return new Promise((resolve) => this.#terminal.write(chunk, resolve));
+  /** Shows `chunk`, at once. */
+  write(chunk: Uint8Array): void {
+    // Unless it follows input, xterm parses on a timer that outlives disposal.
+    this.#terminal.input("");
+    this.#terminal.write(chunk);
   }
 
   resize({ columns, rows }: WindowSize): void {
-    this.#terminal.resize(columns, rows);
+    const terminal = this.#terminal;
+    // Narrowing sets such a timer too, and a change of height alone clears it.
+    if (columns !== terminal.cols) terminal.resize(columns, rows + 1);
+    terminal.resize(columns, rows);
   }
 
   /** Moves the view down by `lines`, or up if that is negative. */

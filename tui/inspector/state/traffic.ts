@@ -145,11 +145,11 @@ export class Traffic {
     this.#onChange();
   }
 
-  async #show(chunk: Uint8Array): Promise<void> {
+  #show(chunk: Uint8Array): void {
     if (this.pty === null) return;
     const { modes } = this.#glance();
     if (modes) this.wire.output(chunk, modes);
-    await this.emulator.write(chunk);
+    this.emulator.write(chunk);
     this.#onChange();
   }
 
