@@ -5,7 +5,7 @@ import {
   type RowOptions,
   wireRows,
 } from "../../../tui/inspector/state/wire_rows.ts";
-import { isLinux, readUntil, test, until } from "../../support.ts";
+import { bytes, isLinux, readUntil, test, until } from "../../support.ts";
 
 const linux = { ignore: !isLinux };
 
@@ -87,6 +87,27 @@ test("the wire explains a byte by the modes that were in force", async () => {
       "input|1b 5b 41|\\e[A|the up key; ICANON is off: readable at once",
     ]
   ) assert.ok(it.wire().includes(row), `${row} is not in\n${it.wire()}`);
+});
+
+test("the wire rejoins a sequence or a character that reads cut up", async () => {
+  await using it = setUp();
+  const shown = () =>
+    it.pair.wire.entries.map((e) => e.kind === "output" ? e.data : "").join("");
+  const written = bytes("a\x1b[1;31m€\x1b]2;title\x1b\\");
+  for (const [index, byte] of written.entries()) {
+    await it.pair.slave!.write(Uint8Array.of(byte));
+    await until(() => shown().length === index + 1);
+  }
+  assert.deepEqual(
+    wireRows(it.pair.wire.entries, { kinds: ["output"] })
+      .map(({ text, why }) => `${text} ${why}`),
+    [
+      '"a" ',
+      "\\e[1;31m SGR: bold, red",
+      '"€" ',
+      "\\e]2;title\\e\\ OSC: set the title",
+    ],
+  );
 });
 
 test("the wire notes flow control, and the queues fill when no one reads", async () => {

@@ -16,6 +16,15 @@ const TOKEN = new RegExp(
   "g",
 );
 
+const UNFINISHED = new RegExp(
+  [
+    /\x1b(?:\[[0-?]*)?[ -/]*$/,
+    /\x1b[\]P_^X][^\x07\x1b]*\x1b?$/,
+    /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/,
+  ].map(({ source }) => source).join("|"),
+);
+const LONGEST_UNFINISHED = 256;
+
 const ESCAPED: Readonly<Record<string, string>> = {
   "\r": "\\r",
   "\n": "\\n",
@@ -27,6 +36,11 @@ const ESCAPED: Readonly<Record<string, string>> = {
 /** Splits a binary string into escape sequences, lines of text and controls. */
 export function tokens(binary: string): string[] {
   return binary.match(TOKEN) ?? [];
+}
+
+/** The end of a binary string, if it stops within a sequence or a character. */
+export function unfinished(binary: string): string {
+  return UNFINISHED.exec(binary.slice(-LONGEST_UNFINISHED))?.[0] ?? "";
 }
 
 /** A binary string as quoted text: `"ok\r\n"`. */

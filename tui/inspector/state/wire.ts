@@ -1,6 +1,7 @@
 import type { Termios } from "../../../mod.ts";
 import { toBinary } from "../../screen/bytes.ts";
 import { type InputContext, treat } from "../explain/input.ts";
+import { unfinished } from "../explain/tokens.ts";
 import { type Range, Secrets } from "./secrets.ts";
 
 /**
@@ -101,6 +102,7 @@ export class Wire {
     entry.echoed = echoed;
     entry.repeats = data === this.#unechoed;
     this.#unechoed = "";
+    this.#rejoin(entry);
 
     const last = this.entries.at(-1);
     const continues = last?.kind === "output" &&
@@ -108,7 +110,7 @@ export class Wire {
     if (!continues) this.#burst = 0;
     this.#hideSecrets(entry);
     if (continues && this.#burst > BURST_BYTES) {
-      entry.skipped = last.skipped + last.data.length;
+      entry.skipped += last.skipped + last.data.length;
       this.#bytes -= last.data.length;
       this.entries.pop();
     }
@@ -150,6 +152,21 @@ export class Wire {
   #add(entry: Transfer): void {
     this.#hideSecrets(entry);
     this.#push(entry);
+  }
+
+  /** Moves a sequence or a character that a read cut in two into `entry`. */
+  #rejoin(entry: Transfer): void {
+    const last = this.entries.at(-1);
+    if (last?.kind !== "output" || last.hidden.length > 0) return;
+    const start = unfinished(last.data);
+    const data = last.data.slice(0, last.data.length - start.length);
+    if (start === "" || entry.echoed || last.echoed! > data.length) return;
+    entry.data = start + entry.data;
+    this.#bytes -= start.length;
+    // A copy, since a paused view shares the entry.
+    this.entries.pop();
+    if (data !== "") this.entries.push({ ...last, data });
+    else entry.skipped = last.skipped;
   }
 
   /** Marks known passwords in `entry`, even one that started in earlier ones. */
