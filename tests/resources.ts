@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readdirSync, readlinkSync } from "node:fs";
-import { ErrnoError, posix } from "../mod.ts";
+import { attempt } from "../ffi/errno.ts";
+import { posix } from "../mod.ts";
 import { isLinux, until } from "./support.ts";
 
 // Deno opens a socket pair for signals, now or else half a second into a run.
@@ -8,16 +9,7 @@ const ignore = () => {};
 Deno.addSignalListener("SIGWINCH", ignore);
 Deno.removeSignalListener("SIGWINCH", ignore);
 
-/** Whether `call` succeeds, rather than fail with an error number. */
-function succeeds(call: () => unknown) {
-  try {
-    call();
-    return true;
-  } catch (error) {
-    if (error instanceof ErrnoError) return false;
-    throw error;
-  }
-}
+const succeeds = (call: () => number) => attempt(call) !== undefined;
 
 export const isOpen = (fd: number) =>
   succeeds(() => posix.fcntl(fd, posix.F_GETFD));

@@ -1,6 +1,6 @@
 import type { Pair } from "../inspector/state/pair.ts";
 import { type WireRow, wireRows } from "../inspector/state/wire_rows.ts";
-import { hang } from "../probe/wrap.ts";
+import { hang } from "../plain_text.ts";
 import type { LabOptions } from "./lab.ts";
 import type { Experiment, Lesson } from "./lesson.ts";
 import { Trial } from "./trial.ts";

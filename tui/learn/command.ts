@@ -43,6 +43,10 @@ async function teach(first: Lesson | undefined): Promise<void> {
   const screen: Screen = new Screen({
     draw: (canvas) => draw(canvas, player.view),
     onKeys: (keys) => player.press(keys),
+    onSignal(): void {
+      const { page } = player.view;
+      if (page.kind === "experiment") page.trial.lab.killJobs();
+    },
   });
   // Whichever ends first, the other must finish clearing up.
   const results = await Promise.allSettled([

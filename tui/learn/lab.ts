@@ -6,10 +6,10 @@ import {
   type Termios,
   type WindowSize,
 } from "../../mod.ts";
+import { attempt } from "../attempt.ts";
 import { Inspector } from "../inspector/state/inspector.ts";
 import type { Pair } from "../inspector/state/pair.ts";
 import type { Transfer } from "../inspector/state/wire.ts";
-import { attempt } from "../probe/descriptors.ts";
 import { quote } from "./words.ts";
 
 /** The size of every lesson's pty, so that no result depends on the screen. */
@@ -147,15 +147,19 @@ export class Lab implements Traffic, AsyncDisposable {
     this.#moments.push({ shown: this.shown, reads: this.reads });
   }
 
-  /** Ends every process of the session, and closes the pair. */
-  async [Symbol.asyncDispose](): Promise<void> {
-    // A hangup reaches the leader, but may miss its background jobs.
+  /** Kills all of the session but its leader, since a hangup may miss them. */
+  killJobs(): void {
     const leader = this.pair.child?.pid;
     for (const { pid } of this.pair.pty?.processes ?? []) this.#seen.add(pid);
     for (const pid of this.#seen) {
       if (pid === leader) continue;
       attempt(() => posix.getsid(pid) === leader && posix.kill(pid, "SIGKILL"));
     }
+  }
+
+  /** Ends every process of the session, and closes the pair. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.killJobs();
     await this.#inspector[Symbol.asyncDispose]();
   }
 }

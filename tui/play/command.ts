@@ -5,7 +5,7 @@ import {
   type AsciicastSize,
 } from "../../pty/asciicast/mod.ts";
 import { UsageError, warn } from "../failure.ts";
-import { reasonOf } from "../run/file_error.ts";
+import { reasonOf } from "../file_error.ts";
 import { show } from "./player.ts";
 import { type Pace, schedule } from "./schedule.ts";
 

@@ -2,7 +2,8 @@
 // of its own, which imports this module and ends straight afterwards.
 
 import { posix } from "../../mod.ts";
-import { attempt, PLAIN } from "./descriptors.ts";
+import { outcomeOf } from "../attempt.ts";
+import { PLAIN } from "./descriptors.ts";
 
 /** What a process finds after `login_tty`. */
 export interface Login {
@@ -39,9 +40,9 @@ const EXPERIMENTS = {
   exhaust(): { limit: number; outcome: string } {
     // Other files use the descriptors up, so that no pty is taken from anyone.
     for (let i = 0; i < DESCRIPTOR_LIMIT; i++) {
-      attempt(() => posix.open("/dev/null", posix.O_RDONLY));
+      outcomeOf(() => posix.open("/dev/null", posix.O_RDONLY));
     }
-    const outcome = attempt(() => posix.posix_openpt(PLAIN));
+    const outcome = outcomeOf(() => posix.posix_openpt(PLAIN));
     return { limit: DESCRIPTOR_LIMIT, outcome };
   },
 
@@ -54,7 +55,7 @@ const EXPERIMENTS = {
       name,
       sessionBefore,
       session: posix.getsid(0),
-      closed: attempt(() => posix.fcntl(slave, posix.F_GETFD)) === "EBADF",
+      closed: outcomeOf(() => posix.fcntl(slave, posix.F_GETFD)) === "EBADF",
       controlling: hasTerminal() && posix.tcgetsid(master) === Deno.pid,
       standard: [0, 1, 2].map((fd) =>
         posix.isatty(fd) ? posix.ttyname_r(fd) : "no terminal"
@@ -109,6 +110,6 @@ export function perform(name: Name): never {
 }
 
 function hasTerminal(): boolean {
-  return attempt(() => posix.close(posix.open("/dev/tty", PLAIN))) ===
+  return outcomeOf(() => posix.close(posix.open("/dev/tty", PLAIN))) ===
     "success";
 }

@@ -1,4 +1,5 @@
-import { ErrnoError, posix } from "../../mod.ts";
+import { posix } from "../../mod.ts";
+import { outcomeOf } from "../attempt.ts";
 
 /** The flags that POSIX gives for opening either end. */
 export const PLAIN: number = posix.O_RDWR | posix.O_NOCTTY;
@@ -40,17 +41,6 @@ export class Descriptors implements Disposable {
   }
 }
 
-/** Gives the name of the error that `call` fails with, or `"success"`. */
-export function attempt(call: () => unknown): string {
-  try {
-    call();
-    return "success";
-  } catch (error) {
-    if (error instanceof ErrnoError) return error.code;
-    throw error;
-  }
-}
-
 /** Whether `fd` is closed when the process runs another program. */
 export function closesOnExec(fd: number): boolean {
   return (posix.fcntl(fd, posix.F_GETFD) & posix.FD_CLOEXEC) !== 0;
@@ -69,7 +59,7 @@ export function readProc(path: string): string | null {
   const buffer = new Uint8Array(0x10000);
   const decoder = new TextDecoder();
   let text = "";
-  const outcome = attempt(() => {
+  const outcome = outcomeOf(() => {
     const fd = fds.open(`/proc/${path}`, posix.O_RDONLY);
     for (let count; (count = posix.read(fd, buffer)) > 0;) {
       text += decoder.decode(buffer.subarray(0, count), { stream: true });

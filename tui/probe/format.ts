@@ -1,6 +1,6 @@
+import { hang } from "../plain_text.ts";
 import type { Comparison, Finding, Verdict } from "./judge.ts";
 import type { Report, System } from "./report.ts";
-import { hang } from "./wrap.ts";
 
 const VERDICTS: Readonly<Record<Verdict, string>> = {
   agrees: "agrees",

@@ -1,4 +1,4 @@
-import { reasonOf } from "./file_error.ts";
+import { reasonOf } from "../file_error.ts";
 
 const PRIVATE = 0o600;
 const encoder = new TextEncoder();

@@ -11,6 +11,8 @@ export interface Application {
   onKeys(keys: Key[]): void;
   /** Takes the terminal's new size. A frame follows. */
   onResize?(size: WindowSize): void;
+  /** Hears that a signal is about to end the process. It must not wait. */
+  onSignal?(): void;
 }
 
 // The other screen, no wrapping, and pastes marked as such.
@@ -69,7 +71,10 @@ export class Screen {
         this.#shown = undefined;
         return switchModes([...this.#modes], []) + LEAVE;
       },
-      onSignal: () => void (signalled = true),
+      onSignal: () => {
+        signalled = true;
+        this.#guard(() => this.#application.onSignal?.());
+      },
     });
     this.#terminal = terminal;
     terminal.onResize(() =>

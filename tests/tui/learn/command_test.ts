@@ -106,10 +106,15 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
       true,
       true,
     ]);
+    // A running job in the background is one that no hangup reaches.
+    ui.type("tsleep 60 & echo job=$!.\r");
+    const [, job] = await ui.see(/job=(\d+)\./);
+    ui.type("\x1b");
+    await ui.see("What happened");
     if (way === "q") ui.type("q");
     else ui.child.kill(way);
     await ui.exited();
-    await until(() => !alive(cat!) && !alive(next!));
+    await until(() => ![cat, next, job].some((pid) => alive(pid!)));
   }, { ignore: !isLinux });
 }
 

@@ -8,12 +8,13 @@ import {
   type Termios,
   type WindowSize,
 } from "../../../mod.ts";
+import { attempt } from "../../attempt.ts";
 import { toBytes } from "../../screen/bytes.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
 import { Child } from "./child.ts";
 import type { Emulator } from "./emulator.ts";
 import type { Readings } from "./readings.ts";
-import { attempt, readSlaveFile } from "./slave_file.ts";
+import { readSlaveFile } from "./slave_file.ts";
 import { type End, Traffic } from "./traffic.ts";
 import type { Wire } from "./wire.ts";
 

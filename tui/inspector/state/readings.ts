@@ -5,10 +5,11 @@ import type {
   Termios,
   WindowSize,
 } from "../../../mod.ts";
+import { attempt } from "../../attempt.ts";
 import { formatSize } from "../explain/calls.ts";
 import { listModes } from "../explain/characters.ts";
 import { type ModeName, modeNames } from "../explain/modes.ts";
-import { attempt, readSlaveFile, type SlaveFile } from "./slave_file.ts";
+import { readSlaveFile, type SlaveFile } from "./slave_file.ts";
 import type { Wire } from "./wire.ts";
 
 const HIGHLIGHT_MS = 3000;

@@ -1,4 +1,4 @@
-import { ErrnoError, posix } from "../../../mod.ts";
+import { posix } from "../../../mod.ts";
 
 /** The slave, as the file system and the master describe it. */
 export interface SlaveFile {
@@ -16,16 +16,6 @@ const names = new Map<string, string>();
 export function readSlaveFile(master: number): SlaveFile {
   const path = posix.ptsname(master);
   return { path, access: readAccess(path), locked: posix.isLocked(master) };
-}
-
-/** Gives what `read` gives, or null if the kernel refuses. */
-export function attempt<T>(read: () => T): T | null {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof ErrnoError) return null;
-    throw error;
-  }
 }
 
 function readAccess(path: string): string {

@@ -1,5 +1,5 @@
 import { posix } from "../../../mod.ts";
-import { attempt } from "../../probe/descriptors.ts";
+import { outcomeOf } from "../../attempt.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 import { quote } from "../words.ts";
@@ -9,7 +9,7 @@ const LINGER = 'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
 
 /** How one more read of the master ends. */
 const nextRead = (lab: Lab): string =>
-  attempt(() => posix.read(lab.pty.fd, new Uint8Array(64)));
+  outcomeOf(() => posix.read(lab.pty.fd, new Uint8Array(64)));
 
 export const hangup: Lesson = {
   name: "hangup",

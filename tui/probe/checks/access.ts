@@ -1,6 +1,7 @@
 import { posix } from "../../../mod.ts";
+import { outcomeOf } from "../../attempt.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
-import { attempt, Descriptors, ownership, readProc } from "../descriptors.ts";
+import { Descriptors, ownership, readProc } from "../descriptors.ts";
 
 type Ownership = ReturnType<typeof ownership>;
 
@@ -48,7 +49,7 @@ function errors(name: "grantpt" | "unlockpt"): Check[] {
     run(): Observation {
       using fds = new Descriptors();
       const fd = open(fds);
-      const outcome = attempt(() => posix[name](fd));
+      const outcome = outcomeOf(() => posix[name](fd));
       return { outcome, observed: `${name}(${fd}) ends in ${outcome}.` };
     },
   }));
@@ -164,7 +165,7 @@ export const ACCESS_CHECKS: readonly Check[] = [
       using fds = new Descriptors();
       const master = fds.master();
       posix.grantpt(master);
-      const result = attempt(() => fds.open(posix.ptsname(master)));
+      const result = outcomeOf(() => fds.open(posix.ptsname(master)));
       return {
         outcome: result === "success" ? "opens" : "refused",
         observed: `Opening ${posix.ptsname(master)} ends in ${result}.`,
@@ -184,7 +185,7 @@ export const ACCESS_CHECKS: readonly Check[] = [
       const lock = before === null
         ? ""
         : ` The lock went from ${+before} to ${+posix.isLocked(master)!}.`;
-      const outcome = attempt(() => fds.open(posix.ptsname(master)));
+      const outcome = outcomeOf(() => fds.open(posix.ptsname(master)));
       return { outcome, observed: `Opening it ends in ${outcome}.${lock}` };
     },
   },

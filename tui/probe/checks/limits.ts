@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { posix, Pty, RAW } from "../../../mod.ts";
+import { outcomeOf } from "../../attempt.ts";
 import type { Check, Observation } from "../check.ts";
-import { attempt, Descriptors, neverWait } from "../descriptors.ts";
+import { Descriptors, neverWait } from "../descriptors.ts";
 
 const LONG_LINE = 10_000;
 const LINE_DEADLINE_MS = 5000;
@@ -15,7 +16,7 @@ async function fill(fd: number): Promise<number> {
   let total = 0;
   for (let before = -1; total > before && total < GIVE_UP_BYTES;) {
     before = total;
-    attempt(() => {
+    outcomeOf(() => {
       while (total < GIVE_UP_BYTES) total += posix.write(fd, block);
     });
     await sleep(QUIET_MS);
@@ -48,7 +49,7 @@ export const LIMIT_CHECKS: readonly Check[] = [
       const sent = posix.write(slave, new TextEncoder().encode("bye"));
       fds.close(slave);
       let received = 0;
-      const ending = attempt(() => {
+      const ending = outcomeOf(() => {
         for (let n; (n = posix.read(master, new Uint8Array(64))) > 0;) {
           received += n;
         }

@@ -1,6 +1,7 @@
 import { ErrnoError, posix } from "../../../mod.ts";
+import { outcomeOf } from "../../attempt.ts";
 import { type Check, type Observation, shared } from "../check.ts";
-import { attempt, Descriptors } from "../descriptors.ts";
+import { Descriptors } from "../descriptors.ts";
 
 /** The calls that name the slave. */
 export const NAME_CHECKS: readonly Check[] = [
@@ -37,7 +38,7 @@ export const NAME_CHECKS: readonly Check[] = [
     run(): Observation {
       using fds = new Descriptors();
       const fd = fds.open("/dev/null");
-      const outcome = attempt(() => posix.ptsname(fd));
+      const outcome = outcomeOf(() => posix.ptsname(fd));
       return { outcome, observed: `ptsname(${fd}) ends in ${outcome}.` };
     },
   },
@@ -71,7 +72,7 @@ export const NAME_CHECKS: readonly Check[] = [
       const master = fds.master();
       const name = posix.ptsname_r(master);
       const [outcome, enough] = [name.length, name.length + 1].map((length) =>
-        attempt(() => posix.ptsname_r(master, length))
+        outcomeOf(() => posix.ptsname_r(master, length))
       );
       return {
         outcome: outcome!,

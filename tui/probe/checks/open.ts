@@ -1,13 +1,8 @@
 import { posix } from "../../../mod.ts";
+import { outcomeOf } from "../../attempt.ts";
 import { apart } from "../apart.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
-import {
-  attempt,
-  closesOnExec,
-  Descriptors,
-  PLAIN,
-  readProc,
-} from "../descriptors.ts";
+import { closesOnExec, Descriptors, PLAIN, readProc } from "../descriptors.ts";
 
 const OTHER_FLAGS = {
   POSIX: { says: "Any flag but O_RDWR and O_NOCTTY is unspecified." },
@@ -22,7 +17,7 @@ const OTHER_FLAGS = {
 function withFlag(extra: number, set: (fd: number) => boolean): Observation {
   using fds = new Descriptors();
   let fd = -1;
-  const outcome = attempt(() => fd = fds.master(PLAIN | extra));
+  const outcome = outcomeOf(() => fd = fds.master(PLAIN | extra));
   if (fd === -1) return { outcome, observed: `No: it fails with ${outcome}.` };
   return set(fd)
     ? { outcome: "applied", observed: `Yes: descriptor ${fd} shows it.` }
@@ -34,7 +29,7 @@ function likePtmx(open: () => number, flags: number): Observation {
   using fds = new Descriptors();
   const master = fds.keep(open());
   let direct = -1;
-  const outcome = attempt(() => direct = fds.open("/dev/ptmx", flags));
+  const outcome = outcomeOf(() => direct = fds.open("/dev/ptmx", flags));
   if (direct === -1) {
     return { outcome, observed: `Opening /dev/ptmx fails with ${outcome}.` };
   }

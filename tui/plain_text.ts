@@ -1,4 +1,4 @@
-import { span, wrap } from "../screen/text.ts";
+import { span, wrap } from "./screen/text.ts";
 
 /** The width of plain-text output, which suits a terminal and a bug report. */
 const COLUMNS = 80;
