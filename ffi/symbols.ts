@@ -50,8 +50,6 @@ export const LIBC_SYMBOLS = {
   strerror: { parameters: ["i32"], result: "pointer" },
   // size_t strlen(const char *s);
   strlen: { parameters: ["pointer"], result: "u32" },
-  // int strcmp(const char *a, const char *b);
-  strcmp: { parameters: ["pointer", "buffer"], result: "i32" },
   // char *getenv(const char *name);
   getenv: { parameters: ["buffer"], result: "pointer" },
 

@@ -1,10 +1,8 @@
-import type { Environment } from "../ffi/spawn/environment.ts";
 import {
   prepare,
   type Program,
   type ProgramOptions,
 } from "../ffi/spawn/program.ts";
-import { encode } from "../ffi/strings.ts";
 import type { Termios } from "../ffi/termios.ts";
 import type { WindowSize } from "../ffi/winsize.ts";
 import { flag, mistyped, oneOf, record } from "../ffi/validate.ts";
@@ -50,7 +48,12 @@ export interface ChildPlan {
   readonly controlling: boolean;
 }
 
-const TERM = encode("TERM=xterm-256color");
+/** The inherited variables describe our terminal, and the child's is another. */
+const TERMINAL = new Map([
+  ["TERM", "xterm-256color"],
+  ["COLUMNS", null],
+  ["LINES", null],
+]);
 
 /** Checks everything that can be checked before a descriptor is opened. */
 export function planChild(
@@ -67,13 +70,6 @@ export function planChild(
     throw mistyped("signal", "an AbortSignal", signal);
   }
   signal?.throwIfAborted();
-  const program = prepare(command, options, describeTerminal);
+  const program = prepare(command, options, TERMINAL);
   return { program, signal, pipeStderr, controlling };
-}
-
-/** The inherited variables describe our terminal, and the child's is another. */
-function describeTerminal(inherited: Environment): void {
-  inherited.set("TERM", TERM);
-  inherited.delete("COLUMNS");
-  inherited.delete("LINES");
 }

@@ -1,3 +1,4 @@
+import { envpOf } from "./environment.ts";
 import { posixSpawn } from "./posix_spawn.ts";
 import type { Program } from "./program.ts";
 import type { Attachment } from "./route.ts";
@@ -11,7 +12,7 @@ export function direct(program: Program, terminal: Attachment): number {
   return posixSpawn({
     path: program.path,
     argv: [program.command, ...program.args],
-    envp: [...program.env.values()],
+    envp: envpOf(program.env),
     descriptors: [stdin, 0, terminal.stderr ?? 0],
     cwd: program.cwd,
     setsid: true,

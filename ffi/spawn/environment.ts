@@ -1,17 +1,17 @@
 import { addressOf, copyString, libc } from "../libc.ts";
-import { decode, quote } from "../strings.ts";
+import { cString, decode, encode, quote } from "../strings.ts";
 import { record, text } from "../validate.ts";
 
-/**
- * A child's environment: each `NAME=value` entry, by name. Entries are bytes,
- * so that an inherited value that is not UTF-8 passes unchanged.
- */
-export type Environment = Map<string, Uint8Array>;
+/** A child's environment. */
+export interface Environment {
+  /** Whether it starts from this process's. */
+  readonly inherits: boolean;
+  /** The variables to set, or with null to drop. */
+  readonly changes: ReadonlyMap<string, string | null>;
+}
 
 const POINTER_SIZE = 8;
 const EQUALS = 0x3d;
-/** The entries as they were last time. Comparing one is cheaper than copying it. */
-const known: { name: string; entry: Uint8Array<ArrayBuffer> }[] = [];
 let environ: Deno.UnsafePointerView | undefined;
 
 /** Gives the variables that `env` sets. Throws for one that C would misread. */
@@ -28,23 +28,60 @@ export function validVariables(
   });
 }
 
-/** This process's environment, read without `--allow-env`. */
-export function inherit(): Environment {
-  environ ??= new Deno.UnsafePointerView(addressOf("environ")!);
-  const variables: Environment = new Map();
-  const array = environ.getPointer();
-  if (array === null) return variables;
-  const entries = new Deno.UnsafePointerView(array);
-  for (let i = 0, at; (at = entries.getPointer(i * POINTER_SIZE)); i++) {
-    if (!known[i] || libc().strcmp(at, known[i]!.entry) !== 0) {
-      const entry = copyString(at);
-      known[i] = {
-        entry,
-        name: decode(entry.subarray(0, entry.indexOf(EQUALS))),
-      };
-    }
-    const { name, entry } = known[i]!;
-    if (!variables.has(name)) variables.set(name, entry);
+/**
+ * Each `NAME=value` entry, by name. Entries are bytes, so that an inherited value
+ * that is not UTF-8 passes unchanged.
+ */
+export function entriesOf(
+  { inherits, changes }: Environment,
+): Map<string, Uint8Array> {
+  const entries = new Map<string, Uint8Array>();
+  for (const address of inherits ? inherited() : []) {
+    const entry = copyString(Deno.UnsafePointer.create(address)!);
+    const name = decode(entry.subarray(0, entry.indexOf(EQUALS)));
+    if (!entries.has(name)) entries.set(name, entry);
   }
-  return variables;
+  for (const [name, value] of changes) {
+    if (value === null) entries.delete(name);
+    else entries.set(name, encode(`${name}=${value}`));
+  }
+  return entries;
+}
+
+/**
+ * The same entries for handing straight to libc: an inherited one is the address
+ * where libc keeps it, since copying them all is a tenth of a spawn's time.
+ */
+export function envpOf(
+  { inherits, changes }: Environment,
+): (string | bigint)[] {
+  const entries: (string | bigint)[] = inherits ? inherited() : [];
+  for (const [name, value] of changes) {
+    const index = inherits ? entries.indexOf(addressOfEntry(name)) : -1;
+    if (index !== -1) entries.splice(index, 1);
+    if (value !== null) entries.push(`${name}=${value}`);
+  }
+  return entries;
+}
+
+/** The addresses of this process's entries, read without `--allow-env`. */
+function inherited(): bigint[] {
+  environ ??= new Deno.UnsafePointerView(addressOf("environ")!);
+  const array = environ.getPointer();
+  const view = array && new Deno.UnsafePointerView(array);
+  const addresses: bigint[] = [];
+  for (let at; (at = view?.getBigUint64(addresses.length * POINTER_SIZE));) {
+    addresses.push(BigInt(at));
+  }
+  return addresses;
+}
+
+/** Gives 0 if there is no such variable. */
+function addressOfEntry(name: string): bigint {
+  const key = cString(name);
+  const value = libc().getenv(key);
+  // The name's NUL stands for the entry's "=".
+  return value
+    ? BigInt(Deno.UnsafePointer.value(value)) - BigInt(key.length)
+    : 0n;
 }

@@ -1,6 +1,7 @@
 import { getenv, libutil } from "../libc.ts";
 import { platform } from "../platform/current.ts";
 import { concat, encode } from "../strings.ts";
+import { entriesOf } from "./environment.ts";
 import type { Program } from "./program.ts";
 import { type Attachment, throughGoBetween } from "./route.ts";
 
@@ -89,7 +90,7 @@ export function helper(program: Program, terminal: Attachment): number {
     argv: ["deno", "eval", "--quiet", "--no-config", "--no-lock", SCRIPT, plan],
     envp: [
       ...own.map(([name, value]) => encode(`${name}=${value}`)),
-      ...[...program.env.values()].map((entry, i) =>
+      ...[...entriesOf(program.env).values()].map((entry, i) =>
         concat([encode(`PTY_ENV${i}=`), entry])
       ),
     ],

@@ -4,11 +4,14 @@ import { forced, libc } from "../libc.ts";
 import { platform } from "../platform/current.ts";
 import { cString, encode } from "../strings.ts";
 
+/** A C string: its text, its bytes, or its address in memory that libc owns. */
+type Text = string | Uint8Array | bigint;
+
 /** A program to start, and the descriptors to give it. */
 export interface SpawnRequest {
   readonly path: string;
-  readonly argv: readonly (string | Uint8Array)[];
-  readonly envp: readonly Uint8Array[];
+  readonly argv: readonly Text[];
+  readonly envp: readonly Text[];
   /** The child's descriptors from 0 up: one of ours to copy, or a path to open. */
   readonly descriptors: readonly (number | string)[];
   readonly cwd?: string;
@@ -117,14 +120,19 @@ function setAttributes(attributes: BufferSource, request: SpawnRequest): void {
  * A NULL-terminated array of C strings. The strings follow the pointers in the
  * same buffer, so they live exactly as long as the array does.
  */
-function stringArray(strings: readonly (string | Uint8Array)[]): ArrayBuffer {
+function stringArray(strings: readonly Text[]): ArrayBuffer {
   const items = strings.map((s) => typeof s === "string" ? encode(s) : s);
   let offset = (items.length + 1) * 8;
-  const buffer = aligned(items.reduce((n, s) => n + s.length + 1, offset));
+  let size = offset;
+  for (const item of items) {
+    if (typeof item !== "bigint") size += item.length + 1;
+  }
+  const buffer = aligned(size);
   const base = BigInt(Deno.UnsafePointer.value(Deno.UnsafePointer.of(buffer)));
   const pointers = new BigUint64Array(buffer, 0, items.length);
   const bytes = new Uint8Array(buffer);
   items.forEach((item, i) => {
+    if (typeof item === "bigint") return void (pointers[i] = item);
     pointers[i] = base + BigInt(offset);
     bytes.set(item, offset);
     offset += item.length + 1;

@@ -2,9 +2,9 @@ import { ErrnoError } from "../errno.ts";
 import { accessError, readHead, workingDirectory } from "../files.ts";
 import { getenv } from "../libc.ts";
 import { platform } from "../platform/current.ts";
-import { encode, quote } from "../strings.ts";
+import { quote } from "../strings.ts";
 import { flag, mistyped, record, text } from "../validate.ts";
-import { type Environment, inherit, validVariables } from "./environment.ts";
+import { type Environment, validVariables } from "./environment.ts";
 
 /** What to run a program with. The options are those of `Deno.Command`. */
 export interface ProgramOptions {
@@ -35,13 +35,13 @@ const { EACCES, ENOENT } = platform.errno;
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 
 /**
- * Checks the options, and finds the program as `Deno.Command` does. `adjust`
- * may edit the inherited environment before `options.env` is laid over it.
+ * Checks the options, and finds the program as `Deno.Command` does. `defaults`
+ * change an inherited environment before `options.env` is laid over it.
  */
 export function prepare(
   command: string | URL,
   options: ProgramOptions,
-  adjust?: (inherited: Environment) => void,
+  defaults?: Environment["changes"],
 ): Program {
   const { args = [], env = {}, clearEnv = false } = record("options", options);
   const name = pathOf("command", command);
@@ -58,11 +58,9 @@ export function prepare(
     : search(name, env.PATH ?? getenv("PATH") ?? DEFAULT_PATH);
   requireRunPermission(name, path);
 
-  const environment: Environment = clearEnv ? new Map() : inherit();
-  if (!clearEnv) adjust?.(environment);
-  for (const [key, value] of variables) {
-    environment.set(key, encode(`${key}=${value}`));
-  }
+  const changes = new Map(clearEnv ? undefined : defaults);
+  for (const [key, value] of variables) changes.set(key, value);
+  const environment = { inherits: !clearEnv, changes };
   return { command: name, path, args: checkedArgs, cwd, env: environment };
 }
 

@@ -1,3 +1,4 @@
+import { entriesOf } from "./environment.ts";
 import type { Program } from "./program.ts";
 import { type Attachment, throughGoBetween } from "./route.ts";
 
@@ -24,7 +25,7 @@ export function shell(program: Program, terminal: Attachment): number {
   const envp: Uint8Array[] = [];
   // Arguments are visible to other users, so only these few travel that way.
   const restored: Uint8Array[] = [];
-  for (const [name, entry] of program.env) {
+  for (const [name, entry] of entriesOf(program.env)) {
     (ADDED.includes(name) || FRAGILE.test(name) ? restored : envp).push(entry);
   }
   return throughGoBetween({

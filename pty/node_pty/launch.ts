@@ -1,6 +1,6 @@
 import process from "node:process";
 import { workingDirectory } from "../../ffi/files.ts";
-import { inherit } from "../../ffi/spawn/environment.ts";
+import { entriesOf } from "../../ffi/spawn/environment.ts";
 import { decode } from "../../ffi/strings.ts";
 import { record, text } from "../../ffi/validate.ts";
 import {
@@ -80,8 +80,8 @@ function environment(env: IPtyForkOptions["env"]): Record<string, string> {
     );
   }
   // Listing process.env would need --allow-env.
-  const variables = inherit();
-  for (const name of ["", ...OUTER_TERMINAL]) variables.delete(name);
+  const changes = new Map(["", ...OUTER_TERMINAL].map((name) => [name, null]));
+  const variables = entriesOf({ inherits: true, changes });
   return Object.fromEntries(
     [...variables].map(([k, entry]) => [k, decode(entry).slice(k.length + 1)]),
   );

@@ -131,6 +131,21 @@ test("the environment describes the new terminal", async () => {
   );
 });
 
+test("env replaces an inherited variable, and none with a similar name", async () => {
+  const { stdout } = await piped(DENO, {
+    env: { X_É: "old", X_ÉÉ: "kept", X_EMPTY: "", X_SAME: "X_É=old" },
+    args: script(`
+      const env = { X_É: "new", X_EMPTY: "full", X_: "added" };
+      const { output } = await lib.spawn("env", { env }).output();
+      const lines = new TextDecoder().decode(output).split("\\r\\n");
+      console.log(lines.filter((l) => l.startsWith("X_")).sort().join());`),
+  });
+  assert.equal(
+    stdout,
+    "X_=added,X_EMPTY=full,X_SAME=X_É=old,X_É=new,X_ÉÉ=kept\n",
+  );
+});
+
 test("with clearEnv the child has exactly what env names", async () => {
   const env = { "A": "1 =2", "EMPTY": "", "PS1": "$ ", "odd-name": "x" };
   const { output } = await capture("env", { env, clearEnv: true });
