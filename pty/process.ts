@@ -4,7 +4,7 @@ import { kill, killpg } from "../ffi/calls/process.ts";
 import { attempt } from "../ffi/errno.ts";
 import { signalNumber } from "../ffi/signals.ts";
 import { onExit } from "../ffi/wait/reap.ts";
-import { atRest, hold, release } from "../ffi/wait/waiter.ts";
+import { atRest } from "../ffi/wait/waiter.ts";
 import { Channel } from "./io/channel.ts";
 import { Outlet } from "./io/outlet.ts";
 import { optional } from "./io/sink.ts";
@@ -67,14 +67,7 @@ export class PtyProcess implements AsyncDisposable {
     this.#controlling = plan.controlling;
     this.#outlet = new Outlet(host.master.channel.source);
     this.pty = host.pty;
-    // The waiter's thread would delay the child if it were woken just after it.
-    hold();
-    try {
-      this.pid = this.#start(plan);
-    } catch (error) {
-      release();
-      throw error;
-    }
+    this.pid = this.#start(plan);
     this.status = optional(this.#awaitExit(plan.signal));
   }
 
@@ -167,7 +160,6 @@ export class PtyProcess implements AsyncDisposable {
     return new Promise((resolve, reject) => {
       onExit(this.pid, (outcome) => {
         this.#running = false;
-        release();
         signal?.removeEventListener("abort", abort);
         if ("status" in outcome) resolve(outcome.status);
         else reject(outcome.error);

@@ -2,13 +2,18 @@ import { waitpid } from "../calls/process.ts";
 import { forced, libc } from "../libc.ts";
 import { platform } from "../platform/current.ts";
 import { INT_MAX, integer } from "../validate.ts";
+import { Backoff } from "./backoff.ts";
 import { eventsNow } from "./poll_set.ts";
 import { READABLE } from "./poller.ts";
-import { hold, release } from "./waiter.ts";
+import { hold, isIdle, release } from "./waiter.ts";
 import { Watch } from "./watch.ts";
 
 /** How a child ended, or why that cannot be known. */
 export type Outcome = { status: Deno.CommandStatus } | { error: unknown };
+
+/** How long a program that does next to nothing may take. */
+const BRIEF_MS = 3;
+const briefChildren = new Backoff();
 
 /** The checks of the children that have no pidfd. Any SIGCHLD runs them all. */
 const checks = new Set<() => void>();
@@ -42,8 +47,10 @@ export function reap(pid: number): Promise<Deno.CommandStatus> {
 export function onExit(pid: number, listener: (end: Outcome) => void): void {
   const pidfd = openPidfd(pid);
   if (pidfd === -1) return onChildSignal(pid, listener);
+  const begin = performance.now();
   const watch = new Watch(pidfd, () => {
     if (!eventsNow(pidfd, READABLE)) return watch.want(READABLE);
+    if (performance.now() - begin < BRIEF_MS) briefChildren.note(false);
     watch.close();
     libc().close(pidfd);
     const outcome = collect(pid);
@@ -51,7 +58,11 @@ export function onExit(pid: number, listener: (end: Outcome) => void): void {
     if (outcome === null) onChildSignal(pid, listener);
     else listener(outcome);
   });
-  watch.want(READABLE);
+  // Sleeping here would hold up any other pty.
+  if (!isIdle() || !briefChildren.allows()) return watch.want(READABLE);
+  // It is a miss unless the child turns out to be brief.
+  briefChildren.note(true);
+  watch.wantWithin(READABLE, BRIEF_MS);
 }
 
 function openPidfd(pid: number): number {

@@ -44,6 +44,11 @@ export function release(): void {
   seeOut();
 }
 
+/** Whether no one is waiting. */
+export function isIdle(): boolean {
+  return holds === 0;
+}
+
 /** Settles once work that no one waits for any more has come to rest. */
 export async function atRest(): Promise<void> {
   // Others that are busy with ptys may go on asking for turns for ever.

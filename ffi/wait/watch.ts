@@ -1,3 +1,4 @@
+import { Backoff } from "./backoff.ts";
 import { glance } from "./glance.ts";
 import { HUNG_UP, type Poller } from "./poller.ts";
 import { nextTurn } from "./turn.ts";
@@ -11,13 +12,13 @@ export class Watch {
   readonly fd: number;
   readonly #poller: Poller;
   readonly #handler: (events: number) => void;
+  readonly #spins = new Backoff();
   #wanted = 0;
   #armed = 0;
   #glancing = false;
   #soon = false;
-  /** How many times not to linger, after it has been wasted several times running. */
-  #skip = 0;
-  #misses = 0;
+  /** How many more glances may sleep for what is wanted. */
+  #naps = 0;
 
   constructor(fd: number, handler: (events: number) => void) {
     this.fd = fd;
@@ -38,10 +39,21 @@ export class Watch {
     return this.#soon;
   }
 
+  /** Whether they are worth a millisecond's sleep. */
+  get patient(): boolean {
+    return this.#naps > 0 && this.#wanted !== 0;
+  }
+
+  /** Asks for `events`, and lets this thread sleep for up to `ms` to see them. */
+  wantWithin(events: number, ms: number): void {
+    this.#naps = ms;
+    this.want(events);
+  }
+
   /** Asks for `events`. `soon` says that they are likely within microseconds. */
   want(events: number, soon = false): void {
     this.#wanted |= events;
-    if (soon && !this.#soon) this.#soon = this.#skip-- <= 0;
+    if (soon && !this.#soon) this.#soon = this.#spins.allows();
     if (this.#soon || this.#wanted !== this.#armed) {
       this.#glancing ||= glance(this);
     }
@@ -57,11 +69,10 @@ export class Watch {
 
   /** Takes what a glance saw. */
   glanced(events: number, wasted: boolean): void {
-    if (this.#soon) {
-      this.#misses = wasted ? Math.min(this.#misses + 1, 7) : 0;
-      this.#skip = (1 << this.#misses) >> 3;
-    }
-    this.#glancing = this.#soon = false;
+    if (this.#soon) this.#spins.note(wasted);
+    this.#soon = false;
+    if (this.#naps > 0) this.#naps--;
+    this.#glancing = events === 0 && this.patient && glance(this);
     this.#report(events);
   }
 

@@ -238,3 +238,23 @@ for (const [what, source] of Object.entries(LIFETIMES)) {
     assert.deepEqual([code, stdout], [0, "done\n"]);
   });
 }
+
+test("an endless run of brief children starves no timer", async () => {
+  let fired = false;
+  setTimeout(() => fired = true, 50);
+  for (let i = 0; !fired; i++) {
+    assert.ok(i < 5000, "the timer never fired");
+    await spawn("true").status;
+  }
+});
+
+test("a lone child that runs on frees the event loop, even on a frozen clock", async () => {
+  const { stdout } = await piped(DENO, {
+    args: script(`
+      performance.now = () => 1;
+      const child = lib.spawn("cat");
+      setTimeout(() => child.kill("SIGINT"), 20);
+      console.log((await child.status).signal);`),
+  });
+  assert.equal(stdout, "SIGINT\n");
+});
