@@ -1,7 +1,11 @@
+import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 /** The bench directory, where every command runs. */
 export const HERE: string = fileURLToPath(new URL(".", import.meta.url));
+
+/** Bun, which is a peer and also the bundler. */
+export const BUN: string = `${HERE}node_modules/.bin/bun`;
 
 /** How to run a file of ours, as a user of the library would. */
 export const DENO_RUN: readonly [string, ...string[]] = [
@@ -22,4 +26,10 @@ export async function output(
   }).output();
   if (success) return new TextDecoder().decode(stdout).trim();
   throw new Error(`Cannot benchmark: ${[command, ...args].join(" ")} failed`);
+}
+
+/** Installs the peers, and makes the directory for what is built. */
+export async function install(): Promise<void> {
+  if (!existsSync(BUN)) await output(["npm", "ci"]);
+  await Deno.mkdir(`${HERE}build`, { recursive: true });
 }

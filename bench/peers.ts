@@ -1,5 +1,4 @@
-import { existsSync } from "node:fs";
-import { DENO_RUN, HERE, output } from "./command.ts";
+import { BUN, DENO_RUN, HERE, install, output } from "./command.ts";
 import { figure, median, printTable, summary } from "./stats.ts";
 import type { Figures, Job } from "./work.ts";
 
@@ -8,7 +7,6 @@ interface Trial extends Job {
   readonly rows: Readonly<Record<string, string>>;
 }
 
-const BUN = `${HERE}node_modules/.bin/bun`;
 const SUBJECTS: Readonly<Record<string, readonly [string, ...string[]]>> = {
   "ptyscope": [...DENO_RUN, "subjects/ptyscope.ts"],
   "node-pty": ["node", "build/node_pty.mjs"],
@@ -106,8 +104,7 @@ async function interleave(trial: Trial, rounds: number): Promise<Figures[][]> {
 }
 
 async function build(): Promise<void> {
-  if (!existsSync(BUN)) await output(["npm", "ci"]);
-  await Deno.mkdir(`${HERE}build`, { recursive: true });
+  await install();
   await Deno.writeTextFile(`${HERE}build/lines.txt`, `${LINE}\n`.repeat(LINES));
   const c = ["subjects/reference.c", "-o", "build/reference", "-lutil"];
   await output(["cc", "-O2", ...c]);

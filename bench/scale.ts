@@ -1,4 +1,4 @@
-import { DENO_RUN, HERE, output } from "./command.ts";
+import { BUN, DENO_RUN, HERE, install, output } from "./command.ts";
 import { figure, median, printTable, summary } from "./stats.ts";
 import type { Figures } from "./work.ts";
 
@@ -34,8 +34,11 @@ export async function benchStart(): Promise<void> {
     "Empty program": "",
     "Importing mod.ts": `${load}void Pty;\n`,
     "And opening a pair": `${load}Pty.open().close();\n`,
+    "The same, bundled":
+      'import { Pty } from "./mod.js";\nPty.open().close();\n',
   };
-  await Deno.mkdir(`${HERE}build`, { recursive: true });
+  await install();
+  await output([BUN, "build", "../mod.ts", "--outfile=build/mod.js"]);
   const samples = Object.keys(programs).map((): number[] => []);
   for (let round = 0; round <= 60; round++) {
     for (const [i, source] of Object.values(programs).entries()) {
