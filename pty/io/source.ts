@@ -35,6 +35,8 @@ const CHUNK_SIZE = 0x10000;
 const JOINED = 0x3000;
 /** A read of this much suggests that more is on its way. */
 const BULK = 256;
+/** All that one read of a pty gives. After less, another would only have to wait. */
+const FULL = platform.inputCapacity;
 const scratch = new Uint8Array(CHUNK_SIZE);
 
 /** What a read found, if it was not data. */
@@ -193,7 +195,7 @@ export class Source {
     const result = this.#read();
     if (result instanceof Uint8Array) {
       this.#expecting = result.length >= BULK;
-      this.#emptied = !this.#expecting;
+      this.#emptied = result.length < FULL;
       if (consumer) this.#waiting.shift()!.deliver(result);
       else this.#hold(result);
     } else if (result === "empty") {
@@ -220,8 +222,8 @@ export class Source {
     let count = tryRead(fd, scratch);
     if (count <= 0) return explain(count);
     if (this.#onStatus) return this.#unpack(count);
-    // A pty gives at most 4095 bytes a read, and a chunk costs more than a read.
-    for (let last = count; this.#options.joinReads && last >= BULK;) {
+    // A chunk costs more than a read.
+    for (let last = count; this.#options.joinReads && last >= FULL;) {
       if (count >= JOINED) break;
       last = tryRead(fd, scratch.subarray(count));
       count += Math.max(last, 0);
