@@ -31,11 +31,11 @@ export async function benchInspector(): Promise<void> {
   const memory = [residentMiB(ui)];
   await startYes(ui);
   memory.push(
-    ...await repeat(4, () => sleep(5000).then(() => residentMiB(ui))),
+    ...await repeat(4, () => sleep(30_000).then(() => residentMiB(ui))),
   );
   report(
     "memory under yes",
-    `${memory.join(", ")} MiB at 0, 5, 10, 15, 20 s`,
+    `${memory.join(", ")} MiB at 0, 30, 60, 90, 120 s`,
     "bounded",
   );
 
