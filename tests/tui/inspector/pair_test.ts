@@ -97,6 +97,7 @@ test("the wire rejoins a sequence or a character that reads cut up", async () =>
   for (const [index, byte] of written.entries()) {
     await it.pair.slave!.write(Uint8Array.of(byte));
     await until(() => shown().length === index + 1);
+    if (index === 3) it.pair.setModes({ ECHO: false });
   }
   assert.deepEqual(
     wireRows(it.pair.wire.entries, { kinds: ["output"] })

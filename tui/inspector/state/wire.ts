@@ -156,7 +156,8 @@ export class Wire {
 
   /** Moves a sequence or a character that a read cut in two into `entry`. */
   #rejoin(entry: Transfer): void {
-    const last = this.entries.at(-1);
+    const index = this.entries.findLastIndex((other) => "data" in other);
+    const last = this.entries[index];
     if (last?.kind !== "output" || last.hidden.length > 0) return;
     const start = unfinished(last.data);
     const data = last.data.slice(0, last.data.length - start.length);
@@ -164,9 +165,8 @@ export class Wire {
     entry.data = start + entry.data;
     this.#bytes -= start.length;
     // A copy, since a paused view shares the entry.
-    this.entries.pop();
-    if (data !== "") this.entries.push({ ...last, data });
-    else entry.skipped = last.skipped;
+    this.entries.splice(index, 1, ...data === "" ? [] : [{ ...last, data }]);
+    if (data === "") entry.skipped = last.skipped;
   }
 
   /** Marks known passwords in `entry`, even one that started in earlier ones. */
