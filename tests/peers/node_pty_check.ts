@@ -13,10 +13,24 @@ async function node(...args: string[]) {
   return stdout;
 }
 
+/** node-pty now and then loses the end of its output, so it alone gets more tries. */
+async function assertPeerGives(result: unknown, peer: () => Promise<unknown>) {
+  for (let tries = 1;; tries++) {
+    try {
+      return assert.deepEqual(result, await peer());
+    } catch (error) {
+      if (tries === 4) throw error;
+    }
+  }
+}
+
 for (const [name, { run }] of Object.entries(scenarios)) {
   test(`spawn() ${name}, as node-pty does`, async () => {
-    const theirs = await node(`${ROOT}tests/peers/node_pty/run.mjs`, name);
-    assert.deepEqual(await run(ours), JSON.parse(theirs));
+    const runner = `${ROOT}tests/peers/node_pty/run.mjs`;
+    await assertPeerGives(
+      await run(ours),
+      () => node(runner, name).then(JSON.parse),
+    );
   });
 }
 
@@ -26,10 +40,8 @@ const PEER = createRequire(`${ROOT}bench/`).resolve("node-pty/package.json")
 test("spawn() sets every mode as node-pty does", async () => {
   const source = `require(process.argv[1]).spawn("stty", ["-a"], {})
     .onData((data) => process.stdout.write(data))`;
-  assert.equal(
-    (await sh(ours, "stty -a").done).output,
-    await node("-e", source, PEER),
-  );
+  const { output } = await sh(ours, "stty -a").done;
+  await assertPeerGives(output, () => node("-e", source, PEER));
 });
 
 test("spawn() fits node-pty's own typings", async () => {

@@ -133,12 +133,16 @@ test("the environment describes the new terminal", async () => {
 
 test("env replaces an inherited variable, and none with a similar name", async () => {
   const { stdout } = await piped(DENO, {
-    env: { X_É: "old", X_ÉÉ: "kept", X_EMPTY: "", X_SAME: "X_É=old" },
-    args: script(`
+    args: script(
+      `
+      const own = { X_É: "old", X_ÉÉ: "kept", X_EMPTY: "", X_SAME: "X_É=old" };
+      for (const entry of Object.entries(own)) Deno.env.set(...entry);
       const env = { X_É: "new", X_EMPTY: "full", X_: "added" };
       const { output } = await lib.spawn("env", { env }).output();
       const lines = new TextDecoder().decode(output).split("\\r\\n");
-      console.log(lines.filter((l) => l.startsWith("X_")).sort().join());`),
+      console.log(lines.filter((l) => l.startsWith("X_")).sort().join());`,
+      ["--allow-ffi", "--allow-env"],
+    ),
   });
   assert.equal(
     stdout,
