@@ -50,7 +50,7 @@ export function entriesOf(
 
 /**
  * The same entries for handing straight to libc: an inherited one is the address
- * where libc keeps it, since copying them all is a tenth of a spawn's time.
+ * where libc keeps it, since copying them all slows every spawn.
  */
 export function envpOf(
   { inherits, changes }: Environment,

@@ -89,7 +89,7 @@ export function helper(program: Program, terminal: Attachment): number {
     path: Deno.execPath(),
     argv: ["deno", "eval", "--quiet", "--no-config", "--no-lock", SCRIPT, plan],
     envp: [
-      ...own.map(([name, value]) => encode(`${name}=${value}`)),
+      ...own.map(([name, value]) => `${name}=${value}`),
       ...[...entriesOf(program.env).values()].map((entry, i) =>
         concat([encode(`PTY_ENV${i}=`), entry])
       ),

@@ -2,7 +2,7 @@
 // of its own, which imports this module and ends straight afterwards.
 
 import { posix } from "../../mod.ts";
-import { outcomeOf } from "../attempt.ts";
+import { attempt, outcomeOf } from "../attempt.ts";
 import { PLAIN } from "./descriptors.ts";
 
 /** What a process finds after `login_tty`. */
@@ -40,7 +40,7 @@ const EXPERIMENTS = {
   exhaust(): { limit: number; outcome: string } {
     // Other files use the descriptors up, so that no pty is taken from anyone.
     for (let i = 0; i < DESCRIPTOR_LIMIT; i++) {
-      outcomeOf(() => posix.open("/dev/null", posix.O_RDONLY));
+      attempt(() => posix.open("/dev/null", posix.O_RDONLY));
     }
     const outcome = outcomeOf(() => posix.posix_openpt(PLAIN));
     return { limit: DESCRIPTOR_LIMIT, outcome };

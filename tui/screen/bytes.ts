@@ -1,5 +1,14 @@
 import { Buffer } from "node:buffer";
 
+/** The start of a UTF-8 character, at the end of a binary string. */
+export const PARTIAL_CHARACTER: RegExp =
+  /(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
+
+/** A pattern that matches what any of `patterns` does, the first by preference. */
+export function anyOf(patterns: readonly RegExp[], flags = ""): RegExp {
+  return new RegExp(patterns.map(({ source }) => source).join("|"), flags);
+}
+
 /** `bytes` as a string of one character a byte, for patterns and searches. */
 export function toBinary(bytes: Uint8Array): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)

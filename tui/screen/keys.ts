@@ -3,7 +3,13 @@
 // deno-lint-ignore-file no-control-regex
 import { EventEmitter } from "node:events";
 import { emitKeypressEvents, type Key as Keypress } from "node:readline";
-import { binaryToText, fromBinary, toBinary } from "./bytes.ts";
+import {
+  anyOf,
+  binaryToText,
+  fromBinary,
+  PARTIAL_CHARACTER,
+  toBinary,
+} from "./bytes.ts";
 import type { Point } from "./rect.ts";
 
 /** A mouse report. */
@@ -33,8 +39,7 @@ const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
 const ONE_KEY =
   /\x1b\[[0-?]*[ -/]*[@-~]|\x1bO[@-~]|[\xc2-\xf4][\x80-\xbf]{1,3}|[^]/y;
-const UNFINISHED =
-  /(?:\x1b(?:\[[0-?]{0,32}|O)?|[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
+const UNFINISHED = anyOf([/\x1b(?:\[[0-?]{0,32}|O)?$/, PARTIAL_CHARACTER]);
 const MOUSE = /^\x1b\[<(\d+);(\d+);(\d+)([Mm])$/;
 const NAMES: Readonly<Record<string, string>> = {
   " ": "space",

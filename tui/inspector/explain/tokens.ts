@@ -1,28 +1,23 @@
 // deno-lint-ignore-file no-control-regex
-import { binaryToText } from "../../screen/bytes.ts";
+import { anyOf, binaryToText, PARTIAL_CHARACTER } from "../../screen/bytes.ts";
 import { caret, controlName, isControl } from "./characters.ts";
 
-const TOKEN = new RegExp(
-  [
-    /\x1b\[[0-?]*[ -/]*[@-~]?/,
-    /\x1b[\]P_^X][^\x07\x1b]*(?:\x07|\x1b\\)?/,
-    /\x1bO[@-~]/,
-    /\x1b[ -/]*[0-~]/,
-    /(?:[\b] [\b])+/,
-    /[^\0-\x1f\x7f]*\r?\n/,
-    /[^\0-\x1f\x7f]+/,
-    /[^]/,
-  ].map(({ source }) => source).join("|"),
-  "g",
-);
+const TOKEN = anyOf([
+  /\x1b\[[0-?]*[ -/]*[@-~]?/,
+  /\x1b[\]P_^X][^\x07\x1b]*(?:\x07|\x1b\\)?/,
+  /\x1bO[@-~]/,
+  /\x1b[ -/]*[0-~]/,
+  /(?:[\b] [\b])+/,
+  /[^\0-\x1f\x7f]*\r?\n/,
+  /[^\0-\x1f\x7f]+/,
+  /[^]/,
+], "g");
 
-const UNFINISHED = new RegExp(
-  [
-    /\x1b(?:\[[0-?]*)?[ -/]*$/,
-    /\x1b[\]P_^X][^\x07\x1b]*\x1b?$/,
-    /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/,
-  ].map(({ source }) => source).join("|"),
-);
+const UNFINISHED = anyOf([
+  /\x1b(?:\[[0-?]*)?[ -/]*$/,
+  /\x1b[\]P_^X][^\x07\x1b]*\x1b?$/,
+  PARTIAL_CHARACTER,
+]);
 const LONGEST_UNFINISHED = 256;
 
 const ESCAPED: Readonly<Record<string, string>> = {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { posix, Pty, RAW } from "../../../mod.ts";
-import { outcomeOf } from "../../attempt.ts";
+import { attempt, outcomeOf } from "../../attempt.ts";
 import type { Check, Observation } from "../check.ts";
 import { Descriptors, neverWait } from "../descriptors.ts";
 
@@ -16,7 +16,7 @@ async function fill(fd: number): Promise<number> {
   let total = 0;
   for (let before = -1; total > before && total < GIVE_UP_BYTES;) {
     before = total;
-    outcomeOf(() => {
+    attempt(() => {
       while (total < GIVE_UP_BYTES) total += posix.write(fd, block);
     });
     await sleep(QUIET_MS);
