@@ -14,7 +14,7 @@
  * @module
  */
 
-export { ErrnoError, type ErrnoErrorOptions } from "./ffi/errno.ts";
+export { ErrnoError, type ErrnoErrorOptions } from "./ffi/libc/errno.ts";
 export * as posix from "./ffi/posix.ts";
 export type {
   ForegroundProcess,
@@ -26,9 +26,9 @@ export type {
   Termios,
   TermiosCharacters,
   TermiosFlags,
-} from "./ffi/termios.ts";
-export { reap } from "./ffi/wait/reap.ts";
-export type { WindowSize } from "./ffi/winsize.ts";
+} from "./ffi/structs/termios_types.ts";
+export { reap } from "./pty/io/reap.ts";
+export type { WindowSize } from "./ffi/structs/winsize.ts";
 export type { PtyEvent } from "./pty/events.ts";
 export { CBREAK, COOKED, RAW } from "./pty/modes.ts";
 export type { ChildOptions, PtyOptions, SpawnOptions } from "./pty/options.ts";

@@ -19,11 +19,13 @@
 
 export * from "./calls/allocate.ts";
 export { fcntl } from "./calls/control.ts";
+export { getcwd } from "./calls/files.ts";
 export { close, open, read, write } from "./calls/io.ts";
 export * from "./calls/process.ts";
 export * from "./calls/shortcuts.ts";
 export * from "./calls/terminal.ts";
-export * from "./constants.ts";
-export * from "./diagnostics.ts";
-export { type Call, observe } from "./observe.ts";
-export type { Pair, PairOptions } from "./pair.ts";
+export * from "./calls/constants.ts";
+export * from "./calls/diagnostics.ts";
+export { environ } from "./spawn/environment.ts";
+export { type Call, observe } from "./calls/observe.ts";
+export type { Pair, PairOptions } from "./calls/pair.ts";

@@ -2,21 +2,21 @@ import { ptsname_r } from "../ffi/calls/allocate.ts";
 import { setNonBlocking } from "../ffi/calls/control.ts";
 import { close, closeOnFailure, open } from "../ffi/calls/io.ts";
 import { tcgetattr, tcgetwinsize } from "../ffi/calls/terminal.ts";
-import { attempt } from "../ffi/errno.ts";
-import { forced } from "../ffi/libc.ts";
+import { attempt } from "../internal/attempt.ts";
+import { forced } from "../ffi/libc/load.ts";
 import {
   configure,
   OPEN_FLAGS,
   openPair,
   type PairOptions,
-} from "../ffi/pair.ts";
+} from "../ffi/calls/pair.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { sessionOf } from "../ffi/processes/session.ts";
 import { launch } from "../ffi/spawn/launch.ts";
 import type { Program } from "../ffi/spawn/program.ts";
 import type { Attachment } from "../ffi/spawn/route.ts";
-import type { Termios } from "../ffi/termios.ts";
-import type { WindowSize } from "../ffi/winsize.ts";
+import type { Termios } from "../ffi/structs/termios_types.ts";
+import type { WindowSize } from "../ffi/structs/winsize.ts";
 import { Channel } from "./io/channel.ts";
 
 /** A terminal's settings. */
@@ -115,7 +115,7 @@ export class Master {
     // can also forbid a new one, with TIOCEXCL or by changing its owner.
     const fresh = (): number => open(this.name, OPEN_FLAGS);
     const slave = this.#slave === undefined ? fresh() : attempt(fresh);
-    if (slave === undefined) return use(this.#slave!);
+    if (slave === null) return use(this.#slave!);
     try {
       return use(slave);
     } finally {
@@ -138,7 +138,7 @@ export class Master {
     if (this.#child !== "running" || this.channel.fd === undefined) return;
     if (this.#slave !== undefined) return;
     // Without it the output ends a little early at worst, which beats an error.
-    this.#slave = attempt(() => open(this.name, OPEN_FLAGS));
+    this.#slave = attempt(() => open(this.name, OPEN_FLAGS)) ?? undefined;
     this.#slaveIsForChild = true;
   }
 

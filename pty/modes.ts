@@ -1,4 +1,4 @@
-import type { Termios } from "../ffi/termios.ts";
+import type { Termios } from "../ffi/structs/termios_types.ts";
 
 /**
  * The modes in which bytes cross unchanged in both directions, as cfmakeraw(3)

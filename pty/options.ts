@@ -3,9 +3,9 @@ import {
   type Program,
   type ProgramOptions,
 } from "../ffi/spawn/program.ts";
-import type { Termios } from "../ffi/termios.ts";
-import type { WindowSize } from "../ffi/winsize.ts";
-import { flag, mistyped, oneOf, record } from "../ffi/validate.ts";
+import type { Termios } from "../ffi/structs/termios_types.ts";
+import type { WindowSize } from "../ffi/structs/winsize.ts";
+import { flag, mistyped, oneOf, record } from "../internal/validate.ts";
 
 /** Options for `Pty.open`. */
 export interface PtyOptions {

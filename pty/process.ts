@@ -1,12 +1,12 @@
 import { setNonBlocking } from "../ffi/calls/control.ts";
 import { close, closeOnFailure, pipe } from "../ffi/calls/io.ts";
 import { kill, killpg } from "../ffi/calls/process.ts";
-import { attempt } from "../ffi/errno.ts";
-import { signalNumber } from "../ffi/signals.ts";
-import { onExit } from "../ffi/wait/reap.ts";
-import { atRest } from "../ffi/wait/waiter.ts";
+import { attempt } from "../internal/attempt.ts";
+import { signalNumber } from "../ffi/calls/signals.ts";
+import { onExit } from "./io/reap.ts";
+import { whenIdle } from "./io/loop.ts";
 import { Channel } from "./io/channel.ts";
-import { Outlet } from "./io/outlet.ts";
+import { Reader } from "./io/reader.ts";
 import { optional } from "./io/sink.ts";
 import type { Master } from "./master.ts";
 import type { ChildPlan } from "./options.ts";
@@ -52,7 +52,7 @@ export class PtyProcess implements AsyncDisposable {
   readonly status: Promise<Deno.CommandStatus>;
   readonly #host: Host;
   readonly #controlling: boolean;
-  readonly #outlet: Outlet;
+  readonly #reader: Reader;
   #stderr: Channel | undefined;
   #running = true;
   #output: Promise<PtyOutput> | undefined;
@@ -65,7 +65,7 @@ export class PtyProcess implements AsyncDisposable {
   constructor(host: Host, plan: ChildPlan) {
     this.#host = host;
     this.#controlling = plan.controlling;
-    this.#outlet = new Outlet(host.master.channel.source);
+    this.#reader = new Reader(host.master.channel.source);
     this.pty = host.pty;
     this.pid = this.#start(plan);
     this.status = optional(this.#awaitExit(plan.signal));
@@ -78,7 +78,7 @@ export class PtyProcess implements AsyncDisposable {
    */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
     this.#host.master.holdSlaveForChild();
-    return this.#outlet.stream;
+    return this.#reader.stream;
   }
 
   /**
@@ -87,7 +87,7 @@ export class PtyProcess implements AsyncDisposable {
    * @throws {TypeError} Unless it was spawned with `stderr: "piped"`.
    */
   get stderr(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    if (this.#stderr) return this.#stderr.outlet.stream;
+    if (this.#stderr) return this.#stderr.reader.stream;
     throw new TypeError(
       'Cannot read stderr: the child was not spawned with stderr: "piped"',
     );
@@ -130,7 +130,7 @@ export class PtyProcess implements AsyncDisposable {
     } finally {
       this.#stderr?.close();
     }
-    await atRest();
+    await whenIdle();
   }
 
   #start({ program, controlling, pipeStderr }: ChildPlan): number {
@@ -164,7 +164,7 @@ export class PtyProcess implements AsyncDisposable {
         if ("status" in outcome) resolve(outcome.status);
         else reject(outcome.error);
         this.#host.master.childEnded(this.#host.owned);
-        this.#outlet.endAfterTail();
+        this.#reader.endAfterTail();
         if (this.#stderr?.hungUp) this.#stderr.release();
       });
     });
@@ -172,7 +172,7 @@ export class PtyProcess implements AsyncDisposable {
 
   async #collect(): Promise<PtyOutput> {
     const { master, owned } = this.#host;
-    if (this.#outlet.locked || master.channel.outlet.locked) {
+    if (this.#reader.locked || master.channel.reader.locked) {
       // Let a later call succeed, once the reader has let go.
       queueMicrotask(() => this.#output = undefined);
       throw new TypeError(
@@ -182,20 +182,20 @@ export class PtyProcess implements AsyncDisposable {
     master.holdSlaveForChild();
     const [status, output, stderr] = await Promise.all([
       this.status,
-      this.#outlet.collect(),
+      this.#reader.collect(),
       this.#collectStderr(),
     ]);
     if (owned) master.release();
-    await atRest();
+    await whenIdle();
     return { ...status, output, ...(stderr && { stderr }) };
   }
 
   async #collectStderr(): Promise<Uint8Array<ArrayBuffer> | undefined> {
     const channel = this.#stderr;
-    if (channel === undefined || channel.outlet.locked) return undefined;
-    const outlet = new Outlet(channel.source);
-    optional(this.status.finally(() => outlet.endAfterTail()));
-    const bytes = await outlet.collect();
+    if (channel === undefined || channel.reader.locked) return undefined;
+    const reader = new Reader(channel.source);
+    optional(this.status.finally(() => reader.endAfterTail()));
+    const bytes = await reader.collect();
     channel.release();
     return bytes;
   }

@@ -1,8 +1,8 @@
 import { killpg } from "../ffi/calls/process.ts";
 import { setPacketMode, tcflow, tcflush } from "../ffi/calls/terminal.ts";
-import { ErrnoError } from "../ffi/errno.ts";
-import { Listeners } from "../ffi/listeners.ts";
-import { validPairOptions, validPtyModes } from "../ffi/pair.ts";
+import { ErrnoError } from "../ffi/libc/errno.ts";
+import { Listeners } from "../internal/listeners.ts";
+import { validPairOptions, validPtyModes } from "../ffi/calls/pair.ts";
 import { platform } from "../ffi/platform/current.ts";
 import {
   foregroundGroupOf,
@@ -11,11 +11,11 @@ import {
   sessionOf,
 } from "../ffi/processes/session.ts";
 import type { ForegroundProcess, ProcessInfo } from "../ffi/processes/types.ts";
-import { measureQueues } from "../ffi/queues.ts";
-import { signalNumber } from "../ffi/signals.ts";
-import type { Termios } from "../ffi/termios.ts";
-import { oneOf, record } from "../ffi/validate.ts";
-import type { WindowSize } from "../ffi/winsize.ts";
+import { measureQueues } from "../ffi/calls/queues.ts";
+import { signalNumber } from "../ffi/calls/signals.ts";
+import type { Termios } from "../ffi/structs/termios_types.ts";
+import { oneOf, record } from "../internal/validate.ts";
+import type { WindowSize } from "../ffi/structs/winsize.ts";
 import { decodeEvents, type PtyEvent } from "./events.ts";
 import { Master } from "./master.ts";
 import { type ChildOptions, planChild, type PtyOptions } from "./options.ts";
@@ -101,7 +101,7 @@ export class Pty implements Disposable {
    * stream that goes on from there.
    */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#master.channel.outlet.stream;
+    return this.#master.channel.reader.stream;
   }
 
   /**

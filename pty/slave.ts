@@ -1,7 +1,7 @@
 import { setNonBlocking } from "../ffi/calls/control.ts";
 import { closeOnFailure, open } from "../ffi/calls/io.ts";
 import { tcgetattr, ttyname_r } from "../ffi/calls/terminal.ts";
-import { OPEN_FLAGS } from "../ffi/pair.ts";
+import { OPEN_FLAGS } from "../ffi/calls/pair.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { Channel } from "./io/channel.ts";
 
@@ -69,7 +69,7 @@ export class PtySlave implements Disposable {
    * Ctrl-D or a hangup, and this then gives a new one.
    */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#channel.outlet.stream;
+    return this.#channel.reader.stream;
   }
 
   /** What a program would write, as a stream. */

@@ -1,4 +1,4 @@
-import { validPairOptions } from "../ffi/pair.ts";
+import { validPairOptions } from "../ffi/calls/pair.ts";
 import { Master } from "./master.ts";
 import { planChild, type SpawnOptions } from "./options.ts";
 import { PtyProcess } from "./process.ts";

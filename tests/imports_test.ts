@@ -31,10 +31,13 @@ function reachable(from: string[]) {
 }
 
 const RULES: Record<string, (to: string) => boolean> = {
-  ffi: (to) => to.startsWith("./ffi/"),
-  pty: (to) => !to.startsWith("./") || /^\.\/(ffi\/|pty\/|mod\.ts)/.test(to),
+  internal: (to) => to.startsWith("./internal/"),
+  ffi: (to) => /^\.\/(internal|ffi)\//.test(to),
+  pty: (to) => /^\.\/(internal|ffi|pty)\//.test(to),
+  layers: (to) =>
+    !to.startsWith("./") || /^\.\/(internal\/|mod\.ts|layers\/)/.test(to),
   tui: (to) =>
-    !to.startsWith("./") || to.startsWith("./tui/") ||
+    !to.startsWith("./") || /^\.\/(internal|layers\/emulator|tui)\//.test(to) ||
     ENTRIES.includes(join(to)),
   examples: (to) => !to.startsWith("./") || to.startsWith("./examples/"),
 };
@@ -51,19 +54,19 @@ for (const [folder, allowed] of Object.entries(RULES)) {
 
 test("mod.ts loads nothing but our own files", () => {
   const loaded = [...reachable(["mod.ts"])];
-  assert.ok(loaded.includes("./ffi/libc.ts"));
+  assert.ok(loaded.includes("./ffi/libc/load.ts"));
   assert.deepEqual(loaded.filter((to) => !to.startsWith("./")), []);
 });
 
 test("only ffi/ touches a pointer or calls libc", () => {
   const foreign = /Deno\.(dlopen|Unsafe)|\blibc\(\)/;
-  assert.match(read("ffi/libc.ts"), foreign);
-  const others = ["pty", "tui", "examples"].flatMap(sources);
+  assert.match(read("ffi/libc/load.ts"), foreign);
+  const others = ["pty", "layers", "tui", "examples"].flatMap(sources);
   assert.deepEqual(others.filter((file) => foreign.test(read(file))), []);
 });
 
 test("each replaceable dependency is imported in one file", () => {
-  const files = ["pty", "tui"].flatMap(sources);
+  const files = ["pty", "layers", "tui"].flatMap(sources);
   for (const name of ["commander", "node:readline", "get-east-asian-width"]) {
     const users = files.filter((file) => importsOf(file).includes(name));
     assert.equal(users.length, 1, `${name} is imported by ${users}`);
@@ -72,6 +75,6 @@ test("each replaceable dependency is imported in one file", () => {
 
 test("every source file is reached from an entry point", () => {
   const reached = reachable(ENTRIES);
-  const files = ["ffi", "pty", "tui"].flatMap(sources);
+  const files = ["internal", "ffi", "pty", "layers", "tui"].flatMap(sources);
   assert.deepEqual(files.filter((file) => !reached.has(`./${file}`)), []);
 });

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync, readlinkSync } from "node:fs";
-import { attempt } from "../ffi/errno.ts";
+import { attempt } from "../internal/attempt.ts";
 import { posix } from "../mod.ts";
 import { isLinux, until } from "./support.ts";
 
@@ -9,7 +9,7 @@ const ignore = () => {};
 Deno.addSignalListener("SIGWINCH", ignore);
 Deno.removeSignalListener("SIGWINCH", ignore);
 
-const succeeds = (call: () => number) => attempt(call) !== undefined;
+const succeeds = (call: () => number) => attempt(call) !== null;
 
 export const isOpen = (fd: number) =>
   succeeds(() => posix.fcntl(fd, posix.F_GETFD));

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { fileURLToPath } from "node:url";
-import { atRest } from "../ffi/wait/waiter.ts";
+import { whenIdle } from "../pty/io/loop.ts";
 import { posix, spawn, type SpawnOptions } from "../mod.ts";
 
 /** How many times as long as usual to allow, for emulation. */
@@ -44,7 +44,7 @@ export function test(
     sanitizeResources: true,
     async fn(t) {
       await deadline(fn(t), seconds, "the test");
-      await atRest();
+      await whenIdle();
     },
   });
 }

@@ -1,9 +1,9 @@
-import { ErrnoError } from "../errno.ts";
-import { copyString, errno, forced, libc } from "../libc.ts";
-import { checked, failed, succeeded } from "../observe.ts";
+import { ErrnoError } from "../libc/errno.ts";
+import { copyString, errno, forced, libc } from "../libc/load.ts";
+import { checked, failed, succeeded } from "./observe.ts";
 import { platform } from "../platform/current.ts";
-import { decode, fromCString } from "../strings.ts";
-import { integer } from "../validate.ts";
+import { decode, fromCString } from "../../internal/strings.ts";
+import { integer } from "../../internal/validate.ts";
 import { ioctl } from "./control.ts";
 
 /**

@@ -1,8 +1,8 @@
-import { libc } from "../libc.ts";
-import { checked } from "../observe.ts";
+import { libc } from "../libc/load.ts";
+import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
 import type { Constant, OptionalConstant } from "../platform/types.ts";
-import { integer } from "../validate.ts";
+import { integer } from "../../internal/validate.ts";
 
 const { F_DUPFD_CLOEXEC, F_GETFD, F_GETFL, F_SETFD, F_SETFL } =
   platform.constants;

@@ -1,8 +1,8 @@
-import { libc } from "../libc.ts";
-import { checked } from "../observe.ts";
+import { libc } from "../libc/load.ts";
+import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
-import { cString, quote } from "../strings.ts";
-import { bytes, INT_MAX, integer, text } from "../validate.ts";
+import { cString, quote } from "../../internal/strings.ts";
+import { bytes, INT_MAX, integer, text } from "../../internal/validate.ts";
 import { fcntl } from "./control.ts";
 
 const { F_SETFD, FD_CLOEXEC, O_CLOEXEC } = platform.constants;

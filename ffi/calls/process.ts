@@ -1,8 +1,8 @@
-import { errno, libc } from "../libc.ts";
-import { checked } from "../observe.ts";
+import { errno, libc } from "../libc/load.ts";
+import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
-import { signalName, signalNumber } from "../signals.ts";
-import { INT_MAX, integer } from "../validate.ts";
+import { signalName, signalNumber } from "./signals.ts";
+import { INT_MAX, integer } from "../../internal/validate.ts";
 
 /** How a child ended, as {@linkcode waitpid} gives it. */
 export interface WaitResult extends Deno.CommandStatus {

@@ -1,16 +1,16 @@
-import { libc, libutil } from "../libc.ts";
-import { checked, succeeded } from "../observe.ts";
+import { libc, libutil } from "../libc/load.ts";
+import { checked, succeeded } from "./observe.ts";
 import {
   openPair,
   type Pair,
   type PairOptions,
   validPairOptions,
-} from "../pair.ts";
+} from "./pair.ts";
 import { launch } from "../spawn/launch.ts";
 import { prepare, type ProgramOptions } from "../spawn/program.ts";
-import { emptyTermios, patchTermios } from "../termios_struct.ts";
-import { integer } from "../validate.ts";
-import { encodeWinsize } from "../winsize.ts";
+import { emptyTermios, patchTermios } from "../structs/termios.ts";
+import { integer } from "../../internal/validate.ts";
+import { encodeWinsize } from "../structs/winsize.ts";
 import { ptsname_r } from "./allocate.ts";
 import { close, closeOnFailure } from "./io.ts";
 

@@ -1,20 +1,20 @@
-import { libc } from "../libc.ts";
-import { checked, failed, succeeded } from "../observe.ts";
-import { fromCString } from "../strings.ts";
-import type { Termios } from "../termios.ts";
+import { libc } from "../libc/load.ts";
+import { checked, failed, succeeded } from "./observe.ts";
+import { fromCString } from "../../internal/strings.ts";
+import type { Termios } from "../structs/termios_types.ts";
 import {
   decodeTermios,
   emptyTermios,
   patchTermios,
   validTermios,
-} from "../termios_struct.ts";
-import { integer } from "../validate.ts";
+} from "../structs/termios.ts";
+import { integer } from "../../internal/validate.ts";
 import {
   decodeWinsize,
   emptyWinsize,
   encodeWinsize,
   type WindowSize,
-} from "../winsize.ts";
+} from "../structs/winsize.ts";
 import { ioctl } from "./control.ts";
 
 /** Whether `fd` is either end of a terminal. See isatty(3). */

@@ -1,6 +1,6 @@
-import { libc } from "../libc.ts";
+import { libc } from "../libc/load.ts";
 import { libproc } from "../platform/darwin.ts";
-import { fromCString } from "../strings.ts";
+import { fromCString } from "../../internal/strings.ts";
 import type { ProcessState, ProcessTable } from "./types.ts";
 
 const { constants, structs } = libproc;

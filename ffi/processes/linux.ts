@@ -1,5 +1,5 @@
-import { numberedEntries, readHead, readLink } from "../files.ts";
-import { decode } from "../strings.ts";
+import { numberedEntries, readHead, readLink } from "../calls/files.ts";
+import { decode } from "../../internal/strings.ts";
 import type { ProcessState, ProcessTable } from "./types.ts";
 
 const STATES: Readonly<Record<string, ProcessState>> = {

@@ -1,4 +1,4 @@
-import { libc } from "../libc.ts";
+import { libc } from "../libc/load.ts";
 import { darwin } from "./darwin.ts";
 import { linux } from "./linux.ts";
 import type { ForegroundProcess, ProcessInfo, ProcessTable } from "./types.ts";

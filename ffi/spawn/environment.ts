@@ -1,6 +1,6 @@
-import { addressOf, copyString, libc } from "../libc.ts";
-import { cString, decode, encode, quote } from "../strings.ts";
-import { record, text } from "../validate.ts";
+import { addressOf, copyString, libc } from "../libc/load.ts";
+import { cString, decode, encode, quote } from "../../internal/strings.ts";
+import { record, text } from "../../internal/validate.ts";
 
 /** A child's environment. */
 export interface Environment {
@@ -12,7 +12,7 @@ export interface Environment {
 
 const POINTER_SIZE = 8;
 const EQUALS = 0x3d;
-let environ: Deno.UnsafePointerView | undefined;
+let environPointer: Deno.UnsafePointerView | undefined;
 
 /** Gives the variables that `env` sets. Throws for one that C would misread. */
 export function validVariables(
@@ -26,6 +26,14 @@ export function validVariables(
     }
     return [name, text(`env[${quote(name)}]`, value)];
   });
+}
+
+/** Gives this process's variables, without `--allow-env`. See environ(7). */
+export function environ(): Record<string, string> {
+  const entries = entriesOf({ inherits: true, changes: new Map([["", null]]) });
+  return Object.fromEntries(
+    [...entries].map(([k, entry]) => [k, decode(entry).slice(k.length + 1)]),
+  );
 }
 
 /**
@@ -66,8 +74,8 @@ export function envpOf(
 
 /** The addresses of this process's entries, read without `--allow-env`. */
 function inherited(): bigint[] {
-  environ ??= new Deno.UnsafePointerView(addressOf("environ")!);
-  const array = environ.getPointer();
+  environPointer ??= new Deno.UnsafePointerView(addressOf("environ")!);
+  const array = environPointer.getPointer();
   const view = array && new Deno.UnsafePointerView(array);
   const addresses: bigint[] = [];
   for (let at; (at = view?.getBigUint64(addresses.length * POINTER_SIZE));) {

@@ -1,6 +1,6 @@
-import { getenv, libutil } from "../libc.ts";
+import { getenv, libutil } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { concat, encode } from "../strings.ts";
+import { concat, encode } from "../../internal/strings.ts";
 import { entriesOf } from "./environment.ts";
 import type { Program } from "./program.ts";
 import { type Attachment, throughGoBetween } from "./route.ts";

@@ -1,7 +1,7 @@
-import { forced, libc } from "../libc.ts";
-import { failed, succeeded } from "../observe.ts";
+import { forced, libc } from "../libc/load.ts";
+import { failed, succeeded } from "../calls/observe.ts";
 import { platform } from "../platform/current.ts";
-import { quote } from "../strings.ts";
+import { quote } from "../../internal/strings.ts";
 import { direct } from "./direct.ts";
 import { helper } from "./helper.ts";
 import { canChangeDirectory } from "./posix_spawn.ts";

@@ -1,8 +1,8 @@
-import { ErrnoError } from "../errno.ts";
-import { numberedEntries } from "../files.ts";
-import { forced, libc } from "../libc.ts";
+import { ErrnoError } from "../libc/errno.ts";
+import { numberedEntries } from "../calls/files.ts";
+import { forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { cString, encode } from "../strings.ts";
+import { cString, encode } from "../../internal/strings.ts";
 
 /** A C string: its text, its bytes, or its address in memory that libc owns. */
 type Text = string | Uint8Array | bigint;

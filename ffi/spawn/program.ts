@@ -1,9 +1,9 @@
-import { ErrnoError } from "../errno.ts";
-import { accessError, readHead, workingDirectory } from "../files.ts";
-import { getenv } from "../libc.ts";
+import { ErrnoError } from "../libc/errno.ts";
+import { accessError, getcwd, readHead } from "../calls/files.ts";
+import { getenv } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { quote } from "../strings.ts";
-import { flag, mistyped, record, text } from "../validate.ts";
+import { quote } from "../../internal/strings.ts";
+import { flag, mistyped, record, text } from "../../internal/validate.ts";
 import { type Environment, validVariables } from "./environment.ts";
 
 /** What to run a program with. The options are those of `Deno.Command`. */
@@ -96,7 +96,7 @@ function pathOf(name: string, value: string | URL): string {
 }
 
 function absolute(path: string, base?: string): string {
-  return path.startsWith("/") ? path : `${base ?? workingDirectory()}/${path}`;
+  return path.startsWith("/") ? path : `${base ?? getcwd()}/${path}`;
 }
 
 // posix_spawn gives the same ENOENT for a missing directory as for a missing

@@ -1,6 +1,6 @@
 import { close, pipe } from "../calls/io.ts";
 import { waitpid } from "../calls/process.ts";
-import { errno, libc } from "../libc.ts";
+import { errno, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 import { posixSpawn, type SpawnRequest } from "./posix_spawn.ts";
 import type { Program } from "./program.ts";

@@ -1,8 +1,8 @@
 import { close } from "../../ffi/calls/io.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { HUNG_UP, READABLE, URGENT, WRITABLE } from "../../ffi/wait/poller.ts";
-import { Watch } from "../../ffi/wait/watch.ts";
-import { Outlet } from "./outlet.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { HUNG_UP, READABLE, URGENT, WRITABLE } from "../../ffi/poll/poller.ts";
+import { Watcher } from "./watcher.ts";
+import { Reader } from "./reader.ts";
 import { brokenPipe, Sink } from "./sink.ts";
 import { Source, type SourceOptions } from "./source.ts";
 
@@ -19,14 +19,14 @@ export interface ChannelOptions extends SourceOptions {
 export class Channel {
   readonly source: Source;
   readonly sink: Sink;
-  readonly outlet: Outlet;
+  readonly reader: Reader;
   readonly #label: string;
-  #watch: Watch | undefined;
+  #watch: Watcher | undefined;
   #closed = false;
 
   constructor(fd: number, options: ChannelOptions) {
     this.#label = options.label;
-    this.#watch = new Watch(fd, (events) => {
+    this.#watch = new Watcher(fd, (events) => {
       if (events & URGENT) this.source.readStatus();
       if (events & READABLE) this.source.ready();
       if (events & WRITABLE) this.sink.pump();
@@ -36,7 +36,7 @@ export class Channel {
       blocking: options.blocking,
       onWritten: () => this.source.expectReply(),
     });
-    this.outlet = new Outlet(this.source);
+    this.reader = new Reader(this.source);
   }
 
   /** The descriptor, until it is released or closed. */
@@ -47,7 +47,7 @@ export class Channel {
   /** Whether everyone at the other end has closed it. */
   get hungUp(): boolean {
     const { fd } = this;
-    return fd === undefined || (eventsNow(fd, READABLE) & HUNG_UP) !== 0;
+    return fd === undefined || (pollNow(fd, READABLE) & HUNG_UP) !== 0;
   }
 
   /** Throws if {@linkcode Channel.close} has been called. */

@@ -1,12 +1,12 @@
-import { ErrnoError } from "../../ffi/errno.ts";
+import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { encode } from "../../ffi/strings.ts";
-import { mistyped } from "../../ffi/validate.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { HUNG_UP, WRITABLE } from "../../ffi/wait/poller.ts";
-import { tryWrite, WOULD_BLOCK } from "../../ffi/wait/transfer.ts";
-import { nextTurn, withinTurn } from "../../ffi/wait/turn.ts";
-import type { Watch } from "../../ffi/wait/watch.ts";
+import { encode } from "../../internal/strings.ts";
+import { mistyped } from "../../internal/validate.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { HUNG_UP, WRITABLE } from "../../ffi/poll/poller.ts";
+import { tryWrite, WOULD_BLOCK } from "../../ffi/poll/transfer.ts";
+import { withinTurn, yieldToEventLoop } from "./turn.ts";
+import type { Watcher } from "./watcher.ts";
 
 /** How a descriptor has to be written. */
 export interface SinkOptions {
@@ -31,7 +31,7 @@ const MOST = 0x100000;
 
 /** The writing side of a descriptor. Writes go out whole and in order. */
 export class Sink {
-  readonly #watch: Watch;
+  readonly #watch: Watcher;
   readonly #options: SinkOptions;
   #first: Pending | undefined;
   #last: Pending | undefined;
@@ -40,7 +40,7 @@ export class Sink {
   /** Makes the error for a write, once the descriptor is gone. */
   #refusal: (() => Error) | undefined;
 
-  constructor(watch: Watch, options: SinkOptions) {
+  constructor(watch: Watcher, options: SinkOptions) {
     this.#watch = watch;
     this.#options = options;
   }
@@ -73,7 +73,7 @@ export class Sink {
   /** Writes what is waiting, as far as there is room. */
   pump(progressed = false): void {
     for (let pending; (pending = this.#first);) {
-      if (!withinTurn()) return void nextTurn().then(() => this.pump());
+      if (!withinTurn()) return void yieldToEventLoop().then(() => this.pump());
       const count = this.#attempt(pending.bytes);
       if (count === WOULD_BLOCK) return this.#awaitRoom(progressed);
       if (count < 0) return this.discard(failure(-count));
@@ -105,7 +105,7 @@ export class Sink {
     const count = idle ? this.#attempt(bytes) : 0;
     if (count === bytes.length && idle) {
       if (count > 0) this.#options.onWritten();
-      return withinTurn() ? DONE : nextTurn();
+      return withinTurn() ? DONE : yieldToEventLoop();
     }
     const rest = bytes.subarray(Math.max(count, 0));
     const pending: Pending = {
@@ -126,14 +126,14 @@ export class Sink {
       return tryWrite(fd, bytes, MOST) || WOULD_BLOCK;
     }
     // A pipe that is writable has room for this much.
-    return eventsNow(fd, WRITABLE)
+    return pollNow(fd, WRITABLE)
       ? tryWrite(fd, bytes, platform.constants.PIPE_BUF)
       : WOULD_BLOCK;
   }
 
   #awaitRoom(soon: boolean): void {
     // Linux answers EAGAIN for ever once the slave is closed and the queue full.
-    if (!soon && eventsNow(this.#watch.fd, 0) & HUNG_UP) {
+    if (!soon && pollNow(this.#watch.fd, 0) & HUNG_UP) {
       this.discard(brokenPipe());
     } else this.#watch.want(WRITABLE, soon);
   }

@@ -1,10 +1,10 @@
-import { ErrnoError } from "../../ffi/errno.ts";
+import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { HUNG_UP, READABLE, URGENT } from "../../ffi/wait/poller.ts";
-import { tryRead, WOULD_BLOCK } from "../../ffi/wait/transfer.ts";
-import { nextTurn, withinTurn } from "../../ffi/wait/turn.ts";
-import type { Watch } from "../../ffi/wait/watch.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { HUNG_UP, READABLE, URGENT } from "../../ffi/poll/poller.ts";
+import { tryRead, WOULD_BLOCK } from "../../ffi/poll/transfer.ts";
+import { withinTurn, yieldToEventLoop } from "./turn.ts";
+import type { Watcher } from "./watcher.ts";
 
 /** Someone who wants one chunk. */
 export interface Consumer {
@@ -47,7 +47,7 @@ type Nothing = "empty" | "end" | ErrnoError;
  * waiting, so a writer that no one listens to is held back by the kernel.
  */
 export class Source {
-  readonly #watch: Watch;
+  readonly #watch: Watcher;
   readonly #options: SourceOptions;
   readonly #waiting: Consumer[] = [];
   /** Bytes that were taken from the kernel before it could lose them. */
@@ -61,7 +61,7 @@ export class Source {
   #yielding = false;
   #onStatus: ((status: number) => void) | undefined;
 
-  constructor(watch: Watch, options: SourceOptions) {
+  constructor(watch: Watcher, options: SourceOptions) {
     this.#watch = watch;
     this.#options = options;
   }
@@ -107,7 +107,7 @@ export class Source {
     const status = new Uint8Array(1);
     const count = tryRead(this.#watch.fd, status);
     // A hung-up descriptor is always ready. The next data starts the wait again.
-    if (!(eventsNow(this.#watch.fd, 0) & HUNG_UP)) this.#watch.want(URGENT);
+    if (!(pollNow(this.#watch.fd, 0) & HUNG_UP)) this.#watch.want(URGENT);
     if (count === 1) this.#announce(status[0]!);
   }
 
@@ -172,7 +172,7 @@ export class Source {
 
   #yield(): void {
     this.#yielding = true;
-    nextTurn().then(() => {
+    yieldToEventLoop().then(() => {
       this.#yielding = false;
       this.pump();
     });
@@ -218,7 +218,7 @@ export class Source {
 
   #read(): Uint8Array<ArrayBuffer> | Nothing {
     const { fd } = this.#watch;
-    if (this.#options.blocking && !eventsNow(fd, READABLE)) return "empty";
+    if (this.#options.blocking && !pollNow(fd, READABLE)) return "empty";
     let count = tryRead(fd, scratch);
     if (count <= 0) return explain(count);
     if (this.#onStatus) return this.#unpack(count);

@@ -1,12 +1,12 @@
 import { close, open } from "../../ffi/calls/io.ts";
-import { attempt } from "../../ffi/errno.ts";
-import { OPEN_FLAGS } from "../../ffi/pair.ts";
+import { attempt } from "../../internal/attempt.ts";
+import { OPEN_FLAGS } from "../../ffi/calls/pair.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import type { Termios } from "../../ffi/termios.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { READABLE } from "../../ffi/wait/poller.ts";
-import { tryRead, WOULD_BLOCK } from "../../ffi/wait/transfer.ts";
-import { nextTurn } from "../../ffi/wait/turn.ts";
+import type { Termios } from "../../ffi/structs/termios_types.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { READABLE } from "../../ffi/poll/poller.ts";
+import { tryRead, WOULD_BLOCK } from "../../ffi/poll/transfer.ts";
+import { yieldToEventLoop } from "../io/turn.ts";
 import type { Pty } from "../pty.ts";
 import { delay } from "./delay.ts";
 
@@ -78,7 +78,7 @@ export class Appetite {
         }
       }
       const ms = Math.min((looks - QUICK_LOOKS) / 2, SLOWEST_MS);
-      await (ms < 0 ? nextTurn() : delay(ms, this.#signal));
+      await (ms < 0 ? yieldToEventLoop() : delay(ms, this.#signal));
     }
     return null;
   }
@@ -97,10 +97,10 @@ function look(name: string): "unread" | "reading" | "idle" {
   // A program can keep others from opening its terminal, with TIOCEXCL.
   const flags = OPEN_FLAGS | platform.constants.O_NONBLOCK;
   const slave = attempt(() => open(name, flags));
-  if (slave === undefined) return "idle";
+  if (slave === null) return "idle";
   try {
     // The queue's depth would not count an end of file that is waiting.
-    if (eventsNow(slave, READABLE) !== 0) return "unread";
+    if (pollNow(slave, READABLE) !== 0) return "unread";
     // Linux lets one reader in at a time, and turns away even a read of nothing.
     return tryRead(slave, NOTHING) === WOULD_BLOCK ? "reading" : "idle";
   } finally {

@@ -5,14 +5,14 @@ import {
   tcgetwinsize,
   tcsetattr,
 } from "../../ffi/calls/terminal.ts";
-import { attempt } from "../../ffi/errno.ts";
-import { Listeners } from "../../ffi/listeners.ts";
+import { attempt } from "../../internal/attempt.ts";
+import { Listeners } from "../../internal/listeners.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { encode } from "../../ffi/strings.ts";
-import type { Termios } from "../../ffi/termios.ts";
-import { oneOf } from "../../ffi/validate.ts";
-import { writeNow } from "../../ffi/wait/transfer.ts";
-import type { WindowSize } from "../../ffi/winsize.ts";
+import { encode } from "../../internal/strings.ts";
+import type { Termios } from "../../ffi/structs/termios_types.ts";
+import { oneOf } from "../../internal/validate.ts";
+import { writeNow } from "../../ffi/poll/transfer.ts";
+import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import type { Channel } from "../io/channel.ts";
 import { RAW } from "../modes.ts";
 import { guardExit } from "./exit_guard.ts";
@@ -122,7 +122,7 @@ export class HostTerminal implements Disposable {
 
   /** The bytes of input. It ends when this is closed or the terminal hangs up. */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#input.outlet.stream;
+    return this.#input.reader.stream;
   }
 
   /** Writes to stdout. It behaves as `Pty.write` does. */

@@ -1,4 +1,4 @@
-import { ErrnoError } from "../../ffi/errno.ts";
+import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { optional } from "../io/sink.ts";
 import type { Pty } from "../pty.ts";
 import type { HostTerminal } from "./host_terminal.ts";

@@ -1,5 +1,5 @@
 import { platform } from "../../ffi/platform/current.ts";
-import type { Termios } from "../../ffi/termios.ts";
+import type { Termios } from "../../ffi/structs/termios_types.ts";
 
 /** How to get bytes past the line discipline unchanged. */
 export interface Literal {

@@ -1,10 +1,10 @@
-import type { WindowSize } from "../../ffi/winsize.ts";
+import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import { optional } from "../io/sink.ts";
 import type { PtyProcess } from "../process.ts";
 import { delay } from "./delay.ts";
 import { HostTerminal } from "./host_terminal.ts";
 import { delivered, forwardInput } from "./input.ts";
-import { onHangUp } from "./stdio.ts";
+import { onHangUp } from "../io/hang_up.ts";
 
 /** Options for {@linkcode relay}. */
 export interface RelayOptions {

@@ -1,7 +1,7 @@
-import { decode, encode } from "../../ffi/strings.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { READABLE } from "../../ffi/wait/poller.ts";
-import { tryRead, writeNow } from "../../ffi/wait/transfer.ts";
+import { decode, encode } from "../../internal/strings.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { READABLE } from "../../ffi/poll/poller.ts";
+import { tryRead, writeNow } from "../../ffi/poll/transfer.ts";
 
 /** Status, cursor position, status: any terminal answers, and no program asks so. */
 const QUESTION = "\x1b[5n\x1b[6n\x1b[5n";
@@ -21,7 +21,7 @@ export function awaitReplies(input: number, output: number): void {
   while (!ANSWER.test(seen)) {
     const left = Math.ceil(end - performance.now());
     if (left <= 0) return;
-    if (eventsNow(input, READABLE, left) === 0) continue;
+    if (pollNow(input, READABLE, left) === 0) continue;
     const count = tryRead(input, buffer);
     if (count <= 0) return;
     seen = seen.slice(-32) + decode(buffer.subarray(0, count));

@@ -1,13 +1,10 @@
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
 import { fcntl } from "../../ffi/calls/control.ts";
-import { close, closeOnFailure, open } from "../../ffi/calls/io.ts";
+import { closeOnFailure, open } from "../../ffi/calls/io.ts";
 import { ttyname_r } from "../../ffi/calls/terminal.ts";
-import { attempt } from "../../ffi/errno.ts";
-import { OPEN_FLAGS } from "../../ffi/pair.ts";
+import { attempt } from "../../internal/attempt.ts";
+import { OPEN_FLAGS } from "../../ffi/calls/pair.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { eventsNow } from "../../ffi/wait/poll_set.ts";
-import { HUNG_UP } from "../../ffi/wait/poller.ts";
-import { register, unregister } from "../../ffi/wait/waiter.ts";
 import { Channel } from "../io/channel.ts";
 
 const { F_DUPFD_CLOEXEC, F_GETFL, O_NONBLOCK, O_RDWR, O_WRONLY } =
@@ -21,38 +18,18 @@ const { F_DUPFD_CLOEXEC, F_GETFL, O_NONBLOCK, O_RDWR, O_WRONLY } =
 export function borrow(fd: number | undefined, label: string): Channel {
   const reopened = fd === undefined ? openAgain("/dev/null") : attempt(() => {
     // A master's path would open a new pty.
-    if (attempt(() => ptsname_r(fd)) !== undefined) return undefined;
+    if (attempt(() => ptsname_r(fd)) !== null) return null;
     return openAgain(ttyname_r(fd));
   });
   const own = reopened ?? fcntl(fd!, F_DUPFD_CLOEXEC, 3);
-  const blocking = reopened === undefined;
+  const blocking = reopened === null;
   return closeOnFailure([own], () => new Channel(own, { label, blocking }));
 }
 
 /** Whether `fd` is open for reading. nohup(1) leaves a stdin that is not. */
 export function isReadable(fd: number): boolean {
   const flags = attempt(() => fcntl(fd, F_GETFL));
-  return flags !== undefined && (flags & (O_WRONLY | O_RDWR)) !== O_WRONLY;
-}
-
-/**
- * Calls `listener` once no one is left to read what is written to `fd`, without
- * writing to find out. It is heard only while something else waits for a pty.
- */
-export function onHangUp(fd: number, listener: () => void): Disposable {
-  const own = fcntl(fd, F_DUPFD_CLOEXEC, 3);
-  const poller = closeOnFailure([own], () => register(own, check));
-  function check(): void {
-    if (eventsNow(own, HUNG_UP) & HUNG_UP) listener();
-    else poller.arm(own, HUNG_UP);
-  }
-  check();
-  return {
-    [Symbol.dispose](): void {
-      unregister(own);
-      close(own);
-    },
-  };
+  return flags !== null && (flags & (O_WRONLY | O_RDWR)) !== O_WRONLY;
 }
 
 function openAgain(path: string): number {

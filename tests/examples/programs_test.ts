@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawn } from "../../mod.ts";
-import { drive } from "../../pty/expect/mod.ts";
+import { drive } from "../../layers/expect/mod.ts";
 import { DENO, piped, ROOT, test } from "../support.ts";
 import { documentedArgs } from "./support.ts";
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { spawn } from "../../mod.ts";
-import { drive } from "../../pty/expect/mod.ts";
+import { drive } from "../../layers/expect/mod.ts";
 import { DENO, ROOT } from "../support.ts";
 
 /** Deno's arguments from the command at the top of an example, so that it is tested too. */

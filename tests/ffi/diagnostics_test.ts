@@ -4,7 +4,7 @@ import {
   libraryOf,
   ptsnameStatus,
   stalePtsname,
-} from "../../ffi/diagnostics.ts";
+} from "../../ffi/calls/diagnostics.ts";
 import { Pty } from "../../mod.ts";
 import { has, isLinux, piped, test } from "../support.ts";
 

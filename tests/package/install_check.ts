@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { pathToFileURL } from "node:url";
 import manifest from "../../deno.json" with { type: "json" };
 import { spawn } from "../../mod.ts";
-import { drive } from "../../pty/expect/mod.ts";
+import { drive } from "../../layers/expect/mod.ts";
 import { DENO, piped, ROOT, scratchDirectory, test } from "../support.ts";
 
 const SLOW = { seconds: 300 };

@@ -1,7 +1,7 @@
 // Needs asciinema, and fails without it.
 
 import assert from "node:assert/strict";
-import { fixture } from "../pty/asciicast/read.ts";
+import { fixture } from "../layers/asciicast/read.ts";
 import {
   capture,
   DENO,

@@ -3,8 +3,8 @@
 
 import assert from "node:assert/strict";
 import { createRequire } from "node:module";
-import * as ours from "../../pty/node_pty/mod.ts";
-import { scenarios, sh } from "../pty/node_pty/scenarios.mjs";
+import * as ours from "../../layers/node_pty/mod.ts";
+import { scenarios, sh } from "../layers/node_pty/scenarios.mjs";
 import { DENO, piped, ROOT, scratchDirectory, test } from "../support.ts";
 
 async function node(...args: string[]) {
@@ -57,7 +57,7 @@ test("spawn() fits node-pty's own typings", async () => {
     `
     import type * as theirs from "./theirs.d.ts";
     import * as ours from "${new URL(
-      "../../pty/node_pty/mod.ts",
+      "../../layers/node_pty/mod.ts",
       import.meta.url,
     )}";
     export const module: typeof theirs = ours;

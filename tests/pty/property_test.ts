@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Pty, type PtyProcess, RAW, spawn, type Termios } from "../../mod.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { concat } from "../../ffi/strings.ts";
+import { concat } from "../../internal/strings.ts";
 import { exists, leaksNothing } from "../resources.ts";
 import { isLinux, sleep, test } from "../support.ts";
 

@@ -6,7 +6,7 @@ import {
   type Termios,
   type WindowSize,
 } from "../../mod.ts";
-import { attempt } from "../attempt.ts";
+import { attempt } from "../../internal/attempt.ts";
 import { Inspector } from "../inspector/state/inspector.ts";
 import type { Pair } from "../inspector/state/pair.ts";
 import type { Transfer } from "../inspector/state/wire.ts";

@@ -3,7 +3,7 @@ import {
   AsciicastError,
   AsciicastReader,
   type AsciicastSize,
-} from "../../pty/asciicast/mod.ts";
+} from "../../layers/asciicast/mod.ts";
 import { UsageError, warn } from "../failure.ts";
 import { reasonOf } from "../file_error.ts";
 import { show } from "./player.ts";

@@ -1,4 +1,4 @@
-import type { AsciicastEvent } from "../../pty/asciicast/mod.ts";
+import type { AsciicastEvent } from "../../layers/asciicast/mod.ts";
 
 /** How fast to play. */
 export interface Pace {

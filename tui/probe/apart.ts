@@ -2,7 +2,7 @@
 // of its own, which imports this module and ends straight afterwards.
 
 import { posix } from "../../mod.ts";
-import { attempt, outcomeOf } from "../attempt.ts";
+import { attempt, outcomeOf } from "../../internal/attempt.ts";
 import { PLAIN } from "./descriptors.ts";
 
 /** What a process finds after `login_tty`. */

@@ -1,5 +1,5 @@
 import { posix } from "../../mod.ts";
-import { outcomeOf } from "../attempt.ts";
+import { outcomeOf } from "../../internal/attempt.ts";
 
 /** The flags that POSIX gives for opening either end. */
 export const PLAIN: number = posix.O_RDWR | posix.O_NOCTTY;

@@ -7,8 +7,8 @@ import {
   type WindowSize,
 } from "../../mod.ts";
 import { UsageError } from "../failure.ts";
-import { Recorder } from "./recorder.ts";
-import { RecordingFile } from "./recording_file.ts";
+import { Recorder } from "../record/recorder.ts";
+import { RecordingFile } from "../record/recording_file.ts";
 
 /** The flags of `ptyscope run`. */
 export interface RunOptions {

@@ -2,7 +2,7 @@
 
 import { createRequire } from "node:module";
 import process from "node:process";
-import { scenarios } from "../../pty/node_pty/scenarios.mjs";
+import { scenarios } from "../../layers/node_pty/scenarios.mjs";
 
 const bench = new URL("../../../bench/", import.meta.url);
 const pty = createRequire(bench)("node-pty");

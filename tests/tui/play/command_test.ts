@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { fixture } from "../../pty/asciicast/read.ts";
+import { fixture } from "../../layers/asciicast/read.ts";
 import { inTerminal, within } from "../../pty/relay/outer.ts";
 import { DENO, piped, ptyscope, sleep, test, text } from "../../support.ts";
 

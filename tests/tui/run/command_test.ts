@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { readFile } from "../../pty/asciicast/read.ts";
+import { readFile } from "../../layers/asciicast/read.ts";
 import { inTerminal, within } from "../../pty/relay/outer.ts";
 import {
   DENO,

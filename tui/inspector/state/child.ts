@@ -1,5 +1,5 @@
 import { posix } from "../../../mod.ts";
-import { attempt } from "../../attempt.ts";
+import { attempt } from "../../../internal/attempt.ts";
 
 /** How long a child may take over its hangup. */
 const GRACE_MS = 500;

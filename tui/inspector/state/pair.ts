@@ -8,7 +8,7 @@ import {
   type Termios,
   type WindowSize,
 } from "../../../mod.ts";
-import { attempt } from "../../attempt.ts";
+import { attempt } from "../../../internal/attempt.ts";
 import { toBytes } from "../../screen/bytes.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
 import { Child } from "./child.ts";

@@ -5,7 +5,7 @@ import type {
   Termios,
   WindowSize,
 } from "../../../mod.ts";
-import { attempt } from "../../attempt.ts";
+import { attempt } from "../../../internal/attempt.ts";
 import { formatSize } from "../explain/calls.ts";
 import { listModes } from "../explain/characters.ts";
 import { type ModeName, modeNames } from "../explain/modes.ts";

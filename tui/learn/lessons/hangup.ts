@@ -1,5 +1,5 @@
 import { posix } from "../../../mod.ts";
-import { outcomeOf } from "../../attempt.ts";
+import { outcomeOf } from "../../../internal/attempt.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 import { quote } from "../words.ts";

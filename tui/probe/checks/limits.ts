@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { posix, Pty, RAW } from "../../../mod.ts";
-import { attempt, outcomeOf } from "../../attempt.ts";
+import { attempt, outcomeOf } from "../../../internal/attempt.ts";
 import type { Check, Observation } from "../check.ts";
 import { Descriptors, neverWait } from "../descriptors.ts";
 

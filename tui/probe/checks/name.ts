@@ -1,5 +1,5 @@
 import { ErrnoError, posix } from "../../../mod.ts";
-import { outcomeOf } from "../../attempt.ts";
+import { outcomeOf } from "../../../internal/attempt.ts";
 import { type Check, type Observation, shared } from "../check.ts";
 import { Descriptors } from "../descriptors.ts";
 

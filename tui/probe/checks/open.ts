@@ -1,5 +1,5 @@
 import { posix } from "../../../mod.ts";
-import { outcomeOf } from "../../attempt.ts";
+import { outcomeOf } from "../../../internal/attempt.ts";
 import { apart } from "../apart.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
 import { closesOnExec, Descriptors, PLAIN, readProc } from "../descriptors.ts";

@@ -1,0 +1,92 @@
+import process from "node:process";
+import { record, text } from "../../internal/validate.ts";
+import {
+  ErrnoError,
+  posix,
+  type PtyOptions,
+  type PtyProcess,
+  spawn,
+  type Termios,
+  type WindowSize,
+} from "../../mod.ts";
+import type { IPtyForkOptions } from "./types.ts";
+
+/** What to run. */
+export interface Command {
+  readonly file: string;
+  readonly args: readonly string[];
+}
+
+/** These describe the terminal that this process is on. */
+// deno-fmt-ignore
+const OUTER_TERMINAL = [
+  "TMUX", "TMUX_PANE", "STY", "WINDOW", "WINDOWID", "TERMCAP", "COLUMNS", "LINES",
+];
+
+/** Where node-pty's modes differ from a system's own. */
+const MODES: Partial<Termios> = {
+  BRKINT: true,
+  ECHOK: true,
+  HUPCL: true,
+  IMAXBEL: true,
+  IXANY: true,
+  VEOL: 0xff,
+  VEOL2: 0xff,
+};
+
+/** How perror(3) words the usual failures, which callers match on. */
+const REASONS: Readonly<Record<string, string>> = {
+  EACCES: "Permission denied",
+  ENOENT: "No such file or directory",
+  ENOTDIR: "Not a directory",
+};
+
+/** Starts a child with the environment, directory and modes that node-pty gives. */
+export function launch(
+  { file, args }: Command,
+  options: IPtyForkOptions & { size: WindowSize },
+): PtyProcess {
+  requireOwn("uid", options.uid);
+  requireOwn("gid", options.gid);
+  const cwd = options.cwd ? text("cwd", options.cwd) : undefined;
+  const env = environment(options.env);
+  env.PWD = cwd ?? posix.getcwd();
+  env.TERM = text("name", options.name || env.TERM || "xterm");
+  const { size, encoding = "utf8" } = options;
+  const pair = { size, termios: { ...MODES, IUTF8: encoding === "utf8" } };
+  try {
+    return spawn(file, { ...pair, args, cwd, env, clearEnv: true });
+  } catch (error) {
+    if (!(error instanceof ErrnoError)) throw error;
+    return failInChild(error, pair);
+  }
+}
+
+/** node-pty fails after its fork, so its callers look for a pid and an exit. */
+function failInChild(error: ErrnoError, pair: PtyOptions): PtyProcess {
+  const call = { chdir: "chdir(2)", posix_spawn: "execvp(3)" }[error.syscall];
+  if (call === undefined) throw error;
+  const message = `${call} failed.: ${REASONS[error.code] ?? error.message}`;
+  const args = ["-c", 'printf "%s\\n" "$0"; exit 1', message];
+  return spawn("/bin/sh", { ...pair, args, clearEnv: true });
+}
+
+function environment(env: IPtyForkOptions["env"]): Record<string, string> {
+  if (env && env !== process.env) {
+    return Object.fromEntries(
+      Object.entries(record("env", env)).map(([k, value]) => [k, `${value}`]),
+    );
+  }
+  // Listing process.env would need --allow-env.
+  const inherited = posix.environ();
+  for (const name of OUTER_TERMINAL) delete inherited[name];
+  return inherited;
+}
+
+function requireOwn(name: "uid" | "gid", id: number | undefined): void {
+  if ((id ?? -1) === -1 || id === Deno[name]()) return;
+  throw new Deno.errors.NotSupported(
+    `Cannot use ${name}: posix_spawn cannot change a child's user or group. ` +
+      "Run the program through setpriv, runuser or sudo",
+  );
+}

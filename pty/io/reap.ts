@@ -1,0 +1,105 @@
+import { waitpid } from "../../ffi/calls/process.ts";
+import { forced, libc } from "../../ffi/libc/load.ts";
+import { platform } from "../../ffi/platform/current.ts";
+import { INT_MAX, integer } from "../../internal/validate.ts";
+import { Backoff } from "./backoff.ts";
+import { pollNow } from "../../ffi/poll/poll_set.ts";
+import { READABLE } from "../../ffi/poll/poller.ts";
+import { hold, isIdle, release } from "./loop.ts";
+import { Watcher } from "./watcher.ts";
+
+/** How a child ended, or why that cannot be known. */
+export type Outcome = { status: Deno.CommandStatus } | { error: unknown };
+
+/** How long a program that does next to nothing may take. */
+const BRIEF_MS = 3;
+const briefChildren = new Backoff();
+
+/** The checks of the children that have no pidfd. Any SIGCHLD runs them all. */
+const checks = new Set<() => void>();
+
+/**
+ * Reaps the child `pid` when it ends, without blocking, and gives its status.
+ * It is for a child of `posix.forkpty`; those of `spawn` are reaped already.
+ *
+ * ```ts
+ * import { posix, reap } from "@ptyscope/pty";
+ *
+ * const { pid, master } = posix.forkpty("true");
+ * console.log(await reap(pid));
+ * posix.close(master);
+ * ```
+ */
+export function reap(pid: number): Promise<Deno.CommandStatus> {
+  integer("pid", pid, [1, INT_MAX]);
+  return new Promise((resolve, reject) => {
+    onExit(
+      pid,
+      (end) => "status" in end ? resolve(end.status) : reject(end.error),
+    );
+  });
+}
+
+/**
+ * Calls `listener` in the very job that reaps `pid`, so that no one can signal
+ * the pid after it is free for another process. Keeps Deno alive until then.
+ */
+export function onExit(pid: number, listener: (end: Outcome) => void): void {
+  const pidfd = openPidfd(pid);
+  if (pidfd === -1) return onChildSignal(pid, listener);
+  const begin = performance.now();
+  const watch = new Watcher(pidfd, () => {
+    if (!pollNow(pidfd, READABLE)) return watch.want(READABLE);
+    if (performance.now() - begin < BRIEF_MS) briefChildren.note(false);
+    watch.close();
+    libc().close(pidfd);
+    const outcome = collect(pid);
+    // A child that has ended cannot be reaped until its debugger lets go of it.
+    if (outcome === null) onChildSignal(pid, listener);
+    else listener(outcome);
+  });
+  // Sleeping here would hold up any other pty.
+  if (!isIdle() || !briefChildren.allows()) return watch.want(READABLE);
+  // It is a miss unless the child turns out to be brief.
+  briefChildren.note(true);
+  watch.wantWithin(READABLE, BRIEF_MS);
+}
+
+function openPidfd(pid: number): number {
+  const number = platform.constants.SYS_pidfd_open;
+  if (number === undefined || forced("no-pidfd")) return -1;
+  // It fails before Linux 5.3, under some sandboxes, and when out of descriptors.
+  return libc().syscall!(BigInt(number), BigInt(pid), 0n);
+}
+
+function onChildSignal(pid: number, listener: (end: Outcome) => void): void {
+  const check = (): void => {
+    const outcome = checks.has(check) ? collect(pid) : null;
+    if (outcome === null) return;
+    checks.delete(check);
+    if (checks.size === 0) Deno.removeSignalListener("SIGCHLD", checkAll);
+    release();
+    listener(outcome);
+  };
+  // A signal listener does not keep Deno alive.
+  hold();
+  if (checks.size === 0) Deno.addSignalListener("SIGCHLD", checkAll);
+  checks.add(check);
+  // The child may have ended before anyone listened.
+  queueMicrotask(check);
+}
+
+function checkAll(): void {
+  for (const check of checks) check();
+}
+
+function collect(pid: number): Outcome | null {
+  try {
+    const result = waitpid(pid, platform.constants.WNOHANG);
+    if (result === null) return null;
+    const { success, code, signal } = result;
+    return { status: { success, code, signal } };
+  } catch (error) {
+    return { error };
+  }
+}
