@@ -100,6 +100,33 @@ const FROM_TERMINAL: readonly (readonly [RegExp, string])[] = [
   [/^\[\d*n/, "DSR: the terminal's status"],
 ];
 
+/** What an escape sequence means. */
+export interface SequenceMeaning {
+  readonly name: string;
+  readonly summary: string;
+  readonly parameters: readonly { value: string; meaning: string }[];
+  /** The topics that it asks about, such as `OSC 11`. */
+  readonly asks: readonly string[];
+  /** The topics that it answers. */
+  readonly answers: readonly string[];
+}
+
+/** What `sequence` means, if that is known. */
+export function explainSequence(
+  sequence: string,
+  from: "program" | "terminal",
+): SequenceMeaning | undefined {
+  const text = from === "program"
+    ? describeOutput(sequence)
+    : describeInput(sequence);
+  if (text === undefined) return undefined;
+  const [name, summary = text] = text.split(": ") as [string, string?];
+  const osc = /^\x1b\](1[01]|4;\d+);/.exec(sequence);
+  const topics = osc ? [`OSC ${osc[1]}`] : /^DA$/.test(name) ? ["DA1"] : [];
+  const [asks, answers] = from === "program" ? [topics, []] : [[], topics];
+  return { name, summary, parameters: [], asks, answers };
+}
+
 /** What an escape sequence from a program asks of the terminal. */
 export function describeOutput(sequence: string): string {
   const csi = /^\x1b\[([<-?]?)([\d;:]*)([ -/]*[@-~])$/.exec(sequence);
