@@ -4,7 +4,7 @@ import { type Attachment, throughGoBetween } from "./route.ts";
 
 // Names and arguments reach the script as parameters, never as its text.
 const SCRIPT = '[ -z "$1" ] || : <>"$1"; [ -z "$2" ] || cd -P "$2" || exit; ' +
-  'shift 2; exec /usr/bin/env "$@" 3>&-';
+  'shift 2; exec 3>&-; exec /usr/bin/env "$@"';
 
 /** Variables that a shell sets for its children, whether or not it got them. */
 const ADDED = ["PWD", "OLDPWD", "SHLVL", "_"];
