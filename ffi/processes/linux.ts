@@ -1,6 +1,6 @@
 import { numberedEntries, readHead, readLink } from "../calls/files.ts";
 import { decode } from "../../internal/strings.ts";
-import type { ProcessState, ProcessTable } from "./types.ts";
+import type { ProcessInfo, ProcessState, ProcessTable } from "./types.ts";
 
 const STATES: Readonly<Record<string, ProcessState>> = {
   R: "running",
@@ -15,17 +15,10 @@ export const linux: ProcessTable = {
   pids: () => numberedEntries("/proc") ?? [],
 
   info(pid) {
-    const stat = readHead(`/proc/${pid}/stat`, 512);
-    // The name may hold spaces, newlines and brackets, so the last ) ends it.
-    const match = stat && /^\d+ \((.*)\) (\S) (\d+) (\d+) /s.exec(decode(stat));
-    if (!match) return null;
-    return {
-      pid,
-      parent: Number(match[3]),
-      group: Number(match[4]),
-      name: match[1]!,
-      state: STATES[match[2]!] ?? "sleeping",
-    };
+    const stat = readStat(pid);
+    if (stat === null) return null;
+    const { parent, group, name, state } = stat;
+    return { pid, parent, group, name, state };
   },
 
   details(pid) {
@@ -36,3 +29,21 @@ export const linux: ProcessTable = {
     };
   },
 };
+
+/** What `/proc/<directory>/stat` says of a process or thread, or null. */
+export function readStat(
+  directory: number | string,
+): Omit<ProcessInfo, "pid"> & { terminal: number } | null {
+  const stat = readHead(`/proc/${directory}/stat`, 512);
+  // The name may hold spaces, newlines and brackets, so the last ) ends it.
+  const match = stat && /^\d+ \((.*)\) (\S) (.*)/s.exec(decode(stat));
+  if (!match) return null;
+  const [parent, group, , terminal] = match[3]!.split(" ", 4).map(Number);
+  return {
+    parent: parent!,
+    group: group!,
+    terminal: terminal!,
+    name: match[1]!,
+    state: STATES[match[2]!] ?? "sleeping",
+  };
+}

@@ -1,0 +1,273 @@
+// Who is blocked on a terminal. Only Linux can tell: /proc shows the system call
+// that each thread sleeps in, and its arguments. See proc_pid_syscall(5).
+
+import { cString, decode } from "../../internal/strings.ts";
+import { integer, text } from "../../internal/validate.ts";
+import { numberedEntries, readHead, readLink } from "../calls/files.ts";
+import { errno, libc } from "../libc/load.ts";
+import { platform } from "../platform/current.ts";
+import { linux, readStat } from "./linux.ts";
+import { foregroundGroupOf } from "./session.ts";
+
+/** Yes, no, or null for "cannot tell". */
+type Answer = boolean | null;
+
+/** How a system call names the descriptors that it waits for. */
+type Wait =
+  | "read"
+  | "sendfile"
+  | "select"
+  | "poll"
+  | "epoll"
+  | "restart"
+  | "io_uring";
+type Syscalls = Readonly<Record<number, Wait>>;
+
+const X86_64: Syscalls = {
+  0: "read",
+  7: "poll",
+  19: "read", // readv
+  23: "select",
+  40: "sendfile",
+  219: "restart", // restart_syscall
+  232: "epoll", // epoll_wait
+  270: "select", // pselect6
+  271: "poll", // ppoll
+  275: "read", // splice
+  281: "epoll", // epoll_pwait
+  327: "read", // preadv2
+  426: "io_uring", // io_uring_enter
+  441: "epoll", // epoll_pwait2
+};
+
+const ARM64: Syscalls = {
+  22: "epoll", // epoll_pwait
+  63: "read",
+  65: "read", // readv
+  71: "sendfile",
+  72: "select", // pselect6
+  73: "poll", // ppoll
+  76: "read", // splice
+  128: "restart", // restart_syscall
+  286: "read", // preadv2
+  426: "io_uring", // io_uring_enter
+  441: "epoll", // epoll_pwait2
+};
+
+const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLIN } =
+  platform.constants;
+/** POLLIN or POLLRDNORM. epoll uses the same bits. */
+const INPUT = POLLIN | 0x40;
+const POLLFD = platform.structs["struct pollfd"];
+/** Sets larger than this are not searched, to keep each look short. */
+const MAX_SET_BYTES = 0x20000;
+
+let syscalls: Syscalls | null | undefined;
+
+/**
+ * Whether the process `pid` is blocked until there is input on `terminal`, the
+ * path of its terminal: in a read of it, or in a `select`, `poll` or `epoll`
+ * that includes it. A process that is running, stopped or gone is not waiting.
+ *
+ * Gives null where that cannot be told: outside Linux, without its `/proc`, and
+ * for a process that this one may not trace.
+ *
+ * ```ts
+ * import { isWaitingForInput, spawn } from "@ptyscope/pty";
+ *
+ * await using child = spawn("sh", { args: ["-c", "cat | sort"] });
+ * for (const { pid, name } of child.pty.processes) {
+ *   console.log(name, isWaitingForInput(pid, child.pty.name));
+ * }
+ * ```
+ */
+export function isWaitingForInput(
+  pid: number,
+  terminal: string,
+): boolean | null {
+  integer("pid", pid);
+  text("terminal", terminal);
+  if (kernelSyscalls() === null) return null;
+  const threads = numberedEntries(`/proc/${pid}/task`);
+  // With hidepid, /proc leaves out the processes of other users.
+  if (threads === null) return pid > 0 && libc().getpgid(pid) >= 0 && null;
+  return some(threads, (id) => threadWaits(`${pid}/task/${id}`, terminal));
+}
+
+/**
+ * Whether a program has read all that it can from the pty `master`, whose slave
+ * is at `name`, and is blocked until there is more.
+ */
+export function waitingForInputOf(master: number, name: string): Answer {
+  if (Deno.build.os !== "linux") return null;
+  // This comes first: a reader that is still asleep after it has had everything.
+  const seen = withFile(name, askSlave);
+  if (seen !== null) return seen;
+  if (kernelSyscalls() === null) return null;
+  return some(possibleReaders(master, name), (p) => isWaitingForInput(p, name));
+}
+
+/** What the terminal itself can tell, which needs no right to trace anyone. */
+function askSlave(slave: number): Answer {
+  const { poll, read } = libc();
+  // Linux hands typed bytes across on a worker thread, and a poll waits for it.
+  const pollfd = Int32Array.of(slave, POLLIN);
+  if (poll(pollfd, 1n, 0) > 0) return false;
+  // It lets one reader in at a time, and turns away even a read of nothing.
+  const refused = read(slave, pollfd, 0n) === -1;
+  return refused && errno() === platform.errno.EAGAIN ? true : null;
+}
+
+/**
+ * The foreground group, and those who read the terminal as their standard input
+ * and have no controlling terminal, as under `su -c` or `setsid`.
+ */
+function* possibleReaders(master: number, name: string): Generator<number> {
+  const { getpgid } = libc();
+  const group = foregroundGroupOf(master);
+  // The leader is the likeliest, and asking it first saves the search.
+  if (group !== null) yield group;
+  for (const pid of linux.pids()) {
+    if (pid === group) continue;
+    const own = getpgid(pid);
+    // Kernel threads, often most of the list, are in group 0.
+    if (own <= 0) continue;
+    if (
+      own === group ||
+      readLink(`/proc/${pid}/fd/0`) === name && readStat(pid)?.terminal === 0
+    ) yield pid;
+  }
+}
+
+/** The kernel's numbers, which under an emulator are not those of Deno's build. */
+function kernelSyscalls(): Syscalls | null {
+  if (syscalls !== undefined) return syscalls;
+  // A /proc that belongs to another pid namespace describes other processes.
+  const usable = Deno.build.os === "linux" &&
+    readLink("/proc/self") === String(Deno.pid);
+  // A thread that reads its own file sees the number of read(2).
+  const own = usable ? readText("thread-self/syscall").split(" ")[0] : "";
+  return syscalls = own === "0" ? X86_64 : own === "63" ? ARM64 : null;
+}
+
+/** `thread` is its directory under /proc. */
+function threadWaits(thread: string, terminal: string): Answer {
+  const line = readText(`${thread}/syscall`);
+  const answer = line === "" ? null : callWaits(line, thread, terminal);
+  if (answer === false) return false;
+  // A stopped thread still shows the call that it was in. One that has woken
+  // may have reused the memory that was searched.
+  return readStat(thread)?.state === "sleeping" &&
+    readText(`${thread}/syscall`) === line && answer;
+}
+
+/** `line` has the call's number, six arguments, and the stack and code pointers. */
+function callWaits(line: string, thread: string, terminal: string): Answer {
+  const [number, first = 0, second = 0, , , , , stack] = line.split(" ")
+    .map(Number);
+  if (stack === undefined) return false;
+  // A 32-bit program has other numbers for its calls.
+  if (stack < 2 ** 32) return null;
+  // An epoll set lists a member under the number that it had when it was added,
+  // which may by now lead back to the set.
+  const visited = new Set<number>();
+  const leadsToTerminal = (fd: number): Answer => {
+    if (visited.has(fd)) return false;
+    visited.add(fd);
+    const target = readLink(`/proc/${thread}/fd/${fd}`) ?? "";
+    if (target === "anon_inode:[eventpoll]") {
+      return some(epollSet(thread, fd), leadsToTerminal);
+    }
+    // The path is longer for a process in a chroot.
+    return target.endsWith(terminal) || target.endsWith("/dev/tty");
+  };
+  const polls = (): Answer =>
+    some(pollSet(thread, first, second), leadsToTerminal);
+  switch (syscalls![number!]) {
+    case "read":
+    case "epoll":
+      return leadsToTerminal(first);
+    case "sendfile":
+      return leadsToTerminal(second);
+    case "select":
+      return some(selectSet(thread, first, second), leadsToTerminal);
+    case "poll":
+      return polls();
+    case "restart": {
+      // After a stop, a poll or a sleep goes on here with its old arguments.
+      const sleepsIn = readText(`${thread}/wchan`);
+      return sleepsIn.length < 2 ? null : sleepsIn.includes("poll") && polls();
+    }
+    case "io_uring":
+      return null;
+    default:
+      return false;
+  }
+}
+
+/** The descriptors that an epoll set watches for input. */
+function epollSet(thread: string, fd: number): number[] | null {
+  const list = readText(`${thread}/fdinfo/${fd}`, MAX_SET_BYTES);
+  if (list.length >= MAX_SET_BYTES) return null;
+  return [...list.matchAll(/^tfd: +(\d+) events: +(\w+)/gm)]
+    .filter(([, , events]) => parseInt(events!, 16) & INPUT)
+    .map(([, member]) => Number(member));
+}
+
+/** The descriptors in an array of `struct pollfd` that ask for input. */
+function pollSet(thread: string, at: number, count: number): number[] | null {
+  const set = readMemory(thread, at, count * POLLFD.size);
+  return set && upTo(count)
+    .filter((i) => set.getInt16(i * POLLFD.size + POLLFD.events, true) & INPUT)
+    .map((i) => set.getInt32(i * POLLFD.size + POLLFD.fd, true));
+}
+
+/** The descriptors in an `fd_set`. */
+function selectSet(thread: string, count: number, at: number): number[] | null {
+  if (at === 0) return [];
+  const set = readMemory(thread, at, Math.ceil(count / 8));
+  return set && upTo(count).filter((fd) => set.getUint8(fd >> 3) >> fd % 8 & 1);
+}
+
+function readMemory(thread: string, at: number, size: number): DataView | null {
+  if (size > MAX_SET_BYTES) return null;
+  const bytes = new Uint8Array(size);
+  const count = size && withFile(
+    `/proc/${thread}/mem`,
+    (fd) => libc().pread(fd, bytes, BigInt(size), BigInt(at)),
+  );
+  return count === size ? new DataView(bytes.buffer) : null;
+}
+
+/** A file under /proc. Empty if it cannot be read. */
+function readText(path: string, limit = 256): string {
+  const bytes = readHead(`/proc/${path}`, limit);
+  return bytes === null ? "" : decode(bytes);
+}
+
+/** Lends a descriptor to `use`, unseen by `posix.observe`, since this is polled. */
+function withFile<T>(path: string, use: (fd: number) => T): T | null {
+  const flags = O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
+  const fd = libc().open(cString(path), flags);
+  if (fd === -1) return null;
+  try {
+    return use(fd);
+  } finally {
+    libc().close(fd);
+  }
+}
+
+/** True if any is true; else null if any, or the list itself, is unknown. */
+function some<T>(list: Iterable<T> | null, test: (item: T) => Answer): Answer {
+  let answer = list === null ? null : false;
+  for (const item of list ?? []) {
+    const result = test(item);
+    if (result) return true;
+    if (result === null) answer = null;
+  }
+  return answer;
+}
+
+function upTo(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
