@@ -72,6 +72,8 @@ export const LIBC_SYMBOLS = {
   close: FD,
   // ssize_t read(int fd, void *buf, size_t count);
   read: IO,
+  // ssize_t pread(int fd, void *buf, size_t count, off_t offset);
+  pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
   // ssize_t write(int fd, const void *buf, size_t count);
   write: IO,
   // int pipe(int fds[2]);
@@ -211,6 +213,19 @@ export const LIBC_SYMBOLS = {
   // int proc_pidinfo(int pid, int flavor, uint64_t arg, void *buffer, int size);
   proc_pidinfo: {
     parameters: ["i32", "i32", "u64", "buffer", "i32"],
+    result: "i32",
+    optional: true,
+  },
+  // int proc_pidfdinfo(int pid, int fd, int flavor, void *buffer, int size);
+  proc_pidfdinfo: {
+    parameters: ["i32", "i32", "i32", "buffer", "i32"],
+    result: "i32",
+    optional: true,
+  },
+  // int sysctl(int *name, u_int length, void *old, size_t *oldsize,
+  //            void *new, size_t newsize);
+  sysctl: {
+    parameters: ["buffer", "u32", "buffer", "buffer", "pointer", "usize"],
     result: "i32",
     optional: true,
   },
