@@ -51,9 +51,10 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     });
 
   root.command("probe")
-    .description("what this system's libc does, beside what the manuals say")
+    .description("check the library and libc on this system, for a bug report")
     .allowExcessArguments(false)
-    .option("--json", "print JSON")
+    .option("--all", "show every check, not only what differs")
+    .option("--json", "print every check as JSON")
     .action(async (options) => {
       const { probe } = await import("./probe/command.ts");
       code = await probe(options);
