@@ -1,5 +1,8 @@
 import { mistyped } from "../../internal/validate.ts";
 import { PtyProcess } from "../../mod.ts";
+import type { Position as CursorPosition } from "../emulator/cell.ts";
+import { Emulator } from "../emulator/emulator.ts";
+import { type SvgOptions, toSvg } from "../emulator/svg.ts";
 import { Backlog } from "./backlog.ts";
 import { explain } from "./error.ts";
 import { Feed } from "./feed.ts";
@@ -11,7 +14,6 @@ import {
   type WaitOptions,
 } from "./options.ts";
 import { type ExpectResult, Matcher, type Pattern } from "./pattern.ts";
-import { type CursorPosition, Screen } from "./screen.ts";
 
 /** How a child ended, and what it wrote last. */
 export interface ExitResult extends Deno.CommandStatus {
@@ -54,7 +56,9 @@ export class Driver implements AsyncDisposable {
   readonly child: PtyProcess;
   readonly #timeout: number;
   readonly #backlog: Backlog;
-  readonly #screen = new Screen((answer) => this.#reply(answer));
+  readonly #screen = new Emulator({
+    onAnswer: (answer) => this.#reply(answer),
+  });
   readonly #feed: Feed;
   #searching = false;
   #pendingReplies = 0;
@@ -100,7 +104,9 @@ export class Driver implements AsyncDisposable {
    * @throws {TypeError} For a key that a terminal cannot send.
    */
   press(key: string): Promise<void> {
-    return this.send(encodeKey(key, this.#screen.applicationCursor));
+    return this.send(
+      encodeKey(key, this.#screen.modes.applicationCursorKeysMode),
+    );
   }
 
   /**
@@ -144,6 +150,11 @@ export class Driver implements AsyncDisposable {
   /** Where the cursor is on that screen. */
   cursor(): CursorPosition {
     return this.#sizedScreen().cursor;
+  }
+
+  /** A picture of the screen, as an SVG document. */
+  svg(options: SvgOptions = {}): string {
+    return toSvg(this.#sizedScreen(), options);
   }
 
   /** Waits until {@linkcode Driver.screen} has `pattern`. It consumes nothing. */
@@ -212,7 +223,7 @@ export class Driver implements AsyncDisposable {
   }
 
   /** The screen, at the size that we or the child last gave the pty. */
-  #sizedScreen(): Screen {
+  #sizedScreen(): Emulator {
     unlessClosed(() => this.#screen.resize(this.child.pty.size));
     return this.#screen;
   }

@@ -20,4 +20,6 @@ export { drive, Driver, type ExitResult } from "./driver.ts";
 export { ExpectError, type ExpectErrorDetails } from "./error.ts";
 export type { DriveOptions, WaitOptions } from "./options.ts";
 export type { ExpectResult, Pattern } from "./pattern.ts";
-export type { CursorPosition } from "./screen.ts";
+export type { Position as CursorPosition } from "../emulator/cell.ts";
+export type { SvgOptions } from "../emulator/svg.ts";
+export type { Theme, ThemeOption } from "../emulator/theme.ts";

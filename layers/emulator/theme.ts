@@ -1,0 +1,77 @@
+import { mistyped } from "../../internal/validate.ts";
+
+/** A terminal's colours, each as `"#rrggbb"`. */
+export interface Theme {
+  /** The colour of plain text. */
+  foreground: string;
+  /** The colour behind plain text. */
+  background: string;
+  /** The colours by their index. One that is missing has its default. */
+  palette: readonly (string | undefined)[];
+}
+
+/** A built-in theme, or the colours in which one differs from `"dark"`. */
+export type ThemeOption = "dark" | "light" | Partial<Theme>;
+
+// deno-fmt-ignore
+const DARK: Theme = {
+  foreground: "#ffffff",
+  background: "#000000",
+  palette: [
+    "#14181f", "#ff7b72", "#7ee787", "#e3b341", "#79b8ff", "#d2a8ff", "#56d4dd", "#dce2ea",
+    "#6e7681", "#ffa198", "#aff5b4", "#f8e3a1", "#a5d6ff", "#e2c5ff", "#b3f0ff", "#ffffff",
+  ],
+};
+// deno-fmt-ignore
+const LIGHT: Theme = {
+  foreground: "#000000",
+  background: "#ffffff",
+  palette: [
+    "#24292f", "#cf222e", "#1a7f37", "#9a6700", "#0969da", "#8250df", "#1b7c83", "#d0d7de",
+    "#57606a", "#fa4549", "#2da44e", "#bf8700", "#218bff", "#a475f9", "#3192aa", "#ffffff",
+  ],
+};
+
+/** Fills in the defaults. Throws for anything that is not a colour. */
+export function validTheme(option: ThemeOption = "dark"): Theme {
+  if (option === "dark") return DARK;
+  if (option === "light") return LIGHT;
+  if (typeof option !== "object" || option === null) {
+    throw mistyped("theme", '"dark", "light" or an object', option);
+  }
+  const {
+    foreground = DARK.foreground,
+    background = DARK.background,
+    palette = [],
+  } = option;
+  if (!Array.isArray(palette)) throw mistyped("palette", "an array", palette);
+  return {
+    foreground: validColor("foreground", foreground),
+    background: validColor("background", background),
+    palette: palette.map((color, index) =>
+      color === undefined ? color : validColor(`palette[${index}]`, color)
+    ),
+  };
+}
+
+/** The colour at `index`, from 0 to 255. From 16 on, the defaults are xterm's. */
+export function paletteColor({ palette }: Theme, index: number): string {
+  const listed = palette[index] ?? DARK.palette[index];
+  if (listed !== undefined) return listed;
+  if (index >= 232) return hexColor((8 + 10 * (index - 232)) * 0x010101);
+  const level = (place: number): number => {
+    const step = Math.floor((index - 16) / place) % 6;
+    return step && 55 + 40 * step;
+  };
+  return hexColor(level(36) << 16 | level(6) << 8 | level(1));
+}
+
+/** 0xrrggbb as `"#rrggbb"`. */
+export function hexColor(rgb: number): string {
+  return `#${rgb.toString(16).padStart(6, "0")}`;
+}
+
+function validColor(name: string, color: unknown): string {
+  if (typeof color === "string" && /^#[\da-f]{6}$/i.test(color)) return color;
+  throw mistyped(name, 'a colour such as "#336699"', color);
+}
