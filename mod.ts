@@ -21,6 +21,7 @@ export type {
   ProcessInfo,
   ProcessState,
 } from "./ffi/processes/types.ts";
+export { isWaitingForInput } from "./ffi/processes/waiting.ts";
 export type { ProgramOptions } from "./ffi/spawn/program.ts";
 export type {
   Termios,
