@@ -28,7 +28,6 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .allowExcessArguments()
     .option("--step", "start with nothing open, and make each call yourself")
     .option("--prefix <key>", "the key for the inspector's own keys", "ctrl-g")
-    .option("--show-passwords", "do not mask input typed while echo is off")
     .action(async (options, { args: [unknown] }) => {
       if (unknown !== undefined) {
         throw new UsageError(
@@ -60,7 +59,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       code = await probe(options);
     });
 
-  root.command("run")
+  const runCommand = root.command("run")
     .description("give a program a terminal and relay it, as script(1) does")
     .usage("[options] -- command...")
     .argument("[command...]")
@@ -70,14 +69,6 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       "a fixed size (default: this terminal's, or 80x24)",
       size,
     )
-    .option("--record <file>", "record an asciicast")
-    .addOption(
-      new Option("--format <version>", "the recording's format (default: v3)")
-        .choices(["v2", "v3"]),
-    )
-    .option("--record-input", "record what is typed too, passwords included")
-    .option("--overwrite", "replace the recording if it exists")
-    .option("--title <text>", "the recording's title")
     .action(async (words: string[], options) => {
       const command = words.length > 0
         ? [...words, ...args.slice(split)]
@@ -85,6 +76,9 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       const { run } = await import("./run/command.ts");
       code = await run(command, options);
     });
+
+  addEvidenceOptions(root);
+  addEvidenceOptions(runCommand);
 
   root.command("play")
     .description("replay an asciicast")
@@ -110,6 +104,21 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     throw new UsageError(message);
   }
   return code;
+}
+
+/** Adds the options that keep a session in a file. */
+function addEvidenceOptions(command: Command): void {
+  command
+    .option("--trace <file>", "write the calls and the wire as plain text")
+    .option("--show-passwords", "do not mask input typed while echo is off")
+    .option("--record <file>", "record an asciicast")
+    .addOption(
+      new Option("--format <version>", "the recording's format (default: v3)")
+        .choices(["v2", "v3"]),
+    )
+    .option("--record-input", "record what is typed too, passwords included")
+    .option("--title <text>", "the recording's title")
+    .option("--overwrite", "replace the recording or the trace if it exists");
 }
 
 function positive(text: string): number {
