@@ -103,12 +103,18 @@ function drawPanel(
     });
   } else if (panel === "modes") {
     drawModes(canvas, rect, {
-      pair,
+      readings: pair.readings,
       selected: focused ? view.mode : undefined,
     });
   } else if (panel === "processes") {
-    const selected = focused ? selectedProcess(pair, view.pid)?.pid : undefined;
-    drawProcesses(canvas, rect, { pair, selected });
+    const selected = focused
+      ? selectedProcess(pair.readings, view.pid)?.pid
+      : undefined;
+    drawProcesses(canvas, rect, {
+      readings: pair.readings,
+      child: pair.child,
+      selected,
+    });
   } else {
     drawWire(canvas, rect, {
       entries: view.paused ?? pair.wire.entries,

@@ -79,7 +79,7 @@ test("every mode can be selected, seen and explained at 80×24", async () => {
     modeNames(termios).toSorted(),
     Object.keys(termios).toSorted(),
   );
-  it.press("\x07l\x1b[D");
+  it.press("\x07l/icrnl\r\x1b[D");
   for (const name of modeNames(termios)) {
     const screen = it.press("\x1b[C");
     assert.match(

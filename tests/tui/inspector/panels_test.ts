@@ -77,11 +77,11 @@ test("jobs are listed, and take the signals that are sent", async () => {
   await using ui = launch([]);
   await ui.see("│$ ");
   ui.type("sleep 600\r");
-  const [, pid] = await ui.see(/▶ (\d+) +\1 sleep /);
+  const [, pid] = await ui.see(/▶ (\d+) +sleep /);
   ui.type("\x1a");
-  await ui.see(new RegExp(`│ +${pid} +${pid} sleep +stopped`));
+  await ui.see(new RegExp(`│ +${pid} +sleep +stopped`));
   ui.type("\x07p\x1b[FC");
-  await ui.see(new RegExp(`${pid} sleep +sleeping`));
+  await ui.see(new RegExp(`${pid} +sleep +sleeping`));
   ui.type("snope\r");
   await ui.see("no such signal");
   ui.type("gsterm\r");

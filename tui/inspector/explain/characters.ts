@@ -16,6 +16,11 @@ export function caret(byte: number): string {
     : String.fromCharCode(byte);
 }
 
+/** The key that sends `byte`, such as `Ctrl-C`. */
+export function keyName(byte: number): string {
+  return byte < 0x20 ? `Ctrl-${caret(byte)[1]}` : caret(byte);
+}
+
 /** The ASCII name of a control character, such as `ETX`. */
 export function controlName(byte: number): string {
   return CONTROLS[byte] ?? "DEL";

@@ -1,10 +1,40 @@
-import type { Termios } from "../../../mod.ts";
+import { posix, type Termios } from "../../../mod.ts";
+import { keyName } from "./characters.ts";
 
 /** The name of a flag or control character. */
 export type ModeName = keyof Termios;
 
 const GROUPS = {
-  Local: {
+  input: {
+    ICRNL: "turn a typed CR, which Enter sends, into NL",
+    INLCR: "turn a typed NL into CR",
+    IGNCR: "drop a typed CR",
+    IXON: "VSTOP and VSTART stop and restart output",
+    IXANY: "any typed byte restarts stopped output",
+    IXOFF: "send VSTOP when the input queue is nearly full",
+    IUTF8: "VERASE removes a whole UTF-8 character",
+    ISTRIP: "clear the top bit of each typed byte",
+    IUCLC: "turn typed capitals into lower case, with IEXTEN",
+    IMAXBEL: "ring the bell when the input queue is full",
+    IGNBRK: "ignore a break on a serial line",
+    BRKINT: "a break flushes the queues and sends SIGINT",
+    IGNPAR: "ignore bytes with a parity error",
+    PARMRK: "mark parity errors, and double each typed 0xff",
+    INPCK: "check the parity of input",
+  },
+  output: {
+    OPOST: "process output; the other output flags need it",
+    ONLCR: "turn NL into CR NL on output",
+    OCRNL: "turn CR into NL on output",
+    ONOCR: "drop a CR written in the first column",
+    ONLRET: "take NL to return the carriage as well",
+    OLCUC: "turn lower case into capitals on output",
+    TAB3: "expand tabs to spaces on output",
+    OFILL: "delay with fill bytes rather than time",
+    OFDEL: "the fill byte is DEL rather than NUL",
+    ONOEOT: "drop ^D from output",
+  },
+  local: {
     ICANON: "collect input into lines, which can be edited before Enter",
     ECHO: "the kernel copies input back to the screen",
     ISIG: "VINTR, VQUIT and VSUSP become signals for the foreground group",
@@ -24,36 +54,7 @@ const GROUPS = {
     ALTWERASE: "VWERASE stops at punctuation",
     NOKERNINFO: "VSTATUS prints nothing",
   },
-  Input: {
-    ICRNL: "turn a typed CR, which Enter sends, into NL",
-    INLCR: "turn a typed NL into CR",
-    IGNCR: "drop a typed CR",
-    IXON: "VSTOP and VSTART stop and restart output",
-    IXANY: "any typed byte restarts stopped output",
-    IXOFF: "send VSTOP when the input queue is nearly full",
-    IUTF8: "VERASE removes a whole UTF-8 character",
-    ISTRIP: "clear the top bit of each typed byte",
-    IUCLC: "turn typed capitals into lower case, with IEXTEN",
-    IMAXBEL: "ring the bell when the input queue is full",
-    IGNBRK: "ignore a break on a serial line",
-    BRKINT: "a break flushes the queues and sends SIGINT",
-    IGNPAR: "ignore bytes with a parity error",
-    PARMRK: "mark parity errors, and double each typed 0xff",
-    INPCK: "check the parity of input",
-  },
-  Output: {
-    OPOST: "process output; the other output flags need it",
-    ONLCR: "turn NL into CR NL on output",
-    OCRNL: "turn CR into NL on output",
-    ONOCR: "drop a CR written in the first column",
-    ONLRET: "take NL to return the carriage as well",
-    OLCUC: "turn lower case into capitals on output",
-    TAB3: "expand tabs to spaces on output",
-    OFILL: "delay with fill bytes rather than time",
-    OFDEL: "the fill byte is DEL rather than NUL",
-    ONOEOT: "drop ^D from output",
-  },
-  Control: {
+  control: {
     CS8: "characters have eight bits",
     CREAD: "enable the receiver",
     CSTOPB: "use two stop bits on a serial line",
@@ -63,7 +64,7 @@ const GROUPS = {
     CLOCAL: "ignore the modem's control lines",
     CRTSCTS: "use hardware flow control on a serial line",
   },
-  Characters: {
+  keys: {
     VINTR: "sends SIGINT, under ISIG",
     VQUIT: "sends SIGQUIT, under ISIG",
     VSUSP: "sends SIGTSTP, under ISIG",
@@ -88,14 +89,14 @@ const GROUPS = {
 
 /** What each mode does, in a line. */
 export const MEANINGS: Readonly<Record<ModeName, string>> = {
-  ...GROUPS.Local,
-  ...GROUPS.Input,
-  ...GROUPS.Output,
-  ...GROUPS.Control,
-  ...GROUPS.Characters,
+  ...GROUPS.local,
+  ...GROUPS.input,
+  ...GROUPS.output,
+  ...GROUPS.control,
+  ...GROUPS.keys,
 };
 
-/** The modes that this system has, by group, the most telling first. */
+/** The modes that this system has, by group, the most telling of each first. */
 export function modeGroups(modes: Termios): [string, ModeName[]][] {
   return Object.entries(GROUPS).map(([title, group]) => [
     title,
@@ -112,4 +113,20 @@ export function modeNames(modes: Termios): ModeName[] {
 export function styleOf({ ICANON, ISIG, ECHO }: Termios): string {
   if (ICANON) return ECHO ? "cooked" : "password";
   return ISIG ? "cbreak" : "raw";
+}
+
+/** What the modes mean to someone at the keyboard, the weightiest clause first. */
+export function describeModes(modes: Termios): string[] {
+  const { ICANON, ECHO, ISIG, IXON, OPOST, ONLCR, VINTR, VSTOP } = modes;
+  const isSet = (key: number): boolean => key !== posix._POSIX_VDISABLE;
+  const staircase = OPOST && ONLCR ? [] : ["NL gets no CR"];
+  if (modes.EXTPROC) return ["no editing, echo or signal keys", ...staircase];
+  const reads = ICANON ? "whole lines" : "key by key";
+  const interrupt = ISIG ? "interrupts" : "is only a byte";
+  return [
+    `${reads}, ${ECHO ? "echoed" : "not echoed"}`,
+    isSet(VINTR) ? `${keyName(VINTR)} ${interrupt}` : "no key interrupts",
+    ...staircase,
+    ...IXON && isSet(VSTOP) ? [`${keyName(VSTOP)} stops output`] : [],
+  ];
 }

@@ -19,8 +19,10 @@ export const PROCESSES_KEYS: readonly Binding[] = [
   movement("select", {
     help: "select a process",
     move({ view, inspector: { current } }, by): void {
-      const processes = listProcesses(current);
-      const index = processes.indexOf(selectedProcess(current, view.pid)!);
+      const processes = listProcesses(current.readings);
+      const index = processes.indexOf(
+        selectedProcess(current.readings, view.pid)!,
+      );
       view.pid = processes[clamp(index + by, [0, processes.length - 1])]?.pid;
     },
   }),
@@ -55,7 +57,7 @@ export const PROCESSES_KEYS: readonly Binding[] = [
 function sender(
   { view, inspector: { current } }: Context,
 ): (signal: string) => void {
-  const pid = view.pid = selectedProcess(current, view.pid)?.pid;
+  const pid = view.pid = selectedProcess(current.readings, view.pid)?.pid;
   if (pid === undefined) {
     throw new Error("Cannot send a signal: the pair has no process");
   }

@@ -2,66 +2,62 @@ import type { Termios } from "../../../mod.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import { clamp, type Rect } from "../../screen/rect.ts";
 import { STYLE } from "../../screen/style.ts";
-import { flow, type Line, span, wrap } from "../../screen/text.ts";
+import { flow, type Line, pad, span, wrap } from "../../screen/text.ts";
 import { formatSize } from "../explain/calls.ts";
 import { modeValue } from "../explain/characters.ts";
-import { modeGroups, type ModeName, modeNames } from "../explain/modes.ts";
-import type { Pair } from "../state/pair.ts";
+import {
+  describeModes,
+  modeGroups,
+  type ModeName,
+  styleOf,
+} from "../explain/modes.ts";
+import type { Readings } from "../state/readings.ts";
 
 /** Options for {@linkcode drawModes}. */
 export interface ModesOptions {
-  pair: Pair;
+  readings?: Readings;
+  pair?: { readings: Readings };
   /** The mode to mark. With one, every mode is listed, scrolled to it. */
   selected?: ModeName;
-  /** The modes that come first when not all of them fit. */
-  featured?: readonly ModeName[];
 }
 
-const FEATURED: readonly ModeName[] = [
-  ...["ICANON", "ECHO", "ISIG", "IXON", "ICRNL", "OPOST", "ONLCR", "IEXTEN"],
-  ...["VINTR", "VEOF", "VSUSP", "VERASE", "VMIN", "VTIME"],
-] as ModeName[];
+/** The modes that are listed whether they are on or off. */
+const FEATURED: Readonly<Record<string, readonly ModeName[]>> = {
+  input: ["ICRNL", "IXON"],
+  output: ["OPOST", "ONLCR"],
+  local: ["ICANON", "ECHO", "ISIG"],
+  keys: ["VINTR", "VEOF", "VSUSP", "VERASE"],
+};
+const LABEL_WIDTH = 7;
+const SAMPLED = "Modes are sampled: a brief change can be missed.";
 
-/** Draws the flags and control characters, the window size and the queues. */
+/** The note for the panel's border. */
+export function modesNote({ modes, closed }: Readings): string {
+  return modes && !closed ? `${styleOf(modes)}, sampled` : "";
+}
+
+/** Draws the modes in words and as flags, the window size and the queues. */
 export function drawModes(
   canvas: Canvas,
   rect: Rect,
-  { pair, selected, featured = FEATURED }: ModesOptions,
+  { pair, readings = pair!.readings, selected }: ModesOptions,
 ): void {
-  const { modes, changed } = pair.readings;
-  const { width } = rect;
-  if (modes === null || pair.pty === null) {
-    const text = "Modes are read through the master, and none is open.";
-    return canvas.lines(rect, wrap([span(text, STYLE.faint)], width));
+  const { modes } = readings;
+  if (modes === null || readings.closed) {
+    const text = "The pair is not open, so it has no modes to read.";
+    return canvas.lines(rect, wrap([span(text, STYLE.faint)], rect.width));
   }
   const item = (name: ModeName): Line => {
-    const on = modes[name] !== false;
-    const usual = on ? STYLE.plain : STYLE.faint;
-    const resting = changed.has(name) ? STYLE.changed : usual;
-    return [
-      span(label(name, modes), name === selected ? STYLE.badge : resting),
-    ];
+    const usual = modes[name] === false ? STYLE.faint : STYLE.plain;
+    const resting = readings.changed.has(name) ? STYLE.changed : usual;
+    const style = name === selected ? STYLE.badge : resting;
+    return [span(label(name, modes), style)];
   };
-  const room = Math.max(1, rect.height - 1);
-  const all = listAll(modes, { width, item });
-  let lines = all;
-  if (selected) {
-    const row = all.findIndex((line) =>
-      line.some(({ style }) => style === STYLE.badge)
-    );
-    lines = all.slice(clamp(row - (room >> 1), [0, all.length - room]));
-  } else if (all.length > room) {
-    const rest = modeNames(modes).filter((name) => modes[name] === true);
-    const order = [
-      ...featured.slice(0, 8),
-      ...changed.keys(),
-      ...featured,
-      ...rest,
-      ...modeNames(modes),
-    ];
-    lines = flow([...new Set(order)].map(item), { width });
-  }
-  canvas.lines(rect, [...lines.slice(0, room), gauges(pair)]);
+  const room = { ...rect, height: Math.max(1, rect.height - 1) };
+  const lines = selected
+    ? everyMode(modes, { room, item, selected })
+    : overview(modes, { room, item, changed: readings.changed });
+  canvas.lines(rect, [...lines, gauges(readings)]);
 }
 
 /** The mode that is `rows` below `from`, when all are listed in `width`. */
@@ -69,23 +65,106 @@ export function modeBelow(
   modes: Termios,
   { from, rows, width }: { from: ModeName; rows: number; width: number },
 ): ModeName {
-  const item = (name: ModeName): Line => [span(label(name, modes))];
-  const names = modeNames(modes);
-  const grid = listAll(modes, { width, item }).map((line) =>
-    names.filter((name) => line.some(({ text }) => text === label(name, modes)))
-  ).filter((row) => row.length > 0);
-  const y = grid.findIndex((row) => row.includes(from));
-  const target = grid[clamp(y + rows, [0, grid.length - 1])]!;
-  return target[grid[y]!.indexOf(from)] ?? target.at(-1)!;
+  const all = grid(modes, width).flatMap(({ rows }) => rows);
+  const y = all.findIndex((row) => row.includes(from));
+  const target = all[clamp(y + rows, [0, all.length - 1])]!;
+  return target[all[y]!.indexOf(from)] ?? target.at(-1)!;
 }
 
-function listAll(
+interface Listing {
+  room: Rect;
+  item(name: ModeName): Line;
+}
+
+/** The fullest account of what matters now that fits. */
+function overview(
   modes: Termios,
-  { width, item }: { width: number; item(name: ModeName): Line },
+  { room, item, changed }: Listing & Pick<Readings, "changed">,
 ): Line[] {
-  return modeGroups(modes).flatMap(([title, names]) =>
-    flow([[span(`${title}:`, STYLE.strong)], ...names.map(item)], { width })
-  );
+  const { width, height } = room;
+  const groups = modeGroups(modes).flatMap(([title, names]): Line[][] => {
+    const featured = FEATURED[title];
+    if (featured === undefined) return [];
+    const fresh = names.filter((name) => changed.has(name));
+    const on = names.filter((name) => modes[name] === true);
+    const counts = title === "keys" && !modes.ICANON ? ["VMIN", "VTIME"] : [];
+    const listed = new Set([...featured, ...fresh, ...on, ...counts]);
+    const items = [...listed as Set<ModeName>].map(item);
+    return [
+      flow(items, { width: width - LABEL_WIDTH }).map((line, index) => [
+        span((index === 0 ? title : "").padEnd(LABEL_WIDTH), STYLE.accent),
+        ...line,
+      ]),
+    ];
+  });
+  const short = groups.map(([first]) => first!);
+  const flags = short.slice(0, -1);
+  const all = words(modes, { width });
+  const note = wrap([span(SAMPLED, STYLE.faint)], width);
+  const forms = [
+    [...all, [], ...groups.flat(), [], ...note],
+    [...all, [], ...groups.flat(), ...note],
+    [...all, ...groups.flat(), ...note],
+    [...all, ...groups.flat()],
+    [...all, ...short],
+  ];
+  return forms.find(({ length }) => length <= height) ??
+    [...words(modes, { width, height: height - flags.length }), ...flags]
+      .slice(-height);
+}
+
+/** As many clauses about the modes as fit. */
+function words(
+  modes: Termios,
+  { width, height = Infinity }: { width: number; height?: number },
+): Line[] {
+  const clauses = describeModes(modes);
+  for (; clauses.length > 0; clauses.pop()) {
+    const items = clauses.map((clause, index): Line => [
+      span(index < clauses.length - 1 ? `${clause};` : clause, STYLE.strong),
+    ]);
+    const lines = flow(items, { width });
+    if (lines.length <= height) return lines;
+  }
+  return [];
+}
+
+function everyMode(
+  modes: Termios,
+  { room, item, selected }: Listing & { selected: ModeName },
+): Line[] {
+  const { width, height } = room;
+  const lines = [
+    ...words(modes, { width }),
+    ...wrap([span(SAMPLED, STYLE.faint)], width),
+  ];
+  let y = 0;
+  for (const { title, cell, rows } of grid(modes, width)) {
+    lines.push([span(title, STYLE.accent)]);
+    for (const row of rows) {
+      if (row.includes(selected)) y = lines.length;
+      lines.push([span(" "), ...row.flatMap((name) => pad(item(name), cell))]);
+    }
+  }
+  const first = clamp(y - (height >> 1), [0, lines.length - height]);
+  return lines.slice(first, first + height);
+}
+
+/** Each group's modes in rows of equal cells, which no change of value moves. */
+function grid(
+  modes: Termios,
+  width: number,
+): { title: string; cell: number; rows: ModeName[][] }[] {
+  return modeGroups(modes).map(([title, names]) => {
+    const extra = title === "keys" ? "=none ".length : "- ".length;
+    const cell = Math.max(...names.map(({ length }) => length)) + extra;
+    const across = Math.max(1, Math.floor((width - 1) / cell));
+    const rows = Array.from(
+      { length: Math.ceil(names.length / across) },
+      (_, y) => names.slice(y * across, (y + 1) * across),
+    );
+    return { title, cell, rows };
+  });
 }
 
 function label(name: ModeName, modes: Termios): string {
@@ -95,14 +174,16 @@ function label(name: ModeName, modes: Termios): string {
   return modes[name] ? name : `-${name}`;
 }
 
-function gauges({ readings: { size, queues }, stopped }: Pair): Line {
-  const gauge = (name: string, depth: number | undefined): Line => [
+function gauges({ size, queues, stopped }: Readings): Line {
+  const gauge = (name: string, depth: number | null | undefined): Line => [
     span(` ${name} `, STYLE.faint),
-    span(String(depth ?? "?"), depth ? STYLE.bad : STYLE.accent),
+    span(String(depth ?? "?"), depth ? STYLE.bad : STYLE.plain),
   ];
   return [
-    ...stopped ? [span("stopped ", STYLE.bad)] : [],
-    span(size ? formatSize(size) : "", STYLE.accent),
+    stopped
+      ? span("stopped ", STYLE.bad)
+      : span("window".padEnd(LABEL_WIDTH), STYLE.accent),
+    span(size ? formatSize(size) : "?"),
     span("  queued", STYLE.faint),
     ...gauge("in", queues?.input),
     ...gauge("out", queues?.output),

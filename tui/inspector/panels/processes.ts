@@ -3,52 +3,77 @@ import type { Canvas } from "../../screen/canvas.ts";
 import { clamp, type Rect } from "../../screen/rect.ts";
 import { STYLE } from "../../screen/style.ts";
 import { type Line, pad, span, wrap } from "../../screen/text.ts";
-import type { Pair } from "../state/pair.ts";
+import type { Child } from "../state/child.ts";
+import type { Readings } from "../state/readings.ts";
 
 /** Options for {@linkcode drawProcesses}. */
 export interface ProcessesOptions {
-  pair: Pair;
+  readings?: Readings;
+  pair?: { readings: Readings; child: Child | null };
+  /** The program that was started on the terminal, to speak of if no session is. */
+  child?: Child | null;
   /** The pid to mark. */
   selected?: number;
 }
 
+const WAITING = "waits for input";
+const SHORTEST_NAME = 8;
+
 /** A session's processes in the order shown: by group, then by pid. */
-export function listProcesses({ readings }: Pair): ProcessInfo[] {
-  return readings.processes.toSorted((a, b) =>
-    a.group - b.group || a.pid - b.pid
-  );
+export function listProcesses({ processes }: Readings): ProcessInfo[] {
+  return processes.toSorted((a, b) => a.group - b.group || a.pid - b.pid);
+}
+
+/** The process `pid` while it is in the session, or else the foreground one. */
+export function selectedProcess(
+  { processes, foregroundProcess }: Readings,
+  pid: number | undefined,
+): ProcessInfo | undefined {
+  return processes.find((process) => process.pid === pid) ??
+    foregroundProcess ?? processes[0];
 }
 
 /** Draws the session, with `▶` at its foreground group. */
 export function drawProcesses(
   canvas: Canvas,
   rect: Rect,
-  { pair, selected }: ProcessesOptions,
+  { pair, readings = pair!.readings, child = pair?.child, selected }:
+    ProcessesOptions,
 ): void {
-  const { session, foregroundGroup } = pair.readings;
+  const { session, foregroundGroup, waiting } = readings;
   if (session === null) {
-    return canvas.lines(rect, wrap(absence(pair), rect.width));
+    return canvas.lines(rect, wrap(absence(child), rect.width));
   }
-  const processes = listProcesses(pair);
-  const digits = Math.max(3, ...processes.map(({ pid }) => String(pid).length));
-  const nameWidth = clamp(rect.width - 2 * digits - 15, [4, 16]);
+  const processes = listProcesses(readings);
+  const cell = Math.max(5, ...processes.map(({ pid }) => `${pid}`.length)) + 1;
+  const rest = rect.width - "▶ ".length - cell - WAITING.length - 1;
+  const groupCell = rest - cell >= SHORTEST_NAME ? cell : 0;
+  const nameCell = clamp(rest - groupCell, [4, 16]);
   const lines = processes.map(({ pid, group, name, state }, index): Line => {
     const front = group === foregroundGroup;
     const leads = processes[index - 1]?.group !== group;
     const style = pid === selected ? STYLE.badge : front ? STYLE.strong : "";
     return [
       span(front ? "▶ " : "  ", STYLE.good),
-      span(`${String(leads ? group : "").padEnd(digits + 2)} `, STYLE.faint),
-      span(`${String(pid).padEnd(digits)} `, style),
-      ...pad([span(name, style)], nameWidth),
-      span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain),
+      ...pad([span(leads ? `${group}` : "", STYLE.faint)], groupCell),
+      span(`${pid}`.padEnd(cell), style),
+      ...pad([span(name, style)], nameCell),
+      waiting.includes(pid)
+        ? span(` ${WAITING}`, STYLE.good)
+        : span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain),
     ];
   });
-  const titles = `  ${"group".padEnd(digits + 3)}pid`;
+  const titles = "  " + (groupCell ? "group".padEnd(cell) : "") +
+    "pid".padEnd(cell) + "name".padEnd(nameCell) + " state";
   const heading: Line[] = [
-    [span(`session ${session}  foreground ${foregroundGroup ?? "none"}`)],
-    ...rect.height > lines.length + 1 ? [[span(titles, STYLE.faint)]] : [],
-  ];
+    [
+      span("session ", STYLE.accent),
+      span(`${session}`),
+      span("  foreground ", STYLE.accent),
+      span(`${foregroundGroup ?? "none"}`),
+    ],
+    [span(titles, STYLE.faint)],
+  ].slice(0, Math.max(0, rect.height - lines.length));
   const room = rect.height - heading.length;
   const row = processes.findIndex(({ pid, group }) =>
     selected === undefined ? group === foregroundGroup : pid === selected
@@ -57,26 +82,12 @@ export function drawProcesses(
   canvas.lines(rect, [...heading, ...lines.slice(first)]);
 }
 
-function absence({ child }: Pair): Line {
-  if (child === null) {
-    return [
-      span("No session has this as its controlling terminal.", STYLE.faint),
-    ];
+function absence(child: Child | null | undefined): Line {
+  if (!child) {
+    return [span("No session is seen on this terminal.", STYLE.faint)];
   }
   const { name, pid, status, fate } = child;
-  return status
-    ? [
-      span(`${name} (${pid}) ${fate}`, status.success ? STYLE.good : STYLE.bad),
-    ]
-    : [span(`${name} (${pid}) runs, with no controlling terminal`)];
-}
-
-/** The process `pid` while it is in the session, or else the foreground one. */
-export function selectedProcess(
-  pair: Pair,
-  pid: number | undefined,
-): ProcessInfo | undefined {
-  const { processes, foregroundProcess } = pair.readings;
-  return processes.find((process) => process.pid === pid) ??
-    foregroundProcess ?? processes[0];
+  const who = `${name} (${pid})`;
+  if (status === null) return [span(`${who} runs, but no session is seen`)];
+  return [span(`${who} ${fate}`, status.success ? STYLE.good : STYLE.bad)];
 }

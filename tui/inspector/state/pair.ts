@@ -90,7 +90,7 @@ export class Pair implements AsyncDisposable {
 
   /** Whether output is stopped, as by Ctrl-S. */
   get stopped(): boolean {
-    return this.#traffic.stopped;
+    return this.readings.stopped;
   }
 
   /** Whether a child is running on it. */
@@ -179,9 +179,9 @@ export class Pair implements AsyncDisposable {
   /** Sets the modes that `modes` names. */
   setModes(modes: Partial<Termios>): void {
     const pty = this.#master("set the modes");
-    this.readings.glance(pty);
+    this.readings.refresh(pty);
     this.calls.record(() => pty.setTermios(modes));
-    this.readings.glance(pty, "you");
+    this.readings.refresh(pty, "you");
     this.sample();
     this.#onChange();
   }

@@ -1,39 +1,68 @@
-import type {
-  ProcessInfo,
-  Pty,
-  QueueDepths,
-  Termios,
-  WindowSize,
+import {
+  isWaitingForInput,
+  type ProcessInfo,
+  type Termios,
+  type WindowSize,
 } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
 import { formatSize } from "../explain/calls.ts";
 import { listModes } from "../explain/characters.ts";
-import { type ModeName, modeNames } from "../explain/modes.ts";
-import { readSlaveFile, type SlaveFile } from "./slave_file.ts";
-import type { Wire } from "./wire.ts";
+import { type ModeName, modeNames, styleOf } from "../explain/modes.ts";
+import type { SlaveFile } from "./slave_file.ts";
+
+/** How many bytes wait in a terminal. Null where that cannot be measured. */
+export interface Queues {
+  readonly input: number | null;
+  readonly output: number | null;
+  readonly unwritten?: number;
+}
+
+/** A terminal that can be asked about, such as a `Pty`. */
+export interface Terminal {
+  /** The slave's path. */
+  readonly name: string;
+  readonly termios: Termios | null;
+  readonly size: WindowSize | null;
+  readonly queues: Queues | null;
+  readonly session: number | null;
+  readonly foregroundGroup: number | null;
+  readonly processes: ProcessInfo[];
+}
+
+/** Hears of a difference between two readings, in words. */
+export type Note = (kind: "modes" | "resize" | "process", text: string) => void;
 
 const HIGHLIGHT_MS = 3000;
+/** Asking a process whether it waits can take a millisecond. */
+const MOST_ASKED = 8;
 
 /**
- * What the kernel last said about a pair. It announces none of this, so it is
- * asked, and each difference goes on the wire.
+ * What the kernel last said about a terminal. It announces none of this, so it
+ * is asked, and each difference is noted.
  */
 export class Readings {
-  /** The modes. They stay as they last were once the master is closed. */
+  /** The modes. The object is replaced only when one of them changes. */
   modes: Termios | null = null;
   size: WindowSize | null = null;
-  file: SlaveFile | null = null;
-  /** Null while measuring them would disturb the pair. */
-  queues: QueueDepths | null = null;
+  /** Null while measuring them would disturb the terminal. */
+  queues: Queues | null = null;
   session: number | null = null;
   foregroundGroup: number | null = null;
   processes: ProcessInfo[] = [];
+  /** The pids of the foreground group that are blocked on the terminal. */
+  waiting: number[] = [];
   /** The modes that changed in the last few seconds, and when. */
   readonly changed = new Map<ModeName, number>();
-  readonly #wire: Wire;
+  /** Whether output is stopped, as by Ctrl-S. Set by whoever can tell. */
+  stopped = false;
+  /** The slave's file. Set by whoever holds the master. */
+  file: SlaveFile | null = null;
+  /** Whether the terminal is gone, and the modes are only its last. */
+  closed = false;
+  readonly #note: Note;
 
-  constructor(wire: Wire) {
-    this.#wire = wire;
+  constructor(note: Note) {
+    this.#note = note;
   }
 
   /** The first live process of the foreground group. */
@@ -51,79 +80,85 @@ export class Readings {
   }
 
   /** Reads what is cheap enough for each transfer. `by` made any change. */
-  glance(pty: Pty, by?: string): void {
-    const group = pty.foregroundGroup;
+  refresh(terminal: Terminal, by?: string): void {
+    const group = terminal.foregroundGroup;
     if (group !== this.foregroundGroup) {
       this.foregroundGroup = group;
-      this.#readProcesses(pty);
+      this.waiting = [];
+      this.#readProcesses(terminal);
       const { foreground } = this;
-      if (foreground) {
-        this.#wire.note("process", `${foreground} has the foreground`);
-      }
+      if (foreground) this.#note("process", `${foreground} has the foreground`);
     }
-    this.#readModes(pty, by);
+    this.#readModes(terminal, by);
   }
 
   /** Reads everything. The queues take a descriptor of the slave to measure. */
-  survey(pty: Pty, { queues }: { queues: boolean }): void {
-    this.glance(pty);
-    this.readSize(pty);
-    this.#readProcesses(pty);
-    this.file = attempt(() => readSlaveFile(pty.fd));
-    this.queues = queues ? attempt(() => pty.queues) : null;
+  survey(terminal: Terminal, { queues = true } = {}): void {
+    this.refresh(terminal);
+    this.readSize(terminal);
+    this.#readProcesses(terminal);
+    this.queues = queues ? attempt(() => terminal.queues) : null;
+    this.waiting = this.processes
+      .filter(({ group, state }) =>
+        group === this.foregroundGroup && state === "sleeping"
+      )
+      .slice(0, MOST_ASKED).map(({ pid }) => pid)
+      .filter((pid) => isWaitingForInput(pid, terminal.name));
     for (const [name, time] of this.changed) {
       if (performance.now() - time > HIGHLIGHT_MS) this.changed.delete(name);
     }
   }
 
-  readSize(pty: Pty): void {
+  readSize(terminal: Terminal): void {
     const before = this.size && formatSize(this.size);
-    this.size = attempt(() => pty.size) ?? this.size;
+    this.size = attempt(() => terminal.size) ?? this.size;
     const after = this.size && formatSize(this.size);
     if (before === null || before === after) return;
     const signal = this.foreground ? `: SIGWINCH for ${this.foreground}` : "";
-    this.#wire.note("resize", `window ${before} → ${after}${signal}`);
+    this.#note("resize", `window ${before} → ${after}${signal}`);
   }
 
-  /** Forgets what only an open master can tell. */
+  /** Forgets what only an open terminal can tell. */
   clear(): void {
-    this.file =
-      this.queues =
-      this.session =
-      this.foregroundGroup =
-        null;
+    this.closed = true;
+    this.file = this.queues = null;
+    this.session = this.foregroundGroup = null;
     this.processes = [];
+    this.waiting = [];
     this.changed.clear();
   }
 
-  #readModes(pty: Pty, by: string | undefined): void {
-    const before = this.modes;
-    const after = this.modes = attempt(() => pty.termios) ?? before;
+  #readModes(terminal: Terminal, by: string | undefined): void {
+    const after = attempt(() => terminal.termios);
+    const before = this.modes ??= after;
     if (before === null || after === null) return;
     const differs = (name: string): boolean =>
       before[name as ModeName] !== after[name as ModeName];
     if (!Object.keys(after).some(differs)) return;
+    this.modes = after;
     const names = modeNames(after).filter(differs);
     for (const name of names) this.changed.set(name, performance.now());
     const list = listModes(Object.fromEntries(names.map((n) => [n, after[n]])));
-    this.#wire.note("modes", by ? `${list}: set by ${by}` : list);
+    const style = styleOf(after);
+    const now = style === styleOf(before) ? "" : ` (now ${style})`;
+    this.#note("modes", `${list}${now}${by ? `: set by ${by}` : ""}`);
   }
 
-  #readProcesses(pty: Pty): void {
-    const before = new Map(
-      this.processes.map(({ pid, state }) => [pid, state]),
-    );
-    this.session = pty.session;
-    this.processes = pty.processes;
+  #readProcesses(terminal: Terminal): void {
+    const known = new Map(this.processes.map((p) => [p.pid, p]));
+    this.session = terminal.session;
+    this.processes = terminal.processes;
     for (const { pid, name, state } of this.processes) {
+      if (state === "zombie") continue;
+      const before = known.get(pid);
       const stopped = state === "stopped";
-      if (stopped === (before.get(pid) === "stopped") || state === "zombie") {
-        continue;
+      // A shell gives a job the foreground before the job's exec.
+      if (before && before.name !== name && pid === this.foregroundGroup) {
+        this.#note("process", `${pid} (${before.name}) is now ${name}`);
       }
-      this.#wire.note(
-        "process",
-        `${pid} (${name}) ${stopped ? "stopped" : "continued"}`,
-      );
+      if (stopped === (before?.state === "stopped")) continue;
+      const change = stopped ? "stopped" : "continued";
+      this.#note("process", `${pid} (${name}) ${change}`);
     }
   }
 }

@@ -5,10 +5,12 @@ import {
   type PtySlave,
   type WindowSize,
 } from "../../../mod.ts";
+import { attempt } from "../../../internal/attempt.ts";
 import { toBytes } from "../../screen/bytes.ts";
 import { Drain } from "./drain.ts";
 import { Emulator } from "./emulator.ts";
 import { Readings } from "./readings.ts";
+import { readSlaveFile } from "./slave_file.ts";
 import { Wire } from "./wire.ts";
 
 /** An end of a pair. */
@@ -32,13 +34,14 @@ const REOPENED_MS = 100;
 /** The ends of a pair that the inspector holds, and the bytes that cross them. */
 export class Traffic {
   readonly wire: Wire = new Wire();
-  readonly readings: Readings = new Readings(this.wire);
+  readonly readings: Readings = new Readings((kind, text) =>
+    this.wire.note(kind, text)
+  );
   readonly emulator: Emulator;
   readonly reading: Record<End, boolean> = { master: true, slave: false };
   pty: Pty | null = null;
   slave: PtySlave | null = null;
   hungUp = false;
-  stopped = false;
   readonly #onChange: () => void;
   readonly #drains: Record<End, Drain> = {
     master: new Drain({
@@ -71,7 +74,7 @@ export class Traffic {
     this.pty = pty;
     pty.onEvent((event) => {
       if (event === "outputStopped" || event === "outputStarted") {
-        this.stopped = event === "outputStopped";
+        this.readings.stopped = event === "outputStopped";
       }
       this.#glance();
       this.wire.note("flow", EVENTS[event]);
@@ -126,6 +129,7 @@ export class Traffic {
       if (this.hungUp && master.active && waited) this.slaveOpened();
       // Measuring opens the slave, whose first close would hang the master up.
       readings.survey(pty, { queues: this.#slaveUsed });
+      readings.file = attempt(() => readSlaveFile(pty.fd));
       if (reading.master && !master.active) {
         this.#retriedAt = performance.now();
         master.start();
@@ -136,7 +140,7 @@ export class Traffic {
   }
 
   #glance(): Readings {
-    if (this.pty) this.readings.glance(this.pty);
+    if (this.pty) this.readings.refresh(this.pty);
     return this.readings;
   }
 
