@@ -7,15 +7,9 @@ import {
   type PtyProcess,
   spawn,
   type Termios,
-  type WindowSize,
 } from "../../mod.ts";
+import type { Settings } from "./options.ts";
 import type { IPtyForkOptions } from "./types.ts";
-
-/** What to run. */
-export interface Command {
-  readonly file: string;
-  readonly args: readonly string[];
-}
 
 /** These describe the terminal that this process is on. */
 // deno-fmt-ignore
@@ -43,8 +37,8 @@ const REASONS: Readonly<Record<string, string>> = {
 
 /** Starts a child with the environment, directory and modes that node-pty gives. */
 export function launch(
-  { file, args }: Command,
-  options: IPtyForkOptions & { size: WindowSize },
+  { file, size }: Settings,
+  { args, ...options }: IPtyForkOptions & { args: readonly string[] },
 ): PtyProcess {
   requireOwn("uid", options.uid);
   requireOwn("gid", options.gid);
@@ -52,7 +46,7 @@ export function launch(
   const env = environment(options.env);
   env.PWD = cwd ?? posix.getcwd();
   env.TERM = text("name", options.name || env.TERM || "xterm");
-  const { size, encoding = "utf8" } = options;
+  const { encoding = "utf8" } = options;
   const pair = { size, termios: { ...MODES, IUTF8: encoding === "utf8" } };
   try {
     return spawn(file, { ...pair, args, cwd, env, clearEnv: true });

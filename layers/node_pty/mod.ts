@@ -1,5 +1,5 @@
 /**
- * node-pty's typed Unix API, so that code written for it runs on Deno with one
+ * node-pty's Unix API, so that code written for it runs on Deno with one
  * import changed. It needs `--allow-ffi` alone.
  *
  * ```ts
@@ -14,8 +14,17 @@
  * @module
  */
 
-import { UnixTerminal } from "./terminal.ts";
-import type { IPty, IPtyForkOptions, IWindowsPtyForkOptions } from "./types.ts";
+import { ChildTerminal } from "./child.ts";
+import { launch } from "./launch.ts";
+import { settingsOf } from "./options.ts";
+import { PairTerminal } from "./pair.ts";
+import type {
+  IOpenTerminal,
+  IPtyForkOptions,
+  IPtyOpenOptions,
+  ITerminal,
+  IWindowsPtyForkOptions,
+} from "./types.ts";
 
 export type * from "./types.ts";
 
@@ -30,18 +39,45 @@ export function spawn(
   file?: string,
   args?: string[] | string,
   options?: IPtyForkOptions | IWindowsPtyForkOptions,
-): IPty {
+): ITerminal {
   if (typeof args === "string") {
     throw new TypeError(
       "Cannot spawn: args as a string is not supported on unix.",
     );
   }
-  return new UnixTerminal(
-    { file: file || "sh", args: args || [] },
-    options ?? {},
-  );
+  const settings = settingsOf(file || "sh", options ?? {});
+  const child = launch(settings, { ...options, args: args || [] });
+  return new ChildTerminal(child, settings);
+}
+
+/** An older name of {@linkcode spawn}. */
+export const fork: typeof spawn = spawn;
+
+/** An older name of {@linkcode spawn}. */
+export const createTerminal: typeof spawn = spawn;
+
+/**
+ * Opens a pair with no child. Both ends are read from the start, and keep Deno
+ * alive until either is destroyed.
+ *
+ * ```ts
+ * import { open } from "@ptyscope/pty/node-pty";
+ *
+ * const { master, slave } = open();
+ * master.write("hello\r");
+ * console.log(await new Promise((resolve) => slave.once("data", resolve)));
+ * master.destroy();
+ * ```
+ */
+export function open(options?: IPtyOpenOptions): IOpenTerminal {
+  return new PairTerminal(settingsOf("deno", options ?? {}));
 }
 
 /** The module as one object, for `import pty from`. */
-const pty: { spawn: typeof spawn } = { spawn };
+const pty: {
+  spawn: typeof spawn;
+  fork: typeof fork;
+  createTerminal: typeof createTerminal;
+  open: typeof open;
+} = { spawn, fork, createTerminal, open };
 export default pty;

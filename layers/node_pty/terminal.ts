@@ -1,57 +1,42 @@
 import { Buffer } from "node:buffer";
-import { StringDecoder } from "node:string_decoder";
-import { setImmediate } from "node:timers";
+import type { Writable } from "node:stream";
 import { Listeners } from "../../internal/listeners.ts";
-import { integer, mistyped, record } from "../../internal/validate.ts";
-import { ErrnoError, type PtyProcess } from "../../mod.ts";
-import { type Command, launch } from "./launch.ts";
-import type { IEvent, IPty, IPtyForkOptions } from "./types.ts";
+import type { Pty } from "../../mod.ts";
+import { type Settings, windowSize } from "./options.ts";
+import type { Encoding, Socket } from "./socket.ts";
+import type { IEvent, ITerminal, Listener } from "./types.ts";
 
-type Encoding = NonNullable<ConstructorParameters<typeof StringDecoder>[0]>;
 type Exit = { exitCode: number; signal: number };
 
-/** How long node-pty lets a pause put off the exit event. */
-const PAUSED_EXIT_MS = 200;
-
-/** node-pty's `IPty` over a `PtyProcess`. */
-export class UnixTerminal implements IPty {
-  readonly pid: number;
+/** What is the same for a child's terminal and for a bare pair. */
+export abstract class Terminal implements ITerminal {
+  abstract readonly pid: number;
+  readonly ptsName: string;
   handleFlowControl: boolean;
   readonly #data = new Listeners<string>();
   readonly #exit = new Listeners<Exit>();
   readonly onData: IEvent<string> = eventOf(this.#data);
   readonly onExit: IEvent<Exit> = eventOf(this.#exit);
-  readonly #child: PtyProcess;
-  readonly #file: string;
-  readonly #encoding: Encoding | null;
-  readonly #pauseText: string;
-  readonly #resumeText: string;
-  #size: { columns: number; rows: number };
-  #paused = false;
-  /** Whether the child has ended so long ago that a pause no longer counts. */
-  #overdue = false;
-  #closed = false;
-  #wake: (() => void) | undefined;
+  readonly #pty: Pty;
+  readonly #socket: Socket;
+  readonly #settings: Settings;
+  #size: Settings["size"];
 
-  constructor(command: Command, options: IPtyForkOptions) {
-    const { cols, rows, encoding = "utf8" } = record("options", options);
-    if (encoding !== null && !Buffer.isEncoding(encoding || "utf8")) {
-      throw mistyped("encoding", "one of Node's encodings, or null", encoding);
-    }
-    this.#encoding = encoding === "" ? "utf8" : encoding as Encoding | null;
-    this.#file = command.file;
-    this.handleFlowControl = Boolean(options.handleFlowControl);
-    this.#pauseText = options.flowControlPause || "\x13";
-    this.#resumeText = options.flowControlResume || "\x11";
-    this.#size = {
-      columns: cells("cols", cols || 80),
-      rows: cells("rows", rows || 24),
-    };
-    this.#child = launch(command, { ...options, size: this.#size });
-    this.pid = this.#child.pid;
-    // Callers may add their listeners at any time before the event loop turns.
-    setImmediate(() => this.#run());
+  constructor(pty: Pty, socket: Socket, settings: Settings) {
+    this.#pty = pty;
+    this.#socket = socket;
+    this.#settings = settings;
+    this.#size = settings.size;
+    this.ptsName = pty.name;
+    this.handleFlowControl = settings.handleFlowControl;
+    socket.on("data", (data) => this.#data.emit(data));
+    socket.on(
+      "exit",
+      (exitCode, signal) => this.#exit.emit({ exitCode, signal }),
+    );
   }
+
+  abstract kill(signal?: string): void;
 
   get cols(): number {
     return this.#size.columns;
@@ -61,9 +46,19 @@ export class UnixTerminal implements IPty {
     return this.#size.rows;
   }
 
+  get fd(): number {
+    try {
+      return this.#pty.fd;
+    } catch (error) {
+      if (error instanceof Deno.errors.BadResource) return -1;
+      throw error;
+    }
+  }
+
   get process(): string {
-    if (this.#closed) return this.#file;
-    return this.#child.pty.foregroundProcess?.argv[0] || this.#file;
+    const { file } = this.#settings;
+    if (this.#socket.destroyed) return file;
+    return this.#pty.foregroundProcess?.argv[0] || file;
   }
 
   resize(
@@ -76,92 +71,92 @@ export class UnixTerminal implements IPty {
         "Cannot resize: resizing must be done using positive cols and rows",
       );
     }
-    const size = { columns: cells("cols", columns), rows: cells("rows", rows) };
+    const size = windowSize(columns, rows);
     const pixels = pixelSize && {
       pixelWidth: Math.trunc(pixelSize.width),
       pixelHeight: Math.trunc(pixelSize.height),
     };
-    if (!this.#closed) this.#child.pty.resize({ ...size, ...pixels });
+    if (!this.#socket.destroyed) this.#pty.resize({ ...size, ...pixels });
     this.#size = size;
   }
 
   clear(): void {}
 
   write(data: string | Uint8Array): void {
-    if (this.handleFlowControl) {
-      if (data === this.#pauseText) return this.pause();
-      if (data === this.#resumeText) return this.resume();
-    }
-    // A write fails only when no one is left to read it, which onExit reports.
-    this.#child.pty.write(
+    const { flowControlPause, flowControlResume } = this.#settings;
+    if (this.handleFlowControl && data === flowControlPause) this.pause();
+    else if (this.handleFlowControl && data === flowControlResume) {
+      this.resume();
+    } else this.#type(data);
+  }
+
+  end(data?: string | Uint8Array): void {
+    if (data) this.#type(data);
+    this.#socket.end();
+  }
+
+  destroy(): void {
+    this.#socket.destroy();
+    this.kill();
+  }
+
+  pause(): Socket {
+    return this.#socket.pause();
+  }
+
+  resume(): Socket {
+    return this.#socket.resume();
+  }
+
+  pipe<T extends Writable>(
+    destination: T,
+    options?: { end?: boolean },
+  ): T {
+    return this.#socket.pipe(destination, options);
+  }
+
+  setEncoding(encoding: string | null): void {
+    if (encoding) this.#socket.setEncoding(encoding as Encoding);
+  }
+
+  on(event: string, listener: Listener): void {
+    this.#socket.on(event, listener as () => void);
+  }
+
+  addListener(event: string, listener: Listener): void {
+    this.on(event, listener);
+  }
+
+  once(event: string, listener: Listener): void {
+    this.#socket.once(event, listener as () => void);
+  }
+
+  emit(event: string, ...args: unknown[]): boolean {
+    return this.#socket.emit(event, ...args);
+  }
+
+  listeners(event: string): Listener[] {
+    return this.#socket.listeners(event) as Listener[];
+  }
+
+  removeListener(event: string, listener: Listener): void {
+    this.#socket.removeListener(event, listener as () => void);
+  }
+
+  removeAllListeners(event: string): void {
+    this.#socket.removeAllListeners(event);
+  }
+
+  #type(data: string | Uint8Array): void {
+    // A write fails only when no one is left to read it, which the exit reports.
+    this.#pty.write(
       typeof data === "string"
-        ? Buffer.from(data, this.#encoding ?? "utf8")
+        ? Buffer.from(data, this.#settings.encoding ?? "utf8")
         : data,
     );
-  }
-
-  kill(signal?: string): void {
-    try {
-      this.#child.kill((signal || "SIGHUP") as Deno.Signal);
-    } catch (error) {
-      const refused = error instanceof ErrnoError ||
-        error instanceof TypeError || error instanceof RangeError;
-      if (!refused) throw error;
-    }
-  }
-
-  pause(): void {
-    this.#paused = true;
-  }
-
-  resume(): void {
-    this.#paused = false;
-    this.#wake?.();
-  }
-
-  async #run(): Promise<void> {
-    const child = this.#child;
-    const output = this.#forwardOutput();
-    const status = await child.status;
-    const timer = setTimeout(() => {
-      this.#overdue = true;
-      this.#wake?.();
-    }, PAUSED_EXIT_MS);
-    await output;
-    clearTimeout(timer);
-    this.#closed = true;
-    child.pty.close();
-    this.#exit.emit(
-      status.signal === null
-        ? { exitCode: status.code, signal: 0 }
-        : { exitCode: 0, signal: status.code - 128 },
-    );
-  }
-
-  async #forwardOutput(): Promise<void> {
-    const decoder = this.#encoding && new StringDecoder(this.#encoding);
-    for await (const { buffer, byteOffset, length } of this.#child.readable) {
-      const bytes = Buffer.from(buffer, byteOffset, length);
-      await this.#deliver(decoder ? decoder.write(bytes) : bytes);
-    }
-    if (decoder) await this.#deliver(decoder.end());
-  }
-
-  async #deliver(data: string | Buffer): Promise<void> {
-    if (data.length === 0) return;
-    while (this.#paused && !this.#overdue) {
-      await new Promise<void>((resolve) => this.#wake = resolve);
-    }
-    this.#data.emit(data as string);
   }
 }
 
 function eventOf<T>(listeners: Listeners<T>): IEvent<T> {
   return (listener) => ({ dispose: listeners.add(listener)[Symbol.dispose] });
-}
-
-/** node-pty cuts off a fraction, which layout code often leaves. */
-function cells(name: string, count: number): number {
-  const whole = typeof count === "number" ? Math.trunc(count) : count;
-  return integer(name, whole, [0, 0xffff]);
 }

@@ -1,3 +1,5 @@
+import type { Duplex, Writable } from "node:stream";
+
 /** The options that are the same on every system. */
 export interface IBasePtyForkOptions {
   /** The child's `TERM`. Defaults to that of `env`, or else `xterm`. */
@@ -41,7 +43,13 @@ export interface IWindowsPtyForkOptions extends IBasePtyForkOptions {
   conptyInheritCursor?: boolean;
 }
 
-/** A child and its terminal. */
+/** Options for `open`. */
+export type IPtyOpenOptions = Pick<
+  IBasePtyForkOptions,
+  "cols" | "rows" | "encoding"
+>;
+
+/** A child and its terminal, as node-pty's typings have it. */
 export interface IPty {
   /** The child's process id. */
   readonly pid: number;
@@ -77,6 +85,57 @@ export interface IPty {
   /** Undoes {@linkcode IPty.pause}. */
   resume(): void;
 }
+
+/** An {@linkcode IPty} with the members that node-pty has only at run time. */
+export interface ITerminal extends IPty {
+  /**
+   * The master's descriptor, or -1 once that is closed. It is for `posix`, since
+   * Deno's `node:fs` takes only descriptors that it opened.
+   */
+  readonly fd: number;
+  /** The slave's path, such as `/dev/pts/4`. */
+  readonly ptsName: string;
+  /** Types `data`, if there is any. The child sees no end of file. */
+  end(data?: string | Uint8Array): void;
+  /** Closes the terminal, drops unread output and sends the child SIGHUP. */
+  destroy(): void;
+  /** Writes the output to `destination`, and ends it unless `end` is false. */
+  pipe<T extends Writable>(destination: T, options?: { end?: boolean }): T;
+  /** Decodes later output with `encoding`. Null changes nothing. */
+  setEncoding(encoding: string | null): void;
+  /** Listens for output, as {@linkcode IPty.onData} does. */
+  on(event: "data", listener: (data: string) => unknown): void;
+  /** Listens for the child's end, as {@linkcode IPty.onExit} does. */
+  on(
+    event: "exit",
+    listener: (exitCode: number, signal: number) => unknown,
+  ): void;
+  /** Listens for an event of the output's stream, such as `end` or `close`. */
+  on(event: string, listener: Listener): void;
+  /** The same as {@linkcode ITerminal.on}. */
+  addListener: ITerminal["on"];
+  /** Listens for the next such event only. */
+  once: ITerminal["on"];
+  /** Calls the listeners of `event`, and says whether it had any. */
+  emit(event: string, ...args: unknown[]): boolean;
+  /** The listeners of `event`. One stands for all of `onData` or `onExit`. */
+  listeners(event: string): Listener[];
+  /** Undoes {@linkcode ITerminal.on}. */
+  removeListener(event: string, listener: Listener): void;
+  /** Removes the listeners of `event`, those of `onData` or `onExit` too. */
+  removeAllListeners(event: string): void;
+}
+
+/** A pair with no child. Its `pid` is -1, and `kill` does nothing. */
+export interface IOpenTerminal extends ITerminal {
+  /** The side of the keyboard and screen. */
+  readonly master: Duplex;
+  /** The program's side. */
+  readonly slave: Duplex;
+}
+
+/** A listener for any event. */
+export type Listener = (...args: never[]) => unknown;
 
 /** A subscription. */
 export interface IDisposable {
