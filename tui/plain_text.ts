@@ -1,4 +1,4 @@
-import { span, wrap } from "./screen/text.ts";
+import { clip, span, wrap } from "./screen/text.ts";
 
 /** The width of plain-text output, which suits a terminal and a bug report. */
 const COLUMNS = 80;
@@ -12,4 +12,9 @@ export function hang(label: string, text: string): string[] {
   return wrap([span(text)], COLUMNS - label.length).map((line, i) =>
     (i === 0 ? label : indent) + line.map(({ text }) => text).join("")
   );
+}
+
+/** `text` as one printable line, cut short if it is too wide. */
+export function truncate(text: string): string {
+  return clip([span(text)], COLUMNS).map(({ text }) => text).join("");
 }

@@ -4,6 +4,7 @@
 import { posix } from "../../mod.ts";
 import { attempt, outcomeOf } from "../../internal/attempt.ts";
 import { PLAIN } from "./descriptors.ts";
+import { inSecondDeno } from "./second_deno.ts";
 
 /** What a process finds after `login_tty`. */
 export interface Login {
@@ -19,7 +20,6 @@ export interface Login {
 }
 
 const DESCRIPTOR_LIMIT = 64;
-const DEADLINE_MS = 60_000;
 
 const EXPERIMENTS = {
   /** Which opens give a session's leader a controlling terminal. */
@@ -65,34 +65,20 @@ const EXPERIMENTS = {
 };
 
 type Name = keyof typeof EXPERIMENTS;
+type Found<N extends Name> = ReturnType<(typeof EXPERIMENTS)[N]>;
 
 /** Runs an experiment in a second Deno, and gives what it found. */
-export async function apart<N extends Name>(
-  name: N,
-): Promise<ReturnType<(typeof EXPERIMENTS)[N]>> {
-  // This URL is right wherever the package is, and whatever it was compiled to.
-  const script = `import { perform } from ${JSON.stringify(import.meta.url)};
-    perform(${JSON.stringify(name)});`;
-  const limit = name === "exhaust" ? `ulimit -n ${DESCRIPTOR_LIMIT} && ` : "";
-  const deno = [Deno.execPath(), "eval", "--quiet", "--no-config", "--no-lock"];
-  const child = new Deno.Command("/bin/sh", {
-    args: ["-c", `${limit}exec "$@"`, "sh", ...deno, script],
-    env: { NO_COLOR: "1" },
-    stdin: "null",
-    stdout: "piped",
-    stderr: "piped",
-  }).spawn();
-  const timer = setTimeout(() => child.kill("SIGKILL"), DEADLINE_MS);
-  const { code, stdout, stderr } = await child.output()
-    .finally(() => clearTimeout(timer));
-  const decoder = new TextDecoder();
-  if (stdout.length > 0) {
-    const { found, error } = JSON.parse(decoder.decode(stdout));
-    if (error !== undefined) throw new Error(error);
-    return found;
-  }
-  const reason = decoder.decode(stderr).split("\n")[0] || `exit code ${code}`;
-  throw new Deno.errors.NotSupported(`Cannot run a second Deno: ${reason}`);
+export async function apart<N extends Name>(name: N): Promise<Found<N>> {
+  const replies = inSecondDeno<{ found: Found<N> } | { error: string }>({
+    // This URL is right wherever the package is, and whatever it was compiled to.
+    module: import.meta.url,
+    args: [name],
+    descriptors: name === "exhaust" ? DESCRIPTOR_LIMIT : undefined,
+  });
+  const { value: reply } = await replies.next();
+  await replies.return();
+  if ("error" in reply!) throw new Error(reply.error);
+  return reply!.found;
 }
 
 /** The second Deno's side of {@linkcode apart}. */
@@ -105,7 +91,7 @@ export function perform(name: Name): never {
   } catch (error) {
     reply = { error: (error as Error).message };
   }
-  posix.write(parent, new TextEncoder().encode(JSON.stringify(reply)));
+  posix.write(parent, new TextEncoder().encode(`${JSON.stringify(reply)}\n`));
   Deno.exit(0);
 }
 

@@ -4,6 +4,9 @@ export const MANUALS = ["POSIX", "glibc", "Linux", "FreeBSD"] as const;
 /** One of {@linkcode MANUALS}. */
 export type Manual = (typeof MANUALS)[number];
 
+/** The outcome of a check of the library that went as it should. */
+export const WORKS = "works";
+
 /** What a manual documents. */
 export interface Claim {
   readonly says: string;
@@ -28,7 +31,8 @@ export interface Check {
   readonly question: string;
   /** A manual that is left out does not speak of it. */
   readonly claims: Readonly<Partial<Record<Manual, Claim>>>;
-  run(): Observation | Promise<Observation>;
+  /** If it hangs, the report gives what it last passed to `doing`. */
+  run(doing: (what: string) => void): Observation | Promise<Observation>;
 }
 
 /** The same claim in each of `manuals`. */

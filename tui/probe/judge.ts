@@ -1,4 +1,11 @@
-import { type Check, type Claim, type Manual, MANUALS } from "./check.ts";
+import {
+  type Check,
+  type Claim,
+  type Manual,
+  MANUALS,
+  WORKS,
+} from "./check.ts";
+import type { Result } from "./supervise.ts";
 
 /** How what happened stands to the manuals. */
 export type Verdict =
@@ -29,13 +36,12 @@ export interface Finding {
   manuals: Comparison[];
 }
 
-/** Runs `check` on a system that the manuals `applicable` are about. */
-export async function judge(
-  check: Check,
-  applicable: readonly Manual[],
-): Promise<Finding> {
-  const { id, question, claims } = check;
-  const { outcome, observed, failed } = await observe(check);
+/** Judges `result` on a system that the manuals `applicable` are about. */
+export function judge(
+  { id, question, claims }: Omit<Check, "run">,
+  { result, applicable }: { result: Result; applicable: readonly Manual[] },
+): Finding {
+  const { outcome, observed, failed } = result;
   const manuals = MANUALS.map((manual): Comparison => {
     const claim = claims[manual];
     return {
@@ -46,22 +52,12 @@ export async function judge(
     };
   });
   const unseen = failed ? "failed" : "unprovoked";
-  const verdict = outcome === null ? unseen : overall(manuals);
+  const verdict = outcome === null
+    ? unseen
+    : outcome === WORKS
+    ? "agrees"
+    : overall(manuals);
   return { id, question, outcome, observed, verdict, manuals };
-}
-
-/** One experiment that goes wrong must not cost a bug report the others. */
-async function observe(
-  check: Check,
-): Promise<{ outcome: string | null; observed: string; failed?: boolean }> {
-  try {
-    return await check.run();
-  } catch (error) {
-    const unavailable = error instanceof Deno.errors.NotSupported ||
-      error instanceof Deno.errors.NotCapable;
-    const observed = error instanceof Error ? error.message : String(error);
-    return { outcome: null, observed, failed: !unavailable };
-  }
 }
 
 function compare(claim: Claim, outcome: string): Comparison["verdict"] {

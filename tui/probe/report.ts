@@ -1,12 +1,9 @@
 import { posix } from "../../mod.ts";
 import { VERSION } from "../version.ts";
 import type { Manual } from "./check.ts";
-import { ACCESS_CHECKS } from "./checks/access.ts";
-import { LIMIT_CHECKS } from "./checks/limits.ts";
-import { NAME_CHECKS } from "./checks/name.ts";
-import { OPEN_CHECKS } from "./checks/open.ts";
-import { SHORTCUT_CHECKS } from "./checks/shortcuts.ts";
+import { CHECKS } from "./checks/mod.ts";
 import { type Finding, judge } from "./judge.ts";
+import { runChecks } from "./supervise.ts";
 
 /** What the probe ran on. */
 export interface System {
@@ -25,15 +22,7 @@ export interface Report {
   findings: Finding[];
 }
 
-const CHECKS = [
-  ...OPEN_CHECKS,
-  ...ACCESS_CHECKS,
-  ...NAME_CHECKS,
-  ...SHORTCUT_CHECKS,
-  ...LIMIT_CHECKS,
-];
-
-/** Runs every check, one at a time since they count descriptors. */
+/** Runs every check. */
 export async function makeReport(): Promise<Report> {
   const system: System = {
     os: Deno.build.os,
@@ -47,8 +36,10 @@ export async function makeReport(): Promise<Report> {
   if (system.libc.name === "glibc") applicable.push("glibc");
   if (system.os === "linux") applicable.push("Linux");
   if (system.os === "freebsd") applicable.push("FreeBSD");
-  const findings = [];
-  for (const check of CHECKS) findings.push(await judge(check, applicable));
+  const results = await runChecks(import.meta.resolve("./checks/mod.ts"));
+  const findings = CHECKS.map((check, index) =>
+    judge(check, { result: results[index]!, applicable })
+  );
   return { system, findings };
 }
 

@@ -1,10 +1,20 @@
 import assert from "node:assert/strict";
-import { posix } from "../../../mod.ts";
-import { makeReport, type Report } from "../../../tui/probe/report.ts";
-import { DENO, isLinux, piped, ptyscope, sh, test } from "../../support.ts";
+import { CHECKS } from "../../../tui/probe/checks/mod.ts";
+import type { Report } from "../../../tui/probe/report.ts";
+import {
+  DENO,
+  isLinux,
+  piped,
+  ptyscope,
+  scratchDirectory,
+  sh,
+  test,
+} from "../../support.ts";
 
 const glibc = Deno.build.env === "gnu";
 const seconds = 90;
+const LIBRARY = ["spawn", "ctrl_c", "resize", "end_of_output"]
+  .map((name) => `library.${name}`);
 const byId = ({ findings }: Report) =>
   Object.fromEntries(findings.map((finding) => [finding.id, finding]));
 
@@ -21,6 +31,10 @@ test("probe --json reports what Linux and glibc do", async () => {
   assert.equal(report.system.libc.name, "glibc");
 
   const findings = byId(report);
+  for (const finding of report.findings) {
+    const keys = "id question outcome observed verdict manuals";
+    assert.equal(Object.keys(finding).join(" "), keys);
+  }
   assert.equal(Object.keys(findings).length, report.findings.length);
   for (
     const [id, outcome, verdict] of [
@@ -40,7 +54,6 @@ test("probe --json reports what Linux and glibc do", async () => {
       ["unlockpt.before", "refused", "permitted"],
       ["unlockpt.after", "success", "agrees"],
       ["unlockpt.ebadf", "EBADF", "agrees"],
-      ["unlockpt.einval", "EINVAL", "agrees"],
       ["ptsname.static_buffer", "overwritten", "agrees"],
       ["ptsname_r.return_value", "error number", "agrees"],
       ["ptsname_r.erange", "ERANGE", "agrees"],
@@ -53,11 +66,19 @@ test("probe --json reports what Linux and glibc do", async () => {
       ["pair.end_of_output", "EIO", "permitted"],
       ["pair.line_limit", "4096", "agrees"],
       ["pair.input_capacity", "4095", "agrees"],
+      ...LIBRARY.map((id) => [id, "works", "agrees"]),
     ]
   ) {
     const { outcome: seen, verdict: given } = findings[id!]!;
     assert.deepEqual([id, seen, given], [id, outcome, verdict]);
   }
+
+  // Newer versions of glibc turn the kernel's ENOTTY into the manual's EINVAL.
+  const unlock = findings["unlockpt.einval"]!;
+  assert.match(
+    `${unlock.outcome} ${unlock.verdict}`,
+    /^(EINVAL agrees|ENOTTY differs)$/,
+  );
 
   // These two depend on the machine, so another program is asked.
   const mode = (await sh('stat -c 0%a "$(tty)"')).output.trim();
@@ -68,14 +89,37 @@ test("probe --json reports what Linux and glibc do", async () => {
   assert.ok(findings["posix_openpt.pty_limit"]!.observed.includes(limit));
 }, { ignore: !isLinux || !glibc, seconds });
 
-test("probe prints a bug report that fits 80 columns", async () => {
+test("probe prints a bug report of at most 60 lines", async () => {
   const { code, stdout } = await piped(DENO, { args: ptyscope("probe") });
-  assert.equal(code, 0);
-  const [first, ...lines] = stdout.split("\n");
+  assert.equal(code, 0, stdout);
+  const [first, ...lines] = stdout.trimEnd().split("\n");
   for (const part of [Deno.build.os, Deno.build.arch, Deno.version.deno]) {
     assert.ok(first!.includes(part), `${part} in ${first}`);
   }
+  assert.ok(lines.length < 60, stdout);
+  for (const id of LIBRARY) assert.match(stdout, RegExp(`${id} +works`));
+}, { seconds });
+
+test("probe names a failure of the library, and exits with 1", async () => {
+  using directory = scratchDirectory();
+  Deno.writeTextFileSync(`${directory.path}/seq`, "#!/bin/sh\necho 1\n", {
+    mode: 0o755,
+  });
+  const { code, stdout } = await piped(DENO, {
+    args: ptyscope("probe"),
+    env: { PATH: `${directory.path}:${Deno.env.get("PATH")}` },
+  });
+  assert.equal(code, 1);
+  assert.match(stdout, /end_of_output +FAILED: Wrong result: 3 of 128894/);
+}, { seconds });
+
+test("probe --all prints every check in 80 columns", async () => {
+  const args = ptyscope("probe", "--all");
+  const { code, stdout } = await piped(DENO, { args });
+  assert.equal(code, 0, stdout);
+  const lines = stdout.split("\n").slice(1);
   assert.deepEqual(lines.filter((line) => line.length > 80), []);
+  assert.equal(stdout.match(/^ {4}\[.*\]$/gm)!.length, CHECKS.length);
   assert.match(stdout, /\[cannot be provoked here\]/);
   assert.match(stdout, /FreeBSD: Any other flag is EINVAL/);
 }, { seconds });
@@ -85,18 +129,8 @@ test("probe runs what it can with --allow-ffi alone", async () => {
     .flatMap((word) => word === "-A" ? ["--allow-ffi", "--no-prompt"] : word);
   const findings = byId(await probeJson(args, { PTYSCOPE_FORCE: "no-getpt" }));
   assert.equal(findings["unlockpt.after"]!.verdict, "agrees");
+  for (const id of LIBRARY) assert.equal(findings[id]!.verdict, "agrees");
   assert.equal(findings["getpt.dev_ptmx"]!.verdict, "unprovoked");
   assert.equal(findings["login_tty.session"]!.verdict, "unprovoked");
   assert.match(findings["login_tty.session"]!.observed, /--allow-/);
 }, { seconds });
-
-test("makeReport() leaves the calling process as it was", async () => {
-  const session = posix.getsid(0);
-  const descriptors = () => [...Deno.readDirSync("/proc/self/fd")].length;
-  // The first run opens the descriptors that all ptys and children share.
-  await makeReport();
-  const before = descriptors();
-  await makeReport();
-  assert.equal(descriptors(), before);
-  assert.equal(posix.getsid(0), session);
-}, { ignore: !isLinux, seconds });

@@ -22,6 +22,13 @@ function mountOptions(): string {
   return mount ? ` /dev/pts is mounted with ${mount[3]}.` : "";
 }
 
+/** A sentence on why ENOTTY is no surprise, where that is known. */
+function oldGlibc(): string {
+  return posix.libcVersion().name === "glibc"
+    ? " Older versions of glibc pass the kernel's error on."
+    : "";
+}
+
 /** The two errors that grantpt and unlockpt have in common. */
 function errors(name: "grantpt" | "unlockpt"): Check[] {
   const cases = [
@@ -50,7 +57,9 @@ function errors(name: "grantpt" | "unlockpt"): Check[] {
       using fds = new Descriptors();
       const fd = open(fds);
       const outcome = outcomeOf(() => posix[name](fd));
-      return { outcome, observed: `${name}(${fd}) ends in ${outcome}.` };
+      const known = outcome === "ENOTTY" ? oldGlibc() : "";
+      const observed = `${name}(${fd}) ends in ${outcome}.${known}`;
+      return { outcome, observed };
     },
   }));
 }

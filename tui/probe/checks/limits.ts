@@ -5,7 +5,7 @@ import type { Check, Observation } from "../check.ts";
 import { Descriptors, neverWait } from "../descriptors.ts";
 
 const LONG_LINE = 10_000;
-const LINE_DEADLINE_MS = 5000;
+const LINE_DEADLINE_MS = 2000;
 /** No event says that a queue will stay full, so it has to be left this long. */
 const QUIET_MS = 100;
 const GIVE_UP_BYTES = 1 << 24;
@@ -81,8 +81,8 @@ export const LIMIT_CHECKS: readonly Check[] = [
     async run(): Promise<Observation> {
       using pty = Pty.open({ termios: { ECHO: false } });
       const slave = pty.openSlave();
-      pty.write(`${"x".repeat(LONG_LINE)}\n`);
-      // Some systems drop the newline too, and the read would wait for ever.
+      await pty.write(`${"x".repeat(LONG_LINE)}\n`);
+      // macOS drops the newline too, and the read would wait for ever.
       const timer = setTimeout(() => slave.close(), LINE_DEADLINE_MS);
       const { value } = await slave.readable.getReader().read()
         .finally(() => clearTimeout(timer));

@@ -1,5 +1,5 @@
 import { posix } from "../../../mod.ts";
-import { outcomeOf } from "../../../internal/attempt.ts";
+import { attempt, outcomeOf } from "../../../internal/attempt.ts";
 import { apart } from "../apart.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
 import { closesOnExec, Descriptors, PLAIN, readProc } from "../descriptors.ts";
@@ -33,8 +33,9 @@ function likePtmx(open: () => number, flags: number): Observation {
   if (direct === -1) {
     return { outcome, observed: `Opening /dev/ptmx fails with ${outcome}.` };
   }
+  // On macOS a master is no terminal until its slave has been opened.
   const [ours, theirs] = [master, direct].map((fd) =>
-    `${posix.ttyname_r(fd)} with flags ` +
+    `${attempt(() => posix.ttyname_r(fd)) ?? "a device"} with flags ` +
     `0x${posix.fcntl(fd, posix.F_GETFL).toString(16)}` +
     (closesOnExec(fd) ? ", closed on exec" : "")
   );

@@ -1,0 +1,81 @@
+/** Options for {@linkcode inSecondDeno}. */
+export interface SecondDenoOptions {
+  /** The URL of the module. */
+  module: string;
+  /** The arguments of its `perform`. */
+  args: readonly unknown[];
+  /** How long it may be silent once it has started, in milliseconds. */
+  deadline?: number;
+  /** How many descriptors it may have open. */
+  descriptors?: number;
+}
+
+/** Starting may take a download. */
+const START_MS = 60_000;
+const DEADLINE_MS = 10_000;
+
+/**
+ * Calls a module's `perform` in a second Deno, and yields each line of JSON that
+ * it prints. That Deno is killed afterwards, so it may spin, block or crash.
+ *
+ * @throws {Deno.errors.NotSupported} If it cannot start.
+ * @throws {Error} If it ends or passes the deadline while more is asked of it.
+ */
+export async function* inSecondDeno<T>(
+  { module, args, deadline = DEADLINE_MS, descriptors }: SecondDenoOptions,
+): AsyncGenerator<T, void> {
+  const script = `import { perform } from ${JSON.stringify(module)};
+    console.log("started");
+    await perform(...${JSON.stringify(args)});`;
+  const limit = descriptors ? `ulimit -n ${descriptors} && ` : "";
+  const deno = [Deno.execPath(), "eval", "--quiet", "--no-config", "--no-lock"];
+  const child = new Deno.Command("/bin/sh", {
+    args: ["-c", `${limit}exec "$@"`, "sh", ...deno, script],
+    env: { NO_COLOR: "1" },
+    stdin: "null",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  const complaint = new Response(child.stderr).text();
+  let [started, ended, late] = [false, false, false];
+  const status = child.status.finally(() => ended = true);
+  const kill = (): void => void (ended || child.kill("SIGKILL"));
+  const giveUp = (): void => {
+    late = true;
+    kill();
+  };
+  let timer = setTimeout(giveUp, START_MS);
+  try {
+    for await (const line of lines(child.stdout)) {
+      clearTimeout(timer);
+      timer = setTimeout(giveUp, deadline);
+      if (started) yield JSON.parse(line);
+      started = true;
+    }
+    const { code, signal } = await status;
+    const reason = (await complaint).trim().split("\n")[0] ||
+      (signal ?? `exit code ${code}`);
+    if (!started) {
+      throw new Deno.errors.NotSupported(`Cannot run a second Deno: ${reason}`);
+    }
+    throw new Error(
+      late ? `No result in ${deadline / 1000} s` : `Deno ended (${reason})`,
+    );
+  } finally {
+    clearTimeout(timer);
+    kill();
+    await Promise.all([status, complaint]);
+  }
+}
+
+async function* lines(
+  stream: ReadableStream<Uint8Array>,
+): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = "";
+  for await (const chunk of stream) {
+    const whole = (rest + decoder.decode(chunk, { stream: true })).split("\n");
+    rest = whole.pop()!;
+    yield* whole;
+  }
+}

@@ -1,0 +1,83 @@
+// The checks run in a second Deno, so that one that spins, blocks or crashes
+// costs a bug report only that finding.
+
+import type { Check, Observation } from "./check.ts";
+import { inSecondDeno } from "./second_deno.ts";
+
+/** What came of running a check. */
+export interface Result extends Observation {
+  readonly failed?: boolean;
+}
+
+/** What the second Deno says: what a check is doing, or what came of it. */
+type Message = { doing: string } | Result;
+
+/** A module of checks. */
+interface Checks {
+  CHECKS: readonly Check[];
+}
+
+/** The result of each of the `CHECKS` that `module` exports. */
+export async function runChecks(
+  module: string,
+  { deadline = 10_000 }: { deadline?: number } = {},
+): Promise<Result[]> {
+  const { CHECKS }: Checks = await import(module);
+  const results: Result[] = [];
+  while (results.length < CHECKS.length) {
+    const args = [module, results.length];
+    let doing = "";
+    try {
+      const options = { module: import.meta.url, args, deadline };
+      for await (const message of inSecondDeno<Message>(options)) {
+        doing = "doing" in message ? ` while ${message.doing}` : "";
+        if ("observed" in message) results.push(message);
+        if (results.length === CHECKS.length) break;
+      }
+    } catch (error) {
+      if (isUnavailable(error)) break;
+      results.push(failure(`${(error as Error).message}${doing}.`));
+    }
+  }
+  // With no second Deno, a deadline holds only while the event loop turns.
+  for (const check of CHECKS.slice(results.length)) {
+    const late = Promise.withResolvers<Result>();
+    const result = failure(`No result in ${deadline / 1000} s.`);
+    const timer = setTimeout(() => late.resolve(result), deadline);
+    results.push(await Promise.race([run(check, () => {}), late.promise]));
+    clearTimeout(timer);
+  }
+  return results;
+}
+
+/** The second Deno's side of {@linkcode runChecks}. */
+export async function perform(module: string, first: number): Promise<void> {
+  const { CHECKS }: Checks = await import(module);
+  const say = (message: Message): void =>
+    console.log("%s", JSON.stringify(message));
+  // One at a time, since they count descriptors.
+  for (const check of CHECKS.slice(first)) {
+    say(await run(check, (doing) => say({ doing })));
+  }
+}
+
+async function run(
+  check: Check,
+  doing: (what: string) => void,
+): Promise<Result> {
+  try {
+    return await check.run(doing);
+  } catch (error) {
+    const observed = error instanceof Error ? error.message : String(error);
+    return { outcome: null, observed, failed: !isUnavailable(error) };
+  }
+}
+
+function failure(observed: string): Result {
+  return { outcome: null, observed, failed: true };
+}
+
+function isUnavailable(error: unknown): boolean {
+  return error instanceof Deno.errors.NotSupported ||
+    error instanceof Deno.errors.NotCapable;
+}
