@@ -1,6 +1,7 @@
 import { platform } from "../platform/current.ts";
 
 const FD = { parameters: ["i32"], result: "i32" } as const;
+const ID = { parameters: [], result: "u32" } as const;
 const TWO_INTS = { parameters: ["i32", "i32"], result: "i32" } as const;
 const STRUCT = { parameters: ["buffer"], result: "i32" } as const;
 const STRUCTS = { parameters: ["buffer", "buffer"], result: "i32" } as const;
@@ -122,6 +123,17 @@ export const LIBC_SYMBOLS = {
   waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   // int sigaction(int sig, const struct sigaction *act, struct sigaction *old);
   sigaction: { parameters: ["i32", "buffer", "buffer"], result: "i32" },
+
+  // uid_t getuid(void);
+  getuid: ID,
+  // uid_t geteuid(void);
+  geteuid: ID,
+  // gid_t getgid(void);
+  getgid: ID,
+  // gid_t getegid(void);
+  getegid: ID,
+  // int fchown(int fd, uid_t owner, gid_t group);
+  fchown: { parameters: ["i32", "u32", "u32"], result: "i32" },
 
   // int access(const char *path, int mode);
   access: STRUCT_INT,
