@@ -55,7 +55,7 @@ const TERMINAL = new Map([
   ["LINES", null],
 ]);
 
-/** Checks everything that can be checked before a descriptor is opened. */
+/** Checks the members of `options`, and all else that needs no descriptor. */
 export function planChild(
   command: string | URL,
   options: ChildOptions,

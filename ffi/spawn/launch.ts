@@ -1,43 +1,123 @@
-import { forced, libc } from "../libc/load.ts";
 import { failed, succeeded } from "../calls/observe.ts";
+import type { ErrnoErrorOptions } from "../libc/errno.ts";
+import { errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 import { quote } from "../../internal/strings.ts";
-import { direct } from "./direct.ts";
+import { envpOf } from "./environment.ts";
+import { shell } from "./go_between.ts";
 import { helper } from "./helper.ts";
-import { canChangeDirectory } from "./posix_spawn.ts";
+import {
+  type Attachment,
+  canChangeDirectory,
+  type Failure,
+  type Outcome,
+  posixSpawn,
+} from "./posix_spawn.ts";
 import { isScript, type Program } from "./program.ts";
-import type { Attachment, Route } from "./route.ts";
-import { shell } from "./shell.ts";
 
-const { ENOENT, ENOEXEC } = platform.errno;
+const { EACCES, EINVAL, ENOENT, ENOEXEC, EPERM } = platform.errno;
 const SIG_IGN = 1n;
+const SAME_GROUP = 0xffffffff;
 
 /** Starts `program` as the leader of a new session on `terminal`. Gives its pid. */
 export function launch(program: Program, terminal: Attachment): number {
   keepExitStatuses();
-  const route = chooseRoute(program);
-  const { command, path, args } = program;
-  let pid = route(program, terminal);
-  if (pid === -ENOEXEC && isScript(path)) {
-    const sh = { command: "sh", path: "/bin/sh", args: [path, ...args] };
-    pid = route({ ...program, ...sh }, terminal);
+  const uid = program.ids?.uid;
+  const outcome = uid === undefined
+    ? startFirst(program, terminal)
+    : lending(terminal, uid, () => startFirst(program, terminal));
+  const shown = [program.path, [program.command, ...program.args]];
+  if (typeof outcome === "number") {
+    return succeeded("posix_spawn", shown, outcome);
   }
-  const shown = [path, [command, ...args]];
-  if (pid > 0) return succeeded("posix_spawn", shown, pid);
-  throw failed("posix_spawn", shown, {
-    errno: -pid,
-    action: `run ${quote(command)}`,
-    path: command,
-    // The file itself was there a moment ago.
-    reason: pid === -ENOENT ? "its interpreter is missing" : undefined,
-  });
+  const { call, errno } = outcome;
+  throw failed(call, shown, { errno, ...describe(outcome, program) });
 }
 
-function chooseRoute({ cwd }: Program): Route {
-  if (forced("helper-spawn")) return helper;
+/** Makes a slave this process's user's again, after a child with a `uid`. */
+export function reclaim(slave: number): void {
+  libc().fchown(slave, libc().geteuid(), SAME_GROUP);
+}
+
+/** Gives the terminal to `uid`, as login(1) does, unless `start` fails. */
+function lending(
+  { slave, stderr }: Attachment,
+  uid: number,
+  start: () => Outcome,
+): Outcome {
+  if (libc().fchown(slave, uid, SAME_GROUP) === -1) {
+    return { call: "fchown", errno: errno() };
+  }
+  // Linux checks a pipe's owner when /dev/stderr is opened. Others have none.
+  if (stderr !== undefined) libc().fchown(stderr, uid, SAME_GROUP);
+  let outcome: Outcome | undefined;
+  try {
+    return outcome = start();
+  } finally {
+    if (typeof outcome !== "number") reclaim(slave);
+  }
+}
+
+/** As execvp(3), passes over a file that is refused, and gives text to sh. */
+function startFirst(program: Program, terminal: Attachment): Outcome {
+  const start = chooseRoute(program);
+  const outcome = start(program, terminal);
+  if (typeof outcome === "number" || outcome.call !== "posix_spawn") {
+    return outcome;
+  }
+  const { path, args, alternatives: [next, ...alternatives] } = program;
+  if (outcome.errno === EACCES && next !== undefined) {
+    return startFirst({ ...program, path: next, alternatives }, terminal);
+  }
+  if (outcome.errno !== ENOEXEC || !isScript(path)) return outcome;
+  const sh = { command: "sh", path: "/bin/sh", args: [path, ...args] };
+  return start({ ...program, ...sh }, terminal);
+}
+
+function chooseRoute({ cwd, ids }: Program): typeof direct {
+  if (ids || forced("helper-spawn")) return helper;
   if (forced("shell-spawn")) return shell;
   const route = { direct, shell, helper }[platform.spawnRoute];
   return route === direct && cwd && !canChangeDirectory() ? shell : route;
+}
+
+/**
+ * Linux's route. File actions run after setsid there, and a session's leader
+ * acquires the first terminal that it opens by path. A dup2 acquires nothing.
+ */
+function direct(program: Program, terminal: Attachment): Outcome {
+  const stdin = terminal.controlling ? terminal.name : terminal.slave;
+  return posixSpawn({
+    path: program.path,
+    argv: [program.command, ...program.args],
+    envp: envpOf(program.env),
+    descriptors: [stdin, 0, terminal.stderr ?? 0],
+    cwd: program.cwd,
+    setsid: true,
+  });
+}
+
+function describe(
+  { call, errno }: Failure,
+  { command, cwd, ids = {} }: Program,
+): ErrnoErrorOptions {
+  const given = Object.entries(ids).map((entry) => entry.join(" "));
+  const as = given.length > 0 ? ` as ${given.join(" and ")}` : "";
+  if (call === "chdir") {
+    const action = `use ${quote(cwd!)} as the working directory${as}`;
+    return { action, path: cwd };
+  }
+  const reasons = call === "posix_spawn"
+    // The file itself was there a moment ago.
+    ? { [ENOENT]: "its interpreter is missing" }
+    : /^(fchown|set(groups|re.id))$/.test(call)
+    ? {
+      [EPERM!]: "this process lacks the privilege to change ids",
+      [EINVAL!]: "that id is not valid here",
+    }
+    : {};
+  const action = `run ${quote(command)}${as}`;
+  return { action, path: command, reason: reasons[errno] };
 }
 
 /** While SIGCHLD is ignored, as a parent may leave it, statuses are thrown away. */

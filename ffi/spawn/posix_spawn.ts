@@ -19,18 +19,39 @@ export interface SpawnRequest {
   readonly setsid: boolean;
 }
 
+/** The terminal that a child gets. */
+export interface Attachment {
+  /** Our descriptor of the slave. */
+  readonly slave: number;
+  /** The slave's path. */
+  readonly name: string;
+  /** Whether the slave becomes the child's controlling terminal. */
+  readonly controlling: boolean;
+  /** What the child gets as descriptor 2, in place of the slave. */
+  readonly stderr?: number;
+}
+
+/** The call that kept a child from starting. A failed exec is posix_spawn's. */
+export interface Failure {
+  readonly call: string;
+  readonly errno: number;
+}
+
+/** A child's pid, or why there is none. */
+export type Outcome = number | Failure;
+
 const { constants, signals, structs } = platform;
 
-/** Whether posix_spawn can change the child's directory here. */
+/** Whether posix_spawn can change the child's directory: from glibc 2.29. */
 export function canChangeDirectory(): boolean {
   return libc().posix_spawn_file_actions_addchdir_np !== null;
 }
 
 /**
  * Starts a child with every signal at its default and unblocked, and no other
- * descriptor of ours. Gives its pid, or the negated error number.
+ * descriptor of ours.
  */
-export function posixSpawn(request: SpawnRequest): number {
+export function posixSpawn(request: SpawnRequest): Outcome {
   const c = libc();
   const actions = aligned(structs.posix_spawn_file_actions_t.size);
   const attributes = aligned(structs.posix_spawnattr_t.size);
@@ -49,7 +70,7 @@ export function posixSpawn(request: SpawnRequest): number {
         stringArray(request.argv),
         stringArray(request.envp),
       );
-      return errno === 0 ? pid[0]! : -errno;
+      return errno === 0 ? pid[0]! : { call: "posix_spawn", errno };
     } finally {
       c.posix_spawnattr_destroy(attributes);
     }

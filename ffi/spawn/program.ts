@@ -1,9 +1,9 @@
 import { ErrnoError } from "../libc/errno.ts";
 import { accessError, getcwd, readHead } from "../calls/files.ts";
-import { getenv } from "../libc/load.ts";
+import { getenv, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { quote } from "../../internal/strings.ts";
-import { flag, mistyped, record, text } from "../../internal/validate.ts";
+import { decode, fromCString, quote } from "../../internal/strings.ts";
+import { flag, integer, mistyped, text } from "../../internal/validate.ts";
 import { type Environment, validVariables } from "./environment.ts";
 
 /** What to run a program with. The options are those of `Deno.Command`. */
@@ -16,7 +16,18 @@ export interface ProgramOptions {
   env?: Readonly<Record<string, string>>;
   /** Inherit no variables. */
   clearEnv?: boolean;
+  /**
+   * The user to run it as, who also gets the slave. It has no supplementary
+   * groups then, but keeps this process's own group unless `gid` is given too.
+   * Any other user than this process's needs root, or it throws EPERM.
+   */
+  uid?: number;
+  /** The group to run it as. It has no supplementary groups then. */
+  gid?: number;
 }
+
+/** The ids that a child gets in place of ours. */
+type Ids = Pick<ProgramOptions, "uid" | "gid">;
 
 /** A program that was found and may be run. */
 export interface Program {
@@ -24,44 +35,92 @@ export interface Program {
   readonly command: string;
   /** Its absolute path. */
   readonly path: string;
+  /** Later files of that name in PATH, in case its `ids` may not run the first. */
+  readonly alternatives: readonly string[];
   readonly args: readonly string[];
   /** An absolute path. */
   readonly cwd: string | undefined;
   readonly env: Environment;
+  readonly ids: Ids | undefined;
 }
 
 const { F_OK, X_OK } = platform.constants;
-const { EACCES, ENOENT } = platform.errno;
+const { EACCES, ENOENT, ENOEXEC } = platform.errno;
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
+/** To the system, the next one means "leave it as it is". */
+const MAX_ID = 2 ** 32 - 2;
+const PT_INTERP = 3;
 
 /**
- * Checks the options, and finds the program as `Deno.Command` does. `defaults`
- * change an inherited environment before `options.env` is laid over it.
+ * Checks the members of `options`, and finds the program as `Deno.Command` does.
+ * `defaults` change an inherited environment before `options.env` does.
  */
 export function prepare(
   command: string | URL,
   options: ProgramOptions,
   defaults?: Environment["changes"],
 ): Program {
-  const { args = [], env = {}, clearEnv = false } = record("options", options);
+  const { args = [], env = {}, clearEnv = false } = options;
   const name = pathOf("command", command);
   if (!Array.isArray(args)) throw mistyped("args", "an array", args);
   const checkedArgs = Array.from(args, (arg, i) => text(`args[${i}]`, arg));
   const variables = validVariables(env);
   flag("clearEnv", clearEnv);
+  const ids = validIds(options);
 
+  // With other ids, it is for the child to find out what it is allowed.
+  const allows = (errno: number): boolean =>
+    errno === 0 || (errno === EACCES && ids !== undefined);
   const cwd = options.cwd === undefined
     ? undefined
-    : enterable(pathOf("cwd", options.cwd));
-  const path = name.includes("/")
-    ? executable(name, absolute(name, cwd))
-    : search(name, env.PATH ?? getenv("PATH") ?? DEFAULT_PATH);
-  requireRunPermission(name, path);
+    : enterable(pathOf("cwd", options.cwd), allows);
+  const candidates = name.includes("/")
+    ? [absolute(name, cwd)]
+    : (env.PATH ?? getenv("PATH") ?? DEFAULT_PATH).split(":")
+      .filter((directory) => directory !== "")
+      .map((directory) => `${directory}/${name}`);
+  const found: string[] = [];
+  for (const candidate of candidates) {
+    if (allows(runError(candidate))) found.push(absolute(candidate));
+    if (found.length > 0 && ids === undefined) break;
+  }
+  const [path, ...others] = found;
+  if (path === undefined) throw notFound(name, candidates);
+  if (isDenied(path)) {
+    throw new Deno.errors.NotCapable(
+      `Cannot run ${quote(name)}: running it is denied by --deny-run`,
+    );
+  }
 
   const changes = new Map(clearEnv ? undefined : defaults);
   for (const [key, value] of variables) changes.set(key, value);
-  const environment = { inherits: !clearEnv, changes };
-  return { command: name, path, args: checkedArgs, cwd, env: environment };
+  return {
+    command: name,
+    path,
+    alternatives: others.filter((other) => !isDenied(other)),
+    args: checkedArgs,
+    cwd,
+    env: { inherits: !clearEnv, changes },
+    ids,
+  };
+}
+
+/**
+ * The error that execve(2) is sure to give for an executable file, or 0: its
+ * interpreter cannot be run, or it is an ELF file and no program.
+ */
+export function execError(path: string, cwd: string | undefined): number {
+  const head = readHead(path, 1024) ?? new Uint8Array();
+  const start = decode(head.subarray(0, 256));
+  const isElf = start.startsWith("\x7fELF");
+  // e_type is ET_EXEC or ET_DYN, in either byte order.
+  if (isElf && (head.length < 64 || (head[16]! | head[17]!) >> 1 !== 1)) {
+    return ENOEXEC;
+  }
+  const interpreter = isElf
+    ? loaderOf(head)
+    : /^#![ \t]*([^ \t\n\0\ufffd]+)[ \t\n]/.exec(start)?.[1];
+  return interpreter ? runError(absolute(interpreter, cwd)) : 0;
 }
 
 /** Whether a file that the kernel cannot run is text, which execvp(3) gives to sh. */
@@ -69,16 +128,36 @@ export function isScript(path: string): boolean {
   return readHead(path, 256)?.includes(0) === false;
 }
 
-function cannotRun(
-  command: string,
-  errno: number,
-  reason?: string,
-): ErrnoError {
-  return new ErrnoError("posix_spawn", errno, {
-    action: `run ${quote(command)}`,
-    path: command,
-    reason,
-  });
+/** The dynamic linker that a 64-bit ELF file for this machine names. */
+function loaderOf(head: Uint8Array): string | undefined {
+  const view = new DataView(head.buffer);
+  const machine = { x86_64: 62, aarch64: 183 }[Deno.build.arch];
+  if (view.getUint16(18, true) !== machine) return undefined;
+  const [table, count] = [view.getUint32(32, true), view.getUint16(56, true)];
+  const end = Math.min(table + count * 56, head.length);
+  for (let entry = table; entry + 56 <= end; entry += 56) {
+    if (view.getUint32(entry, true) !== PT_INTERP) continue;
+    const name = head.subarray(view.getUint32(entry + 8, true));
+    return name.includes(0) ? fromCString(name) : undefined;
+  }
+  return undefined;
+}
+
+/** Gives undefined if there is nothing to change. */
+function validIds(options: Ids): Ids | undefined {
+  const ids: Ids = {};
+  for (const name of ["uid", "gid"] as const) {
+    const id = options[name];
+    if (id !== undefined) ids[name] = integer(name, id, [0, MAX_ID]);
+  }
+  const { uid, gid } = ids;
+  if (uid === undefined && gid === undefined) return undefined;
+  // An ordinary user may ask for their own ids, though not shed their groups.
+  const c = libc();
+  const areOwn = c.geteuid() !== 0 &&
+    (uid === undefined || (uid === c.getuid() && uid === c.geteuid())) &&
+    (gid === undefined || (gid === c.getgid() && gid === c.getegid()));
+  return areOwn ? undefined : ids;
 }
 
 function pathOf(name: string, value: string | URL): string {
@@ -101,9 +180,12 @@ function absolute(path: string, base?: string): string {
 
 // posix_spawn gives the same ENOENT for a missing directory as for a missing
 // program, and some routes give nothing, so both are checked beforehand.
-function enterable(directory: string): string {
+function enterable(
+  directory: string,
+  allows: (errno: number) => boolean,
+): string {
   const errno = accessError(`${directory}/.`, X_OK);
-  if (errno === 0) return absolute(directory);
+  if (allows(errno)) return absolute(directory);
   throw new ErrnoError("chdir", errno, {
     action: `use ${quote(directory)} as the working directory`,
     path: directory,
@@ -116,32 +198,25 @@ function runError(path: string): number {
   return isDirectory ? EACCES : errno;
 }
 
-function executable(command: string, path: string): string {
-  const errno = runError(path);
-  if (errno === 0) return path;
-  const reason = errno === EACCES ? "it is not an executable file" : undefined;
-  throw cannotRun(command, errno, reason);
-}
-
-function search(command: string, directories: string): string {
-  let refused: string | undefined;
-  for (const directory of directories.split(":")) {
-    if (directory === "") continue;
-    const path = `${directory}/${command}`;
-    const errno = runError(path);
-    if (errno === 0) return absolute(path);
-    // A directory that may not be searched also gives EACCES.
-    if (errno === EACCES && accessError(path, F_OK) === 0) refused ??= path;
+function notFound(command: string, candidates: string[]): ErrnoError {
+  const failure = (errno: number, reason?: string): ErrnoError =>
+    new ErrnoError("posix_spawn", errno, {
+      action: `run ${quote(command)}`,
+      path: command,
+      reason,
+    });
+  if (command.includes("/")) {
+    const errno = runError(candidates[0]!);
+    if (errno !== EACCES) return failure(errno);
+    return failure(errno, "it is not an executable file");
   }
-  throw refused === undefined
-    ? cannotRun(command, ENOENT, "no such program in PATH")
-    : cannotRun(command, EACCES, `${quote(refused)} is not an executable file`);
+  const refused = candidates.find((path) => accessError(path, F_OK) === 0);
+  return refused === undefined
+    ? failure(ENOENT, "no such program in PATH")
+    : failure(EACCES, `${quote(refused)} is not an executable file`);
 }
 
-function requireRunPermission(command: string, path: string): void {
-  const { state } = Deno.permissions.querySync({ name: "run", command: path });
-  if (state !== "denied") return;
-  throw new Deno.errors.NotCapable(
-    `Cannot run ${quote(command)}: running it is denied by --deny-run`,
-  );
+function isDenied(command: string): boolean {
+  const { state } = Deno.permissions.querySync({ name: "run", command });
+  return state === "denied";
 }

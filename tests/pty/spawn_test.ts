@@ -1,11 +1,13 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
+import { throughGoBetween } from "../../ffi/spawn/go_between.ts";
 import { posix, Pty, spawn, type SpawnOptions } from "../../mod.ts";
-import { leaksNothing } from "../resources.ts";
+import { exists, leaksNothing } from "../resources.ts";
 import {
   capture,
   DENO,
-  forces,
+  has,
   isEmulated,
   isLinux,
   piped,
@@ -14,11 +16,8 @@ import {
   sh,
   test,
   text,
+  until,
 } from "../support.ts";
-
-/** The shell route and qemu-user learn of a failed exec only as an exit status. */
-const reportsExec = isLinux && !forces("shell-spawn") &&
-  !isEmulated;
 
 function programs(files: Record<string, [content: string, mode: number]>) {
   const directory = scratchDirectory();
@@ -55,6 +54,9 @@ test("spawn() throws when the exec itself fails", () =>
   leaksNothing(() => {
     using directory = programs({
       orphan: ["#!/no/such/interpreter\n", 0o755],
+      dos: ["#!/bin/sh\r\n", 0o755],
+      refused: ["#! plain -x\n", 0o755],
+      plain: ["", 0o644],
       binary: ["\x7fELF\0\0\0", 0o755],
     });
     const options = { cwd: directory.path, stderr: "piped" } as const;
@@ -62,10 +64,73 @@ test("spawn() throws when the exec itself fails", () =>
       code: "ENOENT",
       message: /interpreter is missing/,
     });
+    assert.throws(() => spawn("./dos", options), { code: "ENOENT" });
+    assert.throws(() => spawn("./refused", options), { code: "EACCES" });
     assert.throws(() => spawn("./binary", options), { code: "ENOEXEC" });
     const args = ["x".repeat(4 * 2 ** 20)];
     assert.throws(() => spawn("true", { args }), { code: "E2BIG" });
-  }), { ignore: !reportsExec });
+  }), { ignore: isEmulated });
+
+test("spawn() throws for a binary whose dynamic linker is missing", () => {
+  using directory = scratchDirectory();
+  const elf = Buffer.from(Deno.readFileSync("/bin/cat"));
+  elf.write("/no-", elf.indexOf("/ld-"));
+  Deno.writeFileSync(`${directory.path}/cat`, elf, { mode: 0o755 });
+  assert.throws(() => spawn("./cat", { cwd: directory.path }), {
+    code: "ENOENT",
+    message: /interpreter is missing/,
+  });
+}, { ignore: !isLinux || isEmulated });
+
+test("spawn() returns while the program runs", async () => {
+  await using child = spawn("head", { args: ["-n1"] });
+  await child.pty.write("typed\r");
+  assert.equal(text((await child.output()).output), "typed\r\ntyped\r\n");
+});
+
+/** Runs `script` as a go-between, and gives the pids that it wrote to a file. */
+function failingGoBetween(script: string, error: object) {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/pids`;
+  assert.throws(() =>
+    throughGoBetween({
+      path: "/bin/sh",
+      argv: ["sh", "-c", script, file],
+      envp: ["PATH=/bin:/usr/bin"],
+      descriptors: ["/dev/null", 0, 0],
+      setsid: true,
+    }), error);
+  return Deno.readTextFileSync(file).trim().split(" ").map(Number);
+}
+
+test(
+  "a go-between that keeps its pipe open is an error, and is killed",
+  () =>
+    leaksNothing(async () => {
+      const [own, childs] = failingGoBetween(
+        'echo ready >&3; sleep 60 & echo $$ $! >"$0"; exec sleep 60',
+        {
+          name: "TimedOut",
+          message: /"\/bin\/sh" did not start .* within 4 s/,
+        },
+      );
+      assert.ok(!exists(own!));
+      // An orphan stays a zombie where pid 1 does not reap.
+      await until(async () => {
+        const args = ["-o", "stat=", "-p", String(childs)];
+        return /^Z|^$/.test((await piped("ps", { args })).stdout);
+      });
+    }),
+  { ignore: !has("ps") },
+);
+
+test("a go-between that dies is an error, not the program's status", () =>
+  leaksNothing(() => {
+    const [pid] = failingGoBetween('echo $$ >"$0"; exit 1', {
+      message: /ended without starting the program/,
+    });
+    assert.ok(!exists(pid!));
+  }));
 
 test(
   "a script with no #! line runs under sh, as with Deno.Command",
@@ -210,7 +275,7 @@ test("controllingTerminal: false leaves Ctrl-C without effect", async () => {
   assert.equal(child.pty.foregroundGroup, null);
   await child.pty.write("\x03alive\r");
   assert.equal((await child.output()).code, 0);
-}, { ignore: !isLinux || forces("shell-spawn") });
+});
 
 test("SIGPIPE is back at its default in the child", async () => {
   const args = ["-c", "seq 100000 | head -n1; echo ${PIPESTATUS[0]}"];
@@ -287,6 +352,13 @@ test("an option that C would misread is refused by name before any call", () => 
     [{ termios: { VINTR: 256 } }, /^RangeError.* termios.VINTR/],
     [{ stderr: "inherit" }, /^TypeError.* stderr/],
     [{ signal: "SIGTERM" }, /^TypeError.* signal/],
+    [{ uid: -1 }, /^RangeError.* uid/],
+    [{ uid: 2 ** 32 - 1 }, /^RangeError.* uid/],
+    [{ uid: 2 ** 32 }, /^RangeError.* uid/],
+    [{ gid: 1.5 }, /^RangeError.* gid/],
+    [{ gid: NaN }, /^RangeError.* gid/],
+    [{ uid: "nobody" }, /^TypeError.* uid/],
+    [{ uid: null }, /^TypeError.* uid/],
     [["-l"], /^TypeError.* options/],
   ];
   for (const [options, pattern] of refusals) {
