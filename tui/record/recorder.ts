@@ -148,7 +148,7 @@ function warnOnOwnLine(message: string): void {
 }
 
 /** `word` as it would be typed to a shell. */
-function shellWord(word: string): string {
+export function shellWord(word: string): string {
   if (/^[\w%+,./:=@-]+$/.test(word)) return word;
   return `'${word.replaceAll("'", "'\\''")}'`;
 }
