@@ -11,6 +11,7 @@ import {
   sessionOf,
 } from "../ffi/processes/session.ts";
 import type { ForegroundProcess, ProcessInfo } from "../ffi/processes/types.ts";
+import { waitingForInputOf } from "../ffi/processes/waiting.ts";
 import { measureQueues } from "../ffi/calls/queues.ts";
 import { signalNumber } from "../ffi/calls/signals.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
@@ -167,6 +168,23 @@ export class Pty implements Disposable {
    */
   get foregroundProcess(): ForegroundProcess | null {
     return this.#ask("find the foreground process", foregroundProcessOf);
+  }
+
+  /**
+   * Whether the foreground job has read all that was typed and is blocked until
+   * there is more: in a read of the terminal, or in a `select`, `poll` or `epoll`
+   * that includes it. It is false from the moment of a {@linkcode Pty.write}
+   * until the program has read it and waits again. With `ICANON`, a line that is
+   * not finished cannot be read, so the program is still waiting.
+   *
+   * Null where the system cannot tell: outside Linux, and where the answer lies
+   * with a process that this one may not trace. Nothing announces a change, so
+   * poll it.
+   */
+  get waitingForInput(): boolean | null {
+    const fd = this.#master.peek("ask whether input is waited for");
+    return fd !== undefined && waitingForInputOf(fd, this.name) &&
+      this.#master.channel.sink.queuedBytes === 0;
   }
 
   /**
