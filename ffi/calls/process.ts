@@ -2,7 +2,7 @@ import { errno, libc } from "../libc/load.ts";
 import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
 import { signalName, signalNumber } from "./signals.ts";
-import { INT_MAX, integer } from "../../internal/validate.ts";
+import { INT_MAX, integer, oneOf } from "../../internal/validate.ts";
 
 /** How a child ended, as {@linkcode waitpid} gives it. */
 export interface WaitResult extends Deno.CommandStatus {
@@ -100,6 +100,67 @@ export function getsid(pid: number): number {
     args: [integer("pid", pid, [0, INT_MAX])],
     action: `find the session of process ${pid}`,
     call: () => libc().getsid(pid),
+  });
+}
+
+/**
+ * Gives the process group of `pid`, or of the calling process for 0. See
+ * getpgid(2). On Linux, a group from outside the pid namespace is 0.
+ *
+ * @throws {ErrnoError} ESRCH if there is no such process.
+ */
+export function getpgid(pid: number): number {
+  return checked("getpgid", {
+    args: [integer("pid", pid, [0, INT_MAX])],
+    action: `find the group of process ${pid}`,
+    call: () => libc().getpgid(pid),
+  });
+}
+
+/** What a signal does to this process, as {@linkcode sigaction} has it. */
+export interface SignalAction {
+  /** Its default action, nothing, or a call of a C function, such as Deno's. */
+  readonly handler: "SIG_DFL" | "SIG_IGN" | "function";
+}
+
+/** By their values in C. */
+const HANDLERS = ["SIG_DFL", "SIG_IGN"] as const;
+/** The structs behind the actions that were given out. */
+const actions = new WeakMap<SignalAction, BigUint64Array<ArrayBuffer>>();
+
+/**
+ * Gives what `signal` does, and then replaces that with `action`, if there is
+ * one. A function can only be put back, by passing an earlier result. See
+ * sigaction(2).
+ *
+ * Deno sets its own function once for each signal, so `Deno.addSignalListener`
+ * hears nothing while that is replaced.
+ *
+ * @throws {ErrnoError} EINVAL for a change to SIGKILL or SIGSTOP.
+ */
+export function sigaction(
+  signal: Deno.Signal | number,
+  action?: SignalAction,
+): SignalAction {
+  const { size, sa_handler } = platform.structs["struct sigaction"];
+  const number = signalNumber(signal);
+  const old = new BigUint64Array(size / 8);
+  let next = action && actions.get(action);
+  if (action && !next) {
+    const handler = oneOf("handler", action.handler, HANDLERS);
+    next = new BigUint64Array(size / 8);
+    next[sa_handler / 8] = handler === "SIG_IGN" ? 1n : 0n;
+  }
+  return checked("sigaction", {
+    args: action ? [signal, action] : [signal],
+    action: `find or set the action of signal ${number}`,
+    call: () => libc().sigaction(number, next ?? null, old),
+    result(): SignalAction {
+      const handler = HANDLERS[Number(old[sa_handler / 8])] ?? "function";
+      const result = Object.freeze({ handler });
+      actions.set(result, old);
+      return result;
+    },
   });
 }
 
