@@ -4,8 +4,16 @@ import type { Platform } from "./types.ts";
 /** The part of the ABI that only process listing needs. */
 export const libproc = {
   constants: {
+    CTL_KERN: 1,
+    KERN_PROCARGS2: 49,
+    PROC_PIDLISTFDS: 1,
+    PROC_PIDTBSDINFO: 3,
+    PROC_PIDTASKINFO: 4,
     PROC_PIDVNODEPATHINFO: 9,
     PROC_PIDT_SHORTBSDINFO: 13,
+    PROC_PIDFDVNODEPATHINFO: 2,
+    PROC_FLAG_TRACED: 2,
+    PROX_FDTYPE_VNODE: 1,
     SSTOP: 4,
     SZOMB: 5,
   },
@@ -16,6 +24,15 @@ export const libproc = {
       pbsi_pgid: 8,
       pbsi_status: 12,
       pbsi_comm: 16,
+      pbsi_flags: 32,
+    },
+    "struct proc_bsdinfo": { size: 136, e_tdev: 108, e_tpgid: 112 },
+    "struct proc_taskinfo": { size: 96, pti_numrunning: 88 },
+    "struct proc_fdinfo": { size: 8, proc_fd: 0, proc_fdtype: 4 },
+    "struct vnode_fdinfowithpath": {
+      size: 1200,
+      "pvip.vip_vi.vi_stat.vst_rdev": 140,
+      "pvip.vip_path": 176,
     },
     "struct proc_vnodepathinfo": { size: 2352, "pvi_cdir.vip_path": 152 },
   },

@@ -23,7 +23,7 @@ export const extras = (os: string, arch: "x86_64" | "aarch64"): Extra =>
       constants: epoll.constants,
       structs: { "struct epoll_event": epoll.event[arch] },
     },
-    darwin: { headers: ["libproc", "sys/proc"], ...libproc },
+    darwin: { headers: ["libproc", "sys/proc", "sys/sysctl"], ...libproc },
   })[os] ?? { headers: [] };
 
 /** A C program that compiles only if the headers agree with every entry. */
