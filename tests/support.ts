@@ -9,6 +9,10 @@ const SLOWNESS = Number(Deno.env.get("PTYSCOPE_TEST_SLOWNESS") ?? 1);
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const MOD = new URL("../mod.ts", import.meta.url).href;
 export const isLinux = Deno.build.os === "linux";
+/** Whether this is macOS, or the model of it in `tests/darwin/`. */
+export const isMac = Deno.build.os === "darwin";
+/** Whether this is that model, whose children and file system are Linux's. */
+export const onModel = Deno.env.has("PTYSCOPE_TEST_MODEL");
 
 /** Whether Deno runs under qemu-user, whose posix_spawn reports no failed exec. */
 export const isEmulated = Deno.env.has("PTYSCOPE_TEST_DENO");

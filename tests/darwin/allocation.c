@@ -1,0 +1,42 @@
+// Making a pair. A slave keeps Linux's name, /dev/pts/N, so that children find it.
+
+#include "model.h"
+#include <utmp.h>
+
+int darwin_posix_openpt(int flags) { return darwin_open("/dev/ptmx", flags); }
+
+/** Apple's libc makes one ioctl for each of these, which only a master knows. */
+static int master_only(int result) {
+  return result == -1 ? fail(errno == EINVAL ? ENOTTY : errno) : result;
+}
+
+int darwin_grantpt(int fd) { return master_only(grantpt(fd)); }
+int darwin_unlockpt(int fd) { return master_only(unlockpt(fd)); }
+
+int darwin_ptsname_r(int fd, char *name, size_t size) {
+  int error = ptsname_r(fd, name, size);
+  return error ? fail(error) : 0;
+}
+
+char *darwin_ptsname(int fd) {
+  static _Thread_local char name[128];
+  return darwin_ptsname_r(fd, name, sizeof name) == 0 ? name : NULL;
+}
+
+int darwin_openpty(int *master, int *slave, char *name,
+                   const DarwinTermios *modes, const struct winsize *size) {
+  *master = darwin_posix_openpt(O_RDWR | DARWIN_O_NOCTTY);
+  if (*master == -1) return -1;
+  unlockpt(*master);
+  *slave = darwin_open(ptsname(*master), O_RDWR | DARWIN_O_NOCTTY);
+  if (*slave == -1) {
+    darwin_close(*master);
+    return -1;
+  }
+  if (name) strcpy(name, ptsname(*master));
+  if (modes) darwin_tcsetattr(*slave, TCSANOW, modes);
+  if (size) ioctl(*slave, TIOCSWINSZ, size);
+  return 0;
+}
+
+int darwin_login_tty(int fd) { return checked(login_tty(fd)); }
