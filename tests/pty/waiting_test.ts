@@ -1,0 +1,299 @@
+import assert from "node:assert/strict";
+import { isWaitingForInput, Pty, type PtyProcess, spawn } from "../../mod.ts";
+import { leaksNothing } from "../resources.ts";
+import {
+  DENO,
+  has,
+  isLinux,
+  piped,
+  readUntil,
+  script,
+  test,
+  until,
+} from "../support.ts";
+
+const linux = (program = "sh") => ({ ignore: !isLinux || !has(program) });
+
+const sh = (source: string) => spawn("sh", { args: ["-c", source] });
+
+/** Runs Python up to its last line, which is to block. */
+async function python(source: string) {
+  const lines = source.split("; ");
+  const child = spawn("python3", {
+    args: [
+      "-c",
+      [
+        "import os, select, socket, sys, threading, time",
+        "other, _ = os.pipe()",
+        ...lines.toSpliced(-1, 0, "print('ready', flush=True)"),
+      ].join("\n"),
+    ],
+  });
+  await readUntil(child.pty.readable, "ready\r\n");
+  return child;
+}
+
+/** Waits until every process of the session is blocked. */
+const settled = ({ pty }: PtyProcess, last?: string) =>
+  until(() => {
+    const { processes } = pty;
+    return processes.every(({ state }) => state !== "running") &&
+      (last === undefined || processes.some(({ name }) => name === last));
+  });
+
+const POLL = "p = select.poll(); p.register(other, select.POLLIN)";
+const EPOLL = "e = select.epoll(); e.register(other, select.EPOLLIN)";
+
+const WAITS = {
+  "read": "os.read(0, 1)",
+  "readv": "os.readv(0, [bytearray(1)])",
+  "a read of /dev/tty": "os.read(os.open('/dev/tty', os.O_RDONLY), 1)",
+  "select": "select.select([other, 0], [], [])",
+  "select on a high descriptor": "os.dup2(0, 99); select.select([99], [], [])",
+  "poll": `${POLL}; p.register(0, select.POLLIN); p.poll()`,
+  "a poll of /dev/tty":
+    `${POLL}; p.register(os.open('/dev/tty', 0), select.POLLIN); p.poll()`,
+  "epoll": `${EPOLL}; e.register(0, select.EPOLLIN); e.poll()`,
+  "nested epoll": `${EPOLL}; e.register(0, select.EPOLLIN); ` +
+    "outer = select.epoll(); outer.register(e, select.EPOLLIN); outer.poll()",
+  "a select of an epoll set":
+    `${EPOLL}; e.register(0, select.EPOLLIN); select.select([e], [], [])`,
+  "a second thread":
+    "threading.Thread(target=select.select, args=([0], [], [])).start(); " +
+    "time.sleep(60)",
+  "asyncio": "import asyncio; loop = asyncio.new_event_loop(); " +
+    "loop.add_reader(0, print); loop.run_forever()",
+};
+
+const SLEEPS = {
+  "a timer": "time.sleep(60)",
+  "a read of a pipe": "os.read(other, 1)",
+  "a read of a socket": "a, b = socket.socketpair(); a.recv(1)",
+  "a read of another terminal": "m, s = os.openpty(); os.read(s, 1)",
+  "a select of something else": "select.select([other], [], [], 60)",
+  "a select for exceptions": "select.select([], [], [0])",
+  "a poll of something else": `${POLL}; p.poll()`,
+  "a poll for the hang-up": `${POLL}; p.register(0, 0); p.poll()`,
+  "an epoll of something else": `${EPOLL}; e.poll()`,
+  "an epoll set that it is not waiting on":
+    `${EPOLL}; e.register(0, select.EPOLLIN); time.sleep(60)`,
+  "an epoll for the hang-up": `${EPOLL}; e.register(0, 0); e.poll()`,
+};
+
+for (const [how, source] of Object.entries(WAITS)) {
+  test(`waitingForInput is true in ${how}`, async () => {
+    await using child = await python(source);
+    await until(() => child.pty.waitingForInput);
+    await until(() => isWaitingForInput(child.pid, child.pty.name));
+  }, linux("python3"));
+}
+
+for (const [how, source] of Object.entries(SLEEPS)) {
+  test(`waitingForInput is false in ${how}`, async () => {
+    await using child = await python(source);
+    await settled(child);
+    assert.equal(child.pty.waitingForInput, false);
+  }, linux("python3"));
+}
+
+for (const how of ["read", "select", "poll", "epoll"] as const) {
+  test(`waitingForInput is false while ${how} is stopped`, async () => {
+    await using child = await python(WAITS[how]);
+    await until(() => child.pty.waitingForInput);
+    child.kill("SIGSTOP");
+    await until(() => child.pty.processes[0]!.state === "stopped");
+    assert.equal(child.pty.waitingForInput, false);
+    child.kill("SIGCONT");
+    await until(() => child.pty.waitingForInput);
+  }, linux("python3"));
+}
+
+const LISTENS_LATE = `
+  setInterval(() => {}, 1000);
+  process.on("SIGUSR2", () => process.stdin.resume());
+  console.log("ready");`;
+
+test("waitingForInput is true once Node listens, and not before", async () => {
+  await using child = spawn("node", {
+    args: ["-e", LISTENS_LATE],
+  });
+  const { pty } = child;
+  await readUntil(pty.readable, "ready");
+  await settled(child);
+  assert.equal(pty.waitingForInput, false);
+  child.kill("SIGUSR2");
+  await until(() => pty.waitingForInput);
+}, linux("node"));
+
+test("waitingForInput sees Deno read, in each of its ways", async () => {
+  for (
+    const source of [
+      "await Deno.stdin.read(new Uint8Array(1))",
+      "prompt()",
+      "(await import('node:process')).stdin.on('data', () => {})",
+    ]
+  ) {
+    await using child = spawn(DENO, { args: ["eval", "--no-config", source] });
+    await until(() => child.pty.waitingForInput, source);
+  }
+}, linux());
+
+test("waitingForInput looks at the whole foreground job", async () => {
+  await using waits = sh("sleep 60 | (cat </dev/tty; :) | sort");
+  await until(() => waits.pty.waitingForInput);
+  await settled(waits, "sort");
+  const { name, processes } = waits.pty;
+  assert.deepEqual(
+    processes.filter(({ pid }) => isWaitingForInput(pid, name))
+      .map(({ name }) => name),
+    ["cat"],
+  );
+  await using sleeps = sh("sleep 60 | cat; :");
+  await settled(sleeps, "cat");
+  assert.equal(sleeps.pty.waitingForInput, false);
+}, linux());
+
+test("waitingForInput follows a shell's jobs", async () => {
+  await using child = spawn("bash", { args: ["--norc", "-i"] });
+  const { pty } = child;
+  await until(() => pty.waitingForInput);
+  pty.write("unset HISTFILE; cat & sleep 60\r");
+  await settled(child, "sleep");
+  assert.equal(pty.waitingForInput, false);
+  pty.write("\x03");
+  await until(() => pty.waitingForInput);
+  assert.equal(pty.foregroundGroup, child.pid);
+}, linux("bash"));
+
+test("waitingForInput sees a reader with no controlling terminal", async () => {
+  // bash waits in pselect, which the terminal itself does not show.
+  const args = ["--norc", "-c", "read -t 60"];
+  await using child = spawn("bash", { args, controllingTerminal: false });
+  await until(() => child.pty.waitingForInput);
+  await using under = spawn("setsid", { args: ["-w", "bash", ...args] });
+  await until(() => under.pty.waitingForInput);
+}, linux("setsid"));
+
+test(
+  "waitingForInput is false until what was typed has been read",
+  async () => {
+    // Each line sends it to sleep, so a true straight after a write is stale.
+    for (const read of ["read", "read -t 60"]) {
+      await using child = spawn("bash", {
+        args: ["-c", `while ${read}; do kill -STOP $$; done`],
+      });
+      const { pty } = child;
+      for (let round = 0; round < 50; round++) {
+        await until(() => pty.waitingForInput);
+        pty.write("line\r");
+        assert.equal(pty.waitingForInput, false);
+        await until(() => pty.processes[0]!.state === "stopped");
+        child.kill("SIGCONT");
+      }
+    }
+  },
+  linux("bash"),
+);
+
+test("waitingForInput stays true while a line is unfinished", async () => {
+  await using child = spawn("cat");
+  await until(() => child.pty.waitingForInput);
+  await child.pty.write("half");
+  await readUntil(child.pty.readable, "half");
+  await until(() => child.pty.waitingForInput);
+  assert.equal(child.pty.queues.input, 0);
+}, linux());
+
+test(
+  "waitingForInput is false with no program, and leaks nothing",
+  () =>
+    leaksNothing(async () => {
+      const pty = Pty.open();
+      assert.equal(pty.waitingForInput, false);
+      await pty.spawn("true").status;
+      assert.equal(pty.waitingForInput, false);
+      pty.close();
+      assert.throws(() => pty.waitingForInput, Deno.errors.BadResource);
+      await using child = spawn("true");
+      await child.output();
+      assert.equal(child.pty.waitingForInput, false);
+      assert.equal(isWaitingForInput(child.pid, child.pty.name), false);
+    }),
+  linux(),
+);
+
+/** A script that prints the answer for each of `programs`, once it is asleep. */
+const answersFor = (programs: string[][]) =>
+  script(`
+    for (const [command, ...args] of ${JSON.stringify(programs)}) {
+      await using child = lib.spawn(command, { args });
+      await child.pty.readable.getReader().read();
+      // Only a blocked reader could show that it has gone to sleep by now.
+      const end = performance.now() + (command === "sh" ? 15_000 : 300);
+      while (!child.pty.waitingForInput && performance.now() < end) {
+        await new Promise((resolve) => setTimeout(resolve, 5));
+      }
+      console.log(child.pty.waitingForInput);
+    }`);
+
+test(
+  "waitingForInput is null without /proc, but for a blocked read",
+  async () => {
+    const { stdout, stderr } = await piped("unshare", {
+      args: [
+        ...["-m", "sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "-"],
+        DENO,
+        ...answersFor([
+          ["bash", "-c", "echo; read -t 60"],
+          ["sh", "-c", "echo; cat"],
+        ]),
+      ],
+    });
+    assert.equal(stdout, "null\ntrue\n", stderr);
+  },
+  { ignore: !isLinux || !(await canUnshare()) },
+);
+
+async function canUnshare() {
+  return has("unshare") &&
+    (await piped("unshare", { args: ["-m", "true"] })).code === 0;
+}
+
+test(
+  "waitingForInput is null for a process that may not be traced",
+  async () => {
+    // PR_SET_DUMPABLE closes a process to its own user, as setuid does.
+    const closed = (call: string) => [
+      "python3",
+      "-c",
+      `import ctypes, os, select; ctypes.CDLL(None).prctl(4, 0); print(); ${call}`,
+    ];
+    const source = `
+    for (const [command, ...args] of ${
+      JSON.stringify([
+        closed("select.select([0], [], [])"),
+        closed("os.read(0, 1)"),
+      ])
+    }) {
+      await using child = lib.spawn(command, { args });
+      await child.pty.readable.getReader().read();
+      while (child.pty.processes[0].state !== "sleeping");
+      console.log(child.pty.waitingForInput);
+    }`;
+    const drop = Deno.uid() === 0
+      ? ["setpriv", "--bounding-set=-sys_ptrace"]
+      : [];
+    const { stdout, stderr } = await piped("env", {
+      args: [...drop, DENO, ...script(source)],
+    });
+    assert.equal(stdout, "null\ntrue\n", stderr);
+  },
+  linux("python3"),
+);
+
+test("waitingForInput is null outside Linux", async () => {
+  await using child = sh("echo ready; cat");
+  await readUntil(child.pty.readable, "ready");
+  assert.equal(child.pty.waitingForInput, null);
+  assert.equal(isWaitingForInput(child.pid, child.pty.name), null);
+}, { ignore: isLinux });
