@@ -22,28 +22,43 @@ export const linux: ProcessTable = {
   },
 
   details(pid) {
-    const line = readHead(`/proc/${pid}/cmdline`, 0x20000);
+    const line = readProc(`${pid}/cmdline`, 0x20000);
     return {
-      argv: line?.length ? decode(line).replace(/\0$/, "").split("\0") : [],
+      argv: line === "" ? [] : line.replace(/\0$/, "").split("\0"),
       cwd: readLink(`/proc/${pid}/cwd`),
     };
   },
 };
 
-/** What `/proc/<directory>/stat` says of a process or thread, or null. */
-export function readStat(
-  directory: number | string,
-): Omit<ProcessInfo, "pid"> & { terminal: number } | null {
-  const stat = readHead(`/proc/${directory}/stat`, 512);
+/** About the first `limit` bytes of a file under /proc. Empty if it is closed. */
+export function readProc(path: string, limit = 512): string {
+  const bytes = readHead(`/proc/${path}`, limit);
+  return bytes === null ? "" : decode(bytes);
+}
+
+/** What is used of a process's or thread's `stat`. See proc_pid_stat(5). */
+export interface Stat extends Omit<ProcessInfo, "pid"> {
+  /** The device number of its controlling terminal, or 0. */
+  terminal: number;
+  /** That terminal's foreground group. */
+  foreground: number;
+  /** Whether it is a debugger that has stopped it. */
+  traced: boolean;
+}
+
+/** Reads `/proc/<directory>/stat`. */
+export function readStat(directory: number | string): Stat | null {
   // The name may hold spaces, newlines and brackets, so the last ) ends it.
-  const match = stat && /^\d+ \((.*)\) (\S) (.*)/s.exec(decode(stat));
-  if (!match) return null;
-  const [parent, group, , terminal] = match[3]!.split(" ", 4).map(Number);
+  const match = /^\d+ \((.*)\) (\S) (.*)/s.exec(readProc(`${directory}/stat`));
+  if (match === null) return null;
+  const fields = match[3]!.split(" ", 5).map(Number);
   return {
-    parent: parent!,
-    group: group!,
-    terminal: terminal!,
     name: match[1]!,
     state: STATES[match[2]!] ?? "sleeping",
+    traced: match[2] === "t",
+    parent: fields[0]!,
+    group: fields[1]!,
+    terminal: fields[3]!,
+    foreground: fields[4]!,
   };
 }

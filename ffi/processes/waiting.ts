@@ -1,27 +1,22 @@
 // Who is blocked on a terminal. Only Linux can tell: /proc shows the system call
 // that each thread sleeps in, and its arguments. See proc_pid_syscall(5).
 
-import { cString, decode } from "../../internal/strings.ts";
+import { cString } from "../../internal/strings.ts";
 import { integer, text } from "../../internal/validate.ts";
-import { numberedEntries, readHead, readLink } from "../calls/files.ts";
+import { numberedEntries, readLink } from "../calls/files.ts";
 import { errno, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { linux, readStat } from "./linux.ts";
+import { linux, readProc, readStat } from "./linux.ts";
 import { foregroundGroupOf } from "./session.ts";
 
-/** Yes, no, or null for "cannot tell". */
-type Answer = boolean | null;
+/** The kind of call in which a process waits for input. */
+export type Wait = "read" | "select" | "poll" | "epoll";
 
-/** How a system call names the descriptors that it waits for. */
-type Wait =
-  | "read"
-  | "sendfile"
-  | "select"
-  | "poll"
-  | "epoll"
-  | "restart"
-  | "io_uring";
-type Syscalls = Readonly<Record<number, Wait>>;
+/** Yes, with what was found; no; or null for "cannot tell". */
+type Answer<Yes = true> = Yes | false | null;
+
+type Syscall = Wait | "sendfile" | "restart" | "io_uring";
+type Syscalls = Readonly<Record<number, Syscall>>;
 
 const X86_64: Syscalls = {
   0: "read",
@@ -85,8 +80,12 @@ export function isWaitingForInput(
   pid: number,
   terminal: string,
 ): boolean | null {
-  integer("pid", pid);
-  text("terminal", terminal);
+  const wait = waitOf(integer("pid", pid), text("terminal", terminal));
+  return wait && true;
+}
+
+/** As {@linkcode isWaitingForInput}, but says how. */
+export function waitOf(pid: number, terminal: string): Answer<Wait> {
   if (kernelSyscalls() === null) return null;
   const threads = numberedEntries(`/proc/${pid}/task`);
   // With hidepid, /proc leaves out the processes of other users.
@@ -118,24 +117,29 @@ function askSlave(slave: number): Answer {
   return refused && errno() === platform.errno.EAGAIN ? true : null;
 }
 
-/**
- * The foreground group, and those who read the terminal as their standard input
- * and have no controlling terminal, as under `su -c` or `setsid`.
- */
+/** The foreground group, and those outside the session who read for it. */
 function* possibleReaders(master: number, name: string): Generator<number> {
   const { getpgid } = libc();
   const group = foregroundGroupOf(master);
   // The leader is the likeliest, and asking it first saves the search.
   if (group !== null) yield group;
-  for (const pid of linux.pids()) {
-    if (pid === group) continue;
-    const own = getpgid(pid);
-    // Kernel threads, often most of the list, are in group 0.
-    if (own <= 0) continue;
-    if (
-      own === group ||
-      readLink(`/proc/${pid}/fd/0`) === name && readStat(pid)?.terminal === 0
-    ) yield pid;
+  // Kernel threads, often most of the list, are in group 0.
+  const pids = [...linux.pids()].filter((pid) => getpgid(pid) > 0);
+  const members = pids.filter((pid) => getpgid(pid) === group);
+  yield* members.filter((pid) => pid !== group);
+
+  // To search every descriptor of every process would take too long. A program
+  // under `su -c` or `setsid` has the terminal as its stdin, and the client of
+  // tmux or screen hands it to a server that runs the same program.
+  const link = (pid: number, to: string): string | null =>
+    readLink(`/proc/${pid}/${to}`);
+  const programs = members.flatMap((pid) => link(pid, "exe") ?? []);
+  for (const pid of pids) {
+    const related = link(pid, "fd/0") === name ||
+      programs.includes(link(pid, "exe") ?? "");
+    if (!related || readStat(pid)?.terminal !== 0) continue;
+    const fds = numberedEntries(`/proc/${pid}/fd`);
+    if (fds?.some((fd) => link(pid, `fd/${fd}`) === name)) yield pid;
   }
 }
 
@@ -146,23 +150,27 @@ function kernelSyscalls(): Syscalls | null {
   const usable = Deno.build.os === "linux" &&
     readLink("/proc/self") === String(Deno.pid);
   // A thread that reads its own file sees the number of read(2).
-  const own = usable ? readText("thread-self/syscall").split(" ")[0] : "";
+  const own = usable ? readProc("thread-self/syscall").split(" ")[0] : "";
   return syscalls = own === "0" ? X86_64 : own === "63" ? ARM64 : null;
 }
 
 /** `thread` is its directory under /proc. */
-function threadWaits(thread: string, terminal: string): Answer {
-  const line = readText(`${thread}/syscall`);
+function threadWaits(thread: string, terminal: string): Answer<Wait> {
+  const line = readProc(`${thread}/syscall`);
   const answer = line === "" ? null : callWaits(line, thread, terminal);
   if (answer === false) return false;
   // A stopped thread still shows the call that it was in. One that has woken
   // may have reused the memory that was searched.
   return readStat(thread)?.state === "sleeping" &&
-    readText(`${thread}/syscall`) === line && answer;
+    readProc(`${thread}/syscall`) === line && answer;
 }
 
 /** `line` has the call's number, six arguments, and the stack and code pointers. */
-function callWaits(line: string, thread: string, terminal: string): Answer {
+function callWaits(
+  line: string,
+  thread: string,
+  terminal: string,
+): Answer<Wait> {
   const [number, first = 0, second = 0, , , , , stack] = line.split(" ")
     .map(Number);
   if (stack === undefined) return false;
@@ -181,21 +189,22 @@ function callWaits(line: string, thread: string, terminal: string): Answer {
     // The path is longer for a process in a chroot.
     return target.endsWith(terminal) || target.endsWith("/dev/tty");
   };
-  const polls = (): Answer =>
-    some(pollSet(thread, first, second), leadsToTerminal);
-  switch (syscalls![number!]) {
+  const polls = (): Answer<Wait> =>
+    some(pollSet(thread, first, second), leadsToTerminal) && "poll";
+  const call = syscalls![number!];
+  switch (call) {
     case "read":
     case "epoll":
-      return leadsToTerminal(first);
+      return leadsToTerminal(first) && call;
     case "sendfile":
-      return leadsToTerminal(second);
+      return leadsToTerminal(second) && "read";
     case "select":
-      return some(selectSet(thread, first, second), leadsToTerminal);
+      return some(selectSet(thread, first, second), leadsToTerminal) && call;
     case "poll":
       return polls();
     case "restart": {
       // After a stop, a poll or a sleep goes on here with its old arguments.
-      const sleepsIn = readText(`${thread}/wchan`);
+      const sleepsIn = readProc(`${thread}/wchan`);
       return sleepsIn.length < 2 ? null : sleepsIn.includes("poll") && polls();
     }
     case "io_uring":
@@ -207,7 +216,7 @@ function callWaits(line: string, thread: string, terminal: string): Answer {
 
 /** The descriptors that an epoll set watches for input. */
 function epollSet(thread: string, fd: number): number[] | null {
-  const list = readText(`${thread}/fdinfo/${fd}`, MAX_SET_BYTES);
+  const list = readProc(`${thread}/fdinfo/${fd}`, MAX_SET_BYTES);
   if (list.length >= MAX_SET_BYTES) return null;
   return [...list.matchAll(/^tfd: +(\d+) events: +(\w+)/gm)]
     .filter(([, , events]) => parseInt(events!, 16) & INPUT)
@@ -239,12 +248,6 @@ function readMemory(thread: string, at: number, size: number): DataView | null {
   return count === size ? new DataView(bytes.buffer) : null;
 }
 
-/** A file under /proc. Empty if it cannot be read. */
-function readText(path: string, limit = 256): string {
-  const bytes = readHead(`/proc/${path}`, limit);
-  return bytes === null ? "" : decode(bytes);
-}
-
 /** Lends a descriptor to `use`, unseen by `posix.observe`, since this is polled. */
 function withFile<T>(path: string, use: (fd: number) => T): T | null {
   const flags = O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
@@ -257,12 +260,15 @@ function withFile<T>(path: string, use: (fd: number) => T): T | null {
   }
 }
 
-/** True if any is true; else null if any, or the list itself, is unknown. */
-function some<T>(list: Iterable<T> | null, test: (item: T) => Answer): Answer {
-  let answer = list === null ? null : false;
+/** The first yes; or else null if any answer, or the list itself, is unknown. */
+export function some<T, Yes>(
+  list: Iterable<T> | null,
+  test: (item: T) => Answer<Yes>,
+): Answer<Yes> {
+  let answer: false | null = list === null ? null : false;
   for (const item of list ?? []) {
     const result = test(item);
-    if (result) return true;
+    if (result) return result;
     if (result === null) answer = null;
   }
   return answer;

@@ -7,6 +7,7 @@ import {
   isLinux,
   piped,
   readUntil,
+  scratchDirectory,
   script,
   test,
   until,
@@ -195,6 +196,22 @@ test(
   linux("bash"),
 );
 
+test("waitingForInput sees tmux's server read for its client", async () => {
+  using directory = scratchDirectory();
+  const tmux = ["-S", `${directory.path}/socket`, "-f", "/dev/null"];
+  await using client = spawn("tmux", {
+    args: [...tmux, "new-session", "echo ready; sleep 60"],
+    env: { TERM: "xterm" },
+  });
+  try {
+    await readUntil(client.pty.readable, "ready");
+    await until(() => client.pty.waitingForInput);
+    assert.equal(isWaitingForInput(client.pid, client.pty.name), false);
+  } finally {
+    await piped("tmux", { args: [...tmux, "kill-server"] });
+  }
+}, linux("tmux"));
+
 test("waitingForInput stays true while a line is unfinished", async () => {
   await using child = spawn("cat");
   await until(() => child.pty.waitingForInput);
@@ -222,71 +239,51 @@ test(
   linux(),
 );
 
-/** A script that prints the answer for each of `programs`, once it is asleep. */
-const answersFor = (programs: string[][]) =>
-  script(`
-    for (const [command, ...args] of ${JSON.stringify(programs)}) {
-      await using child = lib.spawn(command, { args });
+/** What a Deno under `wrapper` says of a select, and then of a read. */
+async function answersUnder(wrapper: string[], setUp = "pass") {
+  const source = `
+    const start = async (call) => {
+      const child = lib.spawn("python3", {
+        args: ["-c", "import ctypes, os, select; ${setUp}; print(); " + call],
+      });
       await child.pty.readable.getReader().read();
-      // Only a blocked reader could show that it has gone to sleep by now.
-      const end = performance.now() + (command === "sh" ? 15_000 : 300);
-      while (!child.pty.waitingForInput && performance.now() < end) {
-        await new Promise((resolve) => setTimeout(resolve, 5));
-      }
-      console.log(child.pty.waitingForInput);
-    }`);
+      return child;
+    };
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
+    await using selects = await start("select.select([0], [], [])");
+    await using reads = await start("os.read(0, 1)");
+    while (reads.pty.waitingForInput !== true) await pause();
+    // It is known not to be waiting for as long as it is seen to run.
+    while (selects.pty.processes[0]?.state === "running") await pause();
+    console.log(selects.pty.waitingForInput, reads.pty.waitingForInput);`;
+  const { stdout, stderr } = await piped("env", {
+    args: [...wrapper, DENO, ...script(source)],
+  });
+  return stdout + stderr;
+}
+
+const canUnshare = isLinux && has("unshare") && has("python3") &&
+  (await piped("unshare", { args: ["-m", "true"] })).code === 0;
 
 test(
   "waitingForInput is null without /proc, but for a blocked read",
   async () => {
-    const { stdout, stderr } = await piped("unshare", {
-      args: [
-        ...["-m", "sh", "-c", 'mount -t tmpfs none /proc && exec "$@"', "-"],
-        DENO,
-        ...answersFor([
-          ["bash", "-c", "echo; read -t 60"],
-          ["sh", "-c", "echo; cat"],
-        ]),
-      ],
-    });
-    assert.equal(stdout, "null\ntrue\n", stderr);
+    const hide = 'mount -t tmpfs none /proc && exec "$@"';
+    const wrapper = ["unshare", "-m", "sh", "-c", hide, "sh"];
+    assert.equal(await answersUnder(wrapper), "null true\n");
   },
-  { ignore: !isLinux || !(await canUnshare()) },
+  { ignore: !canUnshare },
 );
-
-async function canUnshare() {
-  return has("unshare") &&
-    (await piped("unshare", { args: ["-m", "true"] })).code === 0;
-}
 
 test(
   "waitingForInput is null for a process that may not be traced",
   async () => {
-    // PR_SET_DUMPABLE closes a process to its own user, as setuid does.
-    const closed = (call: string) => [
-      "python3",
-      "-c",
-      `import ctypes, os, select; ctypes.CDLL(None).prctl(4, 0); print(); ${call}`,
-    ];
-    const source = `
-    for (const [command, ...args] of ${
-      JSON.stringify([
-        closed("select.select([0], [], [])"),
-        closed("os.read(0, 1)"),
-      ])
-    }) {
-      await using child = lib.spawn(command, { args });
-      await child.pty.readable.getReader().read();
-      while (child.pty.processes[0].state !== "sleeping");
-      console.log(child.pty.waitingForInput);
-    }`;
     const drop = Deno.uid() === 0
       ? ["setpriv", "--bounding-set=-sys_ptrace"]
       : [];
-    const { stdout, stderr } = await piped("env", {
-      args: [...drop, DENO, ...script(source)],
-    });
-    assert.equal(stdout, "null\ntrue\n", stderr);
+    // PR_SET_DUMPABLE closes a process to its own user, as setuid does.
+    const setUp = "ctypes.CDLL(None).prctl(4, 0)";
+    assert.equal(await answersUnder(drop, setUp), "null true\n");
   },
   linux("python3"),
 );
