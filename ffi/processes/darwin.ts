@@ -1,6 +1,6 @@
 import { libc } from "../libc/load.ts";
 import { libproc } from "../platform/darwin.ts";
-import { fromCString } from "../../internal/strings.ts";
+import { decode, fromCString } from "../../internal/strings.ts";
 import type { ProcessState, ProcessTable } from "./types.ts";
 
 const { constants, structs } = libproc;
@@ -9,6 +9,8 @@ const STATES: Readonly<Record<number, ProcessState>> = {
   [constants.SZOMB]: "zombie",
 };
 const MAXCOMLEN = 16;
+/** Room for a process that execs between two calls. */
+const ARGUMENTS_SLACK = 4096n;
 
 /** Processes as libproc describes them. */
 export const darwin: ProcessTable = {
@@ -29,7 +31,7 @@ export const darwin: ProcessTable = {
       parent: words[layout.pbsi_ppid / 4]!,
       group: words[layout.pbsi_pgid / 4]!,
       name: fromCString(new Uint8Array(struct, layout.pbsi_comm, MAXCOMLEN)),
-      state: STATES[words[layout.pbsi_status / 4]!] ?? "running",
+      state: STATES[words[layout.pbsi_status / 4]!] ?? activityOf(pid),
     };
   },
 
@@ -37,12 +39,40 @@ export const darwin: ProcessTable = {
     const layout = structs["struct proc_vnodepathinfo"];
     const struct = query(pid, constants.PROC_PIDVNODEPATHINFO, layout.size);
     const path = struct && new Uint8Array(struct, layout["pvi_cdir.vip_path"]);
-    return { argv: [], cwd: path && fromCString(path) };
+    return { argv: argumentsOf(pid), cwd: path && fromCString(path) };
   },
 };
 
-function query(pid: number, flavor: number, size: number): ArrayBuffer | null {
+/** A struct from proc_pidinfo. Most flavors are refused for other users' processes. */
+export function query(
+  pid: number,
+  flavor: number,
+  size: number,
+): ArrayBuffer | null {
   const struct = new ArrayBuffer(size);
   const filled = libc().proc_pidinfo!(pid, flavor, 0n, struct, size);
   return filled === size ? struct : null;
+}
+
+/** A live process has the status SRUN even while it sleeps, so ask its threads. */
+function activityOf(pid: number): ProcessState {
+  const layout = structs["struct proc_taskinfo"];
+  const struct = query(pid, constants.PROC_PIDTASKINFO, layout.size);
+  const running = struct && new Int32Array(struct)[layout.pti_numrunning / 4];
+  return running ? "running" : "sleeping";
+}
+
+/** KERN_PROCARGS2 gives argc, the program's path, NULs, argv and the environment. */
+function argumentsOf(pid: number): string[] {
+  const name = Int32Array.of(constants.CTL_KERN, constants.KERN_PROCARGS2, pid);
+  // A buffer that is too short gets the end of the strings, so ask for the size.
+  const size = new BigUint64Array(1);
+  const ask = (into: Uint8Array<ArrayBuffer> | null): boolean =>
+    libc().sysctl!(name, name.length, into, size, null, 0n) === 0;
+  if (!ask(null)) return [];
+  const bytes = new Uint8Array(Number(size[0]! += ARGUMENTS_SLACK));
+  if (!ask(bytes)) return [];
+  const count = new DataView(bytes.buffer).getInt32(0, true);
+  const strings = decode(bytes.subarray(4, Number(size[0])));
+  return strings.replace(/^[^\0]*\0+/, "").split("\0", count);
 }

@@ -4,7 +4,9 @@ import { linux } from "./linux.ts";
 import type { ForegroundProcess, ProcessInfo, ProcessTable } from "./types.ts";
 
 const TABLES: Readonly<Record<string, ProcessTable>> = { linux, darwin };
-const table = TABLES[Deno.build.os];
+
+/** The table for this system, if it has one. */
+export const processTable: ProcessTable | undefined = TABLES[Deno.build.os];
 
 /** The session that the pty `master` controls, or null. */
 export function sessionOf(master: number): number | null {
@@ -34,20 +36,20 @@ export function processesOf(session: number): ProcessInfo[] {
 /** The leader of the foreground group of `master`, or else its first member. */
 export function foregroundProcessOf(master: number): ForegroundProcess | null {
   const group = foregroundGroupOf(master);
-  if (group === null || table === undefined) return null;
+  if (group === null || processTable === undefined) return null;
   const isLive = (info: ProcessInfo | null): info is ProcessInfo =>
     info?.group === group && info.state !== "zombie";
-  const leader = table.info(group);
+  const leader = processTable.info(group);
   // The first program of a pipeline leads its group, and may end first.
   const info = isLive(leader)
     ? leader
     : processesWhere((pid) => libc().getpgid(pid) === group).find(isLive);
-  return info ? { ...info, ...table.details(info.pid) } : null;
+  return info ? { ...info, ...processTable.details(info.pid) } : null;
 }
 
 function processesWhere(matches: (pid: number) => boolean): ProcessInfo[] {
-  return [...table?.pids() ?? []]
+  return [...processTable?.pids() ?? []]
     .filter((pid) => pid > 0 && matches(pid))
     .sort((a, b) => a - b)
-    .flatMap((pid) => table?.info(pid) ?? []);
+    .flatMap((pid) => processTable?.info(pid) ?? []);
 }

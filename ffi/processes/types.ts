@@ -1,4 +1,7 @@
-/** What a process is doing. macOS reports a sleeping process as running. */
+/**
+ * What a process is doing. macOS does not say whether another user's process is
+ * running, so there it counts as sleeping.
+ */
 export type ProcessState = "running" | "sleeping" | "stopped" | "zombie";
 
 /** A process of a terminal's session. */
