@@ -154,18 +154,25 @@ export const LIBC_SYMBOLS = {
   usleep: { parameters: ["u32"], result: "i32" },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
-  // int ppoll(struct pollfd *fds, nfds_t count,
-  //           const struct timespec *timeout, const sigset_t *mask);
-  ppoll: {
-    parameters: ["buffer", "usize", "buffer", "pointer"],
+  // int select(int limit, fd_set *read, fd_set *write, fd_set *except,
+  //            struct timeval *timeout);
+  select: {
+    // macOS's plain select refuses descriptors from 1024 up.
+    name: Deno.build.os === "darwin" ? "select$DARWIN_EXTSN" : "select",
+    parameters: ["i32", "buffer", "buffer", "buffer", "buffer"],
     result: "i32",
-    optional: true,
   },
   // int epoll_create1(int flags);
   epoll_create1: { ...FD, optional: true },
   // int epoll_ctl(int epfd, int op, int fd, struct epoll_event *);
   epoll_ctl: {
     parameters: ["i32", "i32", "i32", "buffer"],
+    result: "i32",
+    optional: true,
+  },
+  // int epoll_wait(int epfd, struct epoll_event *, int count, int timeout);
+  epoll_wait: {
+    parameters: ["i32", "buffer", "i32", "i32"],
     result: "i32",
     optional: true,
   },
@@ -245,13 +252,6 @@ export const LIBC_SYMBOLS = {
 
 /** The functions that run on a thread of Deno's pool. They lose `errno`. */
 export const BACKGROUND_SYMBOLS = {
-  // int epoll_wait(int epfd, struct epoll_event *, int count, int timeout);
-  epoll_wait: {
-    parameters: ["i32", "buffer", "i32", "i32"],
-    result: "i32",
-    nonblocking: true,
-    optional: true,
-  },
-  // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { ...LIBC_SYMBOLS.poll, nonblocking: true },
+  select: { ...LIBC_SYMBOLS.select, nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;

@@ -1,92 +1,84 @@
 import { ErrnoError } from "../libc/errno.ts";
 import { background, errno, libc } from "../libc/load.ts";
 import { epoll, linux } from "../platform/linux.ts";
-import { HUNG_UP, type Poller, READABLE, URGENT } from "./poller.ts";
+import { pollfds, READABLE, URGENT } from "./poll.ts";
+import { Poller, type Report } from "./poller.ts";
 
-const { constants } = epoll;
-const LAYOUT = epoll.event[Deno.build.arch];
-const BATCH = 256;
-const ONE = BigUint64Array.of(1n);
+const { EPOLL_CTL_ADD, EPOLL_CTL_DEL, EPOLL_CTL_MOD, EPOLLET } =
+  epoll.constants;
+const EVENT = epoll.event[Deno.build.arch];
+/** How many to report at once. The kernel starts the next batch with the rest. */
+const BATCH = 64;
 
-// One poller exists at a time. The pool's thread writes here, so it must outlive
-// any wait.
-const ready = new Int32Array(BATCH * LAYOUT.size / 4);
-const counter = new ArrayBuffer(8);
-const request = new Int32Array(new ArrayBuffer(LAYOUT.size));
+const ready = new Int32Array(new ArrayBuffer(BATCH * EVENT.size));
+const request = new Int32Array(new ArrayBuffer(EVENT.size));
 
-/** Linux's poller. The cost of a wait does not grow with the idle descriptors. */
-export class Epoll implements Poller {
+/** Linux's poller. Idle descriptors cost it nothing. */
+export class Epoll extends Poller {
   readonly #fd: number;
-  readonly #wakeUp: number;
-  /** The events last asked for, by descriptor. */
-  readonly #asked = new Map<number, number>();
-  #wakeable = false;
+  readonly #watched = new Map<number, number>();
+  /** The descriptors that epoll refuses because they are always ready. */
+  readonly #files = new Map<number, number>();
+  #sleepers: ArrayBuffer | undefined;
 
   constructor() {
-    const { close, epoll_create1, eventfd } = libc();
-    const { EFD_CLOEXEC, EFD_NONBLOCK } = constants;
-    this.#fd = epoll_create1!(constants.EPOLL_CLOEXEC);
-    if (this.#fd === -1) throw failure("epoll_create1");
-    this.#wakeUp = eventfd!(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (this.#wakeUp === -1) {
-      const error = failure("eventfd");
-      close(this.#fd);
-      throw error;
+    const wakeUp = libc().eventfd!(0, epoll.constants.EFD_CLOEXEC);
+    if (wakeUp === -1) throw failure("eventfd");
+    super([wakeUp, wakeUp]);
+    this.#fd = libc().epoll_create1!(epoll.constants.EPOLL_CLOEXEC);
+    if (this.#fd !== -1) return;
+    const error = failure("epoll_create1");
+    super.close();
+    throw error;
+  }
+
+  set(fd: number, events: number): void {
+    if (events === 0) {
+      this.#files.delete(fd);
+      // Closing is not enough while a child that is starting holds a copy.
+      if (this.#watched.delete(fd)) this.#control(EPOLL_CTL_DEL, fd, 0);
+      return;
     }
+    const operation = this.#watched.has(fd) ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
+    if (this.#control(operation, fd, events)) {
+      this.#watched.set(fd, events);
+    } else if (errno() === linux.errno.EPERM) {
+      this.#files.set(fd, events);
+      this.wake();
+    } else throw failure("epoll_ctl");
   }
 
-  arm(fd: number, events: number): boolean {
-    const { EPOLL_CTL_ADD, EPOLL_CTL_MOD, EPOLLET, EPOLLONESHOT } = constants;
-    const operation = this.#asked.has(fd) ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
-    const mask = isUrgentOnly(events) ? READABLE | EPOLLET : EPOLLONESHOT;
-    if (this.#control(operation, fd, events | mask)) {
-      this.#asked.set(fd, events);
-      return true;
-    }
-    if (errno() === linux.errno.EPERM) return false;
-    throw failure("epoll_ctl");
-  }
-
-  remove(fd: number): void {
-    // Closing is not enough while a child that is starting holds a copy.
-    if (this.#asked.delete(fd)) this.#control(constants.EPOLL_CTL_DEL, fd, 0);
-  }
-
-  async wait(report: (fd: number, events: number) => void): Promise<void> {
-    this.#wakeable ||= this.#control(
-      constants.EPOLL_CTL_ADD,
-      this.#wakeUp,
-      READABLE,
-    );
-    // A signal gives -1, and the caller waits again.
-    const count = await background().epoll_wait!(this.#fd, ready, BATCH, -1);
+  poll(report: Report): boolean {
+    const count = libc().epoll_wait!(this.#fd, ready, BATCH, 0);
     for (let i = 0; i < count; i++) {
-      const fd = ready[(i * LAYOUT.size + LAYOUT.data) / 4]!;
-      const events = ready[(i * LAYOUT.size + LAYOUT.events) / 4]!;
-      const asked = this.#asked.get(fd) ?? 0;
-      if (fd === this.#wakeUp) {
-        libc().read(fd, counter, 8n);
-      } else if (!isUrgentOnly(asked)) {
-        report(fd, events);
-      } else if (events & (asked | HUNG_UP)) {
-        this.arm(fd, 0);
-        report(fd, events);
-      }
+      const fd = ready[(i * EVENT.size + EVENT.data) / 4]!;
+      const events = ready[(i * EVENT.size + EVENT.events) / 4]!;
+      const asked = this.#watched.get(fd) ?? 0;
+      // What was asked for must be reported for as long as it holds.
+      if (isByEdge(asked) && events & asked) this.set(fd, asked);
+      report(fd, events);
     }
+    if (this.#files.size === 0) return count > 0;
+    for (const [fd, events] of [...this.#files]) report(fd, events);
+    return true;
   }
 
-  wake(): void {
-    libc().write(this.#wakeUp, ONE, 8n);
+  protected block(wakeUp: number): Promise<unknown> {
+    // The set itself is readable while any of it is ready, and no event is taken.
+    this.#sleepers ??= pollfds([this.#fd, wakeUp], READABLE)
+      .buffer as ArrayBuffer;
+    return background().poll(this.#sleepers, 2n, this.#files.size > 0 ? 0 : -1);
   }
 
-  close(): void {
-    libc().close(this.#wakeUp);
+  override close(): void {
+    super.close();
     libc().close(this.#fd);
   }
 
   #control(operation: number, fd: number, events: number): boolean {
-    request[LAYOUT.events / 4] = events;
-    request[LAYOUT.data / 4] = fd;
+    const extra = isByEdge(events) ? READABLE | EPOLLET : 0;
+    request[EVENT.events / 4] = events | extra;
+    request[EVENT.data / 4] = fd;
     return libc().epoll_ctl!(this.#fd, operation, fd, request) === 0;
   }
 }
@@ -95,7 +87,7 @@ export class Epoll implements Poller {
  * Linux announces a stop or start of output only to those who wait for data. So
  * one who does not must ask for data too, by edge so that it is not repeated.
  */
-function isUrgentOnly(events: number): boolean {
+function isByEdge(events: number): boolean {
   return (events & (URGENT | READABLE)) === URGENT;
 }
 

@@ -1,60 +1,81 @@
-import { setNonBlocking } from "../calls/control.ts";
-import { pipe } from "../calls/io.ts";
-import { background, libc } from "../libc/load.ts";
-import { PollSet } from "./poll_set.ts";
-import { type Poller, READABLE } from "./poller.ts";
+// One descriptor's readiness, and reads and writes that do not wait for it. They
+// throw nothing and are not observed, since EAGAIN is their commonest outcome.
 
-/** The portable poller: poll(2), started again whenever its set changes. */
-export class Poll implements Poller {
-  readonly #wakeUp = pipe();
-  readonly #armed = new Map<number, number>();
-  /** Whether a wait is under way that no one has woken yet. */
-  #asleep = false;
+import { errno, libc } from "../libc/load.ts";
+import { platform } from "../platform/current.ts";
 
-  constructor() {
-    this.#wakeUp.forEach(setNonBlocking);
+const { POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } =
+  platform.constants;
+const { EAGAIN, EINTR } = platform.errno;
+const POLLFD = platform.structs["struct pollfd"];
+
+// Events are poll(2)'s bits. epoll's are the same.
+export const READABLE: number = POLLIN;
+export const WRITABLE: number = POLLOUT;
+/** A master in packet mode has an event to read. */
+export const URGENT: number = POLLPRI;
+/** The other end is gone. */
+export const HUNG_UP: number = POLLHUP | POLLERR;
+
+/** What a read or write gives when it has to be tried again later. */
+export const WOULD_BLOCK: number = -EAGAIN;
+
+/** An array of `struct pollfd`, each asking for `events`. */
+export function pollfds(fds: readonly number[], events: number): DataView {
+  const view = new DataView(new ArrayBuffer(fds.length * POLLFD.size));
+  fds.forEach((fd, i) => {
+    view.setInt32(i * POLLFD.size + POLLFD.fd, fd, true);
+    view.setInt16(i * POLLFD.size + POLLFD.events, events, true);
+  });
+  return view;
+}
+
+/**
+ * Which of `events` hold for `fd` now, or within `waitMs`, and whether it is hung
+ * up. macOS cannot poll most devices, so those count as ready for anything.
+ */
+export function pollNow(fd: number, events: number, waitMs = 0): number {
+  const entry = pollfds([fd], events);
+  libc().poll(entry.buffer as ArrayBuffer, 1n, waitMs);
+  const found = entry.getInt16(POLLFD.revents, true);
+  return found & POLLNVAL ? events : found;
+}
+
+/** Whether everyone at the other end of `fd` has closed it. */
+export function isHungUp(fd: number): boolean {
+  // macOS reports a hang-up only to those who ask for data.
+  return (pollNow(fd, READABLE) & HUNG_UP) !== 0;
+}
+
+/** Reads from `fd`. Gives the count, or the negated error number. */
+export function tryRead(fd: number, buffer: Uint8Array<ArrayBuffer>): number {
+  return outcome(libc().read(fd, buffer, BigInt(buffer.length)));
+}
+
+/** Writes up to `limit` bytes. Gives the count, or the negated error number. */
+export function tryWrite(
+  fd: number,
+  bytes: Uint8Array<ArrayBuffer>,
+  limit: number,
+): number {
+  const length = BigInt(Math.min(bytes.length, limit));
+  return outcome(libc().write(fd, bytes, length));
+}
+
+/**
+ * Writes a few bytes without returning to the event loop, for a process that is
+ * about to end. It gives up on an error, or after half a second without room.
+ */
+export function writeNow(fd: number, bytes: Uint8Array<ArrayBuffer>): void {
+  while (bytes.length > 0 && pollNow(fd, WRITABLE, 500) === WRITABLE) {
+    const count = tryWrite(fd, bytes, bytes.length);
+    if (count <= 0) return;
+    bytes = bytes.subarray(count);
   }
+}
 
-  arm(fd: number, events: number): boolean {
-    if (events === 0) {
-      // The wait may still report it once, which does no harm.
-      this.#armed.delete(fd);
-    } else {
-      this.#armed.set(fd, events);
-      this.wake();
-    }
-    return true;
-  }
-
-  remove(fd: number): void {
-    this.#armed.delete(fd);
-    // A wait holds its files open, which would put off a master's hangup.
-    this.wake();
-  }
-
-  async wait(report: (fd: number, events: number) => void): Promise<void> {
-    const [reader] = this.#wakeUp;
-    const entries = [...this.#armed, [reader, READABLE] as const];
-    const set = new PollSet(entries.length);
-    entries.forEach(([fd, events], i) => set.set(i, fd, events));
-    this.#asleep = true;
-    await background().poll(set.buffer, BigInt(entries.length), -1);
-    this.#asleep = false;
-    entries.forEach(([fd], i) => {
-      const events = set.events(i);
-      if (events === 0) return;
-      if (fd === reader) libc().read(fd, new Uint8Array(64), 64n);
-      else if (this.#armed.delete(fd)) report(fd, events);
-    });
-  }
-
-  wake(): void {
-    if (!this.#asleep) return;
-    this.#asleep = false;
-    libc().write(this.#wakeUp[1], new Uint8Array(1), 1n);
-  }
-
-  close(): void {
-    for (const fd of this.#wakeUp) libc().close(fd);
-  }
+function outcome(count: number): number {
+  if (count >= 0) return count;
+  const number = errno();
+  return number === EINTR ? WOULD_BLOCK : -number;
 }

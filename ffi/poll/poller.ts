@@ -1,29 +1,51 @@
-import { platform } from "../platform/current.ts";
+import { libc } from "../libc/load.ts";
+export { READABLE } from "./poll.ts";
 
-const { POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } =
-  platform.constants;
+/** Takes the events that hold for a descriptor. */
+export type Report = (fd: number, events: number) => void;
 
-// Events are poll(2)'s bits. epoll's are the same.
-export const READABLE: number = POLLIN;
-export const WRITABLE: number = POLLOUT;
-/** A master in packet mode has an event to read. */
-export const URGENT: number = POLLPRI;
-/** The other end is gone. It is reported whether or not it was asked for. */
-export const HUNG_UP: number = POLLHUP | POLLERR | POLLNVAL;
+// An eventfd takes eight bytes, and a pipe does not mind.
+const TOKEN = new BigUint64Array(new ArrayBuffer(8)).fill(1n);
 
-/** A way to wait for many descriptors on one thread of Deno's pool. */
-export interface Poller {
-  /**
-   * Asks for one report of `events` on `fd`, in place of any earlier request.
-   * Gives false for a descriptor that is always ready, such as a file.
-   */
-  arm(fd: number, events: number): boolean;
-  /** Forgets `fd`, which is about to be closed. */
-  remove(fd: number): void;
-  /** Waits for events or a wake-up. A report may be stale, so it is a hint. */
-  wait(report: (fd: number, events: number) => void): Promise<void>;
-  /** Ends the wait that is under way. */
-  wake(): void;
-  /** Closes its descriptors. No wait may be under way. */
-  close(): void;
+/** A level-triggered set of descriptors. */
+export abstract class Poller {
+  readonly #wakeUp: readonly [read: number, write: number];
+  /** Whether a wait is under way that no one has woken yet. */
+  #asleep = false;
+
+  /** Takes over the two ends of a pipe, or an eventfd as both. */
+  constructor(wakeUp: readonly [read: number, write: number]) {
+    this.#wakeUp = wakeUp;
+  }
+
+  /** Watches `fd` for `events`. Pass 0 before closing it. */
+  abstract set(fd: number, events: number): void;
+
+  /** Reports each descriptor that is ready now, and gives whether any was. */
+  abstract poll(report: Report): boolean;
+
+  /** Blocks a thread of Deno's pool until the set is ready or `wakeUp` readable. */
+  protected abstract block(wakeUp: number): Promise<unknown>;
+
+  /** Settles when a descriptor may be ready, or on {@linkcode Poller.wake}. */
+  async wait(): Promise<void> {
+    const [reader] = this.#wakeUp;
+    this.#asleep = true;
+    await this.block(reader);
+    if (!this.#asleep) libc().read(reader, TOKEN, 8n);
+    this.#asleep = false;
+  }
+
+  /** Ends the wait that is under way, and gives whether there was one. */
+  wake(): boolean {
+    if (!this.#asleep) return false;
+    this.#asleep = false;
+    libc().write(this.#wakeUp[1], TOKEN, 8n);
+    return true;
+  }
+
+  /** Closes its own descriptors. No wait may be under way. */
+  close(): void {
+    for (const fd of new Set(this.#wakeUp)) libc().close(fd);
+  }
 }

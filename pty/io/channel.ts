@@ -1,7 +1,12 @@
 import { close } from "../../ffi/calls/io.ts";
-import { pollNow } from "../../ffi/poll/poll_set.ts";
-import { HUNG_UP, READABLE, URGENT, WRITABLE } from "../../ffi/poll/poller.ts";
-import { Watcher } from "./watcher.ts";
+import {
+  HUNG_UP,
+  isHungUp,
+  READABLE,
+  URGENT,
+  WRITABLE,
+} from "../../ffi/poll/poll.ts";
+import { Watcher } from "./loop.ts";
 import { Reader } from "./reader.ts";
 import { brokenPipe, Sink } from "./sink.ts";
 import { Source, type SourceOptions } from "./source.ts";
@@ -21,33 +26,41 @@ export class Channel {
   readonly sink: Sink;
   readonly reader: Reader;
   readonly #label: string;
-  #watch: Watcher | undefined;
+  #watcher: Watcher | undefined;
   #closed = false;
+  #onHangUp: (() => void) | undefined;
 
   constructor(fd: number, options: ChannelOptions) {
     this.#label = options.label;
-    this.#watch = new Watcher(fd, (events) => {
+    this.#watcher = new Watcher(fd, (events) => {
       if (events & URGENT) this.source.readStatus();
       if (events & READABLE) this.source.ready();
-      if (events & WRITABLE) this.sink.pump();
+      if (events & WRITABLE) this.sink.ready();
+      if (events & HUNG_UP && this.hungUp) this.#onHangUp?.();
     });
-    this.source = new Source(this.#watch, options);
-    this.sink = new Sink(this.#watch, {
-      blocking: options.blocking,
-      onWritten: () => this.source.expectReply(),
-    });
+    this.source = new Source(this.#watcher, options);
+    this.sink = new Sink(this.#watcher, options);
     this.reader = new Reader(this.source);
   }
 
   /** The descriptor, until it is released or closed. */
   get fd(): number | undefined {
-    return this.#watch?.fd;
+    return this.#watcher?.fd;
   }
 
   /** Whether everyone at the other end has closed it. */
   get hungUp(): boolean {
     const { fd } = this;
-    return fd === undefined || (pollNow(fd, READABLE) & HUNG_UP) !== 0;
+    return fd === undefined || isHungUp(fd);
+  }
+
+  /**
+   * Calls `listener` once no one is left to read what is written, without writing
+   * to find out. Outside Linux it stops listening if data comes the other way.
+   */
+  onHangUp(listener: () => void): void {
+    this.#onHangUp = listener;
+    this.#watcher?.want(HUNG_UP);
   }
 
   /** Throws if {@linkcode Channel.close} has been called. */
@@ -63,7 +76,7 @@ export class Channel {
 
   /** Gives the descriptor back to the system, but keeps what is still unread. */
   release(): void {
-    if (this.#watch === undefined) return;
+    if (this.#watcher === undefined) return;
     this.source.drain();
     this.#detach(brokenPipe);
   }
@@ -76,10 +89,10 @@ export class Channel {
   }
 
   #detach(refusal: () => Error): void {
-    const watch = this.#watch;
-    this.#watch = undefined;
-    watch?.close();
-    if (watch) close(watch.fd);
+    const watcher = this.#watcher;
+    this.#watcher = undefined;
+    watcher?.close();
+    if (watcher) close(watcher.fd);
     this.sink.detach(refusal);
     this.source.detach();
   }

@@ -1,105 +1,204 @@
-// The one waiter that every pty and child of this thread shares. It occupies a
-// thread of Deno's pool, and so keeps Deno alive, only while someone waits. It
-// holds descriptors only while someone might.
+// The I/O loop, which every pty and child of this thread shares.
+//
+// While anyone waits, one thread of Deno's pool sleeps until a descriptor is
+// ready. Its return, through the event loop, starts a slice of time with a pass:
+// each ready descriptor gets one read or write. Whoever then asks for more gets
+// another pass at once, until the slice is over. After that they wait for the
+// pool's next return, and so the event loop turns.
 
 import { forced, libc } from "../../ffi/libc/load.ts";
 import { Epoll } from "../../ffi/poll/epoll.ts";
-import { Poll } from "../../ffi/poll/poll.ts";
+import { HUNG_UP } from "../../ffi/poll/poll.ts";
 import type { Poller } from "../../ffi/poll/poller.ts";
-import { pendingTurn, startTurn, yieldToEventLoop } from "./turn.ts";
+import { Select } from "../../ffi/poll/select.ts";
 
-type Handler = (events: number) => void;
+const SLICE_MS = 0.25;
+/** How long a pass keeps looking for the answer to a write. */
+const SPIN_MS = 0.06;
 
-const handlers = new Map<number, Handler>();
+// Taken now, since a user's test may put a fake in its place.
+const now = performance.now.bind(performance);
+const SETTLED = Promise.resolve();
+
+const watchers = new Map<number, (events: number) => void>();
 let poller: Poller | undefined;
+/** How many are waiting. */
 let holds = 0;
-let running = false;
-let asleep = false;
+/** The wait on the pool, and the pass that follows it. It keeps Deno alive. */
+let turn: Promise<void> | undefined;
+let sliceEnd = 0;
+let spinEnd = 0;
+let passQueued = false;
+/** Whether a write has been let through since the slice ended. */
+let overdrawn = false;
+/** Whether a pass has found something since the last write. */
+let heard = false;
+let lingering = false;
 
-/** Sends the events of `fd` to `handler`, and gives the poller to arm it on. */
-export function register(fd: number, handler: Handler): Poller {
-  const current = openPoller();
-  handlers.set(fd, handler);
-  return current;
+/**
+ * Waits for events on a descriptor that someone else owns. Each event that is
+ * wanted is reported once, in a pass, and is a hint: the handler just tries.
+ */
+export class Watcher {
+  readonly fd: number;
+  #wanted = 0;
+  /** What the poller has. A busy reader wants the same again, so it lags. */
+  #watched = 0;
+
+  constructor(fd: number, handler: (events: number) => void) {
+    this.fd = fd;
+    openPoller();
+    watchers.set(fd, (events) => {
+      const due = this.#wanted & (events & HUNG_UP ? ~0 : events);
+      if (due !== events) this.#watch(this.#wanted);
+      this.drop(due);
+      if (due !== 0) handler(due);
+    });
+  }
+
+  /** Asks for `events`. */
+  want(events: number): void {
+    if ((events & ~this.#wanted) === 0) return;
+    if (events & ~this.#watched) this.#watch(this.#wanted | events);
+    if (this.#wanted === 0) hold();
+    this.#wanted |= events;
+    queuePass();
+  }
+
+  /** Stops waiting for `events`. */
+  drop(events: number): void {
+    if ((events & this.#wanted) === 0) return;
+    this.#wanted &= ~events;
+    if (this.#wanted === 0) release();
+  }
+
+  /** Stops for good. Call it before closing the descriptor. */
+  close(): void {
+    this.drop(~0);
+    this.#watch(0);
+    watchers.delete(this.fd);
+    closeIfUnused();
+  }
+
+  #watch(events: number): void {
+    if (events !== this.#watched) poller!.set(this.fd, events);
+    this.#watched = events;
+  }
 }
 
-/** Forgets `fd`, before it is closed. */
-export function unregister(fd: number): void {
-  handlers.delete(fd);
-  poller?.remove(fd);
-  closeIfUnused();
-}
-
-/** Keeps the waiter waiting until the matching {@linkcode release}. */
+/** Keeps Deno alive until the matching {@linkcode release}. */
 export function hold(): void {
-  openPoller();
+  nextTurn();
   holds++;
-  if (!running) run();
 }
 
 /** Undoes one {@linkcode hold}. */
 export function release(): void {
-  if (--holds > 0 || !asleep) return;
-  poller!.wake();
-  seeOut();
+  if (--holds === 0) wake();
 }
 
-/** Whether no one is waiting. */
-export function isIdle(): boolean {
-  return holds === 0;
-}
-
-/** Settles once work that no one waits for any more has come to rest. */
+/** Settles once a wait that no one needs any more has left the pool. */
 export async function whenIdle(): Promise<void> {
-  // Others that are busy with ptys may go on asking for turns for ever.
-  if (holds > 0) return;
-  await pendingTurn();
-  while (asleep && holds === 0) await yieldToEventLoop();
+  while (holds === 0 && turn) await turn;
+}
+
+/** Whether there is time for more I/O before the event loop has to turn. */
+export function withinSlice(): boolean {
+  return now() < sliceEnd;
+}
+
+/**
+ * Notes a write, and settles when its caller may go on to the next.
+ *
+ * One that follows straight on a read is part of a conversation, so its answer
+ * is worth a short spin. A typist's is not.
+ */
+export function afterWrite(): Promise<void> {
+  const time = now();
+  if (time >= sliceEnd) {
+    if (overdrawn) return yieldToEventLoop();
+    overdrawn = true;
+  } else if (heard) {
+    spinEnd = time + SPIN_MS;
+    queuePass();
+  }
+  heard = false;
+  return SETTLED;
+}
+
+/** Settles once the event loop has turned, with no timer that a test could fake. */
+export function yieldToEventLoop(): Promise<void> {
+  const turned = nextTurn();
+  wake();
+  return turned;
+}
+
+function nextTurn(): Promise<void> {
+  return turn ??= openPoller().wait().then(() => {
+    sliceEnd = now() + SLICE_MS;
+    overdrawn = false;
+    pass();
+    turn = undefined;
+    if (holds > 0) nextTurn();
+    else closeIfUnused();
+  });
+}
+
+function queuePass(): void {
+  if (passQueued || !withinSlice()) return;
+  passQueued = true;
+  SETTLED.then(() => {
+    passQueued = false;
+    // The program may be waiting for this very core.
+    while (holds > 0 && !pass() && now() < spinEnd) libc().sched_yield();
+  });
+}
+
+function pass(): boolean {
+  return poller!.poll(dispatch);
+}
+
+function dispatch(fd: number, events: number): void {
+  heard = true;
+  spinEnd = 0;
+  try {
+    watchers.get(fd)?.(events);
+  } catch (error) {
+    // The other descriptors of this pass, and of every later one, still wait.
+    queueMicrotask(() => reportError(error));
+  }
+}
+
+function wake(): void {
+  if (poller!.wake() && holds === 0 && !lingering) linger();
+}
+
+/**
+ * Deno's leak check gives a call on the pool sixteen turns of the event loop to
+ * come back, however short they are. So that a test may end with a close, the
+ * turns are drawn out while no one waits and the thread that was woken is late.
+ */
+function linger(): void {
+  const { port1, port2 } = new MessageChannel();
+  let microseconds = 12;
+  lingering = true;
+  port1.onmessage = (): void => {
+    lingering = holds === 0 && turn !== undefined && microseconds < 50_000;
+    if (!lingering) return void [port1.close(), port2.close()];
+    libc().usleep(microseconds *= 4);
+    port2.postMessage(null);
+  };
+  port2.postMessage(null);
 }
 
 function openPoller(): Poller {
   return poller ??= libc().epoll_create1 && !forced("poll")
     ? new Epoll()
-    : new Poll();
-}
-
-async function run(): Promise<void> {
-  running = true;
-  while (holds > 0) {
-    asleep = true;
-    await poller!.wait(dispatch);
-    asleep = false;
-  }
-  running = false;
-  closeIfUnused();
-}
-
-function dispatch(fd: number, events: number): void {
-  asleep = false;
-  startTurn();
-  try {
-    handlers.get(fd)?.(events);
-  } catch (error) {
-    // The other descriptors of this batch, and of every later one, still wait.
-    queueMicrotask(() => reportError(error));
-  }
-}
-
-/**
- * Deno's leak check gives a call on the pool a few turns of the event loop to
- * come back, however short they are. So that a test may end with a close, the
- * turns are drawn out for as long as a thread that was woken is late.
- */
-async function seeOut(): Promise<void> {
-  for (let microseconds = 50; microseconds < 60_000; microseconds *= 4) {
-    await yieldToEventLoop();
-    if (!asleep || holds > 0) return;
-    libc().usleep(microseconds);
-  }
+    : new Select();
 }
 
 function closeIfUnused(): void {
-  if (running || handlers.size > 0) return;
+  if (turn || watchers.size > 0) return;
   poller?.close();
   poller = undefined;
 }

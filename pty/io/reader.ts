@@ -1,5 +1,5 @@
 import { concat } from "../../internal/strings.ts";
-import { type Consumer, type Source, TAIL_LIMIT } from "./source.ts";
+import type { Consumer, Source } from "./source.ts";
 
 /**
  * A view of a {@linkcode Source} as a stream. A stream that is cancelled or has
@@ -8,8 +8,11 @@ import { type Consumer, type Source, TAIL_LIMIT } from "./source.ts";
 export class Reader {
   readonly #source: Source;
   #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
-  /** How many more bytes to give. It is finite once the writer has gone. */
-  #allowance = Infinity;
+  /** The last to have asked for a chunk. */
+  #consumer: Consumer | undefined;
+  #writerIsGone = false;
+  /** How many bytes of that writer's tail are left to give, once it is taken. */
+  #tail: number | undefined;
 
   constructor(source: Source) {
     this.#source = source;
@@ -26,22 +29,24 @@ export class Reader {
 
   /** Ends once what is queued now has been read, even if others go on writing. */
   endAfterTail(): void {
-    this.#allowance = TAIL_LIMIT + this.#source.heldBytes;
-    this.#source.pump();
+    this.#writerIsGone = true;
+    const consumer = this.#consumer;
+    if (consumer && this.#source.cancel(consumer)) this.#request(consumer);
   }
 
   /** Reads to the end, without the cost of a stream. */
   async collect(): Promise<Uint8Array<ArrayBuffer>> {
     const chunks: Uint8Array[] = [];
     await new Promise<void>((resolve, reject) => {
-      const consumer = this.#consumer(() => true, {
-        enqueue: (chunk) => {
-          chunks.push(chunk);
+      const consumer: Consumer = {
+        isActive: () => true,
+        deliver: (chunk) => {
+          chunks.push(this.#count(chunk));
           queueMicrotask(() => this.#request(consumer));
         },
-        close: resolve,
-        error: reject,
-      });
+        end: resolve,
+        fail: reject,
+      };
       this.#request(consumer);
     });
     return concat(chunks);
@@ -51,14 +56,15 @@ export class Reader {
     let consumer: Consumer;
     const stream = new ReadableStream<Uint8Array<ArrayBuffer>>({
       start: (controller) => {
-        consumer = this.#consumer(() => stream.locked, {
-          enqueue: (chunk) => controller.enqueue(chunk),
-          close: () => {
+        consumer = {
+          isActive: () => stream.locked,
+          deliver: (chunk) => controller.enqueue(this.#count(chunk)),
+          end: () => {
             this.#stream = undefined;
             controller.close();
           },
-          error: (error) => controller.error(error),
-        });
+          fail: (error) => controller.error(error),
+        };
       },
       pull: () => this.#request(consumer),
       cancel: () => {
@@ -70,30 +76,18 @@ export class Reader {
   }
 
   #request(consumer: Consumer): void {
-    if (this.#allowance > 0) this.#source.request(consumer);
-    else consumer.end();
+    this.#consumer = consumer;
+    if (this.#writerIsGone) {
+      this.#tail ??= this.#source.takeTail();
+      // Another reader may have had some of it.
+      if (this.#source.heldBytes === 0) this.#tail = 0;
+      if (this.#tail <= 0) return consumer.end();
+    }
+    this.#source.request(consumer);
   }
 
-  #consumer(isActive: () => boolean, target: Target): Consumer {
-    return {
-      isActive,
-      isDraining: () => this.#allowance !== Infinity,
-      deliver: (chunk) => {
-        this.#allowance -= chunk.length;
-        target.enqueue(chunk);
-      },
-      end: () => {
-        if (this.#allowance !== Infinity) this.#allowance = 0;
-        target.close();
-      },
-      fail: target.error,
-    };
+  #count(chunk: Uint8Array<ArrayBuffer>): Uint8Array<ArrayBuffer> {
+    if (this.#tail !== undefined) this.#tail -= chunk.length;
+    return chunk;
   }
-}
-
-/** Where a consumer's chunks go. */
-interface Target {
-  enqueue(chunk: Uint8Array<ArrayBuffer>): void;
-  close(): void;
-  error(error: Error): void;
 }

@@ -2,18 +2,11 @@ import { waitpid } from "../../ffi/calls/process.ts";
 import { forced, libc } from "../../ffi/libc/load.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { INT_MAX, integer } from "../../internal/validate.ts";
-import { Backoff } from "./backoff.ts";
-import { pollNow } from "../../ffi/poll/poll_set.ts";
-import { READABLE } from "../../ffi/poll/poller.ts";
-import { hold, isIdle, release } from "./loop.ts";
-import { Watcher } from "./watcher.ts";
+import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
+import { hold, release, Watcher } from "./loop.ts";
 
 /** How a child ended, or why that cannot be known. */
 export type Outcome = { status: Deno.CommandStatus } | { error: unknown };
-
-/** How long a program that does next to nothing may take. */
-const BRIEF_MS = 3;
-const briefChildren = new Backoff();
 
 /** The checks of the children that have no pidfd. Any SIGCHLD runs them all. */
 const checks = new Set<() => void>();
@@ -47,22 +40,16 @@ export function reap(pid: number): Promise<Deno.CommandStatus> {
 export function onExit(pid: number, listener: (end: Outcome) => void): void {
   const pidfd = openPidfd(pid);
   if (pidfd === -1) return onChildSignal(pid, listener);
-  const begin = performance.now();
-  const watch = new Watcher(pidfd, () => {
-    if (!pollNow(pidfd, READABLE)) return watch.want(READABLE);
-    if (performance.now() - begin < BRIEF_MS) briefChildren.note(false);
-    watch.close();
+  const watcher = new Watcher(pidfd, () => {
+    if (!pollNow(pidfd, READABLE)) return watcher.want(READABLE);
+    watcher.close();
     libc().close(pidfd);
     const outcome = collect(pid);
     // A child that has ended cannot be reaped until its debugger lets go of it.
     if (outcome === null) onChildSignal(pid, listener);
     else listener(outcome);
   });
-  // Sleeping here would hold up any other pty.
-  if (!isIdle() || !briefChildren.allows()) return watch.want(READABLE);
-  // It is a miss unless the child turns out to be brief.
-  briefChildren.note(true);
-  watch.wantWithin(READABLE, BRIEF_MS);
+  watcher.want(READABLE);
 }
 
 function openPidfd(pid: number): number {

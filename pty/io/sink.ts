@@ -2,18 +2,19 @@ import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { encode } from "../../internal/strings.ts";
 import { mistyped } from "../../internal/validate.ts";
-import { pollNow } from "../../ffi/poll/poll_set.ts";
-import { HUNG_UP, WRITABLE } from "../../ffi/poll/poller.ts";
-import { tryWrite, WOULD_BLOCK } from "../../ffi/poll/transfer.ts";
-import { withinTurn, yieldToEventLoop } from "./turn.ts";
-import type { Watcher } from "./watcher.ts";
+import {
+  isHungUp,
+  pollNow,
+  tryWrite,
+  WOULD_BLOCK,
+  WRITABLE,
+} from "../../ffi/poll/poll.ts";
+import { afterWrite, type Watcher, withinSlice } from "./loop.ts";
 
 /** How a descriptor has to be written. */
 export interface SinkOptions {
   /** It would block, and its flags are not ours to change. */
   blocking?: boolean;
-  /** Called whenever the last byte that was waiting has been written. */
-  onWritten(): void;
 }
 
 /** A write that the kernel has not yet taken all of. */
@@ -26,12 +27,12 @@ interface Pending {
 }
 
 const { EIO, EPIPE } = platform.errno;
-const DONE = Promise.resolve();
-const MOST = 0x100000;
+/** The most for one write, which goes on for as long as the reader keeps up. */
+const MOST = 0x10000;
 
 /** The writing side of a descriptor. Writes go out whole and in order. */
 export class Sink {
-  readonly #watch: Watcher;
+  readonly #watcher: Watcher;
   readonly #options: SinkOptions;
   #first: Pending | undefined;
   #last: Pending | undefined;
@@ -40,8 +41,8 @@ export class Sink {
   /** Makes the error for a write, once the descriptor is gone. */
   #refusal: (() => Error) | undefined;
 
-  constructor(watch: Watcher, options: SinkOptions) {
-    this.#watch = watch;
+  constructor(watcher: Watcher, options: SinkOptions) {
+    this.#watcher = watcher;
     this.#options = options;
   }
 
@@ -70,22 +71,25 @@ export class Sink {
     return this.#write(toBytes(data), false);
   }
 
-  /** Writes what is waiting, as far as there is room. */
-  pump(progressed = false): void {
+  /** Takes word that there is room, or a hang-up. */
+  ready(): void {
     for (let pending; (pending = this.#first);) {
-      if (!withinTurn()) return void yieldToEventLoop().then(() => this.pump());
       const count = this.#attempt(pending.bytes);
-      if (count === WOULD_BLOCK) return this.#awaitRoom(progressed);
+      // Linux answers EAGAIN for ever once the slave is closed and the queue full.
+      if (count === WOULD_BLOCK && isHungUp(this.#watcher.fd)) {
+        return this.discard(brokenPipe());
+      }
+      if (count === WOULD_BLOCK) break;
       if (count < 0) return this.discard(failure(-count));
-      progressed = true;
       this.#queued -= count;
       pending.bytes = pending.bytes.subarray(count);
-      if (pending.bytes.length > 0) continue;
+      if (pending.bytes.length > 0) break;
       this.#first = pending.next;
-      if (this.#first === undefined) this.#last = undefined;
       pending.settle.resolve();
+      if (!withinSlice()) break;
     }
-    if (progressed) this.#options.onWritten();
+    if (this.#first) this.#watcher.want(WRITABLE);
+    else this.#last = undefined;
   }
 
   /** Rejects the writes that are waiting. */
@@ -103,9 +107,9 @@ export class Sink {
     if (this.#refusal) return optional(Promise.reject(this.#refusal()));
     const idle = this.#first === undefined;
     const count = idle ? this.#attempt(bytes) : 0;
-    if (count === bytes.length && idle) {
-      if (count > 0) this.#options.onWritten();
-      return withinTurn() ? DONE : yieldToEventLoop();
+    if (idle && count === bytes.length) return afterWrite();
+    if (count < 0 && count !== WOULD_BLOCK) {
+      return optional(Promise.reject(failure(-count)));
     }
     const rest = bytes.subarray(Math.max(count, 0));
     const pending: Pending = {
@@ -115,12 +119,12 @@ export class Sink {
       settle: Promise.withResolvers(),
     };
     this.#append(pending);
-    if (idle) this.pump(count > 0);
+    this.#watcher.want(WRITABLE);
     return optional(pending.settle.promise);
   }
 
   #attempt(bytes: Uint8Array<ArrayBuffer>): number {
-    const { fd } = this.#watch;
+    const { fd } = this.#watcher;
     if (bytes.length === 0) return 0;
     if (!this.#options.blocking) {
       return tryWrite(fd, bytes, MOST) || WOULD_BLOCK;
@@ -129,13 +133,6 @@ export class Sink {
     return pollNow(fd, WRITABLE)
       ? tryWrite(fd, bytes, platform.constants.PIPE_BUF)
       : WOULD_BLOCK;
-  }
-
-  #awaitRoom(soon: boolean): void {
-    // Linux answers EAGAIN for ever once the slave is closed and the queue full.
-    if (!soon && pollNow(this.#watch.fd, 0) & HUNG_UP) {
-      this.discard(brokenPipe());
-    } else this.#watch.want(WRITABLE, soon);
   }
 
   #append(pending: Pending): void {
@@ -156,7 +153,7 @@ export class Sink {
       else this.#append(pending);
       pending = next;
     }
-    if (this.#first === undefined) this.#watch.drop(WRITABLE);
+    if (this.#first === undefined) this.#watcher.drop(WRITABLE);
   }
 }
 

@@ -1,17 +1,19 @@
 import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { pollNow } from "../../ffi/poll/poll_set.ts";
-import { HUNG_UP, READABLE, URGENT } from "../../ffi/poll/poller.ts";
-import { tryRead, WOULD_BLOCK } from "../../ffi/poll/transfer.ts";
-import { withinTurn, yieldToEventLoop } from "./turn.ts";
-import type { Watcher } from "./watcher.ts";
+import {
+  isHungUp,
+  pollNow,
+  READABLE,
+  tryRead,
+  URGENT,
+  WOULD_BLOCK,
+} from "../../ffi/poll/poll.ts";
+import type { Watcher } from "./loop.ts";
 
 /** Someone who wants one chunk. */
 export interface Consumer {
   /** Whether it still wants it. A reader may have let go of its stream. */
   isActive(): boolean;
-  /** Whether it should end, rather than wait, when nothing is left. */
-  isDraining(): boolean;
   deliver(chunk: Uint8Array<ArrayBuffer>): void;
   end(): void;
   fail(error: Error): void;
@@ -23,18 +25,14 @@ export interface SourceOptions {
   blocking?: boolean;
   /** Its end lasts, so reads can be joined without swallowing a Ctrl-D. */
   joinReads?: boolean;
-  /** Called whenever its end is read. */
+  /** Called whenever a consumer has reached its end. */
   onEnd?(): void;
 }
 
 /** More than any pty or pipe holds: the most that a writer can leave behind. */
-export const TAIL_LIMIT = 0x100000;
-
+const TAIL_LIMIT = 0x100000;
 const CHUNK_SIZE = 0x10000;
-/** Enough for a chunk. The kernel has little room to go on while one is handled. */
 const JOINED = 0x3000;
-/** A read of this much suggests that more is on its way. */
-const BULK = 256;
 /** All that one read of a pty gives. After less, another would only have to wait. */
 const FULL = platform.inputCapacity;
 const scratch = new Uint8Array(CHUNK_SIZE);
@@ -47,7 +45,7 @@ type Nothing = "empty" | "end" | ErrnoError;
  * waiting, so a writer that no one listens to is held back by the kernel.
  */
 export class Source {
-  readonly #watch: Watcher;
+  readonly #watcher: Watcher;
   readonly #options: SourceOptions;
   readonly #waiting: Consumer[] = [];
   /** Bytes that were taken from the kernel before it could lose them. */
@@ -55,14 +53,10 @@ export class Source {
   #heldBytes = 0;
   #attached = true;
   #readingAhead = false;
-  #expecting = false;
-  /** Whether there is probably nothing to read, so that it pays to look first. */
-  #emptied = true;
-  #yielding = false;
   #onStatus: ((status: number) => void) | undefined;
 
-  constructor(watch: Watcher, options: SourceOptions) {
-    this.#watch = watch;
+  constructor(watcher: Watcher, options: SourceOptions) {
+    this.#watcher = watcher;
     this.#options = options;
   }
 
@@ -73,78 +67,71 @@ export class Source {
   /** Gives `consumer` the next chunk, or the end. */
   request(consumer: Consumer): void {
     if (!this.#waiting.includes(consumer)) this.#waiting.push(consumer);
-    this.pump();
+    this.#serve();
   }
 
-  /** Withdraws a request. */
-  cancel(consumer: Consumer): void {
+  /** Withdraws a request, and gives whether there was one. */
+  cancel(consumer: Consumer): boolean {
     const index = this.#waiting.indexOf(consumer);
     if (index !== -1) this.#waiting.splice(index, 1);
-    this.pump();
-  }
-
-  /** Notes that something was just written which may be answered. */
-  expectReply(): void {
-    if (this.#watch.wanted & READABLE) this.#watch.want(READABLE, true);
-    else this.#expecting = true;
+    this.#serve();
+    return index !== -1;
   }
 
   /** While on, reads a little without being asked, and puts off the end. */
   readAhead(on: boolean): void {
     this.#readingAhead = on;
-    this.pump();
+    this.#serve();
   }
 
   /** Says that the descriptor is in packet mode, and who gets its status bytes. */
   receivePackets(onStatus: ((status: number) => void) | undefined): void {
     this.#onStatus = onStatus;
-    if (onStatus) this.#watch.want(URGENT);
-    else this.#watch.drop(URGENT);
+    if (onStatus) this.#watcher.want(URGENT);
+    else this.#watcher.drop(URGENT);
   }
 
   /** Reads a packet's status byte, which one byte of room takes without any data. */
   readStatus(): void {
     const status = new Uint8Array(1);
-    const count = tryRead(this.#watch.fd, status);
+    const count = tryRead(this.#watcher.fd, status);
     // A hung-up descriptor is always ready. The next data starts the wait again.
-    if (!(pollNow(this.#watch.fd, 0) & HUNG_UP)) this.#watch.want(URGENT);
+    if (!isHungUp(this.#watcher.fd)) this.#watcher.want(URGENT);
     if (count === 1) this.#announce(status[0]!);
   }
 
-  /** Takes word that there is something to read. */
+  /** Takes word that there is something to read, and reads once. */
   ready(): void {
-    this.#emptied = false;
-    this.pump();
+    if (!this.#wantsData()) return;
+    const result = this.#read();
+    if (result instanceof Uint8Array) {
+      this.#hold(result);
+    } else if (result !== "empty") {
+      if (this.#readingAhead) return;
+      const consumer = this.#waiting.shift()!;
+      if (result === "end") consumer.end();
+      else consumer.fail(result);
+      this.#options.onEnd?.();
+    }
+    this.#serve();
   }
 
-  /** Serves the consumers that are waiting, as far as that is possible now. */
-  pump(): void {
-    while (!this.#yielding) {
-      const consumer = this.#waiting[0];
-      if (consumer?.isActive() === false) {
-        this.#waiting.shift();
-      } else if (consumer && (this.#held.length > 0 || !this.#attached)) {
-        this.#serveHeld(this.#waiting.shift()!);
-      } else if (!consumer && !this.#hasRoomAhead()) {
-        return this.#watch.drop(READABLE);
-      } else if (this.#emptied && !this.#waiting.some(isDraining)) {
-        return this.#awaitData();
-      } else if (!withinTurn()) {
-        this.#yield();
-      } else if (!this.#serveFresh(consumer)) {
-        return;
-      }
+  /** Takes all that the kernel has now, and gives whether the end came after it. */
+  drain(): boolean {
+    let result: Uint8Array<ArrayBuffer> | Nothing = "empty";
+    for (let total = 0; this.#attached && total < TAIL_LIMIT;) {
+      result = this.#read();
+      if (!(result instanceof Uint8Array)) break;
+      this.#hold(result);
+      total += result.length;
     }
+    return result === "end";
   }
 
-  /** Takes what the kernel has now, for later consumers. */
-  drain(): void {
-    for (let total = 0; total < TAIL_LIMIT;) {
-      const chunk = this.#read();
-      if (!(chunk instanceof Uint8Array)) return;
-      this.#hold(chunk);
-      total += chunk.length;
-    }
+  /** Takes what a writer that has gone left behind, and gives its length. */
+  takeTail(): number {
+    if (this.drain()) this.#options.onEnd?.();
+    return this.#heldBytes;
   }
 
   /** Forgets what has been taken from the kernel and not yet delivered. */
@@ -157,25 +144,30 @@ export class Source {
   detach(): void {
     this.#attached = false;
     this.#onStatus = undefined;
-    this.#yielding = false;
-    this.pump();
+    this.#serve();
   }
 
-  #hasRoomAhead(): boolean {
-    return this.#readingAhead && this.#attached && this.#heldBytes < CHUNK_SIZE;
+  /** Hands out what is held, and waits for the kernel if anyone wants more. */
+  #serve(): void {
+    while (this.#hasConsumer() && (this.#held.length > 0 || !this.#attached)) {
+      const consumer = this.#waiting.shift()!;
+      const chunk = this.#held.shift();
+      this.#heldBytes -= chunk?.length ?? 0;
+      if (chunk) consumer.deliver(chunk);
+      else consumer.end();
+    }
+    if (this.#wantsData()) this.#watcher.want(READABLE);
+    else this.#watcher.drop(READABLE);
   }
 
-  #awaitData(): void {
-    this.#watch.want(READABLE, this.#expecting);
-    this.#expecting = false;
+  #hasConsumer(): boolean {
+    while (this.#waiting[0]?.isActive() === false) this.#waiting.shift();
+    return this.#waiting.length > 0;
   }
 
-  #yield(): void {
-    this.#yielding = true;
-    yieldToEventLoop().then(() => {
-      this.#yielding = false;
-      this.pump();
-    });
+  #wantsData(): boolean {
+    const hasRoom = this.#readingAhead && this.#heldBytes < CHUNK_SIZE;
+    return this.#attached && (hasRoom || this.#hasConsumer());
   }
 
   #hold(chunk: Uint8Array<ArrayBuffer>): void {
@@ -183,41 +175,8 @@ export class Source {
     this.#heldBytes += chunk.length;
   }
 
-  #serveHeld(consumer: Consumer): void {
-    const chunk = this.#held.shift();
-    if (chunk === undefined) return consumer.end();
-    this.#heldBytes -= chunk.length;
-    consumer.deliver(chunk);
-  }
-
-  /** Gives false if there is nothing to do but wait. */
-  #serveFresh(consumer: Consumer | undefined): boolean {
-    const result = this.#read();
-    if (result instanceof Uint8Array) {
-      this.#expecting = result.length >= BULK;
-      this.#emptied = result.length < FULL;
-      if (consumer) this.#waiting.shift()!.deliver(result);
-      else this.#hold(result);
-    } else if (result === "empty") {
-      const index = this.#waiting.findIndex(isDraining);
-      if (index === -1) {
-        this.#awaitData();
-        return false;
-      }
-      this.#waiting.splice(index, 1)[0]!.end();
-    } else if (this.#readingAhead) {
-      return false;
-    } else {
-      this.#waiting.shift();
-      if (result === "end") consumer!.end();
-      else consumer!.fail(result);
-      this.#options.onEnd?.();
-    }
-    return true;
-  }
-
   #read(): Uint8Array<ArrayBuffer> | Nothing {
-    const { fd } = this.#watch;
+    const { fd } = this.#watcher;
     if (this.#options.blocking && !pollNow(fd, READABLE)) return "empty";
     let count = tryRead(fd, scratch);
     if (count <= 0) return explain(count);
@@ -232,9 +191,11 @@ export class Source {
   }
 
   #unpack(count: number): Uint8Array<ArrayBuffer> | Nothing {
-    this.#watch.want(URGENT);
-    if (count > 1) return copy(1, count);
-    this.#announce(scratch[0]!);
+    this.#watcher.want(URGENT);
+    const status = scratch[0]!;
+    if (status === 0 && count > 1) return copy(1, count);
+    // What follows a status is no output: macOS appends the new modes.
+    this.#announce(status);
     return this.#read();
   }
 
@@ -251,10 +212,6 @@ function copy(start: number, end: number): Uint8Array<ArrayBuffer> {
   const chunk = new Uint8Array(end - start);
   for (let i = start; i < end; i++) chunk[i - start] = scratch[i]!;
   return chunk;
-}
-
-function isDraining(consumer: Consumer): boolean {
-  return consumer.isDraining();
 }
 
 function explain(count: number): Nothing {

@@ -1,14 +1,14 @@
 // Loading a CommonJS package changes how Deno delivers messages, in this file only.
 import "@xterm/headless";
 import assert from "node:assert/strict";
-import { microtasks, yieldToEventLoop } from "../../../pty/io/turn.ts";
+import { yieldToEventLoop } from "../../../pty/io/loop.ts";
 import { spawn } from "../../../mod.ts";
 import { test } from "../../support.ts";
 
 test("yieldToEventLoop() waits for the event loop, with CommonJS loaded", async () => {
   let turned = false;
   const turn = yieldToEventLoop().then(() => turned = true);
-  await microtasks(1000);
+  for (let i = 0; i < 1000; i++) await undefined;
   assert.equal(turned, false);
   await turn;
 });
