@@ -1,10 +1,13 @@
 import { BUN, DENO_RUN, HERE, install, output } from "./command.ts";
 import { figure, median, printTable, summary } from "./stats.ts";
-import type { Figures, Job } from "./work.ts";
+import type { Figures } from "./session.ts";
+import type { Job } from "./work.ts";
 
 /** A job, and the table's row for each of its figures. */
 interface Trial extends Job {
   readonly rows: Readonly<Record<string, string>>;
+  /** Whether it needs an event loop, which the C program lacks. */
+  readonly server?: true;
 }
 
 const SUBJECTS: Readonly<Record<string, readonly [string, ...string[]]>> = {
@@ -41,10 +44,32 @@ const TRIALS: readonly Trial[] = [{
     cpu: "CPU per paced keystroke, µs",
   },
 }, {
+  kind: "floods",
+  count: 8,
+  script: RAW_CAT,
+  server: true,
+  rows: {
+    median: "A key beside 8 floods, median ms",
+    p99: "A key beside 8 floods, p99 ms",
+    speed: "Those floods, MB/s",
+  },
+}, {
+  kind: "typists",
+  count: 100,
+  script: RAW_CAT,
+  server: true,
+  rows: { cpu: "CPU per key, 100 typists, µs" },
+}, {
   kind: "spawn",
   count: 300,
   script: "",
   rows: { time: "Spawn to exit, ms" },
+}, {
+  kind: "gap",
+  count: 500,
+  script: "",
+  server: true,
+  rows: { p99: "Gap in a 1 ms timer while spawning, p99 ms" },
 }, {
   kind: "resident",
   count: 40,
@@ -80,7 +105,14 @@ export async function benchPeers(rounds: number, only: RegExp): Promise<void> {
       const [own, ...others] = samples.map(median) as [number, ...number[]];
       const ratios = others.map((n) => key === "speed" ? own / n : n / own);
       const cells = ratios.map((ratio) => `${figure(ratio)}×`);
-      table.push([label, ...samples.map(summary), ...cells]);
+      const absent = trial.server ? ["–"] : [];
+      table.push([
+        label,
+        ...samples.map(summary),
+        ...absent,
+        ...cells,
+        ...absent,
+      ]);
     }
   }
   console.log(
@@ -90,7 +122,7 @@ export async function benchPeers(rounds: number, only: RegExp): Promise<void> {
 }
 
 async function interleave(trial: Trial, rounds: number): Promise<Figures[][]> {
-  const commands = Object.values(SUBJECTS);
+  const commands = Object.values(SUBJECTS).slice(0, trial.server && -1);
   const runs = commands.map((): Figures[] => []);
   const args = [trial.kind, String(trial.count), trial.script];
   for (let round = 0; round < rounds; round++) {

@@ -1,6 +1,6 @@
 import { BUN, DENO_RUN, HERE, install, output } from "./command.ts";
 import { figure, median, printTable, summary } from "./stats.ts";
-import type { Figures } from "./work.ts";
+import type { Figures } from "./session.ts";
 
 const COLUMNS = {
   idle: "Idle CPU, %",

@@ -1,80 +1,43 @@
 // The work that every JavaScript subject does, in one piece of code. Each run is
-// a fresh process that prints its figures as JSON. reference.c does the same.
+// a fresh process that prints its figures as JSON. reference.c does the same,
+// but for the work of a server.
 
 import process from "node:process";
 import { setImmediate } from "node:timers";
+import { floods, timerGap, typists } from "./server.ts";
+import {
+  connect,
+  type Counted,
+  cpuTime,
+  type Figures,
+  roundTrips,
+  type Start,
+} from "./session.ts";
 import { median, quantile } from "./stats.ts";
-
-/** A program on a pty, through the library that is being measured. */
-export interface Session {
-  write(data: Uint8Array): unknown;
-  /** Settles when the program has ended. */
-  readonly exited: Promise<unknown>;
-  /** Ends the program if need be, and lets go of the pty. */
-  close(): unknown;
-}
-
-/** Starts a program. `onData` gets the length of each chunk of its output. */
-export type Start = (
-  argv: readonly [string, ...string[]],
-  onData: (length: number) => void,
-) => Session;
-
-/** What a run measured, by name. */
-export type Figures = Record<string, number>;
 
 /** One piece of work, as the runner hands it to a subject. */
 export interface Job {
-  readonly kind: "trips" | "paced" | "spawn" | "resident" | "output" | "input";
-  /** How many trips, spawns or bytes. */
+  readonly kind:
+    | "trips"
+    | "paced"
+    | "spawn"
+    | "resident"
+    | "output"
+    | "input"
+    | "floods"
+    | "typists"
+    | "gap";
+  /** How many trips, spawns, bytes or ptys. */
   readonly count: number;
   /** The shell script at the other end. It prints one byte when it is ready. */
   readonly script: string;
 }
 
-/** A session whose output can be awaited by the byte. */
-export interface Counted extends Session {
-  received(count: number): Promise<void>;
-}
-
-const KEY = Uint8Array.of(0x78);
 const NEWLINE = Uint8Array.of(0x0a);
 /** Round trips that are not timed. Until then, compiler threads compete for a core. */
 const WARM_UP = 25_000;
 const NEVER = new Int32Array(new SharedArrayBuffer(4));
 const PIECE = 0x10000;
-
-/** Runs `script`, and settles once it says that it is ready. */
-export async function connect(start: Start, script: string): Promise<Counted> {
-  let owed = 0;
-  let wake = (): void => {};
-  const session = start(["/bin/sh", "-c", script], (length) => {
-    if ((owed -= length) <= 0) wake();
-  });
-  const received = (count: number): Promise<void> =>
-    new Promise((resolve) => (owed += count) <= 0 ? resolve() : wake = resolve);
-  await received(1);
-  return { ...session, received };
-}
-
-/** The mean time of a one-byte round trip, in microseconds. */
-export async function roundTrips(
-  peer: Counted,
-  count: number,
-): Promise<number> {
-  const begin = performance.now();
-  for (let i = 0; i < count; i++) {
-    peer.write(KEY);
-    await peer.received(1);
-  }
-  return (performance.now() - begin) * 1000 / count;
-}
-
-/** The processor time of all this process's threads, in microseconds. */
-export function cpuTime(): number {
-  const { user, system } = process.cpuUsage();
-  return user + system;
-}
 
 async function paced(peer: Counted, count: number): Promise<Figures> {
   const samples: number[] = [];
@@ -124,6 +87,11 @@ function secondOf(pass: () => Promise<Figures>): Promise<Figures> {
 
 async function measure(start: Start, job: Job): Promise<Figures> {
   if (job.kind === "spawn") return spawns(start, job.count);
+  if (job.kind === "gap") {
+    return secondOf(() => timerGap(() => spawns(start, job.count)));
+  }
+  if (job.kind === "floods") return floods(start, job.count, job.script);
+  if (job.kind === "typists") return typists(start, job.count, job.script);
   if (job.kind === "resident") {
     const ballast = new Uint8Array(2 ** 30).fill(1);
     return { ...await spawns(start, job.count), ballast: ballast.length };

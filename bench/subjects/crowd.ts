@@ -2,7 +2,7 @@
 
 import { RAW_CAT } from "../peers.ts";
 import { median } from "../stats.ts";
-import { connect, cpuTime, roundTrips } from "../work.ts";
+import { connect, cpuTime, roundTrips } from "../session.ts";
 import { start } from "./ptyscope.ts";
 
 declare function gc(): void;

@@ -1,5 +1,6 @@
 import { spawn } from "../../mod.ts";
-import { main, type Start } from "../work.ts";
+import type { Start } from "../session.ts";
+import { main } from "../work.ts";
 
 /** Ours, through its public streams. */
 export const start: Start = ([command, ...args], onData) => {
