@@ -14,3 +14,6 @@ export class AsciicastError extends Error {
     this.reason = reason;
   }
 }
+
+/** A recording that ends too soon, and is sound until then. */
+export class CutOff extends AsciicastError {}

@@ -1,15 +1,33 @@
-import { AsciicastError } from "./error.ts";
+import { AsciicastError, CutOff } from "./error.ts";
 import { parseJson } from "./json.ts";
-import type { Line } from "./lines.ts";
+import type { Line, LineReader } from "./lines.ts";
 import type { AsciicastEvent } from "./types.ts";
-import { isSeconds, isSize } from "./values.ts";
+import { isSeconds, isSize, mustBe, roundTime } from "./values.ts";
 
 /** An event as far as the start of its data, or less. */
 const OPENING = /^\[\s*(?:[\d.eE+-]+\s*(?:,\s*(?:"[^"]*(?:"\s*,?)?)?)?)?$/;
 const HALF_AN_ESCAPE = /\\(?:u[\da-f]{0,3})?$/i;
 
-/** Reads the lines after the header, and keeps the time. */
-export class EventParser {
+/** The events in the lines after the header of version 2 or 3. */
+export async function* eventsOf(
+  lines: LineReader,
+  version: 2 | 3,
+): AsyncGenerator<AsciicastEvent> {
+  const parser = new EventParser(version);
+  for (let line; (line = await lines.next());) {
+    let event: AsciicastEvent | null;
+    try {
+      event = parser.parse(line);
+    } catch (error) {
+      if (!isCutOff(line.text) || await lines.next()) throw error;
+      throw new CutOff(line.number, "it is cut off");
+    }
+    if (event) yield event;
+  }
+}
+
+/** Reads one line after another, and keeps the time. */
+class EventParser {
   readonly #version: 2 | 3;
   #time = 0;
 
@@ -27,15 +45,16 @@ export class EventParser {
     }
     const [seconds, code, data] = fields as unknown[];
     if (!isSeconds(seconds)) {
-      throw fault("the time must be a number of seconds, 0 or more");
+      throw fault(
+        mustBe("the time", "a number of seconds, 0 or more", seconds),
+      );
     }
     if (typeof code !== "string") throw fault("the code must be a string");
     // In version 2, a recorder's threads can write slightly out of order.
     this.#time = this.#version === 3
       ? this.#time + seconds
       : Math.max(this.#time, seconds);
-    // Rounding hides the error of adding binary fractions.
-    const time = Number(this.#time.toFixed(6));
+    const time = roundTime(this.#time);
 
     if (!(this.#version === 3 ? /^[oimrx]$/ : /^[oimr]$/).test(code)) {
       return null;
@@ -58,7 +77,7 @@ export class EventParser {
 }
 
 /** Whether `text`, which is not an event, is the start of one. */
-export function isCutOff(text: string): boolean {
+function isCutOff(text: string): boolean {
   const completions = [
     `${text}]`,
     `${text}"]`,

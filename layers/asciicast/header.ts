@@ -1,8 +1,7 @@
 import { AsciicastError } from "./error.ts";
-import { jsonLine, parseJson } from "./json.ts";
-import type { Line } from "./lines.ts";
+import { jsonLine } from "./json.ts";
 import type { AsciicastHeader } from "./types.ts";
-import { isSeconds, isSize } from "./values.ts";
+import { isSeconds, isSize, mustBe } from "./values.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -33,44 +32,43 @@ export function formatHeader(header: AsciicastHeader): string {
 }
 
 /**
- * Reads the first line of a recording. A field that only describes it is left
+ * Reads the JSON that a recording starts with. A field that only describes it is left
  * out if it has the wrong type, as when asciinema writes null.
  */
-export function parseHeader({ number, text }: Line): AsciicastHeader {
-  const fault = (reason: string): Error => new AsciicastError(number, reason);
-  const fields = asFields(parseJson(text));
-  if (fields === undefined && text.startsWith('{"')) {
-    throw fault("the header is not valid JSON, or is not all on one line");
+export function parseHeader(value: unknown, line: number): AsciicastHeader {
+  const fault = (reason: string): Error => new AsciicastError(line, reason);
+  const fields = asFields(value);
+  if (fields?.version === undefined) {
+    throw fault('expected an asciicast header: a JSON object with a "version"');
   }
-  const version = fields?.version;
-  if (fields === undefined || typeof version !== "number") {
+  const { version } = fields;
+  if (typeof version !== "number") {
+    throw fault(mustBe("the version", "a number", version));
+  }
+  if (version !== 1 && version !== 2 && version !== 3) {
     throw fault(
-      'expected an asciicast header: one line of JSON with a "version" of 2 or 3',
+      `it is asciicast version ${version}, and only 1, 2 and 3 are read`,
     );
   }
-  if (version !== 2 && version !== 3) {
-    throw fault(
-      `it is asciicast version ${version}, and only 2 and 3 are read`,
-    );
-  }
-  const terminal = version === 2 ? fields : asFields(fields.term) ?? {};
-  const size = version === 2
+  const terminal = version < 3 ? fields : asFields(fields.term) ?? {};
+  const size = version < 3
     ? { columns: fields.width, rows: fields.height }
     : { columns: terminal.cols, rows: terminal.rows };
+  const given = Object.values(size);
   if (!isSize(size)) {
-    const names = version === 2
-      ? "width and height"
-      : "term.cols and term.rows";
-    throw fault(`${names} must be integers from 0 to 65535`);
+    const names = version < 3 ? "width and height" : "term.cols and term.rows";
+    throw fault(mustBe(names, "integers from 0 to 65535", ...given));
   }
   const idleTimeLimit = fields.idle_time_limit ?? undefined;
   if (idleTimeLimit !== undefined && !isSeconds(idleTimeLimit)) {
-    throw fault("idle_time_limit must be a number of seconds");
+    throw fault(
+      mustBe("idle_time_limit", "a number of seconds", idleTimeLimit),
+    );
   }
   const env = asStrings(fields.env);
   const { fg, bg, palette } = asStrings(terminal.theme) ?? {};
   const optional = Object.entries({
-    term: version === 2 ? env?.TERM : asString(terminal.type),
+    term: version < 3 ? env?.TERM : asString(terminal.type),
     theme: fg && bg && palette ? { fg, bg, palette } : undefined,
     timestamp: isSeconds(fields.timestamp) ? fields.timestamp : undefined,
     idleTimeLimit,

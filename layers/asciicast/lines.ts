@@ -1,4 +1,7 @@
-import { AsciicastError } from "./error.ts";
+import { concat } from "../../internal/strings.ts";
+import { CompressionError } from "./compression.ts";
+import { asUtf8 } from "./encoding.ts";
+import { AsciicastError, CutOff } from "./error.ts";
 
 /** The longest line that is read: 16 MiB, measured in UTF-8. */
 export const MAX_LINE_BYTES: number = 16 * 1024 * 1024;
@@ -14,28 +17,88 @@ const CR = 0x0d;
 const strict = new TextDecoder("utf-8", { fatal: true });
 const lenient = new TextDecoder();
 
-/** The lines of UTF-8 `chunks` that matter. They end in LF, CR LF or CR. */
-export async function* readLines(
-  chunks: AsyncIterable<Uint8Array>,
-): AsyncGenerator<Line> {
-  const pending = new LineBuffer();
-  let number = 1;
-  let previous: number | undefined;
-  for await (const chunk of chunks) {
-    let start = 0;
-    for (let i = 0; i < chunk.length; previous = chunk[i++]) {
-      if (chunk[i] !== LF && chunk[i] !== CR) continue;
-      const part = chunk.subarray(start, i);
-      start = i + 1;
-      if (chunk[i] === LF && previous === CR) continue;
-      pending.add(part, number);
-      const line = toLine(pending.take(), number++);
-      if (line) yield line;
-    }
-    pending.add(chunk.subarray(start), number);
+/** Reads the lines of a recording that matter. They end in LF, CR LF or CR. */
+export class LineReader {
+  readonly #source: ReadableStreamDefaultReader<Uint8Array>;
+  readonly #chunks = asUtf8(this.#read());
+  readonly #pending = new LineBuffer();
+  /** What is left of the latest chunk. */
+  #chunk: Uint8Array = new Uint8Array();
+  #number = 1;
+  #afterCr = false;
+  #closed = false;
+
+  constructor(source: ReadableStream<Uint8Array>) {
+    this.#source = source.getReader();
   }
-  const line = toLine(pending.take(), number);
-  if (line) yield line;
+
+  /** The next line, or undefined at the end and once it is closed. */
+  async next(): Promise<Line | undefined> {
+    do {
+      const line = this.#closed ? undefined : this.#lineInChunk();
+      if (line) return line;
+    } while (await this.#refill());
+    if (this.#closed) return undefined;
+    return toLine(this.#pending.take(), this.#number);
+  }
+
+  /** All the text that is left, or undefined as soon as it is over `limit` bytes. */
+  async rest(limit: number): Promise<string | undefined> {
+    const chunks: Uint8Array[] = [];
+    do {
+      if ((limit -= this.#chunk.length) < 0) return undefined;
+      chunks.push(this.#chunk);
+    } while (await this.#refill());
+    return decodeStrictly(concat(chunks), this.#number - 1);
+  }
+
+  /** Cancels the source, and so ends a wait for it. */
+  async close(): Promise<void> {
+    this.#closed = true;
+    // A source that has failed has said so to the read.
+    await this.#source.cancel().catch(() => {});
+    await this.#chunks.return(undefined);
+  }
+
+  #lineInChunk(): Line | undefined {
+    const chunk = this.#chunk;
+    let line: Line | undefined;
+    let start = 0;
+    for (let i = 0; i < chunk.length && !line; i++) {
+      const byte = chunk[i];
+      const afterCr = this.#afterCr;
+      this.#afterCr = byte === CR;
+      if (byte !== LF && byte !== CR) continue;
+      if (byte === CR || !afterCr) {
+        this.#pending.add(chunk.subarray(start, i), this.#number);
+        line = toLine(this.#pending.take(), this.#number++);
+      }
+      start = i + 1;
+    }
+    this.#chunk = chunk.subarray(start);
+    if (!line) this.#pending.add(this.#chunk, this.#number);
+    return line;
+  }
+
+  /** Gives false at the end. */
+  async #refill(): Promise<boolean> {
+    this.#chunk = new Uint8Array();
+    try {
+      const { done, value } = await this.#chunks.next();
+      if (done || this.#closed) return false;
+      this.#chunk = value;
+      return true;
+    } catch (error) {
+      if (!(error instanceof CompressionError)) throw error;
+      if (this.#closed) return false;
+      const Fault = error.isCutOff ? CutOff : AsciicastError;
+      throw new Fault(this.#number, error.message);
+    }
+  }
+
+  async *#read(): AsyncGenerator<Uint8Array> {
+    for (let next; !(next = await this.#source.read()).done;) yield next.value;
+  }
 }
 
 function toLine(bytes: Uint8Array, number: number): Line | undefined {
@@ -43,15 +106,18 @@ function toLine(bytes: Uint8Array, number: number): Line | undefined {
   if (text === "" || text.startsWith("#")) return undefined;
   // A broken character at the very end is that of a line that was cut off.
   if (text.slice(0, -1).includes("\ufffd")) {
-    try {
-      strict.decode(
-        bytes.subarray(0, bytes.findLastIndex((b) => b < 0x80) + 1),
-      );
-    } catch {
-      throw new AsciicastError(number, "it is not UTF-8; save it as UTF-8");
-    }
+    const whole = bytes.subarray(0, bytes.findLastIndex((b) => b < 0x80) + 1);
+    decodeStrictly(whole, number);
   }
   return { number, text };
+}
+
+function decodeStrictly(bytes: Uint8Array, number: number): string {
+  try {
+    return strict.decode(bytes);
+  } catch {
+    throw new AsciicastError(number, "it is not UTF-8; save it as UTF-8");
+  }
 }
 
 /** The bytes of one line so far. */

@@ -1,6 +1,6 @@
 /**
- * A streaming writer and reader for asciicast v2 and v3, the recordings of
- * asciinema. It needs no permission.
+ * A streaming writer and reader for asciicast, the recordings of asciinema. It
+ * writes versions 2 and 3, also reads version 1, and needs no permission.
  *
  * ```ts
  * import { AsciicastReader, AsciicastWriter } from "@ptyscope/pty/asciicast";
@@ -28,4 +28,5 @@ export type {
   AsciicastSize,
   AsciicastTheme,
 } from "./types.ts";
+export { MAX_V1_BYTES } from "./version1.ts";
 export { AsciicastWriter, type AsciicastWriterOptions } from "./writer.ts";

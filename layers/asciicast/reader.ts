@@ -1,25 +1,27 @@
-import { asUtf8 } from "./encoding.ts";
-import { AsciicastError } from "./error.ts";
-import { EventParser, isCutOff } from "./events.ts";
+import { AsciicastError, CutOff } from "./error.ts";
+import { eventsOf } from "./events.ts";
 import { parseHeader } from "./header.ts";
-import { type Line, readLines } from "./lines.ts";
+import { LineReader } from "./lines.ts";
 import type { AsciicastEvent, AsciicastHeader } from "./types.ts";
+import { framesOf, readOpening } from "./version1.ts";
+
+type Events = Iterable<AsciicastEvent> | AsyncIterable<AsciicastEvent>;
 
 /** Options for {@linkcode AsciicastReader.open}. */
 export interface AsciicastReaderOptions {
   /**
-   * Called for a fault that reading survives: a last line that is cut off, as
+   * Called for a fault that reading survives: an end that is cut off, as
    * by a full disk. Throw it to be strict. Defaults to `console.warn`.
    */
   onWarning?(warning: AsciicastError): void;
 }
 
 /**
- * Reads a recording of either version, an event at a time.
+ * Reads a recording of version 1, 2 or 3, an event at a time.
  *
- * It takes UTF-8 and UTF-16, with or without a byte-order mark, and any line
- * ending. It skips blank lines, comments, and codes and fields that it does not
- * know. Anything else is an {@linkcode AsciicastError}.
+ * It takes gzip and zstd, UTF-8 and UTF-16, with or without a byte-order mark,
+ * and any line ending. It skips blank lines, comments, and codes and fields that
+ * it does not know. Anything else is an {@linkcode AsciicastError}.
  *
  * ```ts
  * import { AsciicastReader } from "@ptyscope/pty/asciicast";
@@ -35,25 +37,27 @@ export interface AsciicastReaderOptions {
  */
 export class AsciicastReader
   implements AsyncIterable<AsciicastEvent>, AsyncDisposable {
-  /** What the first line says. */
+  /** What the recording says of itself. */
   readonly header: AsciicastHeader;
-  readonly #input: Input;
-  readonly #parser: EventParser;
+  readonly #lines: LineReader;
+  readonly #events: Events;
   readonly #onWarning: (warning: AsciicastError) => void;
+  #closed = false;
 
   private constructor(
-    header: AsciicastHeader,
-    input: Input,
+    { header, events }: { header: AsciicastHeader; events: Events },
+    lines: LineReader,
     { onWarning }: AsciicastReaderOptions,
   ) {
     this.header = header;
-    this.#input = input;
-    this.#parser = new EventParser(header.version);
+    this.#events = events;
+    this.#lines = lines;
     this.#onWarning = onWarning ?? (({ message }) => console.warn(message));
   }
 
   /**
-   * Takes `source` over, and reads as far as the end of the header.
+   * Takes `source` over, and reads as far as the end of the header. In
+   * version 1, that is the end of the file.
    *
    * @throws {AsciicastError} If it does not start as a recording does.
    */
@@ -61,13 +65,11 @@ export class AsciicastReader
     source: ReadableStream<Uint8Array>,
     options: AsciicastReaderOptions = {},
   ): Promise<AsciicastReader> {
-    const input = new Input(source);
+    const lines = new LineReader(source);
     try {
-      const first = await input.next();
-      if (first === undefined) throw new AsciicastError(1, "it is empty");
-      return new AsciicastReader(parseHeader(first), input, options);
+      return new AsciicastReader(await start(lines), lines, options);
     } catch (error) {
-      await input.close();
+      await lines.close();
       throw error;
     }
   }
@@ -79,17 +81,14 @@ export class AsciicastReader
    */
   async *[Symbol.asyncIterator](): AsyncGenerator<AsciicastEvent, void> {
     try {
-      for (let line; (line = await this.#input.next());) {
-        let event: AsciicastEvent | null;
-        try {
-          event = this.#parser.parse(line);
-        } catch (error) {
-          if (!isCutOff(line.text) || await this.#input.next()) throw error;
-          const reason = "it is cut off, so the recording ends before it";
-          return this.#onWarning(new AsciicastError(line.number, reason));
-        }
-        if (event) yield event;
+      for await (const event of this.#events) {
+        if (this.#closed) return;
+        yield event;
       }
+    } catch (error) {
+      if (!(error instanceof CutOff)) throw error;
+      const reason = `${error.reason}, so the recording ends before it`;
+      this.#onWarning(new AsciicastError(error.line, reason));
     } finally {
       await this.close();
     }
@@ -97,7 +96,8 @@ export class AsciicastReader
 
   /** Cancels the source, and ends a loop that is waiting for it. */
   close(): Promise<void> {
-    return this.#input.close();
+    this.#closed = true;
+    return this.#lines.close();
   }
 
   /** Closes it. */
@@ -106,28 +106,20 @@ export class AsciicastReader
   }
 }
 
-/** The lines of a stream, which can be closed while one is awaited. */
-class Input {
-  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
-  readonly #lines = readLines(asUtf8(this.#chunks()));
-  #closed = false;
-
-  constructor(source: ReadableStream<Uint8Array>) {
-    this.#reader = source.getReader();
+async function start(
+  lines: LineReader,
+): Promise<{ header: AsciicastHeader; events: Events }> {
+  const first = await lines.next();
+  if (first === undefined) throw new AsciicastError(1, "it is empty");
+  const opening = await readOpening(first, lines);
+  const header = parseHeader(opening, first.number);
+  if (header.version !== 1) {
+    return { header, events: eventsOf(lines, header.version) };
   }
-
-  async next(): Promise<Line | undefined> {
-    const { value } = await this.#lines.next();
-    return this.#closed ? undefined : value;
+  const { stdout } = opening as { stdout?: unknown };
+  if (!Array.isArray(stdout) || await lines.next()) {
+    const reason = 'version 1 must be one JSON object, with a "stdout" array';
+    throw new AsciicastError(first.number, reason);
   }
-
-  async close(): Promise<void> {
-    this.#closed = true;
-    // A source that has failed has said so to the read.
-    await this.#reader.cancel().catch(() => {});
-  }
-
-  async *#chunks(): AsyncGenerator<Uint8Array> {
-    for (let next; !(next = await this.#reader.read()).done;) yield next.value;
-  }
+  return { header, events: framesOf(stdout, first.number) };
 }

@@ -16,13 +16,13 @@ export interface AsciicastTheme {
   palette: string;
 }
 
-/** The first line of a recording, in the same shape for both versions. */
+/** What a recording says of itself, in the same shape for every version. */
 export interface AsciicastHeader {
   /** The version of the format. */
-  version: 2 | 3;
+  version: 1 | 2 | 3;
   /** The terminal's size at the start. */
   size: AsciicastSize;
-  /** The terminal's type, as in `TERM`. Version 2 keeps it in `env`. */
+  /** The terminal's type, as in `TERM`. Versions 1 and 2 keep it in `env`. */
   term?: string;
   /** The terminal's colours. */
   theme?: AsciicastTheme;
@@ -41,7 +41,7 @@ export interface AsciicastHeader {
 }
 
 /**
- * Something that happened `time` seconds after the start, in either version.
+ * Something that happened `time` seconds after the start, in every version.
  * An exit's `code` is 128 plus the signal if one ended the program.
  */
 export type AsciicastEvent =

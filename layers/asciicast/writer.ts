@@ -6,8 +6,8 @@ import { isSeconds, isSize } from "./values.ts";
 /** Options for an {@linkcode AsciicastWriter}: what the header is to say. */
 export interface AsciicastWriterOptions
   extends Omit<AsciicastHeader, "version"> {
-  /** The version of the format. Defaults to 3. */
-  version?: 2 | 3;
+  /** The version of the format: 2, or by default 3. Version 1 is only read. */
+  version?: AsciicastHeader["version"];
 }
 
 /** Even if every character needs an escape, this many make a line that is read. */
@@ -141,7 +141,7 @@ export class AsciicastWriter implements Disposable {
   }
 }
 
-function expect(holds: boolean, name: string, expected: string): void {
+function expect(holds: boolean, name: string, expected: string): asserts holds {
   if (!holds) throw new RangeError(`Cannot use ${name}: expected ${expected}`);
 }
 

@@ -1,6 +1,5 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
-import { gzipSync } from "node:zlib";
 import {
   AsciicastReader,
   MAX_LINE_BYTES,
@@ -106,11 +105,17 @@ test("AsciicastReader names the line and the fault of anything else", async () =
       ["", 1, /empty/],
       ["hello", 1, /header/],
       [V3.slice(0, 20), 1, /header is not valid JSON/],
-      ['{"version":1,"stdout":[]}', 1, /version 1/],
-      ['{"version":2,"width":"80","height":24}', 1, /width and height/],
+      ['{"version":4}', 1, /version 4/],
+      [V2.replace("2", '"2"'), 1, /version must be a number, without quotes/],
+      [V2.replaceAll(",", ",\n").replace("{", "{\n"), 1, /all on one line/],
+      [
+        '{"version":2,"width":"80","height":24}',
+        1,
+        /width and h.*without quotes/,
+      ],
       ['\n{"version":3}', 2, /term\.cols/],
       [V2.replace("{", '{"idle_time_limit":"1",'), 1, /idle_time_limit/],
-      [gzipSync(V3), 1, /gzip/],
+      ["BZh91AY&SY", 1, /bzip2/],
       [Buffer.from(`${V3}[0,"o","café"]`, "latin1"), 2, /not UTF-8/],
       [`${V3}\r\n# c\r\n[0,"o","cut\r\n${BODY}`, 4, /JSON/],
       [`${V3}[0, o, "a"]`, 2, /JSON/],

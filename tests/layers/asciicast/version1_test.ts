@@ -1,0 +1,76 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { gzipSync } from "node:zlib";
+import {
+  AsciicastReader,
+  MAX_V1_BYTES,
+} from "../../../layers/asciicast/mod.ts";
+import { bytes, test } from "../../support.ts";
+import { read } from "./read.ts";
+
+const FIELDS = {
+  version: 1,
+  width: 90,
+  height: 30,
+  duration: 0.3,
+  command: null,
+  title: "Old",
+  env: { TERM: "xterm" },
+};
+const stdout = [[0.1, "é😀"], [0.2, "\r\n# kept"]];
+const PRETTY = JSON.stringify({ ...FIELDS, stdout }, null, 2);
+
+test("AsciicastReader reads version 1, however it is laid out", async () => {
+  const forms = [
+    JSON.stringify({ ...FIELDS, stdout }),
+    JSON.stringify({ stdout, ...FIELDS }).replaceAll("],", "],\n"),
+    PRETTY,
+    `\ufeff\n${PRETTY.replaceAll("\n", "\r\n")}\r\n`,
+    Buffer.from(PRETTY, "utf16le"),
+    gzipSync(PRETTY),
+  ];
+  for (const form of forms) {
+    for (const step of [1, 999]) {
+      const { header, events } = await read(form, step);
+      assert.deepEqual(header, {
+        version: 1,
+        size: { columns: 90, rows: 30 },
+        term: "xterm",
+        title: "Old",
+        env: { TERM: "xterm" },
+      });
+      assert.deepEqual(events, [
+        { time: 0.1, type: "output", data: "é😀" },
+        { time: 0.3, type: "output", data: "\r\n# kept" },
+      ]);
+    }
+  }
+});
+
+test("AsciicastReader names the fault of a version 1 recording", async () => {
+  const withFrames = (stdout: unknown) => JSON.stringify({ ...FIELDS, stdout });
+  for (
+    const [file, reason] of [
+      [PRETTY.slice(0, -9), /version 1 recording is cut off/],
+      [withFrames(undefined), /"stdout" array/],
+      [`${withFrames([])}\n[0,"o","a"]`, /one JSON object/],
+      [withFrames([[0, "a"], [0, "o", "b"]]), /^frame 2 .*\[delay, text\]/],
+      [withFrames([["1", "a"]]), /^frame 1 .*delay.*without quotes/],
+      [withFrames([[-1, "a"]]), /^frame 1 .*delay/],
+      [Buffer.from(PRETTY, "latin1"), /not UTF-8/],
+    ] as const
+  ) {
+    await assert.rejects(read(file), { name: "AsciicastError", reason });
+  }
+});
+
+test("AsciicastReader stops reading version 1 at its limit", async () => {
+  const frames = bytes('[0,\n"a"],\n'.repeat(10_000));
+  let given = 0;
+  const endless = new ReadableStream({
+    start: (controller) => controller.enqueue(bytes('{\n"stdout": [\n')),
+    pull: (controller) => controller.enqueue((given += frames.length, frames)),
+  });
+  await assert.rejects(AsciicastReader.open(endless), { reason: /64 MiB/ });
+  assert.ok(given > MAX_V1_BYTES * 0.99 && given < MAX_V1_BYTES * 1.01);
+});
