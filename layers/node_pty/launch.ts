@@ -3,9 +3,9 @@ import { record, text } from "../../internal/validate.ts";
 import {
   ErrnoError,
   posix,
-  type PtyOptions,
   type PtyProcess,
   spawn,
+  type SpawnOptions,
   type Termios,
 } from "../../mod.ts";
 import type { Settings } from "./options.ts";
@@ -40,29 +40,34 @@ export function launch(
   { file, size }: Settings,
   { args, ...options }: IPtyForkOptions & { args: readonly string[] },
 ): PtyProcess {
-  requireOwn("uid", options.uid);
-  requireOwn("gid", options.gid);
   const cwd = options.cwd ? text("cwd", options.cwd) : undefined;
   const env = environment(options.env);
   env.PWD = cwd ?? posix.getcwd();
   env.TERM = text("name", options.name || env.TERM || "xterm");
   const { encoding = "utf8" } = options;
-  const pair = { size, termios: { ...MODES, IUTF8: encoding === "utf8" } };
+  const common = {
+    size,
+    termios: { ...MODES, IUTF8: encoding === "utf8" },
+    clearEnv: true,
+    // node-pty ignores one that comes alone, and leaves the child too privileged.
+    uid: idOf(options.uid),
+    gid: idOf(options.gid),
+  };
   try {
-    return spawn(file, { ...pair, args, cwd, env, clearEnv: true });
+    return spawn(file, { ...common, args, cwd, env });
   } catch (error) {
     if (!(error instanceof ErrnoError)) throw error;
-    return failInChild(error, pair);
+    return failInChild(error, common);
   }
 }
 
 /** node-pty fails after its fork, so its callers look for a pid and an exit. */
-function failInChild(error: ErrnoError, pair: PtyOptions): PtyProcess {
+function failInChild(error: ErrnoError, options: SpawnOptions): PtyProcess {
   const call = { chdir: "chdir(2)", posix_spawn: "execvp(3)" }[error.syscall];
   if (call === undefined) throw error;
   const message = `${call} failed.: ${REASONS[error.code] ?? error.message}`;
   const args = ["-c", 'printf "%s\\n" "$0"; exit 1', message];
-  return spawn("/bin/sh", { ...pair, args, clearEnv: true });
+  return spawn("/bin/sh", { ...options, args });
 }
 
 function environment(env: IPtyForkOptions["env"]): Record<string, string> {
@@ -77,10 +82,7 @@ function environment(env: IPtyForkOptions["env"]): Record<string, string> {
   return inherited;
 }
 
-function requireOwn(name: "uid" | "gid", id: number | undefined): void {
-  if ((id ?? -1) === -1 || id === Deno[name]()) return;
-  throw new Deno.errors.NotSupported(
-    `Cannot use ${name}: posix_spawn cannot change a child's user or group. ` +
-      "Run the program through setpriv, runuser or sudo",
-  );
+/** node-pty takes null and -1 for no id. */
+function idOf(id: number | undefined): number | undefined {
+  return id === null || id === -1 ? undefined : id;
 }

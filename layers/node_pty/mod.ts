@@ -33,7 +33,7 @@ export type * from "./types.ts";
  * does not throw: the child prints the reason and exits with code 1.
  *
  * @throws {TypeError} If `args` is a string, which only Windows allows.
- * @throws {Deno.errors.NotSupported} For another user's `uid` or `gid`.
+ * @throws {ErrnoError} EPERM for a `uid` or `gid` that this process cannot take.
  */
 export function spawn(
   file?: string,

@@ -27,9 +27,9 @@ export interface IBasePtyForkOptions {
 
 /** Options for `spawn` on Unix. */
 export interface IPtyForkOptions extends IBasePtyForkOptions {
-  /** Anything but this process's own user id throws. */
+  /** The user to run as, with no supplementary groups. Give `gid` too. */
   uid?: number;
-  /** Anything but this process's own group id throws. */
+  /** The group to run as. Defaults to this process's, even with `uid`. */
   gid?: number;
 }
 
