@@ -1,8 +1,18 @@
 import assert from "node:assert/strict";
+import { Readable, Writable } from "node:stream";
 import whole, * as pty from "../../../layers/node_pty/mod.ts";
 import { leaksNothing } from "../../resources.ts";
-import { capture, DENO, has, piped, script, test } from "../../support.ts";
-import { scenarios, sh, watch } from "./scenarios.mjs";
+import {
+  capture,
+  DENO,
+  has,
+  piped,
+  scratchDirectory,
+  script,
+  test,
+  until,
+} from "../../support.ts";
+import { next, scenarios, sh, watch } from "./scenarios.mjs";
 
 for (const [name, { run, expected }] of Object.entries(scenarios)) {
   test(`spawn() ${name}`, async () =>
@@ -15,8 +25,9 @@ function program(source: string) {
   return { args: script(`import * as pty from "${url}";\n${source}`) };
 }
 
-test("spawn() is on the default export too", () => {
-  assert.equal(whole.spawn, pty.spawn);
+test("the default export has every function", () => {
+  const { default: _, ...named } = pty;
+  assert.deepEqual(whole, named);
 });
 
 test("spawn() runs with --allow-ffi alone, and lets Deno exit", async () => {
@@ -28,21 +39,50 @@ test("spawn() runs with --allow-ffi alone, and lets Deno exit", async () => {
   assert.deepEqual([code, output], [0, "inherited\r\n"]);
 });
 
-test("spawn() refuses another user or group, and allows our own", async () => {
+const isRoot = Deno.uid() === 0;
+const OTHER = 12345;
+
+test("spawn() takes our own ids, null and -1 as no change", async () => {
   const [uid, gid] = [Deno.uid()!, Deno.gid()!];
-  assert.throws(
-    () => pty.spawn("true", [], { uid: uid + 1, gid }),
-    /Cannot use uid/,
-  );
-  assert.throws(
-    () => pty.spawn("true", [], { gid: gid + 1 }),
-    Deno.errors.NotSupported,
-  );
-  assert.equal(
-    (await sh(pty, "id -u", { uid, gid }).done).output,
-    `${uid}\r\n`,
-  );
+  for (const ids of [{ uid, gid }, { uid: -1, gid: -1 }, { uid: null }]) {
+    const { output } = await sh(pty, "echo $(id -u) $(id -g)", ids).done;
+    assert.equal(output, `${uid} ${gid}\r\n`);
+  }
 });
+
+test("spawn() applies a uid or a gid, even alone", async () => {
+  const run = async (ids: object) =>
+    (await sh(pty, "echo $(id -u) $(id -G)", { ...ids, cwd: "/" }).done).output;
+  assert.equal(await run({ uid: OTHER, gid: OTHER }), `${OTHER} ${OTHER}\r\n`);
+  assert.equal(
+    await run({ uid: OTHER, gid: -1 }),
+    `${OTHER} ${Deno.gid()}\r\n`,
+  );
+  assert.equal(await run({ gid: OTHER }), `0 ${OTHER}\r\n`);
+}, { ignore: !isRoot });
+
+test(
+  "spawn() reports through the child what that user may not do",
+  async () => {
+    using secret = scratchDirectory();
+    assert.deepEqual(
+      await sh(pty, "echo ran", { uid: OTHER, gid: OTHER, cwd: secret.path })
+        .done,
+      {
+        exitCode: 1,
+        signal: 0,
+        output: "chdir(2) failed.: Permission denied\r\n",
+      },
+    );
+  },
+  { ignore: !isRoot },
+);
+
+test("spawn() throws for ids that it cannot take", () => {
+  for (const ids of [{ uid: OTHER }, { gid: OTHER }]) {
+    assert.throws(() => pty.spawn("true", [], ids), { code: "EPERM" });
+  }
+}, { ignore: isRoot });
 
 test("spawn() refuses by name what C would misread", () => {
   assert.throws(
@@ -54,6 +94,9 @@ test("spawn() refuses by name what C would misread", () => {
     /Cannot use encoding/,
   );
   assert.throws(() => pty.spawn("echo", ["a\0b"], {}), /Cannot use args\[0\]/);
+  for (const uid of [NaN, -2, 2 ** 32, "1", ""] as number[]) {
+    assert.throws(() => pty.spawn("true", [], { uid }), /Cannot use uid/);
+  }
 });
 
 test("onData() gets the first output, if it is added before the event loop turns", async () => {
@@ -89,17 +132,20 @@ test("onExit() still fires after a listener has thrown", async () => {
     });
     const term = pty.spawn("printf", ["x"], {});
     term.onData(() => { throw new Error("thrown"); });
+    term.on("data", () => { throw new Error("thrown too"); });
     term.onExit(() => console.log("exit"));`),
   );
-  assert.equal(stdout, "thrown\nexit\n");
+  assert.equal(stdout, "thrown\nthrown too\nexit\n");
 });
 
-test("resize() and kill() do nothing once the child has ended", async () => {
+test("a terminal's methods do nothing once the child has ended", async () => {
   const { term, done } = sh(pty, "true");
   await done;
   term.resize(10, 5);
   term.kill();
-  assert.deepEqual([term.cols, term.rows], [10, 5]);
+  term.end("late");
+  term.destroy();
+  assert.deepEqual([term.cols, term.rows, term.fd], [10, 5, -1]);
 });
 
 test("resize() sets the size in pixels", async () => {
@@ -115,5 +161,63 @@ test("spawn() gives back every descriptor by onExit()", () =>
   leaksNothing(async () => {
     for (const file of ["true", "no-such-program"]) {
       for (let n = 0; n < 20; n++) await watch(pty.spawn(file, [], {})).done;
+    }
+  }));
+
+test("onExit() fires though every chunk pauses", async () => {
+  const { term, done } = sh(pty, "printf one; sleep 0.05; printf two");
+  term.onData(() => term.pause());
+  assert.equal((await done).output, "onetwo");
+});
+
+test("pipe() carries a stream through a child, and ends the destination", async () => {
+  const { term, sees } = sh(pty, "stty raw -echo; printf go; head -c 100000");
+  await sees("go");
+  let length = 0;
+  const counter = new Writable({
+    write(chunk, _encoding, done) {
+      length += chunk.length;
+      done();
+    },
+  });
+  term.pipe(counter);
+  Readable.from(Array(100).fill("x".repeat(1000))).pipe(term as never);
+  await Promise.all([next(counter, "finish"), next(term, "exit")]);
+  assert.equal(length, 100000);
+});
+
+test("destroy() ends a paused flood, or a child that has just started", () =>
+  leaksNothing(async () => {
+    const flood = sh(pty, "exec yes");
+    await flood.sees("y");
+    flood.term.pause();
+    const fresh = sh(pty, "exec sleep 30");
+    for (const { term } of [fresh, flood]) term.destroy();
+    assert.deepEqual(await fresh.done, { exitCode: 0, signal: 1, output: "" });
+    await flood.done;
+  }));
+
+test("open() gives a terminal whose own members work", async () => {
+  const term = pty.open({ cols: 100, rows: 30 });
+  const { sees } = watch(term);
+  const size = async () =>
+    (await sh(pty, `stty size <${term.ptsName}`).done).output;
+  assert.equal(await size(), "30 100\r\n");
+  term.resize(50, 10);
+  assert.equal(await size(), "10 50\r\n");
+  term.kill();
+  term.write("echoed");
+  await sees("echoed");
+  term.destroy();
+  await until(() => term.slave.closed);
+});
+
+test("open() closes both ends when either is destroyed", () =>
+  leaksNothing(async () => {
+    for (const end of ["master", "slave"] as const) {
+      const term = pty.open();
+      const closed = [next(term.master, "close"), next(term.slave, "close")];
+      term[end].destroy();
+      await Promise.all(closed);
     }
   }));

@@ -4,6 +4,8 @@
 import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import process from "node:process";
+import { Writable } from "node:stream";
+import { isatty } from "node:tty";
 
 const OK = { exitCode: 0, signal: 0 };
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -28,6 +30,10 @@ export function watch(term) {
 
 export const sh = (pty, source, options = {}) =>
   watch(pty.spawn("sh", ["-c", source], options));
+
+/** Settles with the arguments of the next `event`. */
+export const next = (emitter, event) =>
+  new Promise((resolve) => emitter.once(event, (...args) => resolve(args)));
 
 function throws(action) {
   try {
@@ -316,5 +322,130 @@ export const scenarios = {
       sh(pty, "exec 3<&0; trap '' HUP; cat <&3 >/dev/null 2>&1 & echo done")
         .done,
     expected: { ...OK, output: "done\r\n" },
+  },
+  "is also called fork() and createTerminal()": {
+    run: (pty) =>
+      Promise.all(
+        [pty.fork, pty.createTerminal].map((spawn) =>
+          watch(spawn("echo", ["one"], {})).done
+        ),
+      ),
+    expected: Array(2).fill({ ...OK, output: "one\r\n" }),
+  },
+  "emits data, close and exit in that order": {
+    async run(pty) {
+      const term = pty.spawn("sh", ["-c", "printf x; exit 3"], {});
+      const events = [];
+      for (const name of ["exit", "close", "data"]) {
+        term.addListener(name, (...args) => events.push([name, ...args]));
+      }
+      await next(term, "exit");
+      return events;
+    },
+    expected: [["data", "x"], ["close"], ["exit", 3, 0]],
+  },
+  "has an EventEmitter's methods": {
+    async run(pty) {
+      const { term, done } = sh(pty, "true");
+      const calls = [];
+      const listener = (n) => calls.push(n);
+      term.on("own", listener);
+      term.once("own", (n) => calls.push(-n));
+      const count = term.listeners("own").length;
+      const heard = [term.emit("own", 1), term.emit("own", 2)];
+      term.removeListener("own", listener);
+      heard.push(term.emit("own", 3));
+      term.on("own", listener);
+      term.removeAllListeners("own");
+      heard.push(term.emit("own", 4));
+      term.emit("data", "made up");
+      return [count, heard, calls, (await done).output];
+    },
+    expected: [2, [true, true, false, false], [1, -1, 2], "made up"],
+  },
+  "still exits when no one listens for data or close": {
+    async run(pty) {
+      const { term, done } = sh(pty, "seq 50000");
+      term.removeAllListeners("data");
+      term.removeAllListeners("close");
+      return await done;
+    },
+    expected: { ...OK, output: "" },
+  },
+  "gives the master's descriptor and the slave's name": {
+    async run(pty) {
+      const { term, sees, done } = sh(pty, "tty; read x");
+      await sees("\n");
+      const isTerminal = isatty(term.fd);
+      term.write("\r");
+      return [isTerminal, (await done).output === `${term.ptsName}\r\n\r\n`];
+    },
+    expected: [true, true],
+  },
+  "pipes to a slow stream, which holds the child back": {
+    async run(pty) {
+      const term = pty.spawn("sh", ["-c", "seq 50000; read x"], {});
+      let text = "";
+      let most = 0;
+      const slow = new Writable({
+        highWaterMark: 1,
+        write(chunk, _encoding, done) {
+          most = Math.max(most, slow.writableLength);
+          text += chunk;
+          if (text.endsWith("\n50000\r\n")) term.write("\r");
+          setTimeout(done, 1);
+        },
+      });
+      const returned = term.pipe(slow);
+      await next(term, "exit");
+      return [returned === slow, most <= 2 ** 17, text.trimEnd().length];
+    },
+    expected: [true, true, 338892],
+  },
+  "changes the encoding of its output": {
+    async run(pty) {
+      const { term, done } = sh(pty, "printf é", { encoding: null });
+      term.setEncoding("hex");
+      term.setEncoding(null);
+      return (await done).output;
+    },
+    expected: "c3a9",
+  },
+  "types what end() is given, and no end of file": {
+    async run(pty) {
+      const { term, sees, done } = sh(pty, "cat; echo ended");
+      term.end("one\r");
+      await sees("one\r\none\r\n");
+      term.write("two\r");
+      await sees("two\r\ntwo\r\n");
+      term.kill("SIGKILL");
+      return (await done).output;
+    },
+    expected: "one\r\none\r\ntwo\r\ntwo\r\n",
+  },
+  "hangs up on destroy()": {
+    async run(pty) {
+      const { term, sees, done } = sh(pty, "echo up; exec sleep 30");
+      await sees("up\r\n");
+      const closed = next(term, "close");
+      term.destroy();
+      term.write("too late");
+      await closed;
+      return await done;
+    },
+    expected: { exitCode: 0, signal: 1, output: "up\r\n" },
+  },
+  "has open(), for a pair with no child": {
+    async run(pty) {
+      const { pid, master, slave } = pty.open({ encoding: "latin1" });
+      slave.write(Buffer.from([0xe9]));
+      const [shown] = await next(master, "data");
+      master.write("helo\x7flo\r");
+      const [typed] = await next(slave, "data");
+      const closed = [master, slave].map((end) => next(end.destroy(), "close"));
+      await Promise.all(closed);
+      return [pid, shown, typed];
+    },
+    expected: [-1, "é", "hello\n"],
   },
 };
