@@ -7,10 +7,14 @@
 
 import { runCommandLine } from "./cli.ts";
 import { reportFailure } from "./failure.ts";
+import { exit, prepareSignals } from "./signals.ts";
 
 /** Runs the command with the arguments `args`, and gives its exit code. */
 export function main(args: readonly string[] = Deno.args): Promise<number> {
   return runCommandLine(args).catch(reportFailure);
 }
 
-if (import.meta.main) Deno.exit(await main());
+if (import.meta.main) {
+  prepareSignals();
+  exit(await main());
+}

@@ -1,3 +1,4 @@
+import { kill } from "../../ffi/calls/process.ts";
 import {
   isatty,
   tcflush,
@@ -11,24 +12,46 @@ import { platform } from "../../ffi/platform/current.ts";
 import { encode } from "../../internal/strings.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import { oneOf } from "../../internal/validate.ts";
-import { writeNow } from "../../ffi/poll/transfer.ts";
+import { writeNow } from "../../ffi/poll/poll.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import type { Channel } from "../io/channel.ts";
+import { optional } from "../io/sink.ts";
 import { RAW } from "../modes.ts";
-import { guardExit } from "./exit_guard.ts";
-import { awaitReplies } from "./replies.ts";
+import { guardProcess, placeOn, stop } from "./guard.ts";
+import { awaitReplies, ReplyFilter } from "./replies.ts";
 import { ScreenModes } from "./screen_modes.ts";
-import { borrow, isReadable } from "./stdio.ts";
+import { borrow, isReadable, PausableReader } from "./stdio.ts";
+
+/**
+ * What a {@linkcode HostTerminal} is doing with the terminal. Only when it is
+ * `"taken"` is the terminal raw, and read.
+ *
+ * - `"idle"`: leaving it alone, until {@linkcode HostTerminal.take} is called.
+ * - `"background"`: waiting for the shell to put this job in the foreground.
+ * - `"taken"`: using it.
+ * - `"stopped"`: it has been given back, and the process is about to stop.
+ * - `"closed"`: it has been given back for good.
+ */
+export type HostTerminalState =
+  | "idle"
+  | "background"
+  | "taken"
+  | "stopped"
+  | "closed";
 
 /** Options for {@linkcode HostTerminal.open}. */
 export interface HostTerminalOptions {
-  /** Written to a terminal on taking it, such as a switch to the other screen. */
+  /**
+   * Written to a terminal each time that it is taken, such as a switch to the
+   * alternate screen. With this, writes wait while it is not taken.
+   */
   enter?: string;
   /** Gives what to write to a terminal on giving it back, on every way out. */
   leave?(): string;
   /**
    * On giving a terminal back, undo the screen modes that writes have left set:
-   * the other screen, a hidden cursor, mouse reports, colours and the like.
+   * the alternate screen, a hidden cursor, mouse reports, colours and the like.
+   * They are set again when it is taken again.
    */
   undoModes?: boolean;
   /**
@@ -38,25 +61,43 @@ export interface HostTerminalOptions {
    */
   discardInput?: boolean;
   /**
+   * Keep the terminal's replies from the shell. While its input is not being
+   * read, questions to it are left out of what is written. On giving it back,
+   * wait up to a second for answers that are still due.
+   */
+  containReplies?: boolean;
+  /**
+   * Leave the terminal alone until {@linkcode HostTerminal.take} is called, at
+   * the start and after each stop.
+   */
+  lazy?: boolean;
+  /**
    * Where input comes from: stdin, by default, or the terminal that stdout is,
    * which leaves stdin free for data. If stdout is no terminal, there is none.
    */
   input?: "stdin" | "terminal";
   /**
-   * Called when SIGHUP, SIGINT, SIGQUIT or SIGTERM has made it close. The signal
-   * is raised again afterwards, and ends the process unless that has a listener.
+   * Whether SIGHUP, SIGINT, SIGQUIT and SIGTERM close it, as by default. The
+   * signal is then raised again, and ends the process unless that has a listener.
    */
+  closeOnSignal?: boolean;
+  /** Called with each of those signals, after any closing. One that is ignored stays so. */
   onSignal?(signal: Deno.Signal): void;
+  /** Called with each new state, from the first change after it is opened. */
+  onStateChange?(state: HostTerminalState): void;
 }
 
 const { TCIFLUSH, TCSANOW } = platform.constants;
+/** A shell sends no signal when it brings a running job to the foreground. */
+const FOREGROUND_POLL_MS = 50;
 
 /**
  * This process's own stdin and stdout, taken over for a relay or a full-screen
  * program. A terminal is put in raw mode, and is given back as it was on
- * {@linkcode HostTerminal.close}, `Deno.exit`, an uncaught error or a fatal
- * signal. Unlike a read of `Deno.stdin`, a read here can be ended without a
- * keystroke. It also works on pipes and files.
+ * {@linkcode HostTerminal.close}, `Deno.exit`, an uncaught error, a fatal signal
+ * or a stop. In the background it is left alone, until the shell's `fg`. Unlike
+ * a read of `Deno.stdin`, a read here can be ended without a keystroke. It also
+ * works on pipes and files.
  *
  * ```ts ignore
  * import { HostTerminal } from "@ptyscope/pty";
@@ -75,10 +116,17 @@ export class HostTerminal implements Disposable {
   readonly #input: Channel;
   readonly #output: Channel;
   readonly #resizes = new Listeners<WindowSize>();
-  readonly #cleanUps: (() => void)[] = [];
+  readonly #changes = new Listeners<HostTerminalState>();
   readonly #screen: ScreenModes | undefined;
-  #taken = false;
-  #saved: Partial<Termios> | undefined;
+  readonly #replies: ReplyFilter | undefined;
+  readonly #keys: PausableReader;
+  /** The writes that are waiting for the terminal to be taken. */
+  readonly #waiting: (() => void)[] = [];
+  #state: HostTerminalState = "idle";
+  /** The earlier values of the modes that were changed, and of no others. */
+  #saved: Partial<Termios> = {};
+  #pollTimer: ReturnType<typeof setTimeout> | undefined;
+  #unguard: (() => void) | undefined;
 
   private constructor(options: HostTerminalOptions) {
     this.#options = options;
@@ -89,7 +137,14 @@ export class HostTerminal implements Disposable {
     if (this.outputIsTerminal && (undoModes || discardInput)) {
       this.#screen = new ScreenModes();
     }
+    if (this.outputIsTerminal && options.containReplies) {
+      this.#replies = new ReplyFilter();
+    }
     this.#input = borrow(usable ? fd : undefined, "stdin");
+    this.#keys = new PausableReader(
+      this.#input.reader,
+      (chunk) => this.#replies?.input(chunk),
+    );
     try {
       this.#output = borrow(1, "stdout");
     } catch (error) {
@@ -102,8 +157,9 @@ export class HostTerminal implements Disposable {
   static open(options: HostTerminalOptions = {}): HostTerminal {
     const terminal = new HostTerminal(options);
     try {
-      terminal.#listen();
-      terminal.#take();
+      terminal.#guard();
+      if (!options.lazy) terminal.#take();
+      if (options.onStateChange) terminal.#changes.add(options.onStateChange);
     } catch (error) {
       terminal.close();
       throw error;
@@ -120,37 +176,77 @@ export class HostTerminal implements Disposable {
     return null;
   }
 
+  /** What it is doing with the terminal. */
+  get state(): HostTerminalState {
+    return this.#state;
+  }
+
   /** The bytes of input. It ends when this is closed or the terminal hangs up. */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#input.reader.stream;
+    return (this.inputIsTerminal ? this.#keys : this.#input.reader).stream;
   }
 
   /** Writes to stdout. It behaves as `Pty.write` does. */
   write(data: Uint8Array | string): Promise<void> {
+    const away = this.#state !== "taken" && this.#state !== "closed";
+    if (away && this.#options.enter && this.outputIsTerminal) {
+      const copy = typeof data === "string" ? data : new Uint8Array(data);
+      return optional(
+        new Promise((done) => this.#waiting.push(() => done(this.write(copy)))),
+      );
+    }
     this.#settle();
-    const written = this.#output.sink.write(data);
+    const written = this.#output.sink.write(this.#filter(data));
     this.#screen?.feed(data);
     return written;
   }
 
-  /** Exempts the screen modes that are set now from the `undoModes` option. */
-  keepModes(): void {
-    this.#screen?.undo();
+  /** With the `lazy` option, takes the terminal as soon as this job is in the foreground. */
+  take(): void {
+    if (this.#state === "idle") this.#retake();
   }
 
-  /** Calls `listener` with each new size, until the result is disposed of. */
+  /**
+   * Does what Ctrl-Z would if the terminal were not raw: gives it back, stops
+   * this process's job, and returns when the shell continues that. If there is no
+   * shell to do so it returns at once, and with no controlling terminal it does
+   * nothing.
+   */
+  suspend(): void {
+    if ([0, 1, 2].some(placeOn)) this.#stop("job");
+  }
+
+  /** Exempts the screen modes that are set now from the `undoModes` option. */
+  keepModes(): void {
+    this.#screen?.keep();
+  }
+
+  /**
+   * Calls `listener` with each new size, and whenever the terminal is taken
+   * again, until the result is disposed of.
+   */
   onResize(listener: (size: WindowSize) => void): Disposable {
     return this.#resizes.add(listener);
   }
 
+  /**
+   * Calls `listener` once no one is left to read stdout, even if nothing is
+   * written. It keeps Deno alive until then, or until this is closed.
+   */
+  onHangUp(listener: () => void): void {
+    this.#output.onHangUp(listener);
+  }
+
   /** Gives the terminal back. Writes that are still waiting reject. */
   close(): void {
-    for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
+    if (this.#state === "closed") return;
     try {
-      this.#giveBack();
+      this.#giveBack("closed");
     } finally {
       this.#input.close();
       this.#output.close();
+      this.#unguard?.();
+      this.#wake();
     }
   }
 
@@ -159,80 +255,141 @@ export class HostTerminal implements Disposable {
     this.close();
   }
 
-  #listen(): void {
-    if (![0, 1, 2].some((fd) => isatty(fd))) return;
-    const resized = (): void => {
-      const { size } = HostTerminal;
-      if (size) this.#resizes.emit(size);
+  #guard(): void {
+    const { closeOnSignal = true, onSignal } = this.#options;
+    const hasTerminal = [0, 1, 2].some((fd) => isatty(fd));
+    if (!hasTerminal && closeOnSignal) return;
+    const usesTerminal = this.inputIsTerminal || this.outputIsTerminal;
+    const die = (signal: Deno.Signal): void => {
+      this.close();
+      onSignal?.(signal);
+      kill(Deno.pid, signal);
     };
-    this.#on("SIGWINCH", resized);
-    // While this process was stopped, the shell had the terminal.
-    this.#on("SIGCONT", () => {
-      if (this.#taken) attempt(() => this.#makeRaw());
-      resized();
+    const pass = (signal: Deno.Signal): void => onSignal?.(signal);
+    this.#unguard = guardProcess({
+      signalled: !closeOnSignal ? pass : usesTerminal ? die : undefined,
+      stopping: () => this.#stop("process"),
+      // After SIGSTOP, which cannot be heard, the shell has had the terminal.
+      continued: () => this.#state !== "idle" && this.#retake(),
+      resized: () => this.#resized(),
+      ending: () => this.#giveBack("idle"),
+      survived: () => this.#options.lazy || this.#retake(),
     });
-    if (!this.inputIsTerminal && !this.outputIsTerminal) return;
-    this.#cleanUps.push(guardExit({
-      ending: () => this.#giveBack(),
-      survived: () => {
-        this.#take();
-        resized();
-      },
-      signalled: (signal) => {
-        this.close();
-        this.#options.onSignal?.(signal);
-      },
-    }));
   }
 
-  #on(signal: Deno.Signal, listener: () => void): void {
-    Deno.addSignalListener(signal, listener);
-    this.#cleanUps.push(() => Deno.removeSignalListener(signal, listener));
-  }
-
+  /** Moves to `"taken"`, or to `"background"` until that is allowed. */
   #take(): void {
-    this.#makeRaw();
-    this.#taken = true;
+    clearTimeout(this.#pollTimer);
+    if (this.#inBackground()) {
+      if (this.#state === "taken") this.#giveBack("background");
+      else this.#moveTo("background");
+      this.#pollTimer = setTimeout(() => this.#retake(), FOREGROUND_POLL_MS);
+      return;
+    }
+    // A terminal that has hung up has no modes, and a read of it will say so.
+    if (this.inputIsTerminal) attempt(() => this.#makeRaw());
+    if (this.#state === "taken") return;
     this.#writeNow(this.#options.enter);
+    const modes = this.#options.undoModes && this.#screen?.redo();
+    this.#state = "taken";
+    if (modes) this.write(modes);
+    this.#wake();
+    this.#changes.emit("taken");
+  }
+
+  #retake(): void {
+    this.#take();
+    // Only the foreground job is told of a new size.
+    if (this.#state === "taken") this.#resized();
+  }
+
+  #stop(whom: "process" | "job"): void {
+    if (this.#state === "closed") return;
+    this.#giveBack("stopped");
+    stop(whom);
+    // A listener may have closed it.
+    if (this.state === "closed") return;
+    if (this.#options.lazy) this.#moveTo("idle");
+    else this.#retake();
+  }
+
+  #giveBack(next: HostTerminalState): void {
+    const wasTaken = this.#state === "taken";
+    clearTimeout(this.#pollTimer);
+    // Reading it from the background would stop the process.
+    this.#keys.pause();
+    const { undoModes, leave, discardInput } = this.#options;
+    const due = this.#replies?.unanswered ||
+      discardInput && this.#screen?.asked;
+    try {
+      this.#settle();
+      this.#writeNow(this.#replies?.flush());
+      if (undoModes) this.#writeNow(this.#screen?.undo());
+      if (wasTaken) this.#writeNow(leave?.call(this.#options));
+    } finally {
+      if (wasTaken && this.inputIsTerminal && !this.#inBackground()) {
+        attempt(() => this.#restoreInput(due));
+      }
+      this.#moveTo(next);
+    }
+  }
+
+  #moveTo(state: HostTerminalState): void {
+    if (state === this.#state) return;
+    this.#state = state;
+    this.#changes.emit(state);
+  }
+
+  #wake(): void {
+    this.#keys.resume();
+    for (const resume of this.#waiting.splice(0)) resume();
+  }
+
+  #inBackground(): boolean {
+    return placeOn(this.inputIsTerminal ? this.#input.fd! : 1) === "background";
+  }
+
+  #resized(): void {
+    const { size } = HostTerminal;
+    if (size) this.#resizes.emit(size);
   }
 
   #makeRaw(): void {
-    if (!this.inputIsTerminal) return;
     const before = tcgetattr(this.#input.fd!);
-    const names = Object.keys(RAW) as (keyof Termios)[];
-    this.#saved ??= Object.fromEntries(names.map((n) => [n, before[n]]));
     // Otherwise it is the rest of a pipeline that writes to the terminal.
-    const OPOST = !this.outputIsTerminal && before.OPOST;
-    tcsetattr(this.#input.fd!, TCSANOW, { ...RAW, OPOST });
+    const raw = { ...RAW, OPOST: !this.outputIsTerminal && before.OPOST };
+    // What is raw already belongs to someone else, who will put it back.
+    const changed = (Object.keys(raw) as (keyof Termios)[])
+      .filter((name) => before[name] !== raw[name])
+      .map((name) => [name, before[name]]);
+    this.#saved = { ...Object.fromEntries(changed), ...this.#saved };
+    tcsetattr(this.#input.fd!, TCSANOW, raw);
   }
 
-  #giveBack(): void {
-    if (!this.#taken) return;
-    this.#taken = false;
-    try {
-      this.#settle();
-      if (this.#options.undoModes) this.#writeNow(this.#screen?.undo());
-      this.#writeNow(this.#options.leave?.());
-    } finally {
-      // After a hangup there is no terminal to restore.
-      if (this.#saved) attempt(() => this.#restoreInput(this.#saved!));
-    }
-  }
-
-  #restoreInput(modes: Partial<Termios>): void {
+  #restoreInput(repliesAreDue = false): void {
     const fd = this.#input.fd!;
-    if (this.#options.discardInput) {
-      if (this.#screen?.asked) awaitReplies(fd, this.#output.fd!);
-      tcflush(fd, TCIFLUSH);
-    }
-    tcsetattr(fd, TCSANOW, modes);
+    if (repliesAreDue) awaitReplies(fd, this.#output.fd!);
+    if (this.#options.discardInput) tcflush(fd, TCIFLUSH);
+    tcsetattr(fd, TCSANOW, this.#saved);
+    this.#saved = {};
+  }
+
+  #filter(data: Uint8Array | string): Uint8Array | string {
+    if (this.#replies === undefined) return data;
+    const reading = this.inputIsTerminal && this.#state === "taken";
+    const bytes = typeof data === "string" ? encode(data) : data;
+    return reading ? this.#replies.watch(bytes) : this.#replies.strip(bytes);
   }
 
   #settle(): void {
     if (this.#output.sink.queuedBytes === 0) this.#screen?.settle();
   }
 
-  #writeNow(text = ""): void {
-    if (this.outputIsTerminal) writeNow(this.#output.fd!, encode(text));
+  #writeNow(data: Uint8Array | string = ""): void {
+    if (!this.outputIsTerminal) return;
+    const bytes = typeof data === "string"
+      ? encode(data)
+      : new Uint8Array(data);
+    writeNow(this.#output.fd!, bytes);
   }
 }

@@ -1,12 +1,14 @@
 // deno-lint-ignore-file no-control-regex
 
+import { REPORTS } from "./replies.ts";
+
 /** The private modes that outlive a program, and whether each starts out set. */
 const PRIVATE_MODES: ReadonlyMap<number, boolean> = new Map([
   [1, false], // application cursor keys
   [5, false], // reverse video
   [7, true], // wrapping
   [25, true], // a visible cursor
-  ...[47, 1047, 1049].map((n) => [n, false] as const), // the other screen
+  ...[47, 1047, 1049].map((n) => [n, false] as const), // the alternate screen
   ...[9, 1000, 1002, 1003, 1004, 1005, 1006, 1015, 1016]
     .map((n) => [n, false] as const), // mouse and focus reports
   [2004, false], // bracketed paste
@@ -40,10 +42,10 @@ const LONGEST = 128;
 /** Follows what is written to a terminal, to undo what it leaves set. */
 export class ScreenModes {
   readonly #decoder = new TextDecoder("latin1");
-  /** The sequence that undoes each change, oldest first. */
-  readonly #changed = new Set<string>();
-  /** The same, with those whose reset may not have reached the terminal yet. */
-  #suspect = new Set<string>();
+  /** What the program has changed, oldest first: how to undo each, and to redo it. */
+  readonly #changed = new Map<string, string>();
+  /** How to undo what may be set on the terminal, where a reset may be yet to arrive. */
+  readonly #suspect = new Set<string>();
   #styled = false;
   #asked = false;
   /** The end of the last chunk, if it may be the start of a sequence. */
@@ -70,22 +72,41 @@ export class ScreenModes {
 
   /** Notes that all that was fed has reached the terminal. */
   settle(): void {
-    if (this.#suspect.size > this.#changed.size) {
-      this.#suspect = new Set(this.#changed);
+    for (const undoing of this.#suspect) {
+      if (!this.#changed.has(undoing)) this.#suspect.delete(undoing);
     }
   }
 
-  /** Gives the sequences that put the modes back, and forgets the changes. */
+  /** Gives the sequences that put the terminal's modes back. */
   undo(): string {
     // Newest first, because each screen has some settings of its own. The region
-    // is last, so as not to replace the cursor that the other screen saved.
+    // is last, so as not to replace the cursor that the alternate screen saved.
     const region = this.#suspect.delete(WHOLE_SCREEN) ? WHOLE_SCREEN : "";
     const modes = [...this.#suspect].reverse().join("");
     const style = this.#styled ? "\x1b[m" : "";
+    this.#suspect.clear();
+    this.#styled = this.#asked = false;
+    return modes + region + style;
+  }
+
+  /**
+   * Gives the sequences that set again what was undone, and what asks for
+   * reports, which a terminal that no one was reading may not have been sent.
+   */
+  redo(): string {
+    return [...this.#changed]
+      .filter(([undoing, set]) =>
+        !this.#suspect.has(undoing) || set.match(REPORTS)
+      )
+      .map(([, set]) => set)
+      .join("");
+  }
+
+  /** Takes the modes that are set now to be the terminal's own. */
+  keep(): void {
     this.#changed.clear();
     this.#suspect.clear();
     this.#styled = false;
-    return modes + region + style;
   }
 
   #follow(sequence: string): void {
@@ -96,17 +117,17 @@ export class ScreenModes {
       const usual = PRIVATE_MODES.get(mode);
       if (usual === undefined) continue;
       const undoing = `\x1b[?${mode}${usual ? "h" : "l"}`;
-      this.#note(undoing, (final === "h") !== usual);
+      if ((final === "h") === usual) this.#changed.delete(undoing);
+      else this.#note(undoing, `\x1b[?${mode}${final}`);
     }
     for (const [change, reset, undoing] of numbers ? [] : SETTINGS) {
-      if (reset.test(sequence)) this.#note(undoing, false);
-      else if (change.test(sequence)) this.#note(undoing, true);
+      if (reset.test(sequence)) this.#changed.delete(undoing);
+      else if (change.test(sequence)) this.#note(undoing, `\x1b${sequence}`);
     }
   }
 
-  #note(undoing: string, changed: boolean): void {
-    if (!changed) return void this.#changed.delete(undoing);
-    this.#changed.add(undoing);
+  #note(undoing: string, setting: string): void {
+    this.#changed.set(undoing, setting);
     this.#suspect.add(undoing);
   }
 }

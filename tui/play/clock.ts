@@ -46,6 +46,11 @@ export class Clock implements Disposable {
     this.#wake();
   }
 
+  /** Leaves `ms` that have passed out of the playback, as if it had been paused. */
+  skip(ms: number): void {
+    this.#origin += ms;
+  }
+
   /** While paused, jumps to the next position that is waited for. */
   step(): void {
     if (this.#pausedAt !== undefined) this.#steps++;

@@ -2,6 +2,8 @@ const ESC = "\x1b";
 const BEL = "\x07";
 /** Ctrl-C. */
 export const INTERRUPT = "\x03";
+/** Ctrl-Z. */
+export const SUSPEND = "\x1a";
 
 /**
  * Picks plain keys out of a terminal's input. The rest is escape sequences, among
@@ -21,7 +23,7 @@ export class KeyFilter {
   #isKey(character: string): boolean {
     const state = this.#state;
     this.#state = "plain";
-    if (character === INTERRUPT) return true;
+    if (character === INTERRUPT || character === SUSPEND) return true;
     if (this.#skip > 0) this.#skip--;
     else if (character === ESC) this.#state = "escape";
     else if (state === "plain") return true;

@@ -1,22 +1,37 @@
 import { HostTerminal } from "../../mod.ts";
+import { AlternateScreen } from "./alternate_screen.ts";
 import { Clock } from "./clock.ts";
-import { INTERRUPT, KeyFilter } from "./keys.ts";
+import { INTERRUPT, KeyFilter, SUSPEND } from "./keys.ts";
 import type { Frame } from "./schedule.ts";
 
 const HUNG_UP = 129;
 const INTERRUPTED = 130;
 
+interface Playback {
+  terminal: HostTerminal;
+  clock: Clock;
+  screen: AlternateScreen;
+}
+
 /** Shows `frames` until they end or the user quits, and gives the exit code. */
 export async function show(frames: AsyncIterable<Frame>): Promise<number> {
   let signalled = false;
-  using terminal = HostTerminal.open({
+  let stoppedAt: number | undefined;
+  using clock = new Clock();
+  const screen = new AlternateScreen();
+  using terminal: HostTerminal = HostTerminal.open({
     input: "terminal",
     undoModes: true,
     discardInput: true,
+    containReplies: true,
     onSignal: () => signalled = true,
+    onStateChange(state): void {
+      if (stoppedAt !== undefined) clock.skip(performance.now() - stoppedAt);
+      stoppedAt = state === "stopped" ? performance.now() : undefined;
+      if (state === "taken") terminal.write(screen.drawing);
+    },
   });
-  using clock = new Clock();
-  const drawing = draw(frames, { terminal, clock });
+  const drawing = draw(frames, { terminal, clock, screen });
   const code =
     await (terminal.inputIsTerminal
       ? Promise.race([drawing, obeyKeys(terminal, clock)])
@@ -28,10 +43,11 @@ export async function show(frames: AsyncIterable<Frame>): Promise<number> {
 
 async function draw(
   frames: AsyncIterable<Frame>,
-  { terminal, clock }: { terminal: HostTerminal; clock: Clock },
+  { terminal, clock, screen }: Playback,
 ): Promise<number> {
   for await (const { at, text } of frames) {
     if (!await clock.reach(at)) break;
+    screen.feed(text);
     try {
       await terminal.write(text);
     } catch (error) {
@@ -50,6 +66,7 @@ async function obeyKeys(terminal: HostTerminal, clock: Clock): Promise<number> {
     for (const key of filter.keys(chunk)) {
       if (key === "q") return 0;
       if (key === INTERRUPT) return INTERRUPTED;
+      if (key === SUSPEND) terminal.suspend();
       if (key === " ") clock.toggle();
       if (key === ".") clock.step();
     }

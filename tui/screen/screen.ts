@@ -5,6 +5,8 @@ import { paint, switchModes } from "./paint.ts";
 
 /** A full-screen program. */
 export interface Application {
+  /** Written once, when the screen is first entered, such as a question to the terminal. */
+  readonly greeting?: string;
   /** Draws a whole frame on a blank canvas. */
   draw(canvas: Canvas): void;
   /** Takes the keys that arrived together. A frame follows. */
@@ -15,7 +17,7 @@ export interface Application {
   onSignal?(): void;
 }
 
-// The other screen, no wrapping, and pastes marked as such.
+// The alternate screen, no wrapping, and pastes marked as such.
 const ENTER = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
 const LEAVE = "\x1b[m\x1b[?2004l\x1b[?7h\x1b[?1049l\x1b[?25h";
 const FRAME_MS = 33;
@@ -61,12 +63,14 @@ export class Screen {
 
   /**
    * Takes the terminal until {@linkcode Screen.stop} or a hangup, and gives it
-   * back on every way out. It rejects with what the application throws.
+   * back on every way out and on a stop. In the background the application goes
+   * on, unseen. It rejects with what the application throws.
    */
   async run(): Promise<void> {
     let signalled = false;
     using terminal = HostTerminal.open({
       enter: ENTER,
+      containReplies: true,
       leave: () => {
         this.#shown = undefined;
         return switchModes([...this.#modes], []) + LEAVE;
@@ -87,6 +91,7 @@ export class Screen {
         this.invalidate();
       })
     );
+    terminal.write(this.#application.greeting ?? "");
     this.invalidate();
     try {
       await Promise.race([this.#done.promise, this.#read(terminal)]);
@@ -102,6 +107,11 @@ export class Screen {
   /** Ends {@linkcode Screen.run}. */
   stop(): void {
     this.#done.resolve();
+  }
+
+  /** Does what Ctrl-Z does in a shell, and returns after `fg` or `bg`. */
+  suspend(): void {
+    this.#terminal?.suspend();
   }
 
   /** Asks for a frame. Frames are merged under load and on a slow terminal. */

@@ -1,0 +1,102 @@
+// This process's own life: the signals that it gets, its place in job control,
+// and the ways in which it ends.
+
+import { ptsname_r } from "../../ffi/calls/allocate.ts";
+import { getpgid, kill, killpg, sigaction } from "../../ffi/calls/process.ts";
+import { tcgetpgrp } from "../../ffi/calls/terminal.ts";
+import { attempt } from "../../internal/attempt.ts";
+
+/** What to do when something happens to this process. What is left out is not listened for. */
+export interface ProcessHooks {
+  /** SIGHUP, SIGINT, SIGQUIT or SIGTERM has come. */
+  signalled?(signal: Deno.Signal): void;
+  /** SIGTSTP has come. */
+  stopping?(): void;
+  /** SIGCONT has come. */
+  continued?(): void;
+  /** SIGWINCH has come. */
+  resized?(): void;
+  /** It is ending, or seems to be. This must finish synchronously. */
+  ending(): void;
+  /** It was not ending after all: someone handled the error. */
+  survived(): void;
+}
+
+const FATAL = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
+const ERRORS = ["error", "unhandledrejection"] as const;
+
+/** Whether SIGTSTP had its default action before anything here listened for it. */
+let stoppable: boolean | undefined;
+
+/**
+ * Calls `hooks` until the function that it gives is called. A signal that is
+ * ignored stays so, and a program that listens for SIGTSTP keeps it to itself.
+ */
+export function guardProcess(hooks: ProcessHooks): () => void {
+  const { signalled, ending } = hooks;
+  stoppable ??= sigaction("SIGTSTP").handler === "SIG_DFL";
+  const listeners = new Map([
+    ["SIGTSTP", stoppable ? hooks.stopping : undefined],
+    ["SIGCONT", hooks.continued],
+    ["SIGWINCH", hooks.resized],
+  ]) as Map<Deno.Signal, (() => void) | undefined>;
+  // Deno's first listener of any kind undoes SIG_IGN, so all are read before it.
+  for (const signal of FATAL) {
+    const ignored = sigaction(signal).handler === "SIG_IGN";
+    if (ignored) listeners.set(signal, () => {});
+    else if (signalled) listeners.set(signal, () => signalled(signal));
+  }
+
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const onError = (event: Event): void => {
+    if (event.defaultPrevented) return;
+    // Deno prints the error next and exits without an unload event, unless a
+    // later listener objects.
+    ending();
+    clearTimeout(timer);
+    timer = setTimeout(hooks.survived);
+  };
+  for (const [signal, listener] of listeners) {
+    if (listener) Deno.addSignalListener(signal, listener);
+  }
+  addEventListener("unload", ending);
+  for (const type of ERRORS) addEventListener(type, onError);
+
+  return () => {
+    clearTimeout(timer);
+    for (const [signal, listener] of listeners) {
+      if (listener) Deno.removeSignalListener(signal, listener);
+    }
+    removeEventListener("unload", ending);
+    for (const type of ERRORS) removeEventListener(type, onError);
+  };
+}
+
+/**
+ * Where this process's job stands on the terminal `fd`. Null if that is not its
+ * controlling terminal, so that job control does not apply.
+ */
+export function placeOn(fd: number): "foreground" | "background" | null {
+  const group = attempt(() => tcgetpgrp(fd));
+  // A master answers for its slave.
+  if (group === null || attempt(() => ptsname_r(fd)) !== null) return null;
+  return group === getpgid(0) ? "foreground" : "background";
+}
+
+/**
+ * Stops this process or its whole job with SIGTSTP, and returns when it is
+ * continued. It returns at once if no shell is there to do that: the kernel
+ * discards the signal for an orphaned group, and for pid 1.
+ */
+export function stop(whom: "process" | "job"): void {
+  if (sigaction("SIGTSTP").handler === "SIG_IGN") return;
+  // With no listener Deno would use SIGSTOP, later, and even in such a group.
+  const action = sigaction("SIGTSTP", { handler: "SIG_DFL" });
+  try {
+    const group = getpgid(0);
+    if (whom === "job" && group > 1) killpg(group, "SIGTSTP");
+    else kill(Deno.pid, "SIGTSTP");
+  } finally {
+    sigaction("SIGTSTP", action);
+  }
+}

@@ -1,0 +1,98 @@
+import { getpgid, getsid } from "../../ffi/calls/process.ts";
+import { tcgetattr } from "../../ffi/calls/terminal.ts";
+import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
+import { processesOf } from "../../ffi/processes/session.ts";
+import type { Termios } from "../../ffi/structs/termios_types.ts";
+import { attempt } from "../../internal/attempt.ts";
+import type { Pty } from "../pty.ts";
+import type { HostTerminal } from "./host_terminal.ts";
+import { unlessClosed } from "./job.ts";
+
+const SOONEST_MS = 20;
+const LATEST_MS = 200;
+
+/**
+ * Takes the terminal for a child once it wants keys. Until then they are for a
+ * later stage of the pipeline, such as a pager.
+ */
+export class SharedKeyboard implements Disposable {
+  readonly #terminal: HostTerminal;
+  readonly #pty: Pty;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+  #interval = SOONEST_MS;
+  #lineWaits = false;
+  #hasOtherStages: boolean | undefined;
+
+  constructor(terminal: HostTerminal, pty: Pty) {
+    this.#terminal = terminal;
+    this.#pty = pty;
+    this.#poll();
+  }
+
+  /**
+   * Call this before output is shown. It may be a prompt, and if that is for a
+   * password then echo has to be off before anyone sees it.
+   */
+  beforeOutput(): void {
+    this.#takeIf(() => isSpecial(this.#pty.termios));
+    if (this.#interval > SOONEST_MS) this.#pollIn(SOONEST_MS);
+  }
+
+  [Symbol.dispose](): void {
+    clearTimeout(this.#timer);
+  }
+
+  #poll(): void {
+    this.#takeIf(() =>
+      isSpecial(this.#pty.termios) ||
+      (this.#pty.waitingForInput ?? this.#lineIsLeftUnread())
+    );
+    this.#pollIn(Math.min(this.#interval * 1.5, LATEST_MS));
+  }
+
+  #pollIn(ms: number): void {
+    clearTimeout(this.#timer);
+    this.#interval = ms;
+    this.#timer = setTimeout(() => this.#poll(), ms);
+  }
+
+  #takeIf(wantsKeys: () => boolean): void {
+    if (this.#terminal.state !== "idle") return;
+    if (!this.#isInUse() && unlessClosed(wantsKeys)) this.#terminal.take();
+  }
+
+  /** Where a wait cannot be seen, a line that no other stage reads is the child's. */
+  #lineIsLeftUnread(): boolean {
+    const waited = this.#lineWaits;
+    this.#lineWaits = pollNow(0, READABLE) !== 0;
+    return waited && this.#lineWaits;
+  }
+
+  /** Whether another stage has set the terminal up for itself. */
+  #isInUse(): boolean {
+    const modes = attempt(() => tcgetattr(0));
+    if (modes === null || !isSpecial(modes)) return false;
+    return this.#hasOtherStages ??= hasOtherStages();
+  }
+}
+
+/** Whether the modes are those of a program that reads keys or a password. */
+function isSpecial({ ICANON, ECHO }: Readonly<Termios>): boolean {
+  return !ICANON || !ECHO;
+}
+
+/** Whether this job has a process that is neither this one nor its ancestor. */
+function hasOtherStages(): boolean {
+  const group = getpgid(0);
+  const parents = new Map(
+    processesOf(getsid(0))
+      .filter((process) => process.group === group)
+      .map(({ pid, parent }) => [pid, parent]),
+  );
+  for (let pid = Deno.pid; parents.has(pid);) {
+    const parent = parents.get(pid)!;
+    parents.delete(pid);
+    pid = parent;
+  }
+  return parents.size > 0;
+}
