@@ -1,0 +1,69 @@
+import { fromCString } from "../../internal/strings.ts";
+import { libc } from "../libc/load.ts";
+import { libproc } from "../platform/darwin.ts";
+import { query } from "../processes/darwin.ts";
+import type { PtyDescriptor, TerminalTable } from "./types.ts";
+
+const { constants, structs } = libproc;
+const NODEV = -1;
+const MINOR_BITS = 0xffffff;
+
+/** Terminals as libproc describes them: for this user's processes, or to root. */
+export const darwin: TerminalTable = {
+  control(pid) {
+    const layout = structs["struct proc_bsdinfo"];
+    const struct = query(pid, constants.PROC_PIDTBSDINFO, layout.size);
+    if (struct === null) return null;
+    const words = new Int32Array(struct);
+    const device = words[layout.e_tdev / 4]!;
+    const group = words[layout.e_tpgid / 4]!;
+    return device !== NODEV &&
+      { device, foregroundGroup: group > 0 ? group : null };
+  },
+
+  descriptors: (pid) => vnodesOf(pid).flatMap((fd) => ptyAt(pid, fd) ?? []),
+
+  traits(pid) {
+    const layout = structs["struct proc_bsdshortinfo"];
+    const struct = query(pid, constants.PROC_PIDT_SHORTBSDINFO, layout.size);
+    const flags = struct ? new Int32Array(struct)[layout.pbsi_flags / 4]! : 0;
+    const traced = (flags & constants.PROC_FLAG_TRACED) !== 0;
+    return { program: null, traced, sigint: null, locale: null };
+  },
+
+  writeProgress: () => 0,
+  usage: () => [],
+};
+
+/** The descriptors that are open on a file or a device. */
+function vnodesOf(pid: number): number[] {
+  const layout = structs["struct proc_fdinfo"];
+  const list = (into: ArrayBuffer | null): number => {
+    const { PROC_PIDLISTFDS: flavor } = constants;
+    return libc().proc_pidinfo!(pid, flavor, 0n, into, into?.byteLength ?? 0);
+  };
+  const entries = new DataView(new ArrayBuffer(Math.max(0, list(null))));
+  const filled = entries.byteLength && list(entries.buffer);
+  const fds: number[] = [];
+  for (let at = 0; at < filled; at += layout.size) {
+    const type = entries.getInt32(at + layout.proc_fdtype, true);
+    if (type !== constants.PROX_FDTYPE_VNODE) continue;
+    fds.push(entries.getInt32(at + layout.proc_fd, true));
+  }
+  return fds;
+}
+
+function ptyAt(pid: number, fd: number): PtyDescriptor | null {
+  const layout = structs["struct vnode_fdinfowithpath"];
+  const struct = new ArrayBuffer(layout.size);
+  const { PROC_PIDFDVNODEPATHINFO: flavor } = constants;
+  if (libc().proc_pidfdinfo!(pid, fd, flavor, struct, layout.size) <= 0) {
+    return null;
+  }
+  const path = fromCString(new Uint8Array(struct, layout["pvip.vip_path"]));
+  if (!/^\/dev\/(ptmx|ttys\d{3,})$/.test(path)) return null;
+  // Each master is a clone of /dev/ptmx, with its slave's minor number.
+  const at = layout["pvip.vip_vi.vi_stat.vst_rdev"];
+  const index = new DataView(struct).getUint32(at, true) & MINOR_BITS;
+  return { fd, end: path === "/dev/ptmx" ? "master" : "slave", index };
+}

@@ -1,0 +1,171 @@
+// Each container has a devpts of its own, so neither /dev/pts/0 nor its device
+// number names one terminal. Only the file system that it is on tells them apart.
+
+import { numberedEntries, readLink } from "../calls/files.ts";
+import { platform } from "../platform/current.ts";
+import { readProc, readStat } from "../processes/linux.ts";
+import type {
+  ProcessTraits,
+  PtyDescriptor,
+  PtyUsage,
+  TerminalTable,
+} from "./types.ts";
+
+const DIRECTORY = "/dev/pts";
+const SLAVE_MAJOR = 136;
+const SIGINT_BIT = 1n << BigInt(platform.signals.SIGINT! - 1);
+const LONG = 0x100000;
+
+/** Terminals as /proc describes them. */
+export const linux: TerminalTable = {
+  control(pid) {
+    const stat = readStat(pid);
+    if (stat === null) return null;
+    const { terminal: device, foreground } = stat;
+    // gVisor leaves both at 0, whatever the process has.
+    if (device === 0) return foreground === -1 ? false : null;
+    const isPty = (device >> 8 & 0xfff) === SLAVE_MAJOR;
+    if (isPty && !controlsOurs(pid, device)) return null;
+    return { device, foregroundGroup: foreground > 0 ? foreground : null };
+  },
+
+  descriptors(pid) {
+    const found: PtyDescriptor[] = [];
+    let shares: boolean | undefined;
+    for (const fd of numberedEntries(`/proc/${pid}/fd`) ?? []) {
+      const path = `/proc/${pid}/fd/${fd}`;
+      const target = readLink(path) ?? "";
+      const slave = /^\/dev\/pts\/(\d+)$/.exec(target)?.[1];
+      if (slave !== undefined) {
+        if (isOurs(path)) {
+          found.push({ fd, end: "slave", index: Number(slave) });
+        }
+      } else if (target.endsWith("/ptmx")) {
+        // /dev/ptmx opens a pty in the devpts that is mounted beside it.
+        const ours = target.endsWith("/pts/ptmx")
+          ? isOurs(path)
+          : shares ??= sharesDevpts(pid);
+        const info = ours ? readProc(`${pid}/fdinfo/${fd}`) : "";
+        const index = /^tty-index:\s*(\d+)/m.exec(info)?.[1];
+        if (index === undefined) continue;
+        found.push({ fd, end: "master", index: Number(index) });
+      }
+    }
+    return found;
+  },
+
+  traits(pid) {
+    const variables = `\0${readProc(`${pid}/environ`, LONG)}`;
+    const [locale = null] = ["LC_ALL", "LC_CTYPE", "LANG"].flatMap((name) =>
+      new RegExp(`\0${name}=([^\0]+)`).exec(variables)?.[1] ?? []
+    );
+    return {
+      program: readLink(`/proc/${pid}/exe`),
+      traced: readStat(pid)?.traced ?? false,
+      sigint: sigintOf(pid),
+      locale,
+    };
+  },
+
+  writeProgress(pid) {
+    // A blocked writer is woken each time that the master's reader makes room.
+    return threadsOf(pid)
+      .filter((thread) =>
+        /wait_woken|tty_write/.test(readProc(`${thread}/wchan`))
+      )
+      .map((thread) => readProc(`${thread}/status`, LONG))
+      .map((status) => Number(field(status, "voluntary_ctxt_switches")))
+      .reduce((sum, switches) => sum + switches, 0);
+  },
+
+  usage() {
+    const [open, max, reserve] = ["nr", "max", "reserve"].map((name) =>
+      Number(readProc(`sys/kernel/pty/${name}`))
+    ) as [number, number, number];
+    const usage: PtyUsage[] = [];
+    if (max > 0) usage.push({ open, limit: max, setting: "kernel.pty.max" });
+    // The reserve is kept for the devpts that was mounted outside any container.
+    if (max > reserve && open <= max - reserve) {
+      const setting = "kernel.pty.max less kernel.pty.reserve, in a container";
+      usage.push({ open, limit: max - reserve, setting });
+    }
+    const limit = Number(/\bmax=(\d+)/.exec(devptsMount("self") ?? "")?.[1]);
+    if (limit > 0) {
+      const open = numberedEntries(DIRECTORY)?.length ?? 0;
+      usage.push({ open, limit, setting: `the max= option of ${DIRECTORY}` });
+    }
+    return usage;
+  },
+};
+
+let ourDevpts: number | undefined;
+let ourMount: string | undefined;
+
+function stat(path: string): Deno.FileInfo | null {
+  try {
+    return Deno.statSync(path);
+  } catch {
+    return null;
+  }
+}
+
+function isOurs(path: string): boolean {
+  ourDevpts ??= stat(DIRECTORY)?.dev;
+  return stat(path)?.dev === ourDevpts;
+}
+
+/** Whether the pty `device`, which controls `pid`, is one in our devpts. */
+function controlsOurs(pid: number, device: number): boolean {
+  // A sandbox can have a devpts of its own, and yet be on the caller's terminal.
+  for (const fd of [0, 1, 2]) {
+    const file = stat(`/proc/${pid}/fd/${fd}`);
+    if (file?.rdev === device) return isOurs(`/proc/${pid}/fd/${fd}`);
+  }
+  return sharesDevpts(pid);
+}
+
+/** Whether a process has our devpts at /dev/pts. Anyone may read its mounts. */
+function sharesDevpts(pid: number): boolean {
+  const device = (mount: string | undefined): string | undefined =>
+    mount?.split(" ")[2];
+  ourMount ??= devptsMount("self");
+  return device(devptsMount(pid)) === device(ourMount);
+}
+
+/** The line of `mountinfo` for what is mounted last at /dev/pts. */
+function devptsMount(pid: number | "self"): string | undefined {
+  return readProc(`${pid}/mountinfo`, LONG).split("\n")
+    .findLast((line) => line.split(" ", 5)[4] === DIRECTORY);
+}
+
+function sigintOf(pid: number): ProcessTraits["sigint"] {
+  const status = readProc(`${pid}/status`, LONG);
+  if (!status.includes("SigIgn:")) return null;
+  if (masksSigint(status, "SigIgn")) return "ignored";
+  const blocks = (text: string): boolean => masksSigint(text, "SigBlk");
+  const blocked = blocks(status) &&
+    threadsOf(pid).every((thread) =>
+      blocks(readProc(`${thread}/status`, LONG))
+    );
+  if (!blocked) return "delivered";
+  // A program that takes its signals from a signalfd has to block them.
+  const fds = numberedEntries(`/proc/${pid}/fdinfo`);
+  if (fds === null || readLink(`/proc/${pid}/exe`) === null) return null;
+  const taken = (fd: number): boolean =>
+    masksSigint(readProc(`${pid}/fdinfo/${fd}`), "sigmask");
+  return fds.some(taken) ? "delivered" : "blocked";
+}
+
+function masksSigint(text: string, name: string): boolean {
+  return (BigInt(`0x${field(text, name)}`) & SIGINT_BIT) !== 0n;
+}
+
+/** The value on the line `name: value`, or "0". */
+function field(text: string, name: string): string {
+  return new RegExp(`^${name}:\\s*([\\da-f]+)$`, "m").exec(text)?.[1] ?? "0";
+}
+
+function threadsOf(pid: number): string[] {
+  const ids = numberedEntries(`/proc/${pid}/task`) ?? [];
+  return ids.map((id) => `${pid}/task/${id}`);
+}

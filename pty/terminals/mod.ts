@@ -1,0 +1,33 @@
+/**
+ * Readings of terminals that this process did not open: a tmux pane, an ssh
+ * login, an editor's panel. `ptyscope ls`, `doctor` and `watch` are built on it.
+ *
+ * A slave is opened for a moment, with the user's own permissions, and is never
+ * read from or written to. It needs `--allow-all`, which Deno demands for `/dev`
+ * and `/proc`.
+ *
+ * ```ts
+ * import { spawn } from "@ptyscope/pty";
+ * import { Tty } from "@ptyscope/pty/terminals";
+ *
+ * await using child = spawn("cat");
+ * const { processes, slave } = new Tty(child.pty.name).read()!;
+ * console.log(processes[0]?.name, slave?.termios.ECHO); // cat true
+ * ```
+ *
+ * @module
+ */
+
+import { terminalTable } from "../../ffi/terminals/current.ts";
+import type { PtyUsage } from "../../ffi/terminals/types.ts";
+
+export type { Wait } from "../../ffi/processes/waiting.ts";
+export type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
+export { ownTerminal } from "./names.ts";
+export { listTerminals, Tty } from "./tty.ts";
+export type * from "./types.ts";
+
+/** Each limit on the number of ptys that can be read. Empty on macOS. */
+export function ptyUsage(): PtyUsage[] {
+  return terminalTable().usage();
+}

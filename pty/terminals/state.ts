@@ -1,0 +1,144 @@
+import { close, open } from "../../ffi/calls/io.ts";
+import {
+  readableBytes,
+  tcgetattr,
+  tcgetwinsize,
+} from "../../ffi/calls/terminal.ts";
+import { ErrnoError } from "../../ffi/libc/errno.ts";
+import { platform } from "../../ffi/platform/current.ts";
+import { pollNow } from "../../ffi/poll/poll.ts";
+import { processTable } from "../../ffi/processes/session.ts";
+import { some, waitOf } from "../../ffi/processes/waiting.ts";
+import { terminalTable } from "../../ffi/terminals/current.ts";
+import type { Hold, Session } from "./census.ts";
+import { standardTerminals } from "./names.ts";
+import type {
+  NamedProcess,
+  SlaveState,
+  TtyProcess,
+  TtyState,
+} from "./types.ts";
+
+/** Who is seen to use a terminal. */
+export interface Users {
+  session: Session | undefined;
+  holds: readonly Hold[];
+}
+
+/** Options for {@linkcode readState}. */
+export interface ReadOptions extends Users {
+  owner: number;
+  /** How long to wait for room to write before saying that there is none. */
+  waitMs?: number;
+}
+
+const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLOUT } =
+  platform.constants;
+
+/** Reads the terminal at `name`, and the processes that use it. */
+export function readState(name: string, options: ReadOptions): TtyState {
+  const { session, holds, owner } = options;
+  const members = session?.pids ?? [];
+  const holders = (end: Hold["end"]): number[] => [
+    ...new Set(holds.filter((hold) => hold.end === end).map(({ pid }) => pid)),
+  ];
+  // A child can inherit the master by mistake, and a master's holder often
+  // keeps the slave open without using it.
+  const masters = holders("master");
+  const master = masters.find((pid) => !members.includes(pid)) ?? masters[0];
+  const outsiders = holders("slave").filter((pid) =>
+    !members.includes(pid) && !masters.includes(pid) &&
+    terminalTable().control(pid) === false
+  );
+  const { slave, error } = readSlave(name, options);
+  const processes = members.flatMap((pid) => describeUser(pid, name) ?? []);
+  const detached = outsiders.flatMap((pid) => describeUser(pid, name) ?? [])
+    .map((process) => ({
+      ...process,
+      isStdin: holds.some(({ pid, fd }) => pid === process.pid && fd === 0),
+    }));
+  const foregroundGroup = session?.foregroundGroup ?? null;
+  const readers = [
+    ...processes.filter(({ group }) => group === foregroundGroup),
+    ...detached,
+  ];
+  const waiting = readers.length === 0 && error !== null
+    ? null
+    : some(readers, ({ waitsIn }) => waitsIn && true);
+  return {
+    name,
+    owner,
+    master: master === undefined ? null : describe(master),
+    session: session?.id ?? null,
+    foregroundGroup,
+    processes,
+    detached,
+    waitingForInput: waiting,
+    slave,
+    error,
+  };
+}
+
+/** Lends `use` a descriptor of the terminal at `name`. */
+export function withTerminal<T>(name: string, use: (fd: number) => T): T {
+  let fd: number;
+  try {
+    fd = open(name, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+  } catch (error) {
+    // After su, a process's own terminal belongs to someone else.
+    const inherited = standardTerminals().indexOf(name);
+    if (inherited === -1) throw error;
+    return use(inherited);
+  }
+  try {
+    return use(fd);
+  } finally {
+    close(fd);
+  }
+}
+
+function readSlave(
+  name: string,
+  { session, holds, waitMs = 0 }: ReadOptions,
+): Pick<TtyState, "slave" | "error"> {
+  const read = (fd: number): SlaveState => {
+    const writable = (pollNow(fd, POLLOUT, waitMs) & POLLOUT) !== 0;
+    const writers = new Set(
+      writable ? [] : [
+        ...session?.pids ?? [],
+        ...holds.filter(({ end }) => end === "slave").map(({ pid }) => pid),
+      ],
+    );
+    return {
+      termios: tcgetattr(fd),
+      size: tcgetwinsize(fd),
+      unread: readableBytes(fd),
+      writable,
+      writeProgress: [...writers].map(terminalTable().writeProgress)
+        .reduce((sum, progress) => sum + progress, 0),
+    };
+  };
+  // Our close would be the last, and the master would take it for a hang-up.
+  if (session === undefined && !holds.some(({ end }) => end === "slave")) {
+    const error = `Cannot examine ${name}: no process that this user can see ` +
+      "has it open, and to open and close it could hang it up";
+    return { slave: null, error };
+  }
+  try {
+    return { slave: withTerminal(name, read), error: null };
+  } catch (error) {
+    if (!(error instanceof ErrnoError)) throw error;
+    return { slave: null, error: error.message };
+  }
+}
+
+function describe(pid: number): NamedProcess | null {
+  const info = processTable!.info(pid);
+  return info && { ...info, argv: processTable!.details(pid).argv };
+}
+
+function describeUser(pid: number, name: string): TtyProcess | null {
+  const process = describe(pid);
+  return process &&
+    { ...process, ...terminalTable().traits(pid), waitsIn: waitOf(pid, name) };
+}

@@ -1,0 +1,109 @@
+import { findHolds, findSessions } from "./census.ts";
+import { indexOf, resolve, slavePaths, stat } from "./names.ts";
+import { readState, withTerminal } from "./state.ts";
+import type { TtyState } from "./types.ts";
+
+/** Long enough for a reader that keeps up with heavy output to make room. */
+const ROOM_MS = 20;
+/** How often to search every process's descriptors, which is the costly part. */
+const SEARCH_MS = 2000;
+
+/**
+ * Reads each pty of this machine, in order of number, or else the terminals that
+ * are named.
+ *
+ * @throws {Deno.errors.NotFound} If a name is not that of a terminal.
+ */
+export function listTerminals(names?: readonly string[]): TtyState[] {
+  const paths = names?.map(resolve) ?? slavePaths();
+  const sessions = findSessions();
+  const holds = findHolds();
+  return paths.flatMap((name) => {
+    const file = stat(name);
+    return file === null ? [] : readState(name, {
+      owner: file.uid!,
+      session: sessions.get(file.rdev!),
+      holds: holds.get(indexOf(name)) ?? [],
+    });
+  });
+}
+
+/**
+ * One terminal, whoever opened it. Nothing is kept open, so it hangs up as it
+ * would unobserved. A new terminal that is given its name is not taken for it.
+ */
+export class Tty {
+  /** The slave's path, such as `/dev/pts/4`. */
+  readonly name: string;
+  /** When its file was made, or last had its owner or mode changed. */
+  #stamp: number | undefined;
+  #session: number | null = null;
+  #closed = false;
+  #holders: number[] = [];
+  #searchedAt = -Infinity;
+
+  /**
+   * Finds a terminal by its path, or by the part after `/dev/`.
+   *
+   * @throws {Deno.errors.NotFound} If that is not a terminal.
+   */
+  constructor(name: string) {
+    this.name = resolve(name);
+    this.#stamp = stat(this.name)?.ctime?.getTime();
+  }
+
+  /** Reads it afresh. Gives null once it has closed. */
+  read(): TtyState | null {
+    const { name } = this;
+    const file = this.#closed ? null : stat(name);
+    if (file === null || !this.#isStillThere()) return this.#close();
+    const search = performance.now() - this.#searchedAt >= SEARCH_MS;
+    const holds =
+      findHolds(search ? undefined : this.#holders).get(indexOf(name)) ?? [];
+    if (search) this.#searchedAt = performance.now();
+    this.#holders = [...new Set(holds.map(({ pid }) => pid))];
+    const state = readState(name, {
+      owner: file.uid!,
+      session: findSessions().get(file.rdev!),
+      holds,
+      waitMs: ROOM_MS,
+    });
+    if (!this.#isStillThere()) return this.#close();
+    this.#session = state.session;
+    return state;
+  }
+
+  /**
+   * Lends `use` a descriptor of the slave, for `posix` calls that change it.
+   *
+   * @throws {Deno.errors.BadResource} If it has closed.
+   */
+  withSlave<T>(use: (fd: number) => T): T {
+    const check = (): void => {
+      if (!this.#closed && this.#isStillThere()) return;
+      throw new Deno.errors.BadResource(
+        `Cannot use ${this.name}: it has closed`,
+      );
+    };
+    check();
+    // The name cannot be given out again while the descriptor is open.
+    return withTerminal(this.name, (fd) => (check(), use(fd)));
+  }
+
+  #isStillThere(): boolean {
+    const file = stat(this.name);
+    if (file === null) return false;
+    const stamp = file.ctime?.getTime();
+    if (stamp === this.#stamp) return true;
+    // mesg(1) changes the stamp too, but a hang-up parts a session from its terminal.
+    const session = findSessions().get(file.rdev!)?.id;
+    if (this.#session === null || session !== this.#session) return false;
+    this.#stamp = stamp;
+    return true;
+  }
+
+  #close(): null {
+    this.#closed = true;
+    return null;
+  }
+}
