@@ -1,0 +1,59 @@
+// The kernel does not say who set a mode, so whether one is a fault or is meant
+// rests on what kind of program has the terminal.
+
+import type { TtyProcess } from "../../pty/terminals/mod.ts";
+
+const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
+
+const SHELLS = words("sh bash dash zsh fish ash ksh ksh93 mksh yash csh tcsh");
+
+/** Programs that take the modes as they find them, and ask for no password. */
+const FILTERS = words(
+  "cat tee tail sleep yes grep sed sort uniq wc cut tr jq find make ping",
+);
+
+/** What may stand between a shell and this command. */
+const LAUNCHERS = words("deno node npm npx env timeout time su sudo setpriv");
+
+/** Programs that read plain lines at a prompt of their own. */
+const INTERPRETERS = words("ed dc bc sbcl ocaml guile tclsh wish mail");
+
+/** The options of shells that take the next argument as their value. */
+const TAKES_VALUE = /^([-+][oO]|-C|--(rcfile|init-file|init-command))$/;
+
+/** The name of the executable, as `dash` for an `sh` that is a link to it. */
+export function programOf({ program, name }: TtyProcess): string {
+  const file = program?.replace(/^.*\/|(-[\d.]+)?( \(deleted\))?$/g, "");
+  return file === undefined || file === "busybox" ? name : file;
+}
+
+export function isShell(process: TtyProcess): boolean {
+  return SHELLS.has(programOf(process));
+}
+
+/** Whether it is a shell that was given neither a script nor a command. */
+export function isInteractiveShell(process: TtyProcess): boolean {
+  const [, ...args] = process.argv;
+  return isShell(process) && process.argv.length > 0 &&
+    args.every((arg, i) =>
+      TAKES_VALUE.test(args[i - 1] ?? "") ||
+      /^[-+]/.test(arg) && !/^(-[a-zA-Z]*c|--command)/.test(arg)
+    );
+}
+
+/** Whether a shell sets modes of its own at its prompt, and echoes for itself. */
+export function hasLineEditor(shell: TtyProcess): boolean {
+  return programOf(shell) !== "dash" && !shell.argv.includes("--noediting");
+}
+
+export function isFilter({ name }: TtyProcess): boolean {
+  return FILTERS.has(name);
+}
+
+export function isLauncher(process: TtyProcess): boolean {
+  return LAUNCHERS.has(programOf(process));
+}
+
+export function isInterpreter({ name }: TtyProcess): boolean {
+  return INTERPRETERS.has(name.replace(/[\d.]+$/, ""));
+}

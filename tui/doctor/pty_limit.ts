@@ -1,0 +1,30 @@
+import { listTerminals, ptyUsage } from "../../pty/terminals/mod.ts";
+import { mention } from "../terminals/summary.ts";
+import type { Finding } from "./examination.ts";
+
+const NEARLY_ALL = 0.9;
+
+/** The one finding that is about the machine rather than a terminal. */
+export function checkPtyLimit(): Finding[] {
+  const usage = ptyUsage().find(({ open, limit }) =>
+    open >= NEARLY_ALL * limit
+  );
+  if (usage === undefined) return [];
+  const { open, limit, setting } = usage;
+  const holders = listTerminals().flatMap(({ master }) => master ?? []);
+  const [most] = [...Map.groupBy(holders, ({ pid }) => pid).values()]
+    .sort((a, b) => b.length - a.length);
+  const holder = most
+    ? ` Of those that can be seen, ${mention(most[0]!)} holds the most: ` +
+      `${most.length}.`
+    : "";
+  return [{
+    id: "few-ptys-left",
+    complaint: "Cannot open a pty",
+    lesson: "allocate",
+    evidence: `${open} ptys are open, and the limit is ${limit} ` +
+      `(${setting}).${holder}`,
+    cure: "End the program that leaks them, which `ptyscope ls` shows, or " +
+      "raise the limit.",
+  }];
+}

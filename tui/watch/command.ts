@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { ownTerminal, Tty } from "../../pty/terminals/mod.ts";
+import { UsageError } from "../failure.ts";
+import { Wire } from "../inspector/state/wire.ts";
+import { printable } from "../printable.ts";
+import { clamp } from "../screen/rect.ts";
+import { Screen } from "../screen/screen.ts";
+import { examining } from "../terminals/errors.ts";
+import { printLines } from "../terminals/print.ts";
+import { draw } from "./draw.ts";
+import { type Note, Observer } from "./observer.ts";
+
+const READING_MS = 100;
+/** On a machine with many processes, rest this many times as long as a reading took. */
+const REST_FACTOR = 10;
+const SLOWEST_MS = 1000;
+
+/** Follows the terminal `name` until it closes or the user quits. */
+export function watch(name: string): Promise<number> {
+  return examining(async () => {
+    const tty = new Tty(name);
+    if (Screen.available && tty.name === ownTerminal()) {
+      throw new UsageError(
+        `Cannot watch ${tty.name}: it is this terminal. Watch it from another`,
+      );
+    }
+    const closed = await (Screen.available ? onScreen(tty) : asText(tty));
+    if (closed) printLines([`${tty.name} has closed.`]);
+    return 0;
+  });
+}
+
+/** Gives whether it ended because the terminal closed. */
+async function onScreen(tty: Tty): Promise<boolean> {
+  const timeline = new Wire();
+  const observer = start(tty, (kind, text) => timeline.note(kind, text));
+  const screen: Screen = new Screen({
+    draw: (canvas) => draw(canvas, { observer, timeline }),
+    onKeys(keys) {
+      if (keys.some(({ name }) => name === "q" || name === "ctrl-c")) {
+        screen.stop();
+      }
+    },
+  });
+  const quit = new AbortController();
+  const shown = screen.run().finally(() => quit.abort());
+  const followed = follow(observer, {
+    signal: quit.signal,
+    onReading: () => screen.invalidate(),
+  }).finally(() => screen.stop());
+  // The terminal is given back before anything is printed, even an error.
+  await Promise.allSettled([shown, followed]);
+  await shown;
+  return followed;
+}
+
+/** Prints the timeline, for a pipe or a file. */
+function asText(tty: Tty): Promise<boolean> {
+  const observer = start(tty, (_, text) => {
+    const time = new Date().toTimeString().slice(0, 8);
+    printLines([`${time} ${printable(text)}`]);
+  });
+  return follow(observer);
+}
+
+function start(tty: Tty, note: Note): Observer {
+  const observer = new Observer(tty, note);
+  if (!observer.update()) {
+    throw new Error(`Cannot watch ${tty.name}: it has closed`);
+  }
+  if (observer.summary.error !== null) throw new Error(observer.summary.error);
+  return observer;
+}
+
+/** Takes readings until `signal` aborts. Gives whether the terminal closed first. */
+async function follow(
+  observer: Observer,
+  { signal, onReading }: { signal?: AbortSignal; onReading?(): void } = {},
+): Promise<boolean> {
+  while (!signal?.aborted) {
+    const begin = performance.now();
+    if (!observer.update()) return true;
+    const cost = performance.now() - begin;
+    onReading?.();
+    const rest = clamp(REST_FACTOR * cost, [READING_MS, SLOWEST_MS]);
+    // It rejects only on an abort, which ends the loop.
+    await sleep(rest, undefined, { signal }).catch(() => {});
+  }
+  return false;
+}
