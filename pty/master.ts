@@ -1,29 +1,18 @@
 import { ptsname_r } from "../ffi/calls/allocate.ts";
-import { setNonBlocking } from "../ffi/calls/control.ts";
-import { close, closeOnFailure, open } from "../ffi/calls/io.ts";
-import { tcgetattr, tcgetwinsize } from "../ffi/calls/terminal.ts";
-import { attempt } from "../internal/attempt.ts";
-import { forced } from "../ffi/libc/load.ts";
-import {
-  configure,
-  OPEN_FLAGS,
-  openPair,
-  type PairOptions,
-} from "../ffi/calls/pair.ts";
+import { closeOnFailure, ioctl, setNonBlocking } from "../ffi/calls/io.ts";
+import { openPair, type PairOptions } from "../ffi/calls/pair.ts";
+import { readableBytes } from "../ffi/calls/terminal.ts";
 import { platform } from "../ffi/platform/current.ts";
-import { sessionOf } from "../ffi/processes/session.ts";
-import { launch } from "../ffi/spawn/launch.ts";
+import { pollNow, READABLE } from "../ffi/poll/poll.ts";
+import { foregroundGroupOf, sessionOf } from "../ffi/processes/session.ts";
+import { launch, reclaim } from "../ffi/spawn/launch.ts";
+import type { Attachment } from "../ffi/spawn/posix_spawn.ts";
 import type { Program } from "../ffi/spawn/program.ts";
-import type { Attachment } from "../ffi/spawn/route.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
+import { attempt } from "../internal/attempt.ts";
 import { Channel } from "./io/channel.ts";
-
-/** A terminal's settings. */
-interface Settings {
-  size: WindowSize;
-  termios: Termios;
-}
+import { SlaveHold } from "./slave_hold.ts";
 
 const DEFAULT_SIZE: WindowSize = { columns: 80, rows: 24 };
 
@@ -40,23 +29,22 @@ const DEFAULT_SIZE: WindowSize = { columns: 80, rows: 24 };
 export class Master {
   readonly name: string;
   readonly channel: Channel;
-  #slave: number | undefined;
-  #slaveIsForChild = false;
-  #child: "none" | "running" | "last" = "none";
-  /** What to give a slave that is opened afresh, where the kernel forgets. */
-  #baseline: Settings | undefined;
+  readonly slave: SlaveHold;
+  /** The running child, and whether it was given the slave as another user. */
+  #child: { pid: number; ownsSlave: boolean } | undefined;
+  #lastChildEnded = false;
+  #groupAtClose: number | null = null;
   /** The settings at the time of release, which no process can change any more. */
-  #final: Settings | undefined;
+  #final: { size: WindowSize; termios: Termios } | undefined;
 
   private constructor(fd: number, name: string, slave?: number) {
+    setNonBlocking(fd);
     this.name = name;
-    this.#slave = slave;
     this.channel = new Channel(fd, {
       label: "the pty",
-      joinReads: true,
-      onEnd: () => this.#child === "last" && this.release(),
+      onEnd: () => this.#lastChildEnded && this.release(),
     });
-    setNonBlocking(fd);
+    this.slave = SlaveHold.of(name, this.channel, slave);
   }
 
   /** Opens a pair with valid `options`. */
@@ -90,56 +78,47 @@ export class Master {
   }
 
   get size(): WindowSize {
-    const fd = this.#settingsFd("read the window size");
-    return fd === undefined ? { ...this.#final!.size } : tcgetwinsize(fd);
+    this.peek("read the window size");
+    return { ...(this.#final ?? this.slave).size };
   }
 
   get termios(): Termios {
-    const fd = this.#settingsFd("read the modes");
-    return fd === undefined ? { ...this.#final!.termios } : tcgetattr(fd);
+    this.peek("read the modes");
+    return this.#final ? { ...this.#final.termios } : this.slave.termios;
   }
 
   /** Applies valid settings. */
   configure(action: string, options: PairOptions): void {
-    const fd = this.#settingsFd(action);
-    if (fd !== undefined) configure(fd, options);
-    const copy = this.#final ?? this.#baseline;
-    if (copy === undefined) return;
-    copy.size = options.size ?? copy.size;
-    Object.assign(copy.termios, options.termios);
+    this.peek(action);
+    const final = this.#final;
+    if (final === undefined) return this.slave.configure(options);
+    final.size = options.size ?? final.size;
+    Object.assign(final.termios, options.termios);
   }
 
-  /** Lends a descriptor of the slave to `use`. */
-  withSlave<T>(use: (slave: number) => T): T {
-    // A session's processes can hang up the one that is held, with vhangup. They
-    // can also forbid a new one, with TIOCEXCL or by changing its owner.
-    const fresh = (): number => open(this.name, OPEN_FLAGS);
-    const slave = this.#slave === undefined ? fresh() : attempt(fresh);
-    if (slave === null) return use(this.#slave!);
-    try {
-      return use(slave);
-    } finally {
-      close(slave);
-    }
+  /** The foreground group, or the one that was hung up on by a close. */
+  get lastForegroundGroup(): number | null {
+    const { fd } = this.channel;
+    return fd === undefined ? this.#groupAtClose : foregroundGroupOf(fd);
   }
 
-  /** Closes the pair's own descriptor of the slave, if it has one. */
-  releaseSlave(): void {
-    const slave = this.#slave;
-    this.#slave = undefined;
-    if (slave !== undefined) close(slave);
-  }
-
-  /**
-   * Keeps the output from ending before the running child does. One that has
-   * closed its descriptors can still open `/dev/tty`, as ssh does for a password.
-   */
-  holdSlaveForChild(): void {
-    if (this.#child !== "running" || this.channel.fd === undefined) return;
-    if (this.#slave !== undefined) return;
-    // Without it the output ends a little early at worst, which beats an error.
-    this.#slave = attempt(() => open(this.name, OPEN_FLAGS)) ?? undefined;
-    this.#slaveIsForChild = true;
+  /** How many bytes the kernel has for each end to read. */
+  measureQueues(): { input: number; output: number } {
+    const master = this.peek("measure the queues");
+    if (master === undefined) return { input: 0, output: 0 };
+    return this.slave.lend((slave) => {
+      // Linux hands bytes across on a worker thread. A poll waits for that, and
+      // an ioctl does not.
+      pollNow(slave, READABLE);
+      pollNow(master, READABLE);
+      const data = new Int32Array(1);
+      const output = ioctl(master, platform.outputQueueRequest, {
+        data,
+        action: "measure the queue",
+        result: () => data[0]!,
+      });
+      return { input: readableBytes(slave), output };
+    });
   }
 
   /** Starts `program` and gives its pid. `last` says that no child will follow. */
@@ -148,76 +127,55 @@ export class Master {
     options: Pick<Attachment, "controlling" | "stderr"> & { last: boolean },
   ): number {
     const fd = this.require("spawn");
-    if (this.#child === "running" || sessionOf(fd) !== null) {
+    if (this.#child || sessionOf(fd) !== null) {
       throw new Deno.errors.Busy(
         "Cannot spawn: the pty is the terminal of a child that is still running",
       );
     }
-    const revokes = revokesSlave();
-    if (revokes) this.#baseline = { size: this.size, termios: this.termios };
-    const run = (slave: number): number =>
-      launch(program, { ...options, slave, name: this.name });
-    const pid = options.last ? run(this.#slave!) : this.withSlave(run);
-    this.#child = "running";
-    // There, output that is unread at the last close is lost, and a child cannot
-    // finish exiting until its output is read.
-    if (revokes) this.channel.source.readAhead(true);
-    else if (options.last) this.releaseSlave();
+    const pid = this.slave.startChild(
+      (slave) => launch(program, { ...options, slave, name: this.name }),
+      options.last,
+    );
+    this.#child = { pid, ownsSlave: program.ids?.uid !== undefined };
     return pid;
+  }
+
+  /**
+   * Keeps the output from ending before the running child does. One that has
+   * closed its descriptors can still open `/dev/tty`, as ssh does for a password.
+   */
+  holdSlaveForChild(): void {
+    if (this.#child && this.channel.fd !== undefined) this.slave.holdForChild();
+  }
+
+  /** Notes that the running child, if there is one, may die of a signal. */
+  childSignalled(): void {
+    if (this.#child) this.slave.childSignalled(this.#child.pid);
   }
 
   /** Notes that the child is reaped. `last` is as for {@linkcode Master.start}. */
   childEnded(last: boolean): void {
-    this.#child = last ? "last" : "none";
+    const { ownsSlave } = this.#child!;
+    this.#child = undefined;
+    this.#lastChildEnded = last;
+    this.slave.childEnded();
     if (this.channel.fd === undefined) return;
-    if (this.#slaveIsForChild) this.releaseSlave();
-    this.#slaveIsForChild = false;
-    if (revokesSlave()) {
-      this.channel.source.drain();
-      this.#replaceSlave(last);
-      this.channel.source.readAhead(false);
-    }
     if (last && this.channel.hungUp) this.release();
+    // Otherwise the next child would run on a terminal that the other user owns.
+    if (!last && ownsSlave) attempt(() => this.slave.lend(reclaim));
   }
 
   /** Gives the descriptors back, but keeps the unread output and the settings. */
   release(): void {
     if (this.channel.fd === undefined) return;
-    this.#final = this.#readSettings();
-    this.releaseSlave();
+    this.#final = { size: this.size, termios: this.termios };
+    this.slave.release();
     this.channel.release();
   }
 
   close(): void {
+    if (this.#child) this.#groupAtClose = this.lastForegroundGroup;
     this.channel.close();
-    this.releaseSlave();
+    this.slave.release();
   }
-
-  #settingsFd(action: string): number | undefined {
-    const master = this.peek(action);
-    // macOS discards unread output when modes are set through the master.
-    return revokesSlave() ? this.#slave ?? master : master;
-  }
-
-  #readSettings(): Settings {
-    try {
-      return { size: this.size, termios: this.termios };
-    } catch (error) {
-      // macOS has no settings while no one holds the slave.
-      if (this.#baseline) return this.#baseline;
-      throw error;
-    }
-  }
-
-  #replaceSlave(last: boolean): void {
-    if (this.#slave === undefined) return;
-    this.releaseSlave();
-    if (last) return;
-    this.#slave = open(this.name, OPEN_FLAGS);
-    if (platform.revokesSlave) configure(this.#slave, this.#baseline!);
-  }
-}
-
-function revokesSlave(): boolean {
-  return platform.revokesSlave || forced("revoke");
 }

@@ -1,4 +1,7 @@
-import { killpg } from "../ffi/calls/process.ts";
+// `Pty` and `PtyProcess` each give the other, so they share a file. The work is
+// done in master.ts and child.ts.
+
+import { killpg, signalNumber } from "../ffi/calls/process.ts";
 import { setPacketMode, tcflow, tcflush } from "../ffi/calls/terminal.ts";
 import { ErrnoError } from "../ffi/libc/errno.ts";
 import { Listeners } from "../internal/listeners.ts";
@@ -12,15 +15,18 @@ import {
 } from "../ffi/processes/session.ts";
 import type { ForegroundProcess, ProcessInfo } from "../ffi/processes/types.ts";
 import { waitingForInputOf } from "../ffi/processes/waiting.ts";
-import { measureQueues } from "../ffi/calls/queues.ts";
-import { signalNumber } from "../ffi/calls/signals.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
-import { oneOf, record } from "../internal/validate.ts";
+import { callback, oneOf, record } from "../internal/validate.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
+import { Child, type Host, type PtyOutput } from "./child.ts";
 import { decodeEvents, type PtyEvent } from "./events.ts";
 import { Master } from "./master.ts";
-import { type ChildOptions, planChild, type PtyOptions } from "./options.ts";
-import { PtyProcess } from "./process.ts";
+import {
+  type ChildOptions,
+  type ChildPlan,
+  planChild,
+  type PtyOptions,
+} from "./options.ts";
 import { PtySlave } from "./slave.ts";
 
 /** How many bytes are waiting in a pty. Linux counts at most 4095 of each queue. */
@@ -195,23 +201,27 @@ export class Pty implements Disposable {
   signalForeground(signal: Deno.Signal | number): void {
     signalNumber(signal);
     const group = this.foregroundGroup;
-    if (group !== null) return void killpg(group, signal);
-    throw new ErrnoError("killpg", platform.errno.ESRCH, {
-      action: "signal the foreground group",
-      reason: "the pty has none",
-    });
+    if (group === null) {
+      throw new ErrnoError("killpg", platform.errno.ESRCH, {
+        action: "signal the foreground group",
+        reason: "the pty has none",
+      });
+    }
+    try {
+      killpg(group, signal);
+    } catch (error) {
+      if (!platform.refusesDeadGroup || this.foregroundProcess) throw error;
+    }
+    this.#master.childSignalled();
   }
 
   /** How many bytes are waiting in each direction. */
   get queues(): QueueDepths {
     const { source, sink } = this.#master.channel;
-    const kernel = this.#withSlave(
-      "measure the queues",
-      (slave) => measureQueues(this.fd, slave),
-    );
+    const { input, output } = this.#master.measureQueues();
     return {
-      input: kernel?.input ?? 0,
-      output: (kernel?.output ?? 0) + source.heldBytes,
+      input,
+      output: output + source.heldBytes,
       unwritten: sink.queuedBytes,
     };
   }
@@ -238,7 +248,12 @@ export class Pty implements Disposable {
     );
   }
 
-  /** Makes programs block when they write, as Ctrl-S does, whatever the modes are. */
+  /**
+   * Makes programs block when they write, as Ctrl-S does, whatever the modes are.
+   * On macOS, Ctrl-Q undoes it too, and so does any key while `IXANY` is on.
+   *
+   * @throws {ErrnoError} ENOTTY on gVisor, which cannot stop output.
+   */
   stopOutput(): void {
     this.#withSlave("stop output", (slave) => tcflow(slave, TCOOFF));
   }
@@ -256,19 +271,21 @@ export class Pty implements Disposable {
    * Calls `listener` for each packet-mode event, whether or not anyone reads,
    * until the result is disposed of or the pty is closed. Until then it keeps
    * Deno alive. The kernel merges events that follow each other closely.
+   *
+   * @throws {ErrnoError} ENOTTY on a gVisor that has no packet mode.
    */
   onEvent(listener: (event: PtyEvent) => void): Disposable {
     this.#master.peek("listen for events");
+    callback("listener", listener);
     this.#listeners ??= new Listeners(() => this.#setPacketMode(false));
-    const subscription = this.#listeners.add(listener);
-    if (this.#listeners.size === 1) this.#setPacketMode(true);
-    return subscription;
+    if (this.#listeners.size === 0) this.#setPacketMode(true);
+    return this.#listeners.add(listener);
   }
 
   /** Opens the program's end in this process. Closing the pty closes it too. */
   openSlave(): PtySlave {
     this.#master.require("open the slave");
-    const slave = PtySlave.open(this.name);
+    const slave = PtySlave.through(this.#master.slave);
     this.#slaves = [...this.#slaves.filter(({ closed }) => !closed), slave];
     return slave;
   }
@@ -279,7 +296,7 @@ export class Pty implements Disposable {
    */
   releaseSlave(): void {
     this.#master.peek("release the slave");
-    this.#master.releaseSlave();
+    this.#master.slave.release();
   }
 
   /**
@@ -313,7 +330,7 @@ export class Pty implements Disposable {
   }
 
   #withSlave<T>(action: string, use: (slave: number) => T): T | null {
-    return this.#ask(action, () => this.#master.withSlave(use));
+    return this.#ask(action, () => this.#master.slave.lend(use));
   }
 
   #setPacketMode(on: boolean): void {
@@ -323,5 +340,89 @@ export class Pty implements Disposable {
     const announce = (status: number): void =>
       decodeEvents(status).forEach((event) => this.#listeners!.emit(event));
     source.receivePackets(on ? announce : undefined);
+  }
+}
+
+/**
+ * A child on a pty, from `spawn` or `pty.spawn`. It keeps Deno alive while it
+ * runs, and is reaped when it ends whether or not anyone asks.
+ */
+export class PtyProcess implements AsyncDisposable {
+  /** Its process id, which is also that of its group and its session. */
+  readonly pid: number;
+  /** Its terminal. */
+  readonly pty: Pty;
+  /**
+   * How it ended. Death by a signal gives that signal, and 128 plus its number
+   * as the code. A child blocks if no one reads and it writes more than the
+   * kernel holds, so read its output or use {@linkcode PtyProcess.output}.
+   */
+  readonly status: Promise<Deno.CommandStatus>;
+  readonly #child: Child;
+  readonly #ownsPty: boolean;
+
+  /**
+   * Starts the child. Use `spawn` or `pty.spawn` instead.
+   *
+   * @internal
+   */
+  constructor(host: Host & { pty: Pty }, plan: ChildPlan) {
+    this.#child = new Child(host, plan);
+    this.#ownsPty = host.owned;
+    this.pid = this.#child.pid;
+    this.pty = host.pty;
+    this.status = this.#child.status;
+  }
+
+  /**
+   * The bytes of `pty.readable`, but ending once the child has ended and all
+   * that it wrote is read, even if a grandchild lingers or the pair stays open.
+   * Read one of the two at a time.
+   */
+  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    return this.#child.readable;
+  }
+
+  /**
+   * Its error output.
+   *
+   * @throws {TypeError} Unless it was spawned with `stderr: "piped"`.
+   */
+  get stderr(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    const { stderr } = this.#child;
+    if (stderr) return stderr;
+    throw new TypeError(
+      'Cannot read stderr: the child was not spawned with stderr: "piped"',
+    );
+  }
+
+  /**
+   * Sends it a signal. Once it has ended this does nothing, so it never reaches
+   * a process that has the pid next. For a shell's job, use
+   * `pty.signalForeground`.
+   */
+  kill(signal: Deno.Signal | number = "SIGTERM"): void {
+    this.#child.kill(signal);
+  }
+
+  /**
+   * Settles once it has ended and all that it wrote is read. A grandchild that
+   * lingers on a pair from `spawn` is then hung up on.
+   *
+   * @throws {TypeError} If its output is being read already.
+   */
+  output(): Promise<PtyOutput> {
+    return this.#child.output();
+  }
+
+  /**
+   * Hangs up, and waits for it and for the job in the foreground to end. What
+   * has not ended within half a second is killed, with its process group. A
+   * background job that ignores the hangup lives on. A pair from `spawn` is
+   * closed; one from `Pty.open` stays open for the next child.
+   */
+  async [Symbol.asyncDispose](): Promise<void> {
+    if (this.#ownsPty) this.pty.close();
+    await this.#child.dispose();
   }
 }

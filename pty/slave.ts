@@ -1,9 +1,11 @@
-import { setNonBlocking } from "../ffi/calls/control.ts";
-import { closeOnFailure, open } from "../ffi/calls/io.ts";
+import { closeOnFailure, open, setNonBlocking } from "../ffi/calls/io.ts";
 import { tcgetattr, ttyname_r } from "../ffi/calls/terminal.ts";
 import { OPEN_FLAGS } from "../ffi/calls/pair.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { Channel } from "./io/channel.ts";
+import type { SlaveHold } from "./slave_hold.ts";
+
+const { O_NONBLOCK } = platform.constants;
 
 /**
  * The program's end of a pty, for playing both parts in one process.
@@ -21,9 +23,11 @@ export class PtySlave implements Disposable {
   /** Its path, such as `/dev/pts/4`. */
   readonly name: string;
   readonly #channel: Channel;
+  readonly #hold: SlaveHold | undefined;
 
-  private constructor(name: string, fd: number) {
+  private constructor(name: string, fd: number, hold?: SlaveHold) {
     this.name = name;
+    this.#hold = hold;
     this.#channel = new Channel(fd, { label: "the slave" });
   }
 
@@ -34,7 +38,7 @@ export class PtySlave implements Disposable {
    * @throws {ErrnoError} EIO if it is locked, ENOTTY if it is not a terminal.
    */
   static open(path: string): PtySlave {
-    const fd = open(path, OPEN_FLAGS | platform.constants.O_NONBLOCK);
+    const fd = open(path, OPEN_FLAGS | O_NONBLOCK);
     return closeOnFailure([fd], () => {
       tcgetattr(fd);
       return new PtySlave(path, fd);
@@ -51,6 +55,15 @@ export class PtySlave implements Disposable {
     const name = ttyname_r(slave);
     setNonBlocking(slave);
     return new PtySlave(name, slave);
+  }
+
+  /**
+   * Use `pty.openSlave` instead.
+   *
+   * @internal
+   */
+  static through(hold: SlaveHold): PtySlave {
+    return new PtySlave(hold.name, hold.open(O_NONBLOCK), hold);
   }
 
   /** Whether it has been closed. */
@@ -84,6 +97,7 @@ export class PtySlave implements Disposable {
 
   /** Closes it. Pending reads end and pending writes reject. */
   close(): void {
+    if (!this.closed) this.#hold?.beforeClose();
     this.#channel.close();
   }
 

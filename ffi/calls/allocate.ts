@@ -1,10 +1,10 @@
-import { ErrnoError } from "../libc/errno.ts";
 import { copyString, errno, forced, libc } from "../libc/load.ts";
 import { checked, failed, succeeded } from "./observe.ts";
 import { platform } from "../platform/current.ts";
+import { attempt } from "../../internal/attempt.ts";
 import { decode, fromCString } from "../../internal/strings.ts";
 import { integer } from "../../internal/validate.ts";
-import { ioctl } from "./control.ts";
+import { ioctl } from "./io.ts";
 
 /**
  * Opens a new master and gives its descriptor. See posix_openpt(3).
@@ -114,21 +114,21 @@ export function ptsname_r(master: number, length = 128): string {
 
 /**
  * Whether the slave of `master` is still locked, by the `TIOCGPTLCK` ioctl.
- * Null where the lock cannot be read: outside Linux, and under qemu-user.
+ * Null where the lock cannot be read: outside Linux, under qemu-user and on gVisor.
  *
  * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a master.
  */
 export function isLocked(master: number): boolean | null {
   if (platform.constants.TIOCGPTLCK === undefined) return null;
   const lock = new Int32Array(1);
-  try {
-    return ioctl(master, "TIOCGPTLCK", {
+  const locked = attempt(() =>
+    ioctl(master, "TIOCGPTLCK", {
       data: lock,
       action: "read the lock",
       result: () => lock[0] !== 0,
-    });
-  } catch (error) {
-    if (error instanceof ErrnoError && error.code === "ENOSYS") return null;
-    throw error;
-  }
+    })
+  );
+  // A kernel that lacks the ioctl fails just as it does for a bad descriptor.
+  if (locked === null) ptsname_r(master);
+  return locked;
 }

@@ -1,11 +1,16 @@
+// Descriptors of any kind.
+
 import { libc } from "../libc/load.ts";
 import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
 import { cString, quote } from "../../internal/strings.ts";
 import { bytes, INT_MAX, integer, text } from "../../internal/validate.ts";
-import { fcntl } from "./control.ts";
+import type { Constant, OptionalConstant } from "../platform/types.ts";
 
-const { F_SETFD, FD_CLOEXEC, O_CLOEXEC } = platform.constants;
+const { F_DUPFD_CLOEXEC, F_GETFD, F_GETFL, F_SETFD, F_SETFL } =
+  platform.constants;
+const { FD_CLOEXEC, O_CLOEXEC, O_NONBLOCK } = platform.constants;
+const COMMANDS = [F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC];
 
 /**
  * Opens an existing file, such as a slave, and gives its descriptor. See open(2).
@@ -67,6 +72,63 @@ export function close(fd: number): number {
     action: `close descriptor ${fd}`,
     call: () => libc().close(fd),
   });
+}
+
+/** An ioctl's argument, and how to present the call. */
+export interface Request<T> {
+  data: Int32Array<ArrayBuffer> | Uint16Array<ArrayBuffer>;
+  /** What observers see in place of `data`, for a request that sets. */
+  shown?: unknown;
+  action: string;
+  result?(): T;
+}
+
+/** Makes an ioctl(2) request that takes a pointer. */
+export function ioctl<T = number>(
+  fd: number,
+  name: Constant | OptionalConstant,
+  { data, shown, action, result }: Request<T>,
+): T {
+  const request = BigInt(platform.constants[name]!);
+  return checked("ioctl", {
+    args: [integer("fd", fd), name, ...(shown === undefined ? [] : [shown])],
+    action: `${action} of descriptor ${fd}`,
+    call: () => libc().ioctl(fd, request, data, 0n, 0n, 0n, 0n, 0n, data),
+    result,
+  });
+}
+
+/**
+ * Reads or sets a descriptor's flags, or duplicates it. See fcntl(2).
+ *
+ * `command` is `F_GETFD`, `F_SETFD`, `F_GETFL`, `F_SETFL` or `F_DUPFD_CLOEXEC`.
+ *
+ * @throws {ErrnoError} EBADF if `fd` is not open.
+ */
+export function fcntl(fd: number, command: number, value = 0): number {
+  // Other commands would take the number for an address.
+  if (!COMMANDS.includes(command)) {
+    throw new RangeError(
+      "Cannot use command: expected F_GETFD, F_SETFD, F_GETFL, F_SETFL or " +
+        "F_DUPFD_CLOEXEC",
+    );
+  }
+  const word = BigInt(integer("value", value));
+  return checked("fcntl", {
+    args: [integer("fd", fd), command, value],
+    action: `control descriptor ${fd}`,
+    call: () => libc().fcntl(fd, command, word, 0n, 0n, 0n, 0n, 0n, word),
+  });
+}
+
+/** Makes reads and writes on `fd` fail with EAGAIN rather than wait. */
+export function setNonBlocking(fd: number): void {
+  try {
+    fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) | O_NONBLOCK);
+  } catch (error) {
+    // To macOS 14, a master whose slave was never opened takes the flag and fails.
+    if (!(fcntl(fd, F_GETFL) & O_NONBLOCK)) throw error;
+  }
 }
 
 /** Makes a pipe that is closed on exec. */

@@ -1,8 +1,7 @@
 import { errno, libc } from "../libc/load.ts";
 import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
-import { signalName, signalNumber } from "./signals.ts";
-import { INT_MAX, integer, oneOf } from "../../internal/validate.ts";
+import { INT_MAX, integer, mistyped, oneOf } from "../../internal/validate.ts";
 
 /** How a child ended, as {@linkcode waitpid} gives it. */
 export interface WaitResult extends Deno.CommandStatus {
@@ -162,6 +161,19 @@ export function sigaction(
       return result;
     },
   });
+}
+
+/** The number of a signal that is given by name or number. */
+export function signalNumber(signal: Deno.Signal | number): number {
+  if (typeof signal === "number") return integer("signal", signal, [0, 128]);
+  if (Object.hasOwn(platform.signals, signal)) return platform.signals[signal]!;
+  throw mistyped("signal", 'a signal of this system, like "SIGTERM"', signal);
+}
+
+/** The name of a signal. A real-time one has none, and is called `SIG35`. */
+function signalName(number: number): Deno.Signal {
+  const entry = Object.entries(platform.signals).find(([, n]) => n === number);
+  return (entry?.[0] ?? `SIG${number}`) as Deno.Signal;
 }
 
 function decodeStatus(pid: number, status: number): WaitResult {

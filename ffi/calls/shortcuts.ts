@@ -1,6 +1,7 @@
 import { libc, libutil } from "../libc/load.ts";
 import { checked, succeeded } from "./observe.ts";
 import {
+  configure,
   openPair,
   type Pair,
   type PairOptions,
@@ -58,8 +59,11 @@ export function openpty(options: PairOptions = {}): Pair {
     },
     result: () => ({ master: first[0]!, slave: second[0]! }),
   });
-  const name = closeOnFailure([master, slave], () => ptsname_r(master));
-  return { master, slave, name };
+  return closeOnFailure([master, slave], () => {
+    // macOS's openpty cannot set this one.
+    if (termios?.EXTPROC) configure(slave, { termios: { EXTPROC: true } });
+    return { master, slave, name: ptsname_r(master) };
+  });
 }
 
 /**

@@ -1,5 +1,6 @@
 import { libc } from "../libc/load.ts";
 import { checked, failed, succeeded } from "./observe.ts";
+import { platform } from "../platform/current.ts";
 import { fromCString } from "../../internal/strings.ts";
 import type { Termios } from "../structs/termios_types.ts";
 import {
@@ -15,7 +16,7 @@ import {
   encodeWinsize,
   type WindowSize,
 } from "../structs/winsize.ts";
-import { ioctl } from "./control.ts";
+import { ioctl } from "./io.ts";
 
 /** Whether `fd` is either end of a terminal. See isatty(3). */
 export function isatty(fd: number): boolean {
@@ -38,6 +39,8 @@ export function ttyname_r(fd: number): string {
 /**
  * Reads a terminal's modes. See tcgetattr(3).
  *
+ * On macOS a master has neither modes nor a size until its slave is first opened.
+ *
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcgetattr(fd: number): Termios {
@@ -54,7 +57,8 @@ export function tcgetattr(fd: number): Termios {
  * Sets the modes that `modes` names, and keeps the others. `when` is `TCSANOW`,
  * `TCSADRAIN` or `TCSAFLUSH`. See tcsetattr(3).
  *
- * On macOS, calling it on a master discards unread output.
+ * On macOS, calling it on a master discards unread output. `EXTPROC` is read-only
+ * to tcsetattr(3) there, so a change to that is made by the `TIOCEXT` ioctl.
  *
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
@@ -65,7 +69,7 @@ export function tcsetattr(
 ): number {
   const changes = validTermios(modes);
   const struct = emptyTermios();
-  return checked("tcsetattr", {
+  const result = checked("tcsetattr", {
     args: [integer("fd", fd), integer("when", when), changes],
     action: `set the modes of descriptor ${fd}`,
     call(): number {
@@ -73,6 +77,16 @@ export function tcsetattr(
       patchTermios(struct, changes);
       return libc().tcsetattr(fd, when, struct);
     },
+  });
+  const { EXTPROC } = changes;
+  if (EXTPROC === undefined || !("TIOCEXT" in platform.constants)) {
+    return result;
+  }
+  if (tcgetattr(fd).EXTPROC === EXTPROC) return result;
+  return ioctl(fd, "TIOCEXT", {
+    data: Int32Array.of(Number(EXTPROC)),
+    shown: Number(EXTPROC),
+    action: "set EXTPROC",
   });
 }
 

@@ -48,11 +48,13 @@ export const darwin: Platform = {
   outputQueueRequest: "TIOCOUTQ",
   // File actions run before setsid, so their open acquires no terminal.
   spawnRoute: "shell",
+  refusesDeadGroup: true,
   constants: {
     ...bsd.constants,
     O_NOCTTY: 0x20000,
     O_CLOEXEC: 0x1000000,
     F_DUPFD_CLOEXEC: 67,
+    TIOCEXT: 0x80047460,
     POSIX_SPAWN_SETSIGDEF: 0x4,
     POSIX_SPAWN_SETSIGMASK: 0x8,
     POSIX_SPAWN_SETSID: 0x400,

@@ -10,6 +10,7 @@ export const freebsd: Platform = {
   outputQueueRequest: "FIONREAD",
   // Its posix_spawn cannot start a session.
   spawnRoute: "helper",
+  refusesDeadGroup: false,
   constants: {
     ...bsd.constants,
     O_NOCTTY: 0x8000,

@@ -41,6 +41,7 @@ export const linux: Platform = {
   outputQueueRequest: "FIONREAD",
   spawnRoute: "direct",
   revokesSlave: false,
+  refusesDeadGroup: false,
   constants: {
     ...common.constants,
     O_NOCTTY: 0x100,

@@ -34,6 +34,7 @@ export type OptionalConstant =
   | "POSIX_SPAWN_CLOEXEC_DEFAULT"
   | "POSIX_SPAWN_SETSID"
   | "SYS_pidfd_open"
+  | "TIOCEXT"
   | "TIOCGPTLCK";
 
 /**
@@ -96,4 +97,6 @@ export interface Platform extends Abi {
    * output and modes are lost with its last close.
    */
   readonly revokesSlave: boolean;
+  /** Whether killpg is EPERM for a group whose members are all exiting or dead. */
+  readonly refusesDeadGroup: boolean;
 }

@@ -40,3 +40,6 @@ int darwin_openpty(int *master, int *slave, char *name,
 }
 
 int darwin_login_tty(int fd) { return checked(login_tty(fd)); }
+
+/** It is looked up, but never called: JavaScript cannot run in a forked child. */
+int darwin_forkpty(void) { return not_modelled("forkpty", 0); }

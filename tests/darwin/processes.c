@@ -25,8 +25,6 @@ static const Row ACTION_FLAGS[] = {
 int darwin_getpid(void) { return getpid(); }
 int darwin_getppid(void) { return getppid(); }
 int darwin_getpgrp(void) { return getpgrp(); }
-int darwin_getpgid(pid_t pid) { return checked(getpgid(pid)); }
-int darwin_getsid(pid_t pid) { return checked(getsid(pid)); }
 int darwin_setsid(void) { return checked(setsid()); }
 uid_t darwin_getuid(void) { return getuid(); }
 uid_t darwin_geteuid(void) { return geteuid(); }
@@ -34,6 +32,17 @@ gid_t darwin_getgid(void) { return getgid(); }
 gid_t darwin_getegid(void) { return getegid(); }
 int darwin_setuid(uid_t user) { return checked(setuid(user)); }
 int darwin_setgid(gid_t group) { return checked(setgid(group)); }
+int darwin_setreuid(uid_t real, uid_t effective) { return checked(setreuid(real, effective)); }
+int darwin_setregid(gid_t real, gid_t effective) { return checked(setregid(real, effective)); }
+
+/** kern_proc.c, proc_find: a process that has begun to exit is not found. */
+static bool is_exiting(pid_t pid) {
+  siginfo_t info = {0};
+  return pid > 0 && waitid(P_PID, pid, &info, WEXITED | WNOHANG | WNOWAIT) == 0 && info.si_pid;
+}
+
+int darwin_getpgid(pid_t pid) { return is_exiting(pid) ? fail(ESRCH) : checked(getpgid(pid)); }
+int darwin_getsid(pid_t pid) { return is_exiting(pid) ? fail(ESRCH) : checked(getsid(pid)); }
 
 int darwin_setgroups(int count, const gid_t *groups) {
   return checked(setgroups(count, groups));

@@ -39,6 +39,11 @@ static const Row OUTPUT_FLAGS[] = {
   {0x40, ONLRET}, {0, 0},
 };
 
+/** Linux's ptys do not let the size, the parity or CREAD be changed. */
+static const Row CONTROL_FLAGS[] = {
+  {0x400, CSTOPB}, {0x2000, PARODD}, {0x4000, HUPCL}, {0x8000, CLOCAL}, {0, 0},
+};
+
 static const Row LOCAL_FLAGS[] = {
   {0x1, ECHOKE}, {0x2, ECHOE}, {0x4, ECHOK}, {0x8, ECHO}, {0x10, ECHONL},
   {0x20, ECHOPRT}, {0x40, ECHOCTL}, {0x80, ISIG}, {0x100, ICANON},
@@ -68,6 +73,8 @@ static const DarwinTermios DEFAULT_MODES = {
 static void modes_to_linux(const DarwinTermios *from, struct termios *to) {
   to->c_iflag = bits_to_linux(INPUT_FLAGS, from->iflag);
   to->c_oflag = bits_to_linux(OUTPUT_FLAGS, from->oflag);
+  to->c_cflag &= ~bits_to_linux(CONTROL_FLAGS, ~0ul);
+  to->c_cflag |= bits_to_linux(CONTROL_FLAGS, from->cflag);
   to->c_lflag = bits_to_linux(LOCAL_FLAGS, from->lflag);
   for (const Row *row = CHARACTERS; row->on_darwin || row->on_linux; row++) {
     int character = from->cc[row->on_darwin];
@@ -85,6 +92,7 @@ static void merge(unsigned long *word, const Row *table, tcflag_t bits) {
 static void modes_to_darwin(const struct termios *from, DarwinTermios *to) {
   merge(&to->iflag, INPUT_FLAGS, from->c_iflag);
   merge(&to->oflag, OUTPUT_FLAGS, from->c_oflag);
+  merge(&to->cflag, CONTROL_FLAGS, from->c_cflag);
   merge(&to->lflag, LOCAL_FLAGS, from->c_lflag);
   for (const Row *row = CHARACTERS; row->on_darwin || row->on_linux; row++) {
     int character = from->c_cc[row->on_linux];

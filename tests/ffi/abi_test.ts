@@ -1,11 +1,12 @@
 import assert from "node:assert/strict";
 import { platform } from "../../ffi/platform/current.ts";
-import { has, test } from "../support.ts";
+import { has, onModel, test } from "../support.ts";
 import { assertions, complaints, extras } from "./abi.ts";
 
 const CC = Deno.env.get("PTYSCOPE_TEST_CC") ?? "cc";
 const extra = extras(Deno.build.os, Deno.build.arch);
-const needsCompiler = { ignore: !has(CC) };
+// The model has no headers. headers_check.ts holds the table against macOS's.
+const needsCompiler = { ignore: onModel || !has(CC) };
 
 test(`the ABI table agrees with the headers of ${CC}`, async () => {
   assert.equal(await complaints([CC], assertions(platform, extra)), "");

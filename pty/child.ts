@@ -1,0 +1,231 @@
+import {
+  close,
+  closeOnFailure,
+  pipe,
+  setNonBlocking,
+} from "../ffi/calls/io.ts";
+import { kill, killpg, signalNumber } from "../ffi/calls/process.ts";
+import { ErrnoError } from "../ffi/libc/errno.ts";
+import { processesOf } from "../ffi/processes/session.ts";
+import { attempt } from "../internal/attempt.ts";
+import { Channel } from "./io/channel.ts";
+import { whenIdle } from "./io/loop.ts";
+import { Reader } from "./io/reader.ts";
+import { onExit } from "./io/reap.ts";
+import { optional } from "./io/sink.ts";
+import type { Master } from "./master.ts";
+import type { ChildPlan } from "./options.ts";
+
+/** How a child ended, and what it wrote. */
+export interface PtyOutput extends Deno.CommandStatus {
+  /** What came through the pty and had not been read yet, echo included. */
+  output: Uint8Array<ArrayBuffer>;
+  /** With `stderr: "piped"`, its error output, unless that is being read already. */
+  stderr?: Uint8Array<ArrayBuffer>;
+}
+
+/**
+ * The pair that a child runs on.
+ *
+ * @internal
+ */
+export interface Host {
+  readonly master: Master;
+  /** Whether the pair was opened for this child alone. */
+  readonly owned: boolean;
+}
+
+/** How long a child that is disposed of, and its job, may take over the hangup. */
+const GRACE_MS = 500;
+/** How often to look at a job. It is not our child, so its end sends no event. */
+const JOB_CHECK_MS = 5;
+
+/**
+ * The life of the process behind a `PtyProcess`, which documents these members.
+ *
+ * @internal
+ */
+export class Child {
+  readonly pid: number;
+  readonly status: Promise<Deno.CommandStatus>;
+  readonly #host: Host;
+  readonly #controlling: boolean;
+  readonly #reader: Reader;
+  #stderr: Channel | undefined;
+  #running = true;
+  #output: Promise<PtyOutput> | undefined;
+  /** The foreground group when it was last signalled. Its exit erases that. */
+  #job: number | null = null;
+
+  constructor(host: Host, plan: ChildPlan) {
+    this.#host = host;
+    this.#controlling = plan.controlling;
+    this.#reader = new Reader(host.master.channel.source);
+    this.pid = this.#start(plan);
+    this.status = optional(this.#awaitExit(plan.signal));
+  }
+
+  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
+    this.#host.master.holdSlaveForChild();
+    return this.#reader.stream;
+  }
+
+  get stderr(): ReadableStream<Uint8Array<ArrayBuffer>> | undefined {
+    return this.#stderr?.reader.stream;
+  }
+
+  kill(signal: Deno.Signal | number): void {
+    signalNumber(signal);
+    if (!this.#running) return;
+    const { master } = this.#host;
+    this.#job = master.lastForegroundGroup ?? this.#job;
+    try {
+      kill(this.pid, signal);
+    } catch (error) {
+      // macOS may not find a process that has begun to exit.
+      if (!(error instanceof ErrnoError && error.code === "ESRCH")) throw error;
+    }
+    master.childSignalled();
+  }
+
+  output(): Promise<PtyOutput> {
+    return this.#output ??= this.#collect();
+  }
+
+  /** Hangs up, and ends it and its foreground job. An owned pair is closed by now. */
+  async dispose(): Promise<void> {
+    const { master, owned } = this.#host;
+    if (owned) this.#job = master.lastForegroundGroup ?? this.#job;
+    if (!owned || !this.#controlling) {
+      this.#nudge("SIGHUP");
+      this.#nudge("SIGCONT");
+    }
+    try {
+      if (this.#running || this.#job !== null) {
+        // The first setTimeout in a process takes longer than most children do.
+        const grace = AbortSignal.timeout(GRACE_MS);
+        await Promise.all([this.#end(grace), this.#endJob(grace)]);
+      }
+    } finally {
+      this.#stderr?.close();
+    }
+    await whenIdle();
+  }
+
+  #start({ program, controlling, pipeStderr }: ChildPlan): number {
+    const { master, owned: last } = this.#host;
+    if (!pipeStderr) return master.start(program, { controlling, last });
+    const [reader, stderr] = pipe();
+    try {
+      this.#stderr = closeOnFailure([reader], () => {
+        setNonBlocking(reader);
+        return new Channel(reader, {
+          label: "stderr",
+          onEnd: () => this.#stderr!.release(),
+        });
+      });
+      return master.start(program, { controlling, last, stderr });
+    } catch (error) {
+      this.#stderr?.close();
+      throw error;
+    } finally {
+      close(stderr);
+    }
+  }
+
+  #awaitExit(signal: AbortSignal | undefined): Promise<Deno.CommandStatus> {
+    const abort = (): void => this.#nudge("SIGTERM");
+    signal?.addEventListener("abort", abort);
+    return new Promise((resolve, reject) => {
+      onExit(this.pid, (outcome) => {
+        this.#running = false;
+        signal?.removeEventListener("abort", abort);
+        if ("status" in outcome) resolve(outcome.status);
+        else reject(outcome.error);
+        this.#host.master.childEnded(this.#host.owned);
+        this.#reader.endAfterTail();
+        if (this.#stderr?.hungUp) this.#stderr.release();
+      });
+    });
+  }
+
+  async #collect(): Promise<PtyOutput> {
+    const { master, owned } = this.#host;
+    if (this.#reader.locked || master.channel.reader.locked) {
+      // Let a later call succeed, once the reader has let go.
+      queueMicrotask(() => this.#output = undefined);
+      throw new TypeError(
+        "Cannot collect the output: it is being read already",
+      );
+    }
+    master.holdSlaveForChild();
+    const [status, output, stderr] = await Promise.all([
+      this.status,
+      this.#reader.collect(),
+      this.#collectStderr(),
+    ]);
+    if (owned) master.release();
+    await whenIdle();
+    return { ...status, output, ...(stderr && { stderr }) };
+  }
+
+  async #collectStderr(): Promise<Uint8Array<ArrayBuffer> | undefined> {
+    const channel = this.#stderr;
+    if (channel === undefined || channel.reader.locked) return undefined;
+    const reader = new Reader(channel.source);
+    optional(this.status.finally(() => reader.endAfterTail()));
+    const bytes = await reader.collect();
+    channel.release();
+    return bytes;
+  }
+
+  async #end(grace: AbortSignal): Promise<void> {
+    if (!this.#running) return;
+    await this.#endedOr(grace);
+    if (this.#running) {
+      // macOS refuses a group that is exiting, so only the child's refusal counts.
+      attempt(() => killpg(this.pid, "SIGKILL"));
+      this.kill("SIGKILL");
+    }
+    await this.status;
+  }
+
+  async #endJob(grace: AbortSignal): Promise<void> {
+    const job = this.#job;
+    if (job === null) return;
+    await this.#endedOr(grace);
+    if (!await this.#outlives(job, grace)) return;
+    // A shell without job control keeps its background commands in its own group,
+    // and makes them ignore SIGINT. One that ignores the hangup is meant to stay.
+    if (job === this.pid) return void attempt(() => killpg(job, "SIGINT"));
+    if (attempt(() => killpg(job, "SIGKILL")) === null) return;
+    await this.#outlives(job, AbortSignal.timeout(GRACE_MS));
+  }
+
+  async #endedOr(timeout: AbortSignal): Promise<void> {
+    const { promise, resolve } = Promise.withResolvers<unknown>();
+    timeout.addEventListener("abort", resolve);
+    await Promise.race([this.status, promise]);
+    timeout.removeEventListener("abort", resolve);
+  }
+
+  /** Waits for a group of its session to end. Gives true if `timeout` comes first. */
+  async #outlives(group: number, timeout: AbortSignal): Promise<boolean> {
+    // The first test is the cheap one. It passes for zombies that no one reaps.
+    const isAlive = (): boolean =>
+      attempt(() => killpg(group, 0)) !== null &&
+      processesOf(this.pid).some((member) =>
+        member.group === group && member.state !== "zombie"
+      );
+    while (isAlive()) {
+      if (timeout.aborted) return true;
+      await new Promise((resolve) => setTimeout(resolve, JOB_CHECK_MS));
+    }
+    return false;
+  }
+
+  /** Signals it if that is allowed. A setuid child may be out of reach. */
+  #nudge(signal: Deno.Signal): void {
+    attempt(() => this.kill(signal));
+  }
+}
