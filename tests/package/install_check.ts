@@ -1,49 +1,92 @@
 // Installs the committed tree in each way that a user can, outside the checkout.
 
 import assert from "node:assert/strict";
-import { pathToFileURL } from "node:url";
+import { existsSync, globSync } from "node:fs";
+import { dirname, join } from "node:path";
 import manifest from "../../deno.json" with { type: "json" };
-import { spawn } from "../../mod.ts";
-import { drive } from "../../layers/expect/mod.ts";
-import { DENO, piped, ROOT, scratchDirectory, test } from "../support.ts";
+import { DENO, test } from "../support.ts";
+import {
+  cloned,
+  exercise,
+  PATH,
+  recipe,
+  SLOW,
+  succeed,
+  writeFiles,
+} from "./support.ts";
 
-const SLOW = { seconds: 300 };
+/** For each entry point, a program that uses it, and what that prints. */
+const PROGRAMS: Record<keyof typeof manifest.exports, [string, string]> = {
+  ".": [
+    `import { type PtyProcess, spawn } from "@ptyscope/pty";
+    const child: PtyProcess = spawn("stty", { args: ["size"] });
+    console.log(new TextDecoder().decode((await child.output()).output).trim());`,
+    "24 80",
+  ],
+  "./asciicast": [
+    `import { AsciicastReader } from "@ptyscope/pty/asciicast";
+    const file = new Blob(['{"version":2,"width":9,"height":3}\\n[0,"o","hi"]\\n']);
+    await using reader = await AsciicastReader.open(file.stream());
+    console.log((await Array.fromAsync(reader)).length);`,
+    "1",
+  ],
+  "./expect": [
+    `import { spawn } from "@ptyscope/pty";
+    import { drive } from "@ptyscope/pty/expect";
+    await using driver = drive(spawn("printf", { args: ["old\\\\rnew"] }));
+    await driver.waitForExit();
+    console.log(driver.screen().trim());`,
+    "new",
+  ],
+  "./inspector": [
+    `import { main } from "@ptyscope/pty/inspector";
+    Deno.exit(await main(Deno.args.length ? Deno.args : ["--version"]));`,
+    manifest.version,
+  ],
+  "./node-pty": [
+    `import pty from "@ptyscope/pty/node-pty";
+    pty.spawn("printf", ["hi"]).on("data", (data) => console.log(data.trim()));`,
+    "hi",
+  ],
+};
 
-async function succeed([command, ...args]: string[], cwd: string) {
-  const { code, stdout, stderr } = await piped(command!, { args, cwd });
-  assert.equal(code, 0, `${command} ${args.join(" ")}\n${stdout}${stderr}`);
-  return stdout + stderr;
+/** Bundles each program in `cwd`, and runs it where there is nothing to import. */
+async function runBundles(cwd: string, empty: string) {
+  for (const [entry, [source, output]] of Object.entries(PROGRAMS)) {
+    writeFiles(cwd, { "app.ts": source });
+    await succeed([DENO, "bundle", "-o", `${empty}/app.js`, "app.ts"], cwd);
+    const run = [DENO, "run", "--quiet", "--no-npm", "--no-remote"];
+    assert.equal(
+      await succeed([...run, "--allow-ffi", "app.js"], empty),
+      `${output}\n`,
+      entry,
+    );
+    if (entry === "./inspector") {
+      await exercise([...run, "-A", "app.js"], empty);
+    }
+  }
 }
 
-async function cloned() {
-  const directory = scratchDirectory();
-  const url = pathToFileURL(ROOT).href;
-  await succeed(["git", "clone", "--quiet", url, "clone"], directory.path);
-  return { ...directory, clone: `${directory.path}/clone` };
-}
-
-/** Uses every command of an installed `ptyscope`. */
-async function exercise(ptyscope: string[], cwd: string) {
-  const run = (...args: string[]) => succeed([...ptyscope, ...args], cwd);
-  assert.match(await run("--help"), /Usage: ptyscope/);
-  assert.equal(await run("--version"), `${manifest.version}\n`);
-  assert.match(await run("--", "tty"), /grantpt\(\d+\) = 0/);
-  await run("run", "--record", "a.cast", "--", "echo", "recorded");
-  assert.match(await run("play", "a.cast"), /recorded/);
-  assert.match(await run("probe"), /login_tty/);
-  assert.match(await run("learn", "echo", "--auto"), /ECHO/);
-
-  const [command, ...args] = ptyscope;
-  const size = { columns: 100, rows: 30 };
-  await using screen = drive(
-    spawn(command!, { args: [...args, "--", "sh"], cwd, size }),
+test("the first start fetches only what the command imports", async () => {
+  using directory = await cloned();
+  const DENO_DIR = `${directory.path}/cache`;
+  const start = [DENO, "task", "start", "--", "tty"];
+  assert.match(await succeed(start, directory.clone, { DENO_DIR }), /grantpt/);
+  const fetched = globSync("npm/*/{*,@*/*}/*/package.json", { cwd: DENO_DIR })
+    .map((file) =>
+      JSON.parse(Deno.readTextFileSync(`${DENO_DIR}/${file}`)).name
+    );
+  const graph = await succeed([DENO, "info", "tui/main.ts"], directory.clone);
+  const imported = graph.matchAll(/npm:\/?(@?[^@\s]+)@/g).map(([, name]) =>
+    name
   );
-  await screen.waitForScreen("unlockpt", { timeout: 60_000 });
-  await screen.sendLine("echo $((6 * 7))!");
-  await screen.waitForScreen("42!");
-  await screen.send("\x07q");
-  await screen.waitForExit();
-}
+  assert.ok(fetched.includes("commander"));
+  assert.deepEqual(new Set(fetched), new Set(imported));
+  assert.equal(
+    await succeed(["git", "status", "--short"], directory.clone),
+    "",
+  );
+}, SLOW);
 
 test(
   "deno publish accepts the package, with only what users need",
@@ -53,60 +96,67 @@ test(
       [DENO, "publish", "--dry-run"],
       directory.clone,
     );
-    const files = [...report.matchAll(/file:\/\/\S*\/clone\/(\S+) \(/g)]
+    const files = [...report.matchAll(/file:\/\/\S*\/ptyscope\/(\S+) \(/g)]
       .map(([, file]) => file!);
     assert.ok(files.includes("mod.ts"));
     const needed =
-      /^(LICENSE|README\.md|deno\.json|(mod|(ffi|pty|tui)\/.*)\.ts)$/;
+      /^(LICENSE|README\.md|deno\.json|(mod|(ffi|internal|layers|pty|tui)\/.*)\.ts)$/;
     assert.deepEqual(files.filter((file) => !needed.test(file)), []);
-    assert.doesNotMatch(report, /warning/i);
+    assert.deepEqual(report.match(/^warning.*\n.*/gim), null);
   },
   SLOW,
 );
 
-test(
-  "the tarball, installed with npm, runs the library and the inspector",
-  async () => {
-    using directory = await cloned();
-    const app = `${directory.path}/app`;
-    await Deno.mkdir(app);
-    await succeed(
-      [DENO, "pack", "--output", `${app}/pty.tgz`],
-      directory.clone,
-    );
-    await Deno.remove(directory.clone, { recursive: true });
-    await Deno.writeTextFile(`${app}/package.json`, '{ "type": "module" }');
-    await succeed(["npm", "install", "./pty.tgz"], app);
-    await Deno.writeTextFile(
-      `${app}/app.ts`,
-      `import { type PtyProcess, spawn } from "@ptyscope/pty";
-    import { drive } from "@ptyscope/pty/expect";
-    import * as asciicast from "@ptyscope/pty/asciicast";
-    import * as nodePty from "@ptyscope/pty/node-pty";
-    const child: PtyProcess = spawn("stty", { args: ["size"] });
-    await using driver = drive(child);
-    console.log((await driver.expect(/\\d+ \\d+/)).match, typeof asciicast, typeof nodePty.spawn);`,
-    );
-    assert.equal(
-      await succeed([
-        DENO,
-        "run",
-        "--quiet",
-        "--check",
-        "--allow-ffi",
-        "app.ts",
-      ], app),
-      "24 80 object function\n",
-    );
-    await exercise([DENO, "run", "-A", "npm:@ptyscope/pty/inspector"], app);
-  },
-  SLOW,
-);
-
-test("deno install -g, from a clone, gives a working command", async () => {
+test("the tarball, installed as the docs say,", async (t) => {
   using directory = await cloned();
-  const install = "install -g -A --name ptyscope --config deno.json".split(" ");
-  const root = ["--root", directory.path];
-  await succeed([DENO, ...install, ...root, "tui/main.ts"], directory.clone);
-  await exercise([`${directory.path}/bin/ptyscope`], directory.path);
+  const { app, clone } = directory;
+  writeFiles(app, { "package.json": '{ "type": "module" }' });
+  await succeed(recipe("installing.md", "deno pack"), app);
+  Deno.removeSync(clone, { recursive: true });
+
+  // deno pack warns of each module that it makes no types for. That is harmless
+  // as long as no types lead to one.
+  await t.step("has all the types that its entry points lead to", () => {
+    const root = `${app}/node_modules/${manifest.name}`;
+    const reached = new Set(
+      Object.values(manifest.exports)
+        .map((file) => join(root, file.replace(/\.ts$/, ".d.ts"))),
+    );
+    for (const file of reached) {
+      assert.ok(existsSync(file), `${file} is missing`);
+      const imports = Deno.readTextFileSync(file).matchAll(/"(\.[^"]+)\.js"/g);
+      for (const [, to] of imports) {
+        reached.add(join(dirname(file), `${to}.d.ts`));
+      }
+    }
+    assert.ok(reached.has(`${root}/pty/process.d.ts`));
+  });
+
+  await t.step("runs each entry point, and passes its type check", async () => {
+    const run = [DENO, "run", "--quiet", "--check", "--allow-ffi", "app.ts"];
+    for (const [entry, [source, output]] of Object.entries(PROGRAMS)) {
+      writeFiles(app, { "app.ts": source });
+      assert.equal(await succeed(run, app), `${output}\n`, entry);
+    }
+    await exercise([DENO, "run", "-A", "npm:@ptyscope/pty/inspector"], app);
+  });
+
+  await t.step("can be bundled", () => {
+    Deno.mkdirSync(clone);
+    return runBundles(app, clone);
+  });
+}, SLOW);
+
+test("deno bundle, from a clone, gives programs that run", async () => {
+  using directory = await cloned();
+  await runBundles(directory.clone, directory.app);
+}, SLOW);
+
+test("deno install -g, as the docs say, gives a working command", async () => {
+  using directory = await cloned();
+  await succeed(recipe("installing.md", "deno install -g"), directory.clone, {
+    DENO_INSTALL_ROOT: directory.path,
+    PATH: `${directory.path}/bin:${PATH}`,
+  });
+  await exercise([`${directory.path}/bin/ptyscope`], directory.app);
 }, SLOW);
