@@ -29,7 +29,7 @@ function readAccess(path: string): string {
 }
 
 /** The name of a user or group, or its number if the local files lack it. */
-function nameOf(database: "passwd" | "group", id: number): string {
+export function nameOf(database: "passwd" | "group", id: number): string {
   const key = `${database} ${id}`;
   if (!names.has(key)) {
     let name: string | undefined;
