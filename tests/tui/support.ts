@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Pty, type WindowSize } from "../../mod.ts";
-import { Emulator } from "../../tui/inspector/state/emulator.ts";
+import { PanelEmulator } from "../../tui/inspector/state/emulator.ts";
 import { DENO, ptyscope, until } from "../support.ts";
 
 export interface LaunchOptions {
@@ -14,7 +14,7 @@ export function launch(args: string[], options: LaunchOptions = {}) {
   const { size = { columns: 100, rows: 30 }, env, cwd } = options;
   const pty = Pty.open({ size });
   const modesBefore = pty.termios;
-  const emulator = new Emulator(size, (reply) => void pty.write(reply));
+  const emulator = new PanelEmulator(size, (reply) => void pty.write(reply));
   const child = pty.spawn(DENO, {
     args: ptyscope(...args),
     cwd,

@@ -1,14 +1,14 @@
 import { UsageError } from "../failure.ts";
 import { Screen } from "../screen/screen.ts";
 import { parsePrefix } from "./keys/prefix.ts";
+import type { EvidenceFlags } from "../trace/relay.ts";
 
 /** The flags of the bare `ptyscope` command. */
-export interface InspectOptions {
+export interface InspectOptions extends EvidenceFlags {
   /** Start with nothing open. */
   step?: boolean;
   /** The key that switches to the inspector's keys, such as `ctrl-g`. */
   prefix: string;
-  showPasswords?: boolean;
 }
 
 /** Inspects `command`, or the user's shell, and gives the exit code. */
@@ -23,6 +23,9 @@ export async function inspect(
   const program = command.length > 0
     ? command
     : [Deno.env.get("SHELL") || "sh"];
+  if (options.step && options.record !== undefined) {
+    throw new UsageError("Cannot use --record with --step: it needs a program");
+  }
   if (Screen.available) {
     const { inspectOnScreen } = await import("./interactive.ts");
     return inspectOnScreen(program, { ...options, prefix });
@@ -33,5 +36,5 @@ export async function inspect(
     );
   }
   const { inspectPlainly } = await import("./plain.ts");
-  return inspectPlainly(program);
+  return inspectPlainly(program, options);
 }

@@ -1,14 +1,14 @@
 import { type BoxOptions, drawBox } from "../screen/box.ts";
 import type { Canvas } from "../screen/canvas.ts";
 import { clamp, type Rect, splitRows } from "../screen/rect.ts";
-import { styleOf } from "./explain/modes.ts";
-import { HELP_VIEW, layOut, withMargins } from "./layout.ts";
+import { arrangement, layOut, splitForDetail, withMargins } from "./layout.ts";
 import { drawCallMenu } from "./panels/call_menu.ts";
 import { drawCalls } from "./panels/calls.ts";
+import { detailLines } from "./panels/detail.ts";
 import { footerLines } from "./panels/footer.ts";
 import { drawHeader } from "./panels/header.ts";
 import { drawHelp } from "./panels/help.ts";
-import { drawModes } from "./panels/modes.ts";
+import { drawModes, modesNote } from "./panels/modes.ts";
 import { drawProcesses, selectedProcess } from "./panels/processes.ts";
 import { drawSlave } from "./panels/slave.ts";
 import { drawTerminal } from "./panels/terminal.ts";
@@ -19,7 +19,7 @@ import {
   PANELS,
   TITLES,
   typedEnd,
-  WIRE_KINDS,
+  type View,
 } from "./view.ts";
 
 /** A panel's place on the screen. */
@@ -31,28 +31,29 @@ interface Place {
 }
 
 const MENU_ROWS = 11;
+/** Clicks and the wheel, in the encoding that has no limit of size. */
+const MOUSE_MODES = [1000, 1006];
 
 /** Draws one frame of the inspector. */
 export function draw(canvas: Canvas, context: Context): void {
-  const { inspector, view, size } = context;
+  const { view, size } = context;
   const hints = footerLines(context, size.columns);
-  const { boxes, bare, header, footer } = layOut(
-    size,
-    view.help === null ? view : HELP_VIEW,
-    {
-      footerRows: hints.length,
-    },
-  );
-  drawHeader(canvas, header, { inspector });
+  const { boxes, bare, header, footer } = layOut(size, arrangement(view), {
+    footerRows: hints.length,
+  });
+  drawHeader(canvas, header, context);
   for (const panel of PANELS) {
     const box = boxes[panel];
     const place = { context, panel, bare };
-    if (box && panel === "terminal") drawEnds(canvas, box, place);
-    else if (box) {
-      drawPanel(canvas, withMargins(frame(canvas, box, place), size), place);
-    }
+    if (box === undefined) continue;
+    if (view.help === null) canvas.mark(box, { panel });
+    if (panel === "terminal") drawEnds(canvas, box, place);
+    else if (view.help === null && view.opened) drawDetail(canvas, box, place);
+    else drawPanel(canvas, box, place);
   }
   canvas.lines(footer, hints.slice(Math.max(0, hints.length - footer.height)));
+  // While keys go to the pair, so does the mouse, or else it selects text.
+  if (!view.typing) canvas.modes = MOUSE_MODES;
 }
 
 /** The terminal, above the menu of calls or the slave if either is wanted. */
@@ -77,52 +78,60 @@ function drawEnds(canvas: Canvas, box: Rect, place: Place): void {
   if (lower === undefined) return;
   const below = (options: BoxOptions): Rect =>
     withMargins(drawBox(canvas, lower, options), size);
-  if (menu) return drawCallMenu(canvas, below({ title: "Make a call" }));
+  if (menu) {
+    canvas.mark(lower, { panel: "calls" });
+    return drawCallMenu(canvas, below({ title: "Make a call" }));
+  }
   const swap = end === null ? "" : `${prefix.label} e swaps ends`;
   const note = pair.reading.slave ? swap : "not being read";
-  drawSlave(canvas, below({ title: "At the slave", note }), {
+  const active = end === "slave";
+  drawSlave(canvas, below({ title: "At the slave", note, active }), {
     pair,
     showPasswords: view.showPasswords,
-    focused: end === "slave",
+    focused: active,
   });
 }
 
-function drawPanel(
-  canvas: Canvas,
-  rect: Rect,
-  { context, panel }: Place,
-): void {
-  const { view, inspector: { current: pair } } = context;
+/** The wire, with the row that is open. */
+function drawDetail(canvas: Canvas, box: Rect, place: Place): void {
+  const { view, size } = place.context;
+  const wire = view.paused!;
+  const [list, detail] = splitForDetail(box);
+  if (list) drawPanel(canvas, list, place);
+  const title = "Row";
+  const rect = withMargins(drawBox(canvas, detail, { title }), size);
+  const lines = detailLines(wire.row!, rect.width);
+  const hidden = lines.length - rect.height;
+  wire.detail = clamp(wire.detail!, [0, hidden]);
+  const note = wire.detail < hidden ? "PgDn for more" : "";
+  drawBox(canvas, detail, { title, note, focused: true });
+  canvas.lines(rect, lines.slice(wire.detail));
+  canvas.mark(detail, { detail: true });
+}
+
+function drawPanel(canvas: Canvas, box: Rect, place: Place): void {
+  const { context, panel } = place;
+  const { view, size, inspector: { current: pair } } = context;
+  const { readings, child, wire: { entries } } = pair;
+  const rect = withMargins(frame(canvas, box, place), size);
   const focused = view.focus === panel;
   if (view.help !== null) drawHelp(canvas, rect, context);
   else if (panel === "calls") {
-    drawCalls(canvas, rect, {
-      pair,
-      brief: !focused,
-      scroll: focused ? view.callScroll : 0,
-    });
+    const scroll = focused ? view.callScroll : 0;
+    drawCalls(canvas, rect, { pair, brief: !focused, scroll });
   } else if (panel === "modes") {
-    drawModes(canvas, rect, {
-      readings: pair.readings,
-      selected: focused ? view.mode : undefined,
-    });
+    const selected = focused ? view.mode : undefined;
+    drawModes(canvas, rect, { readings, selected });
   } else if (panel === "processes") {
-    const selected = focused
-      ? selectedProcess(pair.readings, view.pid)?.pid
-      : undefined;
+    const selected = focused && selectedProcess(readings, view.pid)?.pid;
     drawProcesses(canvas, rect, {
-      readings: pair.readings,
-      child: pair.child,
-      selected,
+      readings,
+      child,
+      selected: selected || undefined,
     });
   } else {
-    drawWire(canvas, rect, {
-      entries: view.paused ?? pair.wire.entries,
-      scroll: view.wireScroll,
-      kinds: WIRE_KINDS[view.wireKinds],
-      filter: view.filter,
-      showPasswords: view.showPasswords,
-    });
+    const { paused, rowOptions } = view;
+    drawWire(canvas, rect, { entries, paused, focused, ...rowOptions });
   }
 }
 
@@ -138,33 +147,47 @@ function frame(
     return drawBox(canvas, box, { title: "Help", focused: true });
   }
   const bothEnds = panel === "terminal" && inspector.current.slave !== null;
+  const here = view.focus === panel;
   return drawBox(canvas, box, {
     title: bothEnds ? "Terminal, at the master" : TITLES[panel],
-    note: noteFor(panel, context),
-    focused: !view.typing && view.focus === panel,
+    note: noteFor(panel, context, box),
+    focused: here && !view.typing && !view.opened,
+    active: here && view.typing && typedEnd(context) === "master",
+    shortcut: !view.typing,
   });
 }
 
 function noteFor(
   panel: Panel,
   { inspector: { current }, view }: Context,
+  box: Rect,
 ): string {
-  const { pty, readings: { modes }, emulator: { scrolledBy } } = current;
+  const { readings, reading, emulator: { scrolledBy } } = current;
   switch (panel) {
     case "terminal":
       if (scrolledBy > 0) return `${scrolledBy} lines back`;
-      return current.reading.master ? "" : "not being read";
+      return reading.master || view.askingColours ? "" : "not being read";
+    case "calls":
+      // A taller panel has a line for it.
+      return readings.file && box.height < 7 ? `now ${readings.file.path}` : "";
     case "modes":
-      return pty && modes ? styleOf(modes) : "";
+      return modesNote(readings);
     case "wire":
-      return [
-        view.paused && "paused",
-        view.wireKinds !== "all" && `${view.wireKinds} only`,
-        view.filter && `filter "${view.filter.slice(0, 20)}"`,
-        view.showPasswords && "passwords shown",
-      ].filter(Boolean).join(" · ") ||
-        "→ typed  ← shown · reasons are inferred from the modes";
+      return wireNote(view) || "bytes are observed, reasons are inferred";
     default:
       return "";
   }
+}
+
+function wireNote({ paused, wireKinds, showPasswords }: View): string {
+  const { hit = -1, hits = [], query = "" } = paused ?? {};
+  const matches = hit !== -1
+    ? `match ${hit + 1} of ${hits.length}`
+    : `${hits.length || "no"} match${hits.length > 1 ? "es" : ""}`;
+  return [
+    query && `"${query.slice(0, 16)}": ${matches}`,
+    paused && `paused at ${paused.cursor + 1}/${paused.rows.length}`,
+    wireKinds !== "all" && `${wireKinds} only`,
+    showPasswords && "passwords shown",
+  ].filter(Boolean).join(" · ");
 }

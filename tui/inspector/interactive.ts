@@ -1,18 +1,31 @@
 import type { WindowSize } from "../../mod.ts";
+import { Recorder } from "../record/recorder.ts";
+import { toBinary } from "../screen/bytes.ts";
+import type { Key } from "../screen/keys.ts";
 import { Screen } from "../screen/screen.ts";
+import { STYLE } from "../screen/style.ts";
+import { type Line, span } from "../screen/text.ts";
+import { checkOverwrite, type EvidenceFlags } from "../trace/relay.ts";
+import { Trace } from "../trace/trace.ts";
+import { ASK_COLOURS, isLastAnswer, withColour } from "./colours.ts";
 import { draw } from "./draw.ts";
 import { handleKeys } from "./keys/dispatch.ts";
 import { terminalSize } from "./layout.ts";
-import type { Child } from "./state/child.ts";
+import { type Child, TERM } from "./state/child.ts";
 import { Inspector } from "./state/inspector.ts";
+import type { Pair } from "./state/pair.ts";
 import { type Context, View } from "./view.ts";
 
 /** Options for {@linkcode inspectOnScreen}. */
-export interface InteractiveOptions {
+export interface InteractiveOptions extends EvidenceFlags {
   prefix: Context["prefix"];
   step?: boolean;
-  showPasswords?: boolean;
 }
+
+/** How long a program's first output waits for the terminal to tell its colours. */
+const COLOURS_MS = 200;
+/** How long quitting waits for a save. */
+const SAVE_MS = 1000;
 
 /**
  * Runs the full-screen inspector until the user quits. Gives the exit code of
@@ -20,36 +33,156 @@ export interface InteractiveOptions {
  */
 export async function inspectOnScreen(
   command: readonly string[],
-  { prefix, step, showPasswords = false }: InteractiveOptions,
+  options: InteractiveOptions,
 ): Promise<number> {
-  const view = Object.assign(new View(), { showPasswords });
-  const screen: Screen = new Screen({
-    draw: (canvas) => draw(canvas, context),
-    onKeys: (keys) => handleKeys(context, keys),
-    onResize: (size) => inspector.resize(terminalSize(size, view)),
-  });
-  await using inspector = new Inspector({
-    size: terminalSize(Screen.size, view),
-    onChange: () => screen.invalidate(),
-  });
-  const context = {
-    inspector,
-    view,
-    prefix,
-    command,
-    get size(): WindowSize {
-      return Screen.size;
-    },
-    quit: () => screen.stop(),
-  };
+  checkOverwrite(options);
+  await using recorder = await Recorder.open(options);
+  await using trace = await Trace.open(options);
+  const session = new Session(command, { ...options, recorder, tracer: trace });
+  const code = await session.run();
+  await trace?.finish();
+  return code;
+}
 
-  // A program that cannot run is reported before the screen is taken.
-  let child: Child | undefined;
-  if (step) Object.assign(view, { typing: false, focus: "calls" });
-  else {
-    inspector.current.open();
-    child = inspector.current.spawn(command);
+interface SessionOptions extends InteractiveOptions {
+  recorder?: Recorder;
+  tracer?: Trace;
+}
+
+/** Joins the pairs, the screen and the files. */
+class Session implements Context {
+  readonly view = new View();
+  readonly inspector: Inspector;
+  readonly command: readonly string[];
+  readonly prefix: Context["prefix"];
+  readonly #options: SessionOptions;
+  readonly #first: Pair;
+  readonly #screen = new Screen({
+    greeting: ASK_COLOURS,
+    draw: (canvas) => draw(canvas, this),
+    onKeys: (keys) => handleKeys(this, keys.filter((key) => !this.#hear(key))),
+    onResize: (size) => this.inspector.resize(terminalSize(size, this.view)),
+    onSignal: () => this.#options.tracer?.flush({ all: true }),
+  });
+  /** The program from the command line. */
+  #child: Child | undefined;
+  #recorded: Promise<void> | undefined;
+  #reports: Promise<unknown> = Promise.resolve();
+
+  constructor(command: readonly string[], options: SessionOptions) {
+    const { prefix, showPasswords = false, recorder, tracer } = options;
+    this.command = command;
+    this.prefix = prefix;
+    this.#options = options;
+    this.view.showPasswords = showPasswords;
+    if (tracer) this.view.writing.push("tracing");
+    if (recorder) this.view.writing.push("recording");
+    this.inspector = new Inspector({
+      size: terminalSize(this.size, this.view),
+      onPair: (pair) => tracer?.follow(pair.wire, pair),
+      onChange: () => this.#changed(),
+    });
+    this.#first = this.inspector.current;
   }
-  await screen.run();
-  return child?.status?.code ?? 0;
+
+  get size(): WindowSize {
+    return Screen.size;
+  }
+
+  async run(): Promise<number> {
+    const timer = setTimeout(() => this.#stopAsking(), COLOURS_MS);
+    try {
+      // A program that cannot run is reported before the screen is taken.
+      this.#start();
+      await this.#screen.run();
+      return this.#child?.status?.code ?? 0;
+    } finally {
+      clearTimeout(timer);
+      await this.inspector[Symbol.asyncDispose]();
+      await Promise.all([this.#endRecording(), within(SAVE_MS, this.#reports)]);
+    }
+  }
+
+  quit(): void {
+    this.#screen.stop();
+  }
+
+  suspend(): void {
+    this.#screen.suspend();
+  }
+
+  report(work: Promise<Line>): void {
+    const shown = work.then(
+      (line) => this.#notify(line),
+      ({ message }) => this.#notify([span(message, STYLE.bad)]),
+    );
+    this.#reports = Promise.all([this.#reports, shown]);
+  }
+
+  #start(): void {
+    const { command, view } = this;
+    const { step, recorder, tracer } = this.#options;
+    const pair = this.#first;
+    const onFailure = (what: string) => (message: string): void => {
+      view.writing = view.writing.filter((other) => other !== what);
+      this.#notify([span(message, STYLE.bad)]);
+    };
+    if (step) {
+      Object.assign(view, { typing: false, focus: "calls" });
+      return tracer?.start({ onFailure: onFailure("tracing") });
+    }
+    view.askingColours = true;
+    pair.setReading("master", false);
+    pair.open();
+    this.#child = pair.spawn(command);
+    tracer?.start({ command, onFailure: onFailure("tracing") });
+    recorder?.start({
+      command,
+      size: pair.emulator.size,
+      term: TERM,
+      onFailure: onFailure("recording"),
+    });
+    if (recorder) pair.transcribe(recorder);
+  }
+
+  /** Gives whether `key` is the terminal's answer to the inspector's own question. */
+  #hear({ name, bytes }: Key): boolean {
+    if (name !== "answer") return false;
+    const answer = toBinary(bytes);
+    this.inspector.theme = withColour(this.inspector.theme, answer);
+    if (isLastAnswer(answer)) this.#stopAsking();
+    return true;
+  }
+
+  #stopAsking(): void {
+    if (!this.view.askingColours) return;
+    this.view.askingColours = false;
+    this.#first.setReading("master", true);
+  }
+
+  #changed(): void {
+    // A recording is of one program, and ends with the last of its output.
+    if (this.#child?.status && this.#first.hungUp) void this.#endRecording();
+    this.#screen.invalidate();
+  }
+
+  #endRecording(): Promise<void> | undefined {
+    const { view } = this;
+    const status = this.#child?.status;
+    if (!status) return undefined;
+    view.writing = view.writing.filter((what) => what !== "recording");
+    return this.#recorded ??= this.#options.recorder?.finish(status.code);
+  }
+
+  #notify(line: Line): void {
+    this.view.notice = line;
+    this.#screen.invalidate();
+  }
+}
+
+async function within(ms: number, work: Promise<unknown>): Promise<void> {
+  const late = Promise.withResolvers<void>();
+  const timer = setTimeout(late.resolve, ms);
+  await Promise.race([work, late.promise]);
+  clearTimeout(timer);
 }

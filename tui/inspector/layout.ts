@@ -60,6 +60,18 @@ export function layOut(
 /** The help is laid out as a zoomed panel is. */
 export const HELP_VIEW = { focus: "wire", zoom: "wire" } as const;
 
+/** What decides the layout now. The help and an open row take the whole screen. */
+export function arrangement(view: View): Pick<View, "focus" | "zoom"> {
+  return view.help !== null || view.opened ? HELP_VIEW : view;
+}
+
+/** Shares the wire's box with the row that is open, which has it all if it is small. */
+export function splitForDetail(box: Rect): [Rect | undefined, Rect] {
+  if (box.width >= 170) return splitColumns(box, box.width - 85);
+  if (box.height < 14) return [undefined, box];
+  return splitRows(box, Math.max(5, box.height - 21));
+}
+
 /** The part of a box's inside that holds text. A wide screen affords margins. */
 export function withMargins(inside: Rect, { columns }: WindowSize): Rect {
   return inset(inside, { x: columns >= 100 ? 1 : 0 });
@@ -105,12 +117,11 @@ function layOutSide(side: Rect, focus: Panel): Layout["boxes"] {
   if (focus === "wire") return { modes: side };
   if (focus !== "terminal") return { [focus]: side };
   const lines = side.height - 4;
-  const callLines = clamp(Math.round(lines * 0.33), [
-    Math.min(4, lines - 4),
-    10,
-  ]);
-  const processLines = clamp(Math.round(lines * 0.24), [2, 10]);
-  const [calls, rest] = splitRows(side, callLines + 2);
-  const [modes, processes] = splitRows(rest, rest.height - processLines - 1);
+  // The four calls that made the pair, and the slave as it is now.
+  const callLines = lines >= 15 ? 5 : Math.min(4, lines - 4);
+  const rest = lines - callLines;
+  const processLines = Math.max(2, Math.round(rest * 0.28), rest - 17);
+  const [calls, below] = splitRows(side, callLines + 2);
+  const [modes, processes] = splitRows(below, below.height - processLines - 1);
   return { calls, modes, processes };
 }

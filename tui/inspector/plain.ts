@@ -1,32 +1,29 @@
-import {
-  HostTerminal,
-  posix,
-  type PtyProcess,
-  relay,
-  spawn,
-} from "../../mod.ts";
+import { HostTerminal, posix } from "../../mod.ts";
 import { printable } from "../printable.ts";
+import { type EvidenceFlags, relayWithEvidence } from "../trace/relay.ts";
 import { formatCall, isShown } from "./explain/calls.ts";
+import { TERM } from "./state/child.ts";
 
 /** Prints the calls on stderr, relays `command`, and gives its exit code. */
-export async function inspectPlainly(
-  [program, ...args]: readonly string[],
+export function inspectPlainly(
+  command: readonly string[],
+  flags: EvidenceFlags,
 ): Promise<number> {
-  const size = HostTerminal.size ?? undefined;
-  // What the child draws goes straight to this terminal, if there is one.
-  const term = Deno.stdout.isTerminal() && Deno.env.get("TERM");
-  const env = term ? { TERM: term } : undefined;
-  const calls: posix.Call[] = [];
-  const start = (): PtyProcess => {
-    using _ = posix.observe((call) => isShown(call) && calls.push(call));
-    const child = spawn(program!, { args, size, env });
-    // `spawn` asks the variant that is safe in threads.
-    posix.ptsname(child.pty.fd);
-    return child;
-  };
-  await using child = start();
-  for (const { call, result } of calls.map(formatCall)) {
-    console.error("%s", printable(`${call} = ${result}`));
-  }
-  return (await relay(child)).code;
+  return relayWithEvidence(command, {
+    flags,
+    size: HostTerminal.size ?? undefined,
+    // What the child draws goes straight to this terminal, if there is one.
+    term: Deno.stdout.isTerminal() && Deno.env.get("TERM") || TERM,
+    onStart({ pty }, calls): void {
+      const shown = calls.filter(isShown);
+      {
+        // `spawn` asks the variant that is safe in threads.
+        using _ = posix.observe((call) => isShown(call) && shown.push(call));
+        posix.ptsname(pty.fd);
+      }
+      for (const { call, result } of shown.map(formatCall)) {
+        console.error("%s", printable(`${call} = ${result}`));
+      }
+    },
+  });
 }

@@ -3,8 +3,9 @@ import type { Key } from "../screen/keys.ts";
 import type { Line } from "../screen/text.ts";
 import type { ModeName } from "./explain/modes.ts";
 import type { Inspector } from "./state/inspector.ts";
-import type { End } from "./state/pair.ts";
-import type { WireEntry } from "./state/wire.ts";
+import type { End, Pair } from "./state/pair.ts";
+import type { RowOptions, WireRow } from "./state/wire_rows.ts";
+import type { WireBrowser } from "./wire_browser.ts";
 
 /** The panels, in the order that Tab visits them. */
 export const PANELS = [
@@ -30,9 +31,9 @@ export const TITLES: Readonly<Record<Panel, string>> = {
 /** The kinds of entry that the wire can be narrowed to. */
 export const WIRE_KINDS = {
   all: undefined,
-  input: ["input", "read"],
-  output: ["output", "write"],
-  events: ["modes", "resize", "flow", "process", "hangup"],
+  input: ["input", "read", "gap"],
+  output: ["output", "write", "gap"],
+  events: ["modes", "resize", "flow", "process", "hangup", "gap"],
 } as const;
 
 /** A question in the footer, answered by a line of text or by one key. */
@@ -40,7 +41,20 @@ export type Prompt =
   | { label: string; text: string; submit(text: string): void }
   | { label: string; capture(key: Key): void };
 
-/** How the pairs are being looked at. Keys change it, and drawing only reads it. */
+/** What is under the mouse. */
+export interface Target {
+  panel?: Panel;
+  pair?: Pair;
+  row?: WireRow;
+  /** Whether it is the row that is open. */
+  detail?: boolean;
+  mode?: ModeName;
+  pid?: number;
+  /** The key that a click there presses. */
+  key?: string;
+}
+
+/** How the pairs are being looked at. Keys change it. */
 export class View {
   /** Whether keys go to the pair rather than to the inspector. */
   typing = true;
@@ -65,10 +79,25 @@ export class View {
   /** Whether a signal goes to the selected process's whole group. */
   wholeGroup = false;
   /** The wire as it was when it was paused. */
-  paused: readonly WireEntry[] | null = null;
-  wireScroll = 0;
+  paused: WireBrowser | null = null;
   wireKinds: keyof typeof WIRE_KINDS = "all";
-  filter = "";
+  /** What is being written to files, each in a word. */
+  writing: string[] = [];
+  /** Whether output is waiting for the real terminal to tell its colours. */
+  askingColours = false;
+
+  /** Which rows the wire shows. */
+  get rowOptions(): RowOptions {
+    const { showPasswords, wireKinds } = this;
+    return { showPasswords, kinds: WIRE_KINDS[wireKinds] };
+  }
+
+  /** Whether a row of the wire is open. */
+  get opened(): boolean {
+    const { focus, paused } = this;
+    return focus === "wire" && paused?.row !== undefined &&
+      paused.detail !== null;
+  }
 }
 
 /** Everything that drawing and key handling work on. */
@@ -82,6 +111,10 @@ export interface Context {
   /** The program to run when none is named. */
   readonly command: readonly string[];
   quit(): void;
+  /** Stops this process, as Ctrl-Z does. */
+  suspend(): void;
+  /** Shows what `work` gives or throws, when it does. */
+  report(work: Promise<Line>): void;
 }
 
 /** The end that typing goes to: the chosen one, unless only the other is open. */

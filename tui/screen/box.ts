@@ -1,20 +1,24 @@
 import type { Canvas } from "./canvas.ts";
 import { inset, type Rect } from "./rect.ts";
 import { STYLE } from "./style.ts";
-import { clip, lineWidth, span } from "./text.ts";
+import { clip, type Line, lineWidth, span } from "./text.ts";
 
 /** Options for {@linkcode drawBox}. */
 export interface BoxOptions {
   title?: string;
   /** Shown at the right of the top border, if there is room. */
   note?: string;
-  /** Whether keys go to it. */
+  /** Whether it is the panel that the command's own keys act on. */
   focused?: boolean;
+  /** Whether what is typed goes into it. */
+  active?: boolean;
+  /** Whether the title's first letter is a key that goes to it. */
+  shortcut?: boolean;
 }
 
 const [UP, DOWN, LEFT, RIGHT] = [1, 2, 4, 8];
 /** The glyph for each set of directions. */
-const JOINS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼";
+const JOINS = " ╵╷│╴╯╮┤╶╰╭├─┴┬┼";
 
 /**
  * Draws a border that joins those it touches, and gives the inside. Draw boxes
@@ -23,14 +27,18 @@ const JOINS = " ╵╷│╴┘┐┤╶└┌├─┴┬┼";
 export function drawBox(
   canvas: Canvas,
   box: Rect,
-  { title, note, focused }: BoxOptions = {},
+  options: BoxOptions = {},
 ): Rect {
+  const { note, focused, active } = options;
   const right = box.x + box.width - 1;
   const bottom = box.y + box.height - 1;
   const join = (x: number, y: number, directions: number): void => {
     const existing = Math.max(0, JOINS.indexOf(canvas.at({ x, y })));
+    // A border that is lit stays so where a neighbour shares it.
+    const shared = existing > 0 && canvas.styles[y * canvas.width + x];
+    const style = focused || active ? STYLE.accent : shared || STYLE.faint;
     const text = JOINS[existing | directions]!;
-    canvas.put({ x, y }, { text, width: 1, style: STYLE.faint });
+    canvas.put({ x, y }, { text, width: 1, style });
   };
   for (let x = box.x; x <= right; x++) {
     const directions = (x > box.x ? LEFT : 0) | (x < right ? RIGHT : 0);
@@ -42,11 +50,21 @@ export function drawBox(
     join(box.x, y, directions);
     join(right, y, directions);
   }
-  const style = focused ? STYLE.badge : STYLE.strong;
-  const heading = title ? clip([span(` ${title} `, style)], box.width - 2) : [];
+  const heading = clip(titleOf(options), box.width - 2);
   const used = canvas.write({ x: box.x + 1, y: box.y }, heading);
-  const remark = note ? [span(` ${note} `)] : [];
-  const x = right - 1 - lineWidth(remark);
-  if (x > used) canvas.write({ x, y: box.y }, remark);
+  const remark = note ? [span(` ${note} `, focused ? "" : STYLE.faint)] : [];
+  const x = right - lineWidth(remark);
+  if (x >= used) canvas.write({ x: x > used ? x - 1 : x, y: box.y }, remark);
   return inset(box, { x: 1, y: 1 });
+}
+
+function titleOf({ title, focused, active, shortcut }: BoxOptions): Line {
+  if (!title) return [];
+  if (focused) return [span(` ${title} `, STYLE.badge)];
+  if (!shortcut) return [span(` ${title} `, active ? STYLE.key : STYLE.strong)];
+  return [
+    span(" "),
+    span(title[0]!, STYLE.shortcut),
+    span(`${title.slice(1)} `, STYLE.strong),
+  ];
 }

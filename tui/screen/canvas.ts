@@ -16,6 +16,7 @@ export class Canvas implements Rect {
   cursor: Point | undefined;
   /** The DEC private modes that the terminal should have on, such as 1000. */
   modes: readonly number[] = [];
+  readonly #targets: { rect: Rect; target: object }[] = [];
 
   constructor(width: number, height: number) {
     this.width = width;
@@ -47,7 +48,8 @@ export class Canvas implements Rect {
   /** Writes `line` from `start`, and gives the column after it. */
   write(start: Point, line: Line): number {
     let { x } = start;
-    for (const { text, style } of line) {
+    for (const { text, style, target } of line) {
+      const from = x;
       for (const glyph of glyphs(text)) {
         this.put({ x, y: start.y }, {
           text: glyph.text,
@@ -56,6 +58,8 @@ export class Canvas implements Rect {
         });
         x += glyph.width;
       }
+      if (!target) continue;
+      this.mark({ x: from, y: start.y, width: x - from, height: 1 }, target);
     }
     return x;
   }
@@ -65,6 +69,19 @@ export class Canvas implements Rect {
     lines.slice(0, Math.max(0, rect.height)).forEach((line, row) =>
       this.write({ x: rect.x, y: rect.y + row }, clip(line, rect.width))
     );
+  }
+
+  /** Says what a click in `rect` is a click on. */
+  mark(rect: Rect, target: object): void {
+    this.#targets.push({ rect, target });
+  }
+
+  /** What is marked at a cell, the topmost last. */
+  targetsAt({ x, y }: Point): object[] {
+    return this.#targets.filter(({ rect }) =>
+      x >= rect.x && x < rect.x + rect.width &&
+      y >= rect.y && y < rect.y + rect.height
+    ).map(({ target }) => target);
   }
 
   /** The frame as plain text, without trailing spaces. */

@@ -24,7 +24,8 @@ export interface Key {
   /**
    * A printable character as it is (`"q"`, `"Q"`, `"?"`), or a name: `"space"`,
    * `"enter"`, `"escape"`, `"tab"`, `"shift-tab"`, `"backspace"`, `"up"`,
-   * `"pageup"`, `"f1"`, `"ctrl-g"`, `"mouse"`, `"unknown"`. Pasted text is one
+   * `"pageup"`, `"f1"`, `"ctrl-g"`, `"mouse"`, `"unknown"`. An `"answer"`
+   * tells a colour or what terminal this is. Pasted text is one
    * or more `"paste"` between `"paste-start"` and `"paste-end"`.
    */
   readonly name: string;
@@ -37,9 +38,16 @@ export interface Key {
 
 const PASTE_START = "\x1b[200~";
 const PASTE_END = "\x1b[201~";
-const ONE_KEY =
-  /\x1b\[[0-?]*[ -/]*[@-~]|\x1bO[@-~]|[\xc2-\xf4][\x80-\xbf]{1,3}|[^]/y;
-const UNFINISHED = anyOf([/\x1b(?:\[[0-?]{0,32}|O)?$/, PARTIAL_CHARACTER]);
+const ANSWER =
+  /\x1b\](?:4;\d+|1[01]);rgba?:[\da-fA-F/]+(?:\x07|\x1b\\)|\x1b\[\?[\d;]*c/;
+const ONE_KEY = anyOf([
+  ANSWER,
+  /\x1b\[[0-?]*[ -/]*[@-~]|\x1bO[@-~]|[\xc2-\xf4][\x80-\xbf]{1,3}|[^]/,
+], "y");
+const UNFINISHED = anyOf([
+  /\x1b(?:\[[0-?]{0,64}|O|\][\d;a-gr:/A-F]{0,32}\x1b?)?$/,
+  PARTIAL_CHARACTER,
+]);
 const MOUSE = /^\x1b\[<(\d+);(\d+);(\d+)([Mm])$/;
 const NAMES: Readonly<Record<string, string>> = {
   " ": "space",
@@ -67,7 +75,7 @@ export class KeyDecoder {
   /** The keys that `chunk` completes. */
   decode(chunk: Uint8Array): Key[] {
     const input = this.#held + toBinary(chunk);
-    this.#held = UNFINISHED.exec(input.slice(-40))?.[0] ?? "";
+    this.#held = UNFINISHED.exec(input.slice(-70))?.[0] ?? "";
     return this.#split(input.slice(0, input.length - this.#held.length));
   }
 
@@ -109,6 +117,7 @@ function identify(sequence: string): Omit<Key, "bytes"> {
   if (code !== 0x1b) {
     return { name: `ctrl-${String.fromCharCode(code + 0x40).toLowerCase()}` };
   }
+  if (ANSWER.test(sequence)) return { name: "answer" };
   const report = MOUSE.exec(sequence);
   if (report === null) return { name: nameSequence(sequence) };
   const [button, x, y] = report.slice(1, 4).map(Number);

@@ -11,12 +11,14 @@ export const STYLE = {
   strong: "1",
   faint: "2",
   key: "1;36",
+  shortcut: "1;4;36",
   accent: "36",
   good: "32",
   bad: "1;31",
   input: "35",
   selected: "7",
   changed: "1;7;35",
+  found: "1;7;32",
   badge: "1;7;36",
 } as const satisfies Record<string, Style>;
 

@@ -6,14 +6,16 @@ import { glyphs, textWidth } from "./width.ts";
 export interface Span {
   readonly text: string;
   readonly style: Style;
+  /** What a click on it is a click on. */
+  readonly target?: object;
 }
 
 /** One row of text. */
 export type Line = readonly Span[];
 
 /** Makes a span. Control characters in `text` are spelt out. */
-export function span(text: string, style: Style = ""): Span {
-  return { text: printable(text), style };
+export function span(text: string, style: Style = "", target?: object): Span {
+  return { text: printable(text), style, ...target && { target } };
 }
 
 /** How many cells `line` fills. */
@@ -34,6 +36,17 @@ export function pad(line: Line, width: number): Line {
   const clipped = clip(line, width);
   const room = Math.max(0, width - lineWidth(clipped));
   return [...clipped, span(" ".repeat(room))];
+}
+
+/** `line`, with `style` wherever a span holds `text`, in any case. */
+export function highlight(line: Line, text: string, style: Style): Line {
+  if (text === "") return line;
+  const pattern = new RegExp(`(${text.replace(/[^\w\s]/g, "\\$&")})`, "i");
+  return line.flatMap((whole) =>
+    whole.text.split(pattern).map((text, index) => (
+      { ...whole, text, style: index % 2 ? style : whole.style }
+    ))
+  );
 }
 
 /** Packs `items` into lines of `width`, with `gap` between neighbours. */
@@ -73,16 +86,17 @@ export function wrap(line: Line, width: number): Line[] {
 /** What fits in the first `width` cells, and the rest. */
 function cut(line: Line, width: number): [Line, Line] {
   let room = width;
-  for (const [index, { text, style }] of line.entries()) {
+  for (const [index, whole] of line.entries()) {
+    const { text } = whole;
     let head = "";
     for (const glyph of glyphs(text)) {
       if ((room -= glyph.width) >= 0) {
         head += glyph.text;
         continue;
       }
-      const tail = { text: text.slice(head.length), style };
+      const tail = { ...whole, text: text.slice(head.length) };
       return [
-        [...line.slice(0, index), { text: head, style }],
+        [...line.slice(0, index), { ...whole, text: head }],
         [tail, ...line.slice(index + 1)],
       ];
     }

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { drawTerminal } from "../../../tui/inspector/panels/terminal.ts";
-import { Emulator } from "../../../tui/inspector/state/emulator.ts";
+import { PanelEmulator } from "../../../tui/inspector/state/emulator.ts";
 import { Canvas } from "../../../tui/screen/canvas.ts";
 import { paint } from "../../../tui/screen/paint.ts";
 import { span } from "../../../tui/screen/text.ts";
@@ -18,7 +18,7 @@ test("paint() takes a terminal from any frame to any other", () => {
     fc.property(
       fc.array(fc.array(stroke), { maxLength: 4 }),
       (frames) => {
-        using emulator = new Emulator({ columns: 8, rows: 3 }, () => {});
+        using emulator = new PanelEmulator({ columns: 8, rows: 3 });
         let previous: Canvas | undefined;
         for (const strokes of frames) {
           const next = new Canvas(8, 3);

@@ -109,6 +109,12 @@ export function modeNames(modes: Termios): ModeName[] {
   return modeGroups(modes).flatMap(([, names]) => names);
 }
 
+/** The flags that are on, but for those that concern only a serial line. */
+export function flagsOn(modes: Termios): ModeName[] {
+  return modeNames(modes)
+    .filter((name) => modes[name] === true && !(name in GROUPS.control));
+}
+
 /** The usual name for a set of modes. */
 export function styleOf({ ICANON, ISIG, ECHO }: Termios): string {
   if (ICANON) return ECHO ? "cooked" : "password";

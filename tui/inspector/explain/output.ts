@@ -1,5 +1,4 @@
 import type { Termios } from "../../../mod.ts";
-import { describeOutput } from "./sequences.ts";
 
 const CONTROLS: Readonly<Record<string, string>> = {
   "\x07": "rings the bell",
@@ -10,29 +9,32 @@ const CONTROLS: Readonly<Record<string, string>> = {
   "\x0f": "use the usual character set",
 };
 
-/** What a token that the master read means, and what the modes did to it. */
-export function explainOutput(token: string, modes: Termios): string {
-  const { OPOST, ONLCR, OLCUC } = modes;
-  if (token.startsWith("\x1b")) return describeOutput(token);
+/**
+ * What text or a control character that the master read means, and what the
+ * modes did to it. It was written under one of `candidates`, so a flag is named
+ * only if those that could have given these bytes agree.
+ */
+export function explainOutput(
+  token: string,
+  candidates: readonly Termios[],
+): string {
+  const addsCr = ({ OPOST, ONLCR }: Termios): boolean => OPOST && ONLCR;
   if (token.startsWith("\b \b")) return "rubs out";
   if (token.endsWith("\r\n")) {
-    return OPOST && ONLCR
-      ? "ONLCR put the CR before NL"
-      : "the writer sent the CR itself";
+    if (candidates.every(addsCr)) return "ONLCR put the CR before NL";
+    return candidates.some(addsCr) ? "" : "the writer sent the CR itself";
   }
   if (token.endsWith("\n")) {
-    if (OPOST && ONLCR) return "down a line";
-    return `${OPOST ? "ONLCR" : "OPOST"} is off: no CR, so the column stays`;
+    const turnsCr = candidates.some(({ OPOST, OCRNL }) => OPOST && OCRNL);
+    const causes = new Set(
+      candidates.filter((modes) => !addsCr(modes))
+        .map(({ OPOST }) => OPOST ? "ONLCR" : "OPOST"),
+    );
+    return causes.size === 1 && !turnsCr
+      ? `${[...causes][0]} is off: no CR, so the column stays`
+      : "down a line, in the same column";
   }
-  return CONTROLS[token] ?? (OPOST && OLCUC ? "OLCUC makes capitals" : "");
-}
-
-/** Which flag made the kernel echo `token`. */
-export function explainEcho(token: string, modes: Termios): string {
-  if (token.startsWith("\b \b")) return "echo: ECHOE rubs out";
-  if (!modes.ECHO) return "echo, under ECHONL";
-  if (modes.ECHOCTL && /\^[?-_]/.test(token)) return "echo, under ECHOCTL";
-  return token.endsWith("\r\n")
-    ? "echo, under ECHO; ONLCR adds the CR"
-    : "echo, under ECHO";
+  if (token.length === 1 && token in CONTROLS) return CONTROLS[token]!;
+  const raised = candidates.every(({ OPOST, OLCUC }) => OPOST && OLCUC);
+  return raised && /[A-Z]/.test(token) ? "OLCUC allows only capitals" : "";
 }

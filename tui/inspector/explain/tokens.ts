@@ -20,7 +20,14 @@ const UNFINISHED = anyOf([
 ]);
 const LONGEST_UNFINISHED = 256;
 
+const NOT_PLAIN = anyOf([
+  /[\xc2-\xdf][\x80-\xbf]/,
+  /[\xe0-\xef][\x80-\xbf]{2}/,
+  /[\xf0-\xf4][\x80-\xbf]{3}/,
+  /[^ -~]|\\/,
+], "g");
 const ESCAPED: Readonly<Record<string, string>> = {
+  "\\": "\\\\",
   "\r": "\\r",
   "\n": "\\n",
   "\t": "\\t",
@@ -61,9 +68,11 @@ export function hex(binary: string): string {
     .join(" ");
 }
 
+/** Bytes that are not UTF-8 are spelt in hex, so that the text loses nothing. */
 function spell(binary: string): string {
-  return binaryToText(binary).replace(
-    /[\0-\x1f\x7f]/g,
-    (control) => ESCAPED[control] ?? caret(control.charCodeAt(0)),
-  );
+  return binary.replace(NOT_PLAIN, (found) => {
+    if (found.length === 1) return ESCAPED[found] ?? caret(found.charCodeAt(0));
+    const text = binaryToText(found);
+    return text.includes("\ufffd") ? Array.from(found, spell).join("") : text;
+  });
 }

@@ -6,7 +6,7 @@ export function resumeTyping(
   { view, inspector }: Context,
   end: End = view.end,
 ): void {
-  Object.assign(view, { typing: true, focus: "terminal", end });
+  Object.assign(view, { typing: true, focus: "terminal", end, paused: null });
   if (view.zoom !== "terminal") view.zoom = null;
   inspector.current.emulator.scroll(Infinity);
 }
@@ -17,7 +17,6 @@ export function show({ inspector, view }: Context, pair: Pair): void {
   pair.sample();
   Object.assign(view, {
     paused: null,
-    wireScroll: 0,
     callScroll: 0,
     end: "master",
   });

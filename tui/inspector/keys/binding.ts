@@ -31,14 +31,17 @@ const DISTANCES: Readonly<Record<string, number>> = {
 /** A binding for the arrow and paging keys. `move` gets a signed distance. */
 export function movement(
   hint: string,
-  { help, move }: { help: string; move(context: Context, by: number): void },
+  { help, move }: {
+    help: string;
+    move(context: Context, by: number, key: string): void;
+  },
 ): Binding {
   return {
     keys: Object.keys(DISTANCES),
     label: "↑↓",
     hint,
     help: `${help}; also PgUp, PgDn, Home and End`,
-    run: (context, key) => move(context, DISTANCES[key]!),
+    run: (context, key) => move(context, DISTANCES[key]!, key),
   };
 }
 

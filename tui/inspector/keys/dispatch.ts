@@ -9,10 +9,11 @@ import { type Context, type Prompt, typedEnd } from "../view.ts";
 import { resumeTyping } from "./actions.ts";
 import { movement } from "./binding.ts";
 import { GLOBAL_KEYS } from "./global.ts";
+import { useMouse } from "./mouse.ts";
 import { PANEL_KEYS } from "./panels.ts";
 
 /** What a terminal sends unasked, which is never one of the inspector's keys. */
-const REPORTS = ["mouse", "unknown", "paste-start", "paste-end"];
+const REPORTS = ["unknown", "paste-start", "paste-end"];
 const LONGEST_ANSWER = 4096;
 
 /** Gives each key to the pair or to the inspector. */
@@ -26,7 +27,7 @@ export function handleKeys(
   for (let at = 0; at < keys.length;) {
     const key = keys[at++]!;
     const doubled = view.afterPrefix && isPrefix(key);
-    if (!view.typing && REPORTS.includes(key.name)) continue;
+    if (!view.typing && isReport(context, key)) continue;
     view.afterPrefix = false;
     view.notice = [];
     try {
@@ -41,13 +42,19 @@ export function handleKeys(
         const run = [key];
         while (at < keys.length && !isPrefix(keys[at]!)) run.push(keys[at++]!);
         type(context, run);
-      } else if (view.help !== null) browseHelp(context, key);
-      else command(context, key);
+      } else if (key.mouse) {
+        for (const name of useMouse(context, key.mouse)) command(context, name);
+      } else command(context, key.name);
       inspector.resize(terminalSize(size, view));
     } catch (error) {
       view.notice = [span((error as Error).message, STYLE.bad)];
     }
   }
+}
+
+function isReport({ view }: Context, { name, mouse }: Key): boolean {
+  if (mouse) return mouse.released || view.prompt !== null;
+  return REPORTS.includes(name);
 }
 
 function type(context: Context, keys: readonly Key[]): void {
@@ -63,7 +70,8 @@ function type(context: Context, keys: readonly Key[]): void {
   if (bytes.length > 0) current.type(bytes, end);
 }
 
-function command(context: Context, { name }: Key): void {
+function command(context: Context, name: string): void {
+  if (context.view.help !== null) return browseHelp(context, name);
   const binding = [...PANEL_KEYS[context.view.focus], ...GLOBAL_KEYS]
     .find(({ keys }) => keys.includes(name));
   if (binding) return binding.run(context, name);
@@ -72,7 +80,7 @@ function command(context: Context, { name }: Key): void {
   );
 }
 
-function browseHelp(context: Context, { name }: Key): void {
+function browseHelp(context: Context, name: string): void {
   const { view } = context;
   const scroll = movement("scroll", {
     help: "scroll",

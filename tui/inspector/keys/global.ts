@@ -3,6 +3,7 @@ import { span } from "../../screen/text.ts";
 import { type Panel, PANELS, typedEnd } from "../view.ts";
 import { askCommand, openPair, resumeTyping, show } from "./actions.ts";
 import { type Binding, cycle } from "./binding.ts";
+import { SAVE_KEY } from "./save.ts";
 
 const PANEL_BY_KEY: Readonly<Record<string, Panel>> = {
   t: "terminal",
@@ -18,7 +19,7 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     keys: ["q"],
     hint: "quit",
     help: "quit, and hang up on every child",
-    run: ({ quit }) => quit(),
+    run: (context) => context.quit(),
   },
   {
     keys: ["?", "f1"],
@@ -30,8 +31,11 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     keys: ["escape"],
     label: "Esc",
     hint: "type",
-    help: "go back to typing at the pair",
+    help: "close the row that is open, or go back to typing at the pair",
     run(context): void {
+      const { view } = context;
+      if (view.opened) return void (view.paused!.detail = null);
+      view.paused = null;
       const { pty, slave } = context.inspector.current;
       if (pty || slave) return resumeTyping(context);
       throw new Error("Cannot type: neither end is open. n opens a pair");
@@ -57,6 +61,7 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     help: "give the panel the whole screen, or take it back",
     run: ({ view }) => view.zoom = view.zoom === null ? view.focus : null,
   },
+  SAVE_KEY,
   {
     keys: ["n"],
     hint: "new pair",
@@ -126,5 +131,11 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     help: "close the master, or the inspector's slave, to watch the hangup",
     run: ({ inspector }, key) =>
       inspector.current.close(key === "M" ? "master" : "slave"),
+  },
+  {
+    keys: ["ctrl-z"],
+    label: "Ctrl-Z",
+    help: "stop the inspector itself, until fg",
+    run: (context) => context.suspend(),
   },
 ];

@@ -1,44 +1,72 @@
-import { clamp } from "../../screen/rect.ts";
-import { wireRows } from "../state/wire_rows.ts";
-import { type View, WIRE_KINDS } from "../view.ts";
+import { span } from "../../screen/text.ts";
+import { type Context, type View, WIRE_KINDS } from "../view.ts";
+import { WireBrowser } from "../wire_browser.ts";
 import { type Binding, cycle, movement } from "./binding.ts";
+
+const DETAIL_PAGE = 5;
+
+/** Holds the wire still, unless it is held already. */
+export function pause({ view, inspector }: Context): WireBrowser {
+  const { entries } = inspector.current.wire;
+  return view.paused ??= new WireBrowser(entries, view.rowOptions);
+}
 
 /** The keys of the Wire panel. */
 export const WIRE_KEYS: readonly Binding[] = [
+  movement("row", {
+    help: "pause, and move the cursor; End follows the wire again",
+    move(context, by, key): void {
+      const wire = pause(context);
+      if (wire.detail !== null && key.startsWith("page")) {
+        wire.detail = Math.max(0, wire.detail + Math.sign(by) * DETAIL_PAGE);
+      } else if (by === Infinity || (by > 0 && atEnd(wire))) {
+        context.view.paused = null;
+      } else wire.select(wire.cursor + by);
+    },
+  }),
+  {
+    keys: ["enter"],
+    label: "Enter",
+    hint: "open",
+    help: "open the row, or close it: all its bytes, what they mean, and the " +
+      "modes and the foreground job at the time. PgUp and PgDn scroll it",
+    run(context): void {
+      const wire = pause(context);
+      wire.detail = wire.detail === null ? 0 : null;
+    },
+  },
+  {
+    keys: ["/"],
+    hint: "search",
+    help: "find text, hex such as 1b 5b, or a reason, even across rows",
+    run(context): void {
+      const submit = (query: string): void => {
+        const wire = pause(context);
+        wire.find(query);
+        if (query !== "" && wire.hits.length === 0) throw noMatch(query);
+      };
+      context.view.prompt = { label: "Search:", text: "", submit };
+    },
+  },
+  {
+    keys: ["left", "right", "<", ">"],
+    label: "←→",
+    hint: "match",
+    help: "go to the previous or the next match; also < and >",
+    run({ view }, key): void {
+      const wire = view.paused;
+      if (!wire?.query) view.notice = [span("Search first, with /")];
+      else if (wire.hits.length === 0) throw noMatch(wire.query);
+      else wire.step(key === "right" || key === ">" ? 1 : -1);
+    },
+  },
   {
     keys: ["space"],
     label: "Space",
     hint: "pause",
     help: "hold the timeline still, or follow it again; the pair carries on",
-    run({ view, inspector }): void {
-      view.paused = view.paused ? null : [...inspector.current.wire.entries];
-      view.wireScroll = 0;
-    },
-  },
-  movement("scroll", {
-    help: "pause and scroll",
-    move({ view, inspector }, by): void {
-      view.paused ??= [...inspector.current.wire.entries];
-      const { filter, showPasswords } = view;
-      const limit = Math.max(0, view.wireScroll - by) + 1;
-      const kinds = WIRE_KINDS[view.wireKinds];
-      const { length } = wireRows(view.paused, {
-        filter,
-        showPasswords,
-        kinds,
-        limit,
-      });
-      view.wireScroll = clamp(view.wireScroll - by, [0, length - 1]);
-    },
-  }),
-  {
-    keys: ["/"],
-    hint: "filter",
-    help: "show only the rows that hold some text or hex; with none, show all",
-    run({ view }): void {
-      const submit = (filter: string): void => narrow(view, { filter });
-      view.prompt = { label: "Filter:", text: "", submit };
-    },
+    run: (context) =>
+      context.view.paused = context.view.paused ? null : pause(context),
   },
   {
     keys: ["f"],
@@ -46,17 +74,25 @@ export const WIRE_KEYS: readonly Binding[] = [
     help: "show only input, only output, only events, or all",
     run({ view }): void {
       const choices = Object.keys(WIRE_KINDS) as View["wireKinds"][];
-      narrow(view, { wireKinds: cycle(choices, view.wireKinds) });
+      view.wireKinds = cycle(choices, view.wireKinds);
+      view.paused?.show(view.rowOptions);
     },
   },
   {
     keys: ["P"],
-    hint: "passwords",
+    hint: "unmask",
     help: "show or mask what was typed while ICANON was on and ECHO was off",
-    run: ({ view }) => narrow(view, { showPasswords: !view.showPasswords }),
+    run({ view }): void {
+      view.showPasswords = !view.showPasswords;
+      view.paused?.show(view.rowOptions);
+    },
   },
 ];
 
-function narrow(view: View, change: Partial<View>): void {
-  Object.assign(view, change, { wireScroll: 0 });
+function atEnd({ cursor, rows, detail }: WireBrowser): boolean {
+  return cursor >= rows.length - 1 && detail === null;
+}
+
+function noMatch(query: string): Error {
+  return new Error(`There is no match for "${query}"`);
 }

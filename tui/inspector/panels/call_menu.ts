@@ -8,10 +8,12 @@ import { hint } from "./hints.ts";
 /** Draws the calls that a key makes, each with its purpose if there is room. */
 export function drawCallMenu(canvas: Canvas, rect: Rect): void {
   const lines = CALLS.map(({ keys, hint: name, help }): Line => [
-    ...hint(keys[0]!, name!.padEnd(13)),
+    ...hint(keys[0]!, name!.padEnd(13), keys[0]),
     span(help, STYLE.faint),
   ]);
-  const brief = CALLS.map(({ keys, hint: name }) => hint(keys[0]!, name!));
+  const brief = CALLS.map(({ keys, hint: name }) =>
+    hint(keys[0]!, name!, keys[0])
+  );
   const fits = lines.length <= rect.height;
   canvas.lines(
     rect,

@@ -28,7 +28,7 @@ export function drawCalls(
     0,
     pair.calls.entries.length - scroll,
   );
-  const now = height > PINNED + (brief ? 1 : 0) ? slaveNow(pair, width) : [];
+  const now = slaveNow(pair, width).slice(0, Math.max(0, height - PINNED));
   const room = height - now.length;
   const lines = brief
     ? summary(entries, room).map((entry) => briefLine(entry, width))

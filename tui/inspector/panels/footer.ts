@@ -6,7 +6,7 @@ import { type Binding, labelOf } from "../keys/binding.ts";
 import { CALLS } from "../keys/calls.ts";
 import { GLOBAL_KEYS } from "../keys/global.ts";
 import { PANEL_KEYS } from "../keys/panels.ts";
-import { layOut } from "../layout.ts";
+import { arrangement, layOut } from "../layout.ts";
 import { type Context, type Prompt, typedEnd } from "../view.ts";
 import { hint } from "./hints.ts";
 
@@ -23,13 +23,14 @@ export function footerLines(context: Context, width: number): Line[] {
   if (view.prompt) lines = promptLines(view.prompt, width - 1);
   else if (view.help !== null) {
     lines = pack([
-      hint("Esc", "close"),
+      hint("Esc", "close", "escape"),
       hint("↑↓ PgUp PgDn", "scroll"),
-      hint("q", "quit"),
+      hint("q", "quit", "q"),
     ]).slice(0, 1);
   } else if (view.typing) lines = [...above, typingLine(context, width - 1)];
   else {
-    const menuShown = layOut(context.size, view).boxes.terminal !== undefined;
+    const menuShown =
+      layOut(context.size, arrangement(view)).boxes.terminal !== undefined;
     const own = PANEL_KEYS[view.focus].filter((key) =>
       !menuShown || !CALLS.includes(key)
     );
@@ -43,9 +44,12 @@ export function footerLines(context: Context, width: number): Line[] {
 }
 
 function hints(bindings: readonly Binding[]): Line[] {
-  return bindings.flatMap((binding) =>
-    binding.hint ? [hint(labelOf(binding), binding.hint)] : []
-  );
+  return bindings.flatMap((binding) => {
+    const { hint: action, keys: [key] } = binding;
+    // A label such as ↑↓ stands for keys that do different things.
+    const clicked = /^(\w+|[?/])$/.test(labelOf(binding));
+    return action ? [hint(labelOf(binding), action, clicked ? key : "")] : [];
+  });
 }
 
 function explanation({ view, inspector: { current } }: Context): Line {

@@ -17,13 +17,15 @@ const ABOUT: Readonly<Record<Panel, string>> = {
   modes: "The kernel's rules for bytes that cross the pair. -ECHO means that " +
     "ECHO is off, and a mode that has just changed is highlighted. Queued in " +
     "is typed and not yet read (whole lines only, under ICANON); out is " +
-    "written and not yet shown.",
+    "written and not yet shown. The kernel does not announce a change of " +
+    "modes, so they are sampled, and one that is soon undone can be missed.",
   processes: "The session that has this pty as its controlling terminal, by " +
     "process group. ▶ marks the foreground group, which gets typed signals.",
-  wire: "Seconds, then → written to the master, ← read from it, ⇒ read from " +
-    "the slave, ⇐ written to it, ≡ modes, □ window size, ~ flow control, " +
-    "* processes, ! hangups. Bytes and events are observed. The reasons " +
-    "beside them are inferred from the modes that were in force.",
+  wire: "Input and answers are written to the master, and output and echo " +
+    "are read from it; read and write are the inspector's own, at the slave. " +
+    "Bytes and events are observed. Reasons are inferred from the modes, and " +
+    "left out where they cannot be known. Old output is dropped before input " +
+    "and events are, and a gap says how much.",
 };
 
 const KEY_WIDTH = 13;
@@ -59,7 +61,8 @@ function helpLines({ prefix: { label } }: Context, width: number): Line[] {
     "A pty is a pair: a terminal holds the master, a program holds " +
     "the slave, and the kernel's line discipline sits between them. Every key " +
     `goes to the pair, except ${label}, which switches to the keys below. ` +
-    `${label} twice sends that byte itself.`;
+    `${label} twice sends that byte itself. With these keys, clicks and ` +
+    "the wheel work too.";
   return [
     ...section("Everywhere", intro, GLOBAL_KEYS),
     ...PANELS.flatMap((panel) =>

@@ -51,7 +51,7 @@ export function drawModes(
     const usual = modes[name] === false ? STYLE.faint : STYLE.plain;
     const resting = readings.changed.has(name) ? STYLE.changed : usual;
     const style = name === selected ? STYLE.badge : resting;
-    return [span(label(name, modes), style)];
+    return [span(label(name, modes), style, { mode: name })];
   };
   const room = { ...rect, height: Math.max(1, rect.height - 1) };
   const lines = selected

@@ -61,7 +61,7 @@ export function drawProcesses(
       waiting.includes(pid)
         ? span(` ${WAITING}`, STYLE.good)
         : span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain),
-    ];
+    ].map((part) => ({ ...part, target: { pid } }));
   });
   const titles = "  " + (groupCell ? "group".padEnd(cell) : "") +
     "pid".padEnd(cell) + "name".padEnd(nameCell) + " state";

@@ -6,6 +6,7 @@ import {
   isShown,
 } from "../explain/calls.ts";
 import type { SlaveFile } from "./slave_file.ts";
+import type { Wire } from "./wire.ts";
 
 /** A call that was made. */
 export interface CallEntry extends CallText {
@@ -25,9 +26,11 @@ const MOST_ENTRIES = 500;
 /** The calls that were made on a pair, oldest first. */
 export class CallLog {
   readonly entries: CallEntry[] = [];
+  readonly #wire: Wire;
   readonly #readSlave: () => SlaveFile | null;
 
-  constructor(readSlave: () => SlaveFile | null) {
+  constructor(wire: Wire, readSlave: () => SlaveFile | null) {
+    this.#wire = wire;
     this.#readSlave = readSlave;
   }
 
@@ -40,14 +43,17 @@ export class CallLog {
     using _ = posix.observe((call) => {
       if (only ? !only.includes(call.name) : !isShown(call)) return;
       const after = call.name === "close" ? null : this.#readSlave();
-      this.entries.push({
+      const entry = {
         ...formatCall(call),
         name: call.name,
         code: call.error?.code,
         effect: explainFailure(call) || effectOf(call.name, [before, after]),
         before,
         after,
-      });
+      };
+      const effect = entry.effect && ` (${entry.effect})`;
+      this.#wire.note("call", `${entry.call} = ${entry.result}${effect}`);
+      this.entries.push(entry);
       if (this.entries.length > MOST_ENTRIES) this.entries.shift();
       before = after;
     });

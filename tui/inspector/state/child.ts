@@ -1,5 +1,9 @@
 import { posix } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
+import type { Wire } from "./wire.ts";
+
+/** What the emulator at a master calls itself. */
+export const TERM = "xterm-256color";
 
 /** How long a child may take over its hangup. */
 const GRACE_MS = 500;
@@ -7,7 +11,8 @@ const GRACE_MS = 500;
 /** A program that was started on a pair. */
 export class Child {
   readonly pid: number;
-  /** The last part of its command. */
+  readonly command: readonly string[];
+  /** The last part of its program's path. */
   readonly name: string;
   /** Settles when it has ended, once `status` is set. */
   readonly ended: Promise<Deno.CommandStatus>;
@@ -15,11 +20,12 @@ export class Child {
   status: Deno.CommandStatus | null = null;
 
   constructor(
-    command: string,
+    command: readonly string[],
     { pid, status }: { pid: number; status: Promise<Deno.CommandStatus> },
   ) {
     this.pid = pid;
-    this.name = command.split("/").at(-1)!;
+    this.command = command;
+    this.name = command[0]!.split("/").at(-1)!;
     this.ended = status.then((status) => this.status = status);
   }
 
@@ -28,6 +34,15 @@ export class Child {
     if (this.status === null) return "";
     const { code, signal } = this.status;
     return signal ? `was killed by ${signal}` : `exited with ${code}`;
+  }
+
+  /** Notes its start on `wire`, and its end when that comes. */
+  tell(wire: Wire): void {
+    const { name, pid } = this;
+    wire.note("process", `${name} started as ${pid}`);
+    this.ended.then(() =>
+      wire.note("process", `${name} (${pid}) ${this.fate}`)
+    );
   }
 
   /** Hangs up on it and waits. If it outlasts the grace, its group is killed. */

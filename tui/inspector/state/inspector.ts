@@ -1,4 +1,5 @@
 import type { WindowSize } from "../../../mod.ts";
+import { type Theme, validTheme } from "../../../layers/emulator/theme.ts";
 import { Pair } from "./pair.ts";
 
 /** Options for an {@linkcode Inspector}. */
@@ -7,6 +8,8 @@ export interface InspectorOptions {
   size?: WindowSize;
   /** Called whenever anything may look different. */
   onChange?(): void;
+  /** Called with each new pair. What it gives is disposed of once that has closed. */
+  onPair?(pair: Pair): Disposable | undefined;
 }
 
 /** The kernel is asked this soon after a change, and then less and less often. */
@@ -18,20 +21,35 @@ export class Inspector implements AsyncDisposable {
   /** The pair on show. There is always one, though it may have nothing open. */
   current: Pair;
   readonly #onChange: () => void;
+  readonly #onPair: InspectorOptions["onPair"];
+  readonly #followers = new WeakMap<Pair, Disposable | undefined>();
   readonly #waiting = new Set<() => void>();
   readonly #closing = new Set<Promise<void>>();
   #size: WindowSize;
+  #theme = validTheme();
   #turn = 0;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #pace: number | "disposed" = IDLE_MS;
 
   constructor(
-    { size = { columns: 80, rows: 24 }, onChange }: InspectorOptions = {},
+    { size = { columns: 80, rows: 24 }, onChange, onPair }: InspectorOptions =
+      {},
   ) {
     this.#size = size;
     this.#onChange = onChange ?? (() => {});
+    this.#onPair = onPair;
     this.current = this.add();
     this.#schedule(IDLE_MS);
+  }
+
+  /** The colours that programs are told, if they ask. */
+  get theme(): Theme {
+    return this.#theme;
+  }
+
+  set theme(theme: Theme) {
+    this.#theme = theme;
+    for (const { emulator } of this.pairs) emulator.theme = theme;
   }
 
   /** Adds a pair with nothing open, and makes it the current one. */
@@ -40,6 +58,8 @@ export class Inspector implements AsyncDisposable {
       size: this.#size,
       onChange: () => this.#changed(),
     });
+    pair.emulator.theme = this.#theme;
+    this.#followers.set(pair, this.#onPair?.(pair));
     this.pairs.push(pair);
     return this.current = pair;
   }
@@ -57,7 +77,7 @@ export class Inspector implements AsyncDisposable {
     if (this.current === pair) {
       this.current = this.pairs[Math.max(0, index - 1)] ?? this.add();
     }
-    const closing = pair[Symbol.asyncDispose]()
+    const closing = this.#close(pair)
       .finally(() => this.#closing.delete(closing));
     this.#closing.add(closing);
     return closing;
@@ -95,8 +115,13 @@ export class Inspector implements AsyncDisposable {
     this.#check();
     await Promise.all([
       ...this.#closing,
-      ...this.pairs.splice(0).map((pair) => pair[Symbol.asyncDispose]()),
+      ...this.pairs.splice(0).map((pair) => this.#close(pair)),
     ]);
+  }
+
+  async #close(pair: Pair): Promise<void> {
+    using _ = this.#followers.get(pair);
+    await pair[Symbol.asyncDispose]();
   }
 
   #changed(): void {

@@ -11,11 +11,11 @@ import {
 import { attempt } from "../../../internal/attempt.ts";
 import { toBytes } from "../../screen/bytes.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
-import { Child } from "./child.ts";
-import type { Emulator } from "./emulator.ts";
+import { Child, TERM } from "./child.ts";
+import type { PanelEmulator } from "./emulator.ts";
 import type { Readings } from "./readings.ts";
 import { readSlaveFile } from "./slave_file.ts";
-import { type End, Traffic } from "./traffic.ts";
+import { type End, Traffic, type Transcript } from "./traffic.ts";
 import type { Wire } from "./wire.ts";
 
 export type { End };
@@ -51,11 +51,8 @@ const OPENING: readonly Step[] = [
 export class Pair implements AsyncDisposable {
   readonly wire: Wire;
   readonly readings: Readings;
-  readonly emulator: Emulator;
-  readonly calls: CallLog = new CallLog(() => {
-    const { pty } = this;
-    return pty && attempt(() => readSlaveFile(pty.fd));
-  });
+  readonly emulator: PanelEmulator;
+  readonly calls: CallLog;
   /** The slave's path, once there has been a master. */
   name: string | null = null;
   /** The latest program that was started on it. */
@@ -68,14 +65,18 @@ export class Pair implements AsyncDisposable {
   constructor({ size, onChange }: PairOptions) {
     this.#onChange = onChange;
     this.#traffic = new Traffic(size, onChange);
-    this.wire = this.#traffic.wire;
-    this.readings = this.#traffic.readings;
+    this.wire = this.#traffic.tap.wire;
+    this.readings = this.#traffic.tap.readings;
     this.emulator = this.#traffic.emulator;
+    this.calls = new CallLog(this.wire, () => {
+      const { pty } = this;
+      return pty && attempt(() => readSlaveFile(pty.fd));
+    });
   }
 
   /** The master, while it is open. */
   get pty(): Pty | null {
-    return this.#traffic.pty;
+    return this.#traffic.tap.pty;
   }
 
   /** The inspector's own descriptor of the slave, while it has one. */
@@ -119,41 +120,46 @@ export class Pair implements AsyncDisposable {
 
   /** Makes the four calls, opens the slave, and sets it up as `Pty.open` does. */
   open(): void {
+    const { tap } = this.#traffic;
     for (const step of OPENING) this.#call(step, this.pty?.fd ?? -1);
+    // How the pair was set up is in the calls, and is no news on the wire.
+    tap.muted = true;
     this.#followSize();
     this.setModes({ IUTF8: true });
+    tap.muted = false;
     this.readings.changed.clear();
-    // How the pair was set up is in the calls, and is no news on the wire.
-    this.wire.entries.length = 0;
   }
 
   /** Runs `command` on it, and closes the inspector's slave as a terminal would. */
   spawn(
-    [program, ...args]: readonly string[],
+    command: readonly string[],
     options: ChildOptions = {},
   ): Child {
+    const [program, ...args] = command;
     const pty = this.#master("run a program");
     this.#followSize();
     const process = this.calls.record(
       () => pty.spawn(program!, { ...options, args }),
       this.readings.file?.locked ? ["open"] : ["posix_spawn"],
     );
+    const child = this.#adoptChild(new Child(command, process));
     if (this.slave) this.close("slave");
-    return this.#adoptChild(new Child(program!, process));
+    return child;
   }
 
   /** Opens the pair and runs `command` on it, in one call. */
-  forkpty([program, ...args]: readonly string[]): Child {
+  forkpty(command: readonly string[]): Child {
+    const [program, ...args] = command;
     this.#assertUnused();
     const { size } = this.emulator;
-    const env = { TERM: "xterm-256color" };
+    const env = { TERM };
     const { pid, master } = this.calls.record(
       () => posix.forkpty(program!, { args, size, env }),
       ["forkpty", "posix_spawn"],
     );
     this.#sized = true;
     this.#adoptMaster(master);
-    return this.#adoptChild(new Child(program!, { pid, status: reap(pid) }));
+    return this.#adoptChild(new Child(command, { pid, status: reap(pid) }));
   }
 
   /** Writes at one end: as the keyboard at the master, as a program at the slave. */
@@ -169,6 +175,11 @@ export class Pair implements AsyncDisposable {
     this.#traffic.writeSlave(bytes);
   }
 
+  /** Gives `transcript` a copy of what crosses the master from now on. */
+  transcribe(transcript: Transcript): void {
+    this.#traffic.transcript = transcript;
+  }
+
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
   setReading(end: End, on: boolean): void {
     this.#traffic.setReading(end, on);
@@ -179,9 +190,9 @@ export class Pair implements AsyncDisposable {
   /** Sets the modes that `modes` names. */
   setModes(modes: Partial<Termios>): void {
     const pty = this.#master("set the modes");
-    this.readings.refresh(pty);
+    this.#traffic.tap.refresh();
     this.calls.record(() => pty.setTermios(modes));
-    this.readings.refresh(pty, "you");
+    this.#traffic.tap.refresh("you");
     this.sample();
     this.#onChange();
   }
@@ -191,6 +202,7 @@ export class Pair implements AsyncDisposable {
     const { columns, rows } = this.emulator.size;
     if (size.columns === columns && size.rows === rows) return;
     this.emulator.resize(size);
+    this.#traffic.transcript?.resize(size);
     if (this.#sized && this.pty) this.#followSize();
     this.#onChange();
   }
@@ -290,7 +302,7 @@ export class Pair implements AsyncDisposable {
     posix.fcntl(fd, posix.F_SETFD, posix.FD_CLOEXEC);
     const pty = Pty.from(fd);
     this.name = pty.name;
-    this.#traffic.attach(pty);
+    this.#traffic.tap.attach(pty, this.#onChange);
     this.sample();
   }
 
@@ -304,9 +316,8 @@ export class Pair implements AsyncDisposable {
   #adoptChild(child: Child): Child {
     this.child = child;
     this.#traffic.slaveOpened();
-    this.wire.note("process", `${child.name} started as ${child.pid}`);
+    child.tell(this.wire);
     child.ended.then(() => {
-      this.wire.note("process", `${child.name} (${child.pid}) ${child.fate}`);
       this.sample();
       this.#onChange();
     });

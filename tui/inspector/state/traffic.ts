@@ -1,30 +1,20 @@
-import {
-  posix,
-  type Pty,
-  type PtyEvent,
-  type PtySlave,
-  type WindowSize,
-} from "../../../mod.ts";
+import { posix, type PtySlave, type WindowSize } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
 import { toBytes } from "../../screen/bytes.ts";
 import { Drain } from "./drain.ts";
-import { Emulator } from "./emulator.ts";
-import { Readings } from "./readings.ts";
+import { PanelEmulator } from "./emulator.ts";
 import { readSlaveFile } from "./slave_file.ts";
-import { Wire } from "./wire.ts";
+import { Tap } from "./tap.ts";
 
 /** An end of a pair. */
 export type End = "master" | "slave";
 
-const EVENTS: Readonly<Record<PtyEvent, string>> = {
-  inputFlushed: "the input queue was flushed",
-  outputFlushed: "the output queue was flushed",
-  outputStopped: "output stopped: writers to the slave now block",
-  outputStarted: "output restarted",
-  flowControlOff: "^S and ^Q no longer stop and start output",
-  flowControlOn: "^S and ^Q stop and start output again",
-  modesChanged: "the modes were set under EXTPROC",
-};
+/** Takes a copy of what crosses the master, as a recorder does. */
+export interface Transcript {
+  input(bytes: Uint8Array): void;
+  output(bytes: Uint8Array): void;
+  resize(size: WindowSize): void;
+}
 
 /** A program that asks and never reads gets no more answers than this. */
 const MOST_UNWRITTEN = 0x10000;
@@ -33,19 +23,16 @@ const REOPENED_MS = 100;
 
 /** The ends of a pair that the inspector holds, and the bytes that cross them. */
 export class Traffic {
-  readonly wire: Wire = new Wire();
-  readonly readings: Readings = new Readings((kind, text) =>
-    this.wire.note(kind, text)
-  );
-  readonly emulator: Emulator;
+  readonly tap: Tap = new Tap();
+  readonly emulator: PanelEmulator;
   readonly reading: Record<End, boolean> = { master: true, slave: false };
-  pty: Pty | null = null;
   slave: PtySlave | null = null;
   hungUp = false;
+  transcript: Transcript | undefined;
   readonly #onChange: () => void;
   readonly #drains: Record<End, Drain> = {
     master: new Drain({
-      stream: () => this.pty!.readable,
+      stream: () => this.tap.pty!.readable,
       onChunk: (chunk) => this.#show(chunk),
       onEnd: () => this.#masterEnded(),
     }),
@@ -62,37 +49,22 @@ export class Traffic {
 
   constructor(size: WindowSize, onChange: () => void) {
     this.#onChange = onChange;
-    this.emulator = new Emulator(size, (reply) => {
-      if (this.#unwritten < MOST_UNWRITTEN) {
-        this.writeMaster(toBytes(reply), { reply: true });
-      }
-    });
-  }
-
-  /** Starts to follow a master. */
-  attach(pty: Pty): void {
-    this.pty = pty;
-    pty.onEvent((event) => {
-      if (event === "outputStopped" || event === "outputStarted") {
-        this.readings.stopped = event === "outputStopped";
-      }
-      this.#glance();
-      this.wire.note("flow", EVENTS[event]);
-      this.#onChange();
+    this.emulator = new PanelEmulator(size, (answer, query) => {
+      if (this.#unwritten >= MOST_UNWRITTEN) return;
+      this.writeMaster(toBytes(answer), query);
     });
   }
 
   /** Stops following an end, which the caller closes. */
   detach(end: End): void {
     this.#drains[end].stop();
-    if (end === "slave") return void (this.slave = null);
-    this.pty = null;
-    this.readings.clear();
+    if (end === "slave") this.slave = null;
+    else this.tap.detach();
   }
 
   /** Notes that someone holds the slave. */
   slaveOpened(): void {
-    if (this.hungUp) this.wire.note("hangup", "the slave is open again");
+    if (this.hungUp) this.tap.wire.note("hangup", "the slave is open again");
     this.hungUp = false;
     this.#slaveUsed = true;
   }
@@ -102,13 +74,15 @@ export class Traffic {
     if (!on) this.#drains[end].stop();
   }
 
-  writeMaster(bytes: Uint8Array, { reply = false } = {}): void {
-    if (this.pty === null || bytes.length === 0) return;
-    const { modes, foreground } = this.#glance();
-    if (modes) this.wire.input(bytes, { modes, foreground, reply });
+  /** Types `bytes`, which are the emulator's answer if there is a `query`. */
+  writeMaster(bytes: Uint8Array, query?: string): void {
+    const { pty } = this.tap;
+    if (pty === null || bytes.length === 0) return;
+    this.tap.input(bytes, query);
     this.#unwritten += bytes.length;
-    this.pty.write(bytes).catch((error) => this.#refused("master", error))
+    pty.write(bytes).catch((error) => this.#refused("master", error))
       .finally(() => this.#unwritten -= bytes.length);
+    this.transcript?.input(bytes);
     this.#onChange();
   }
 
@@ -119,7 +93,8 @@ export class Traffic {
 
   /** Asks the kernel about everything, and reads again at an end that had ended. */
   sample(): void {
-    const { pty, readings, reading } = this;
+    const { tap, reading } = this;
+    const { pty, readings } = tap;
     const { master, slave } = this.#drains;
     const look = (): string =>
       JSON.stringify([readings, readings.changed.size, this.hungUp]);
@@ -128,7 +103,7 @@ export class Traffic {
       const waited = performance.now() - this.#retriedAt > REOPENED_MS;
       if (this.hungUp && master.active && waited) this.slaveOpened();
       // Measuring opens the slave, whose first close would hang the master up.
-      readings.survey(pty, { queues: this.#slaveUsed });
+      tap.survey({ queues: this.#slaveUsed });
       readings.file = attempt(() => readSlaveFile(pty.fd));
       if (reading.master && !master.active) {
         this.#retriedAt = performance.now();
@@ -139,34 +114,29 @@ export class Traffic {
     if (look() !== before) this.#onChange();
   }
 
-  #glance(): Readings {
-    if (this.pty) this.readings.refresh(this.pty);
-    return this.readings;
-  }
-
   #refused(end: End, { message }: Error): void {
-    this.wire.note("hangup", `at the ${end}: ${message}`);
+    this.tap.wire.note("hangup", `at the ${end}: ${message}`);
     this.#onChange();
   }
 
   #show(chunk: Uint8Array): void {
-    if (this.pty === null) return;
-    const { modes } = this.#glance();
-    if (modes) this.wire.output(chunk, modes);
+    if (this.tap.pty === null) return;
+    this.tap.output(chunk, { emulated: true });
+    this.transcript?.output(chunk);
     this.emulator.write(chunk);
     this.#onChange();
   }
 
   #noteSlave(kind: "read" | "write", bytes: Uint8Array): void {
-    const { modes } = this.#glance();
-    if (modes) this.wire.slave(kind, bytes, modes);
+    const context = this.tap.refresh();
+    if (context) this.tap.wire.slave(kind, bytes, context);
     this.#onChange();
   }
 
   #masterEnded(): boolean {
     if (this.hungUp) return false;
     this.hungUp = this.#slaveUsed = true;
-    this.wire.note(
+    this.tap.wire.note(
       "hangup",
       "no one holds the slave: the master's output ends (EIO on Linux)",
     );
@@ -175,9 +145,9 @@ export class Traffic {
   }
 
   #slaveEnded(): boolean {
-    const hungUp = !this.pty || !posix.isatty(this.slave!.fd);
+    const hungUp = !this.tap.pty || !posix.isatty(this.slave!.fd);
     // Without ICANON and with VMIN at 0, a read of 0 only means "nothing yet".
-    if (!hungUp && !this.#glance().modes?.ICANON) return false;
+    if (!hungUp && !this.tap.refresh()?.modes.ICANON) return false;
     this.#noteSlave("read", new Uint8Array());
     return this.reading.slave = !hungUp;
   }

@@ -1,132 +1,135 @@
 import type { Termios } from "../../../mod.ts";
 import { toBinary } from "../../screen/bytes.ts";
-import { type InputContext, treat } from "../explain/input.ts";
+import type { InputContext } from "../explain/input.ts";
 import { unfinished } from "../explain/tokens.ts";
-import { type Range, Secrets } from "./secrets.ts";
+import { Discipline } from "./discipline.ts";
+import {
+  addReason,
+  type Reason,
+  type Transfer,
+  type WireEntry,
+  type WireEvent,
+} from "./entries.ts";
+import { History } from "./history.ts";
+import { Secrets } from "./secrets.ts";
 
-/**
- * Bytes at one of the four places: `input` was written to the master, `output`
- * read from it, `read` read from the slave and `write` written to it.
- */
-export interface Transfer extends InputContext {
-  readonly kind: "input" | "output" | "read" | "write";
-  /** Seconds since the pair was made. */
-  readonly time: number;
-  /** The bytes, one to a character. */
-  data: string;
-  /** The parts that are a password. */
-  hidden: Range[];
-  /** How many bytes just before these were not kept. */
-  skipped: number;
-  /** How many of the first bytes match the echo that the modes call for. */
-  echoed?: number;
-  /** Whether it repeats the last input, which the kernel did not echo. */
-  repeats?: boolean;
-  /** Whether the emulator sent it, in answer to a query. */
-  readonly reply?: boolean;
-}
+export type { Transfer, WireEntry, WireEvent };
 
-/** Something that happened between the bytes. */
-export interface WireEvent {
-  readonly kind: "modes" | "resize" | "flow" | "process" | "hangup";
-  readonly time: number;
-  readonly text: string;
-}
+/** How long a write may take to show in the output queue, and echo too. */
+const [WRITE_SECONDS, ECHO_SECONDS] = [0.025, 1];
+/** A read of this much may have left more behind, ahead of any echo. */
+const BULK = 1024;
+/** Longer input is split, so that the middle of it can be left out. */
+const LONGEST_INPUT = 0x1000;
+const MOST_EARLIER = 16;
 
-/** One item of the timeline. */
-export type WireEntry = Transfer | WireEvent;
-
-const MOST_ENTRIES = 2000;
-const MOST_BYTES = 0x40000;
-/** Of output that comes without a pause, this much and the last chunk are kept. */
-const BURST_BYTES = 0x4000;
-const PAUSE_SECONDS = 0.25;
-/** How many entries back a password may have started. */
-const LOOK_BACK = 64;
-
-/** The timeline of a pair, oldest first. It forgets the oldest. */
+/** The timeline of a terminal: its bytes, with what explains them, and its events. */
 export class Wire {
-  readonly entries: WireEntry[] = [];
+  readonly #history = new History();
+  readonly #secrets = new Secrets(this.#history);
+  readonly #discipline = new Discipline();
   readonly #start = performance.now();
-  readonly #secrets = new Secrets();
-  #bytes = 0;
-  #burst = 0;
-  #quoted = false;
-  #dueEcho = "";
+  /** The modes that output which is still unread may have been written under. */
+  #earlier: { modes: Termios; replacedAt: number }[] = [];
+  #lastOutput: Transfer | undefined;
+  #backlog = false;
   #unechoed = "";
-  /** Whether the input queue may hold a password. */
-  #secretQueued = false;
+
+  /** Oldest first. */
+  get entries(): readonly WireEntry[] {
+    return this.#history.entries;
+  }
+
+  /** Calls `listener` with each entry, in order, once nothing will change it. */
+  onSettled(listener: (entry: WireEntry) => void): Disposable {
+    return this.#history.onSettled(listener);
+  }
+
+  /** Settles the entries that are old enough, or `all`. */
+  settle({ all = false } = {}): void {
+    this.#history.settle(all ? Infinity : this.#now());
+  }
 
   /** Notes an event. */
   note(kind: WireEvent["kind"], text: string): void {
-    this.#push({ kind, time: this.#now(), text });
+    this.#history.add({ kind, time: this.#now(), text });
   }
 
-  /** Notes bytes that are written to the master. */
-  input(bytes: Uint8Array, context: InputContext & { reply?: boolean }): void {
-    const { modes, reply } = context;
-    const entry = this.#transfer("input", bytes, {
-      ...context,
-      quoted: this.#quoted,
-    });
-    const secret = modes.ICANON && !modes.ECHO && !reply;
-    if (!secret && !reply) this.#secrets.finish();
-    for (const [at, byte] of bytes.entries()) {
-      const { role, echo } = treat(byte, { ...context, quoted: this.#quoted });
-      this.#quoted = role === "quote";
-      if (role === "signal" && !modes.NOFLSH) this.#dueEcho = "";
-      if (this.#dueEcho.length < BURST_BYTES) this.#dueEcho += echo;
-      if (!secret) continue;
-      this.#secrets.type(entry.data[at]!, role);
-      if (["signal", "flow", "end"].includes(role)) continue;
-      this.#secretQueued = true;
-      const joined = entry.hidden.at(-1)?.[1] === at && entry.hidden.pop();
-      entry.hidden.push([joined ? joined[0] : at, at + 1]);
-    }
-    this.#unechoed = modes.ECHO || modes.ICANON ? "" : entry.data;
-    this.#add(entry);
+  /** Notes that `modes` are no longer in force. */
+  replaced(modes: Termios): void {
+    const earlier = [...this.#earlier, { modes, replacedAt: this.#now() }];
+    this.#earlier = earlier.slice(-MOST_EARLIER);
   }
 
-  /** Notes bytes that were read from the master. */
-  output(bytes: Uint8Array, modes: Termios): void {
-    const entry = this.#transfer("output", bytes, { modes, foreground: null });
-    const { data } = entry;
-    const due = this.#dueEcho;
-    let echoed = 0;
-    while (echoed < due.length && data[echoed] === due[echoed]) echoed++;
-    this.#dueEcho = echoed === data.length ? due.slice(echoed) : "";
-    // One key can rub out many characters.
-    if (due.startsWith("\b \b")) {
-      echoed = Math.max(echoed, /^([\b] [\b])*/.exec(data)![0].length);
+  /** Notes how much input is unread, and whether any output is, or is held back. */
+  measured({ input, drained }: { input: number; drained: boolean }): void {
+    this.#discipline.measured(input);
+    if (!drained) return;
+    this.#drained();
+    this.#discipline.expire(this.#now() - ECHO_SECONDS);
+  }
+
+  /** Notes bytes that are written to the master, in answer to `query` if given. */
+  input(bytes: Uint8Array, context: InputContext, query?: string): void {
+    const reply = query !== undefined;
+    const { ECHO, ICANON } = context.modes;
+    if (reply) {
+      this.#lastOutput?.answers?.push({ query, answer: toBinary(bytes) });
     }
-    entry.echoed = echoed;
-    entry.repeats = data === this.#unechoed;
+    for (let at = 0; at < bytes.length; at += LONGEST_INPUT) {
+      const part = bytes.subarray(at, at + LONGEST_INPUT);
+      const treatments = this.#discipline.type(part, context, this.#now());
+      const reasons: Reason[] = [];
+      for (const { why } of treatments) addReason(reasons, 1, why);
+      const details = { ...context, reasons, reply };
+      const entry = this.#transfer("input", toBinary(part), details);
+      if (!reply) this.#secrets.typed(entry, treatments);
+      this.#unechoed = ECHO || ICANON ? "" : entry.data;
+      this.#add(entry);
+    }
+  }
+
+  /** Notes bytes that were read from the master, for our emulator if `emulated`. */
+  output(
+    bytes: Uint8Array,
+    context: InputContext,
+    { emulated = false } = {},
+  ): void {
+    let data = toBinary(bytes);
+    // Behind other output, echo cannot be told from the same bytes in that.
+    if (this.#backlog) this.#discipline.expire(Infinity);
+    for (let echo; data !== "" && (echo = this.#discipline.takeEcho(data));) {
+      const { reasons } = echo;
+      const { end } = reasons.at(-1)!;
+      const details = { ...echo.context, reasons, echo: true };
+      this.#lastOutput = undefined;
+      this.#add(
+        this.#transfer("output", data.slice(0, end), details),
+        this.#sampledSinceInput(),
+      );
+      data = data.slice(end);
+    }
+    if (data !== "") {
+      const entry = this.#transfer("output", this.#takeUnfinished() + data, {
+        ...context,
+        earlier: this.#earlier.map(({ modes }) => modes),
+        repeats: data === this.#unechoed,
+        answers: emulated ? [] : undefined,
+      });
+      this.#add(this.#lastOutput = entry);
+    }
     this.#unechoed = "";
-    this.#rejoin(entry);
-
-    const last = this.entries.at(-1);
-    const continues = last?.kind === "output" &&
-      entry.time - last.time < PAUSE_SECONDS;
-    if (!continues) this.#burst = 0;
-    this.#hideSecrets(entry);
-    if (continues && this.#burst > BURST_BYTES) {
-      entry.skipped += last.skipped + last.data.length;
-      this.#bytes -= last.data.length;
-      this.entries.pop();
-    }
-    this.#burst += data.length;
-    this.#push(entry);
+    this.#backlog = data.length >= BULK;
+    if (!this.#backlog) this.#drained();
   }
 
   /** Notes bytes that the inspector read from the slave or wrote to it. */
-  slave(kind: "read" | "write", bytes: Uint8Array, modes: Termios): void {
-    const entry = this.#transfer(kind, bytes, { modes, foreground: null });
-    if (kind === "read" && this.#secretQueued) {
-      const { length } = entry.data.replace(/\n$/, "");
-      if (length > 0) entry.hidden.push([0, length]);
-      this.#secretQueued = modes.ICANON && !modes.ECHO;
-    }
-    this.#add(entry);
+  slave(
+    kind: "read" | "write",
+    bytes: Uint8Array,
+    context: InputContext,
+  ): void {
+    this.#add(this.#transfer(kind, toBinary(bytes), context));
   }
 
   #now(): number {
@@ -135,12 +138,11 @@ export class Wire {
 
   #transfer(
     kind: Transfer["kind"],
-    bytes: Uint8Array,
-    context: InputContext,
+    data: string,
+    details: Omit<Transfer, "kind" | "time" | "data" | "hidden" | "skipped">,
   ): Transfer {
-    const data = toBinary(bytes);
     return {
-      ...context,
+      ...details,
       kind,
       time: this.#now(),
       data,
@@ -149,68 +151,39 @@ export class Wire {
     };
   }
 
-  #add(entry: Transfer): void {
-    this.#hideSecrets(entry);
-    this.#push(entry);
+  #add(entry: Transfer, ahead?: number): void {
+    this.#secrets.mask(entry);
+    this.#history.add(entry, ahead);
   }
 
-  /** Moves a sequence or a character that a read cut in two into `entry`. */
-  #rejoin(entry: Transfer): void {
-    const index = this.entries.findLastIndex((other) => "data" in other);
-    const last = this.entries[index];
-    if (last?.kind !== "output" || last.hidden.length > 0) return;
-    const start = unfinished(last.data);
-    const data = last.data.slice(0, last.data.length - start.length);
-    if (start === "" || entry.echoed || last.echoed! > data.length) return;
-    entry.data = start + entry.data;
-    this.#bytes -= start.length;
-    // A copy, since a paused view shares the entry.
-    this.entries.splice(index, 1, ...data === "" ? [] : [{ ...last, data }]);
-    if (data === "") entry.skipped = last.skipped;
+  #drained(): void {
+    const since = this.#now() - WRITE_SECONDS;
+    this.#backlog = false;
+    this.#earlier = this.#earlier.filter((old) => old.replacedAt > since);
   }
 
-  /** Marks known passwords in `entry`, even one that started in earlier ones. */
-  #hideSecrets(entry: Transfer): void {
-    if (!this.#secrets.any) return;
-    const run = [entry];
-    let joined = entry.data;
-    for (const other of this.entries.slice(-LOOK_BACK).reverse()) {
-      if (joined.length - entry.data.length > 4096) break;
-      if (other.kind !== entry.kind) continue;
-      run.unshift(other);
-      joined = other.data + joined;
-    }
-    const fresh = joined.length - entry.data.length;
-    for (const [from, to] of this.#secrets.find(joined)) {
-      if (to <= fresh) continue;
-      let start = 0;
-      for (const part of run) {
-        const end = start + part.data.length;
-        if (from < end && to > start) {
-          // A new array, so that rows made from the old one are made again.
-          part.hidden = [...part.hidden, [
-            Math.max(from, start) - start,
-            Math.min(to, end) - start,
-          ]];
-        }
-        start = end;
-      }
-    }
-  }
-
-  #push(entry: WireEntry): void {
+  /**
+   * How many of the last entries belong after echo. The kernel echoes before a
+   * program can react, but the reaction may be seen before the echo is read.
+   */
+  #sampledSinceInput(): number {
     const { entries } = this;
-    entries.push(entry);
-    this.#bytes += sizeOf(entry);
-    while (
-      entries.length > MOST_ENTRIES ||
-      (this.#bytes > MOST_BYTES && entries.length > 1)
-    ) {
-      this.#bytes -= sizeOf(entries.shift()!);
-    }
+    let index =
+      entries.findLastIndex(({ kind }) =>
+        !["modes", "process", "resize", "flow"].includes(kind)
+      ) + 1;
+    while (entries[index]?.kind === "flow") index++;
+    return entries.length - index;
   }
-}
 
-function sizeOf(entry: WireEntry): number {
-  return "data" in entry ? entry.data.length : 0;
+  /** Takes from the last output the start of a sequence or character that a read cut. */
+  #takeUnfinished(): string {
+    const last = this.#lastOutput;
+    if (!last || last.hidden.length > 0) return "";
+    const start = unfinished(last.data);
+    if (start === "" || !this.#history.isOpen(last)) return "";
+    last.data = last.data.slice(0, -start.length);
+    if (last.data === "") this.#history.remove(last);
+    return start;
+  }
 }
