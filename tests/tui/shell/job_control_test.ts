@@ -1,0 +1,215 @@
+import assert from "node:assert/strict";
+import { posix } from "../../../mod.ts";
+import { isLinux, sleep } from "../../support.ts";
+import { type Shell, shellTest } from "./shell.ts";
+
+const STOPPED = /Stopped|suspended/;
+const onAlternateScreen = (shell: Shell) =>
+  shell.emulator.buffer.type === "alternate";
+
+shellTest(
+  ["bash", "zsh"],
+  "run works in the background, and takes the terminal on fg",
+  async (shell) => {
+    await shell.enter(
+      `run -- sh -c ': >started; read x; echo "<$x>"; stty size' &`,
+    );
+    await shell.exists("started");
+    shell.resize({ columns: 100, rows: 30 });
+    await shell.succeeds("jobs >jobs; grep -i running jobs");
+    await shell.assertModesAsBefore();
+    await shell.enter("fg");
+    await shell.taken();
+    shell.type("typed\r");
+    await shell.see(/^<typed>\n30 100$/m);
+    assert.equal(await shell.status(), 0);
+  },
+);
+
+shellTest(
+  ["bash", "zsh"],
+  "kill %1 ends run, running or stopped",
+  async (shell) => {
+    const command =
+      `run -- sh -c 'trap "exit 5" TERM; : >started; while :; do sleep 1; done'`;
+    await shell.enter(`${command} &`);
+    await shell.exists("started");
+    await shell.enter("kill %1; wait $!");
+    assert.equal(await shell.status(), 5);
+
+    await shell.enter(
+      `run -- sh -c 'trap ": >ended; exit" TERM; kill -STOP $$; sleep 20'`,
+    );
+    await shell.see(STOPPED);
+    await shell.enter("kill %%");
+    await shell.exists("ended");
+  },
+);
+
+shellTest(["bash"], "timeout ends run from a script", async (shell) => {
+  // SIGALRM is how timeout hears that the time is up.
+  shell.save(
+    "script",
+    `timeout 20 run -- sh -c 'kill -ALRM $(ps -o ppid= $PPID); sleep 30'; exit $?`,
+  );
+  await shell.enter("sh script");
+  assert.equal(await shell.status(), 124);
+}, { needs: ["ps"], ignore: !isLinux });
+
+shellTest(
+  ["bash", "zsh", "dash"],
+  "a child that stops stops the job, and fg goes on",
+  async (shell) => {
+    for (const rest of ["", " | cat"]) {
+      await shell.enter(
+        `clear; run -- sh -c 'echo before; kill -STOP $$; read x; echo "on $x"'${rest}`,
+      );
+      await shell.see(/^before\n[^]*(Stopped|suspended)/m);
+      await shell.assertModesAsBefore();
+      await shell.enter("fg");
+      await shell.wait(shell.job);
+      shell.type("typed\r");
+      await shell.see(/^on typed$/m);
+      assert.equal(await shell.status(), 0);
+    }
+  },
+);
+
+shellTest(
+  ["bash"],
+  "a child that stops goes on if no shell could continue the job",
+  async (shell) => {
+    // The inner run leads a session of its own.
+    await shell.succeeds(`run -- run -- sh -c 'kill -STOP $$; echo on'`);
+    await shell.see(/^on$/m);
+  },
+);
+
+shellTest(
+  ["bash", "zsh"],
+  "Ctrl-Z stops a pipeline's child too, and bg continues it",
+  async (shell) => {
+    await shell.enter(
+      `run -- sh -c 'echo $$ >pid; until [ -e go ]; do sleep 0.05; done; : >done' | cat`,
+    );
+    await shell.wait(() => shell.read("pid"));
+    shell.type("\x1a");
+    await shell.see(STOPPED);
+    await shell.succeeds("ps -o stat= $(cat pid) | grep T");
+    await shell.enter("bg; : >go");
+    await shell.exists("done");
+    await shell.succeeds("wait");
+  },
+  { needs: ["ps"] },
+);
+
+shellTest(
+  ["bash"],
+  "run survives SIGSTOP and bg, and leaves the shell its keys",
+  async (shell) => {
+    await shell.enter(`run -- sh -c 'read x; echo "<$x>"'`);
+    await shell.taken();
+    shell.signalJob("SIGSTOP");
+    await shell.see(STOPPED);
+    await shell.succeeds("bg; sleep 0.2");
+    await shell.succeeds("jobs | grep Running");
+    await shell.enter("fg");
+    await shell.taken();
+    shell.type("typed\r");
+    await shell.see(/^<typed>$/m);
+  },
+);
+
+const DRAWS = String
+  .raw`draw() { printf '\033[2J\033[Hdrawn at %s' "$(stty size)"; }
+trap draw WINCH; printf '\033[?1049h\033[?25l'; draw; while :; do sleep 0.05; done`;
+const CAST = [
+  { version: 3, term: { cols: 80, rows: 24 } },
+  [0, "o", "\x1b[?10"],
+  [0, "o", "49h\x1b[?25l\x1b[Hdrawn"],
+  [0, "o", " once"],
+  [3600, "o", "late"],
+].map((line) => JSON.stringify(line)).join("\n");
+
+for (
+  const [command, before, after] of [
+    ["run -- sh draws", /drawn at 40 120/, /drawn at 30 100/],
+    ["ptyscope play cast", /drawn once/, /^drawn once/],
+    ["ptyscope -- sh draws", /drawn at/, /^.{100}$/mu],
+    ["ptyscope learn", /canonical/i, /canonical/i],
+  ] as const
+) {
+  shellTest(
+    ["zsh", "dash"],
+    `${command} gives the terminal back on SIGTSTP, and redraws on fg`,
+    async (shell) => {
+      shell.save("draws", DRAWS);
+      shell.save("cast", CAST);
+      await shell.enter(command);
+      await shell.see(before);
+      const job = shell.job()!;
+      shell.signalJob("SIGTSTP");
+      await shell.see(STOPPED);
+      assert.ok(!onAlternateScreen(shell) && shell.emulator.cursorVisible);
+      await shell.assertModesAsBefore();
+      shell.resize({ columns: 100, rows: 30 });
+      await shell.enter("fg");
+      await shell.taken();
+      await shell.wait(() => onAlternateScreen(shell));
+      await shell.see(after);
+      posix.kill(job, "SIGTERM");
+      await shell.status();
+      assert.ok(!onAlternateScreen(shell) && shell.emulator.cursorVisible);
+    },
+  );
+}
+
+shellTest(
+  ["bash", "zsh"],
+  "the inspector draws nothing in the background",
+  async (shell) => {
+    await shell.enter(
+      "ptyscope -- sh -c ': >started; echo $((6 * 7))x; cat' &",
+    );
+    await shell.exists("started");
+    await shell.assertModesAsBefore();
+    assert.ok(!shell.raw.includes("\x1b[?1049h"));
+    await shell.enter("fg");
+    await shell.see(/42x/);
+    shell.signalJob("SIGTERM");
+    assert.equal(await shell.status(), 143);
+  },
+);
+
+shellTest(
+  ["bash", "zsh"],
+  "Ctrl-Z stops play, and the recording's clock with it",
+  async (shell) => {
+    shell.save("cast", CAST.replace("3600", "1"));
+    await shell.enter("ptyscope play cast");
+    await shell.see(/drawn once/);
+    const start = performance.now();
+    shell.type("\x1a");
+    await shell.see(STOPPED);
+    const left = 1000 - (performance.now() - start);
+    assert.ok(!onAlternateScreen(shell));
+    await sleep(500);
+    await shell.enter("fg");
+    const resumed = performance.now();
+    assert.equal(await shell.status(), 0);
+    assert.match(shell.raw, /drawn once.*late/);
+    assert.ok(performance.now() - resumed > left - 250);
+  },
+);
+
+shellTest(["bash"], "Ctrl-C ends a loop around run", async (shell) => {
+  shell.save(
+    "loop",
+    "for i in 1 2; do run -- sh -c 'echo pass$0; exec sleep 20' $i </dev/null; done",
+  );
+  await shell.enter("bash loop");
+  await shell.see(/pass1/);
+  shell.type("\x03");
+  assert.equal(await shell.status(), 130);
+  assert.doesNotMatch(shell.raw, /pass2/);
+});
