@@ -35,6 +35,18 @@ export function prepareSignals(): void {
   }
 }
 
+/**
+ * Call this just before spawning a child for {@linkcode relayCommand}, with no
+ * `await` between the two. A signal that comes meanwhile is then passed on too.
+ */
+export function holdSignals(): void {
+  const hold = (): void => {};
+  for (const signal of FATAL.keys()) {
+    Deno.addSignalListener(signal, hold);
+    queueMicrotask(() => Deno.removeSignalListener(signal, hold));
+  }
+}
+
 /** How a relayed child ended. */
 export interface Ending {
   code: number;

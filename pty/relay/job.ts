@@ -1,7 +1,7 @@
 import { killpg } from "../../ffi/calls/process.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import { attempt } from "../../internal/attempt.ts";
-import type { PtyProcess } from "../process.ts";
+import type { PtyProcess } from "../pty.ts";
 import type { HostTerminal, HostTerminalState } from "./host_terminal.ts";
 
 const DRAIN_STEP_MS = 10;

@@ -1,15 +1,13 @@
 import { isatty } from "../../ffi/calls/terminal.ts";
-import { signalNumber } from "../../ffi/calls/signals.ts";
+import { signalNumber } from "../../ffi/calls/process.ts";
 import { ErrnoError } from "../../ffi/libc/errno.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { optional } from "../io/sink.ts";
-import type { PtyProcess } from "../process.ts";
-import type { Pty } from "../pty.ts";
+import type { Pty, PtyProcess } from "../pty.ts";
 import { HostTerminal, type HostTerminalState } from "./host_terminal.ts";
 import { JobLink, unlessClosed } from "./job.ts";
-import { SharedKeyboard } from "./keyboard.ts";
-import { PipedInput } from "./piped_input.ts";
+import type { SharedKeyboard } from "./keyboard.ts";
 import { isPiped } from "./stdio.ts";
 
 /** Options for {@linkcode relay}. */
@@ -81,10 +79,12 @@ class Relay implements Disposable {
   readonly #options: RelayOptions;
   readonly #terminal: HostTerminal;
   readonly #job: JobLink | undefined;
-  readonly #keyboard: SharedKeyboard | undefined;
+  /** Whether a later stage of a pipeline may want the keyboard. */
+  readonly #lazy = isatty(0) && isPiped(1);
   /** Aborts when the child ends. */
   readonly #ended = new AbortController();
   readonly #hungUp = Promise.withResolvers<void>();
+  #keyboard: SharedKeyboard | undefined;
   #hangUpTimer: ReturnType<typeof setTimeout> | undefined;
   /** The first fatal signal that this process got. */
   #signal: Deno.Signal | undefined;
@@ -93,17 +93,15 @@ class Relay implements Disposable {
   constructor(child: PtyProcess, options: RelayOptions) {
     this.#child = child;
     this.#options = options;
-    const lazy = isatty(0) && isPiped(1);
     this.#terminal = HostTerminal.open({
       undoModes: true,
       containReplies: true,
-      lazy,
+      lazy: this.#lazy,
       closeOnSignal: !options.forwardSignals,
       onSignal: (signal) => this.#onSignal(signal),
       onStateChange: (state) => this.#onStateChange(state),
     });
     if (options.forwardSignals) this.#job = new JobLink(child, this.#terminal);
-    if (lazy) this.#keyboard = new SharedKeyboard(this.#terminal, child.pty);
   }
 
   async run(): Promise<Deno.CommandStatus> {
@@ -115,6 +113,11 @@ class Relay implements Disposable {
     }
     terminal.onHangUp(() => this.#hangUpIn(SHORT_GRACE_MS));
     optional(child.status.finally(() => this.#ended.abort()));
+    // What only pipes need is loaded late, to keep importing the library quick.
+    if (this.#lazy) {
+      const { SharedKeyboard } = await import("./keyboard.ts");
+      this.#keyboard = new SharedKeyboard(terminal, child.pty);
+    }
 
     const [status] = await Promise.all([
       child.status,
@@ -160,7 +163,11 @@ class Relay implements Disposable {
     };
     const piped = this.#terminal.inputIsTerminal
       ? null
-      : new PipedInput(pty, { signal, type });
+      : new (await import("./piped_input.ts")).PipedInput(pty, {
+        signal,
+        type,
+      });
+    if (signal.aborted) return;
     const reader = this.#terminal.readable.getReader();
     const copy = async (): Promise<void> => {
       for (let next; !(next = await reader.read().catch(blameStdin)).done;) {

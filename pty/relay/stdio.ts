@@ -1,6 +1,5 @@
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
-import { fcntl } from "../../ffi/calls/control.ts";
-import { closeOnFailure, open } from "../../ffi/calls/io.ts";
+import { closeOnFailure, fcntl, open } from "../../ffi/calls/io.ts";
 import { isatty, ttyname_r } from "../../ffi/calls/terminal.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { OPEN_FLAGS } from "../../ffi/calls/pair.ts";

@@ -7,7 +7,7 @@ import {
 } from "../../mod.ts";
 import { UsageError } from "../failure.ts";
 import { Recorder, type RecordFlags } from "../record/recorder.ts";
-import { relayCommand } from "../signals.ts";
+import { holdSignals, relayCommand } from "../signals.ts";
 
 /** The flags of `ptyscope run`. */
 export interface RunOptions extends RecordFlags {
@@ -29,6 +29,7 @@ export async function run(
   const term = Deno.env.get("TERM") || "xterm-256color";
 
   await using recorder = await Recorder.open(options);
+  holdSignals();
   await using child = spawn(program, {
     args,
     env: { TERM: term },

@@ -62,7 +62,7 @@ shellTest(
   async (shell) => {
     for (const rest of ["", " | cat"]) {
       await shell.enter(
-        `clear; run -- sh -c 'echo before; kill -STOP $$; read x; echo "on $x"'${rest}`,
+        `run -- sh -c 'echo before; kill -STOP $$; read x; echo "on $x"'${rest}`,
       );
       await shell.see(/^before\n[^]*(Stopped|suspended)/m);
       await shell.assertModesAsBefore();
@@ -90,9 +90,9 @@ shellTest(
   "Ctrl-Z stops a pipeline's child too, and bg continues it",
   async (shell) => {
     await shell.enter(
-      `run -- sh -c 'echo $$ >pid; until [ -e go ]; do sleep 0.05; done; : >done' | cat`,
+      `run -- sh -c 'echo $$ >pid; echo $$; until [ -e go ]; do sleep 0.05; done; : >done' | cat`,
     );
-    await shell.wait(() => shell.read("pid"));
+    await shell.see(/^\d+$/m);
     shell.type("\x1a");
     await shell.see(STOPPED);
     await shell.succeeds("ps -o stat= $(cat pid) | grep T");

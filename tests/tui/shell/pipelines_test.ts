@@ -132,7 +132,7 @@ for (
       await shell.status();
       await shell.answered();
       await shell.succeeds("echo clean");
-      assert.doesNotMatch(shell.emulator.text, /\d+R|rgb:/);
+      assert.doesNotMatch(shell.raw, /\d+R|rgb:/);
     },
   );
 }

@@ -120,11 +120,12 @@ function startShell(name: ShellName) {
       await wait(() => prompt() && !shell.job(), "the prompt");
       return Number(prompt()![1]);
     },
-    /** Types a command at the prompt. */
+    /** Types a command at the prompt, and clears the screen for its output. */
     async enter(line: string) {
       await shell.status();
       pty.write(line);
       await wait(() => !prompt(), "the echo");
+      emulator.write("\x1b[H\x1b[2J");
       pty.write("\r");
     },
     async succeeds(line: string) {
