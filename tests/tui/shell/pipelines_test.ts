@@ -105,6 +105,7 @@ shellTest(
     await shell.enter(
       `cat | run -- sh -c 'trap "echo bye; exit 5" INT; read x; echo "<$x>"; while :; do sleep 1; done'`,
     );
+    await shell.wait(shell.job);
     shell.type("typed\r");
     await shell.see(/^<typed>$/m);
     shell.type("\x03");
