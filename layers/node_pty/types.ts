@@ -110,6 +110,8 @@ export interface ITerminal extends IPty {
     event: "exit",
     listener: (exitCode: number, signal: number) => unknown,
   ): void;
+  /** Listens for a failure to read, which is otherwise an uncaught error. */
+  on(event: "error", listener: (error: Error) => unknown): void;
   /** Listens for an event of the output's stream, such as `end` or `close`. */
   on(event: string, listener: Listener): void;
   /** The same as {@linkcode ITerminal.on}. */

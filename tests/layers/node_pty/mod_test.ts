@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { Readable, Writable } from "node:stream";
 import whole, * as pty from "../../../layers/node_pty/mod.ts";
+import { posix } from "../../../mod.ts";
 import { leaksNothing } from "../../resources.ts";
 import {
   capture,
@@ -168,6 +169,13 @@ test("onExit() fires though every chunk pauses", async () => {
   const { term, done } = sh(pty, "printf one; sleep 0.05; printf two");
   term.onData(() => term.pause());
   assert.equal((await done).output, "onetwo");
+});
+
+test("fd is the master's descriptor", async () => {
+  const { term, done } = sh(pty, "read x");
+  assert.equal(posix.ptsname(term.fd), term.ptsName);
+  term.write("\r");
+  await done;
 });
 
 test("pipe() carries a stream through a child, and ends the destination", async () => {

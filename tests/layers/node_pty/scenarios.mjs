@@ -5,7 +5,6 @@ import { Buffer } from "node:buffer";
 import { createHash } from "node:crypto";
 import process from "node:process";
 import { Writable } from "node:stream";
-import { isatty } from "node:tty";
 
 const OK = { exitCode: 0, signal: 0 };
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -372,15 +371,12 @@ export const scenarios = {
     },
     expected: { ...OK, output: "" },
   },
-  "gives the master's descriptor and the slave's name": {
+  "gives the slave's name": {
     async run(pty) {
-      const { term, sees, done } = sh(pty, "tty; read x");
-      await sees("\n");
-      const isTerminal = isatty(term.fd);
-      term.write("\r");
-      return [isTerminal, (await done).output === `${term.ptsName}\r\n\r\n`];
+      const { term, done } = sh(pty, "tty");
+      return (await done).output.replace(term.ptsName, "name");
     },
-    expected: [true, true],
+    expected: "name\r\n",
   },
   "pipes to a slow stream, which holds the child back": {
     async run(pty) {
