@@ -392,8 +392,9 @@ export const scenarios = {
           setTimeout(done, 1);
         },
       });
-      const returned = term.pipe(slow);
+      const returned = term.pipe(slow, { end: false });
       await next(term, "exit");
+      await next(slow.end(), "finish");
       return [returned === slow, most <= 2 ** 17, text.trimEnd().length];
     },
     expected: [true, true, 338892],
