@@ -1,16 +1,14 @@
 import {
   HostTerminal,
   posix,
-  spawn,
   type Termios,
   type WindowSize,
 } from "../../mod.ts";
 import { UsageError } from "../failure.ts";
-import { Recorder, type RecordFlags } from "../record/recorder.ts";
-import { holdSignals, relayCommand } from "../signals.ts";
+import { type EvidenceFlags, relayWithEvidence } from "../trace/relay.ts";
 
 /** The flags of `ptyscope run`. */
-export interface RunOptions extends RecordFlags {
+export interface RunOptions extends EvidenceFlags {
   size?: WindowSize;
 }
 
@@ -19,32 +17,19 @@ export async function run(
   command: string[],
   options: RunOptions,
 ): Promise<number> {
-  const [program, ...args] = command;
-  if (!program) {
+  if (!command[0]) {
     throw new UsageError("run needs a program, as in: ptyscope run -- ls -l");
   }
-  if (options.overwrite && options.record === undefined) {
-    throw new UsageError("--overwrite needs --record");
+  if (options.showPasswords && options.trace === undefined) {
+    throw new UsageError("--show-passwords needs --trace");
   }
-  const term = Deno.env.get("TERM") || "xterm-256color";
-
-  await using recorder = await Recorder.open(options);
-  holdSignals();
-  await using child = spawn(program, {
-    args,
-    env: { TERM: term },
+  return await relayWithEvidence(command, {
+    flags: options,
+    term: Deno.env.get("TERM") || "xterm-256color",
     size: options.size ?? HostTerminal.size ?? undefined,
+    followSize: options.size === undefined,
     termios: startingModes(),
   });
-  recorder?.start({ command, size: child.pty.size, term });
-  const { code, interrupted } = await relayCommand(child, {
-    followSize: options.size === undefined,
-    onOutput: (chunk) => recorder?.output(chunk),
-    onInput: (chunk) => recorder?.input(chunk),
-    onResize: (size) => recorder?.resize(size),
-  });
-  await recorder?.finish(code, { interrupted });
-  return code;
 }
 
 /** The user's own erase key and the like, or no echo if no one is typing. */

@@ -47,6 +47,7 @@ shellTest(
   "two runs share a pipeline, and the first gets the keys",
   async (shell) => {
     await shell.enter(`run -- sh -c 'read x; echo "<$x>"' | run -- tr a-z A-Z`);
+    await shell.wait(shell.job);
     shell.type("typed\r");
     await shell.see(/<TYPED>/);
   },
