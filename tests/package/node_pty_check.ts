@@ -58,7 +58,7 @@ const CHECKS: Record<string, (app: string) => Promise<void>> = {
       "sh.test.js": `import { expect, test } from "@microsoft/tui-test";
         test.use({ program: { file: "sh" }, columns: 91, rows: 17 });
         test("size", async ({ terminal }) => {
-          terminal.submit("stty size");
+          terminal.submit("stty size; exit");
           await expect(terminal.getByText("17 91")).toBeVisible();
         });`,
     });
