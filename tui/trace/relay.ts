@@ -1,7 +1,7 @@
 import { posix, type PtyProcess, spawn, type SpawnOptions } from "../../mod.ts";
 import { UsageError } from "../failure.ts";
 import { Recorder, type RecordFlags } from "../record/recorder.ts";
-import { relayCommand } from "../signals.ts";
+import { holdSignals, relayCommand } from "../signals.ts";
 import type { TraceFlags } from "./trace.ts";
 
 /** The flags that keep a session in files. */
@@ -45,6 +45,7 @@ export async function relayWithEvidence(
     using _ = posix.observe((call) => calls.push(call));
     return spawn(program!, { ...settings, args, env: { TERM: term } });
   };
+  holdSignals();
   await using child = start();
   onStart?.(child, calls);
   recorder?.start({ command, size: child.pty.size, term });
