@@ -1,9 +1,8 @@
 import { posix } from "../../mod.ts";
 import { VERSION } from "../version.ts";
 import type { Manual } from "./check.ts";
-import { CHECKS } from "./checks/mod.ts";
+import { CHECKS, runChecks } from "./all_checks.ts";
 import { type Finding, judge } from "./judge.ts";
-import { runChecks } from "./supervise.ts";
 
 /** What the probe ran on. */
 export interface System {
@@ -36,7 +35,7 @@ export async function makeReport(): Promise<Report> {
   if (system.libc.name === "glibc") applicable.push("glibc");
   if (system.os === "linux") applicable.push("Linux");
   if (system.os === "freebsd") applicable.push("FreeBSD");
-  const results = await runChecks(import.meta.resolve("./checks/mod.ts"));
+  const results = await runChecks();
   const findings = CHECKS.map((check, index) =>
     judge(check, { result: results[index]!, applicable })
   );

@@ -1,7 +1,7 @@
 /** Options for {@linkcode inSecondDeno}. */
 export interface SecondDenoOptions {
-  /** The URL of the module. */
-  module: string;
+  /** The module's own `import.meta.url`, and how that ends before `.ts`. */
+  module: { url: string; path: string };
   /** The arguments of its `perform`. */
   args: readonly unknown[];
   /** How long it may be silent once it has started, in milliseconds. */
@@ -12,7 +12,8 @@ export interface SecondDenoOptions {
 
 /** Starting may take a download. */
 const START_MS = 60_000;
-const DEADLINE_MS = 10_000;
+/** How long an experiment may take. */
+export const DEADLINE_MS = 10_000;
 
 /**
  * Calls a module's `perform` in a second Deno, and yields each line of JSON that
@@ -24,7 +25,13 @@ const DEADLINE_MS = 10_000;
 export async function* inSecondDeno<T>(
   { module, args, deadline = DEADLINE_MS, descriptors }: SecondDenoOptions,
 ): AsyncGenerator<T, void> {
-  const script = `import { perform } from ${JSON.stringify(module)};
+  // In a bundle the URL is that of a whole program, which must not run again.
+  if (!module.url.replace(/\.[jt]s$/, "").endsWith(`/${module.path}`)) {
+    throw new Deno.errors.NotSupported(
+      "Cannot run a second Deno from a bundle",
+    );
+  }
+  const script = `import { perform } from ${JSON.stringify(module.url)};
     console.log("started");
     await perform(...${JSON.stringify(args)});`;
   const limit = descriptors ? `ulimit -n ${descriptors} && ` : "";

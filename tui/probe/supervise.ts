@@ -2,7 +2,11 @@
 // costs a bug report only that finding.
 
 import type { Check, Observation } from "./check.ts";
-import { inSecondDeno } from "./second_deno.ts";
+import {
+  DEADLINE_MS,
+  inSecondDeno,
+  type SecondDenoOptions,
+} from "./second_deno.ts";
 
 /** What came of running a check. */
 export interface Result extends Observation {
@@ -12,27 +16,26 @@ export interface Result extends Observation {
 /** What the second Deno says: what a check is doing, or what came of it. */
 type Message = { doing: string } | Result;
 
-/** A module of checks. */
-interface Checks {
-  CHECKS: readonly Check[];
-}
-
-/** The result of each of the `CHECKS` that `module` exports. */
-export async function runChecks(
-  module: string,
-  { deadline = 10_000 }: { deadline?: number } = {},
+/**
+ * The result of each of `checks`. The `perform` of `module` is given the index
+ * to start from, and must pass the checks from there to {@linkcode reportChecks}.
+ */
+export async function superviseChecks(
+  checks: readonly Check[],
+  { module, deadline = DEADLINE_MS }: Pick<
+    SecondDenoOptions,
+    "module" | "deadline"
+  >,
 ): Promise<Result[]> {
-  const { CHECKS }: Checks = await import(module);
   const results: Result[] = [];
-  while (results.length < CHECKS.length) {
-    const args = [module, results.length];
+  while (results.length < checks.length) {
     let doing = "";
     try {
-      const options = { module: import.meta.url, args, deadline };
+      const options = { module, args: [results.length], deadline };
       for await (const message of inSecondDeno<Message>(options)) {
         doing = "doing" in message ? ` while ${message.doing}` : "";
         if ("observed" in message) results.push(message);
-        if (results.length === CHECKS.length) break;
+        if (results.length === checks.length) break;
       }
     } catch (error) {
       if (isUnavailable(error)) break;
@@ -40,7 +43,7 @@ export async function runChecks(
     }
   }
   // With no second Deno, a deadline holds only while the event loop turns.
-  for (const check of CHECKS.slice(results.length)) {
+  for (const check of checks.slice(results.length)) {
     const late = Promise.withResolvers<Result>();
     const result = failure(`No result in ${deadline / 1000} s.`);
     const timer = setTimeout(() => late.resolve(result), deadline);
@@ -50,13 +53,12 @@ export async function runChecks(
   return results;
 }
 
-/** The second Deno's side of {@linkcode runChecks}. */
-export async function perform(module: string, first: number): Promise<void> {
-  const { CHECKS }: Checks = await import(module);
+/** The second Deno's side of {@linkcode superviseChecks}. */
+export async function reportChecks(checks: readonly Check[]): Promise<void> {
   const say = (message: Message): void =>
     console.log("%s", JSON.stringify(message));
   // One at a time, since they count descriptors.
-  for (const check of CHECKS.slice(first)) {
+  for (const check of checks) {
     say(await run(check, (doing) => say({ doing })));
   }
 }

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { CHECKS } from "../../../tui/probe/checks/mod.ts";
+import { CHECKS } from "../../../tui/probe/all_checks.ts";
 import type { Report } from "../../../tui/probe/report.ts";
 import {
   DENO,

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { CHECKS } from "../../../tui/probe/checks/mod.ts";
+import { CHECKS } from "../../../tui/probe/all_checks.ts";
 import { formatSummary } from "../../../tui/probe/format.ts";
 import { judge } from "../../../tui/probe/judge.ts";
 import { test } from "../../support.ts";

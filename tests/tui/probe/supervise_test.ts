@@ -1,12 +1,12 @@
 import assert from "node:assert/strict";
-import { runChecks } from "../../../tui/probe/supervise.ts";
+import { superviseChecks } from "../../../tui/probe/supervise.ts";
 import { test } from "../../support.ts";
+import { CHECKS, module } from "./unruly_checks.ts";
 
 test(
-  "runChecks() outlasts checks that spin, block, crash or throw",
+  "superviseChecks() outlasts checks that spin, block, crash or throw",
   async () => {
-    const module = import.meta.resolve("./unruly_checks.ts");
-    const results = await runChecks(module, { deadline: 1500 });
+    const results = await superviseChecks(CHECKS, { module, deadline: 1500 });
     assert.deepEqual(
       results.map(({ observed, failed }) => [observed, failed]),
       [
@@ -21,3 +21,15 @@ test(
   },
   { seconds: 60 },
 );
+
+test("superviseChecks() runs them itself in a bundle, still under a deadline", async () => {
+  const stuck = { ...CHECKS[0]!, run: () => new Promise<never>(() => {}) };
+  const results = await superviseChecks([stuck, CHECKS.at(-1)!], {
+    module: { ...module, url: "file:///app/bundle.js" },
+    deadline: 100,
+  });
+  assert.deepEqual(results.map(({ observed }) => observed), [
+    "No result in 0.1 s.",
+    "Yes.",
+  ]);
+});

@@ -2,6 +2,7 @@
 
 import { posix } from "../../../mod.ts";
 import type { Check } from "../../../tui/probe/check.ts";
+import { reportChecks } from "../../../tui/probe/supervise.ts";
 
 const RUNS: Record<string, Check["run"]> = {
   spins(doing) {
@@ -25,3 +26,6 @@ const RUNS: Record<string, Check["run"]> = {
 export const CHECKS: Check[] = Object.entries(RUNS).map(([name, run]) => (
   { id: `unruly.${name}`, question: "", claims: {}, run }
 ));
+
+export const module = { url: import.meta.url, path: "unruly_checks" };
+export const perform = (first: number) => reportChecks(CHECKS.slice(first));

@@ -1,6 +1,6 @@
 import { posix } from "../../../mod.ts";
 import { attempt, outcomeOf } from "../../../internal/attempt.ts";
-import { apart } from "../apart.ts";
+import { isolated } from "../isolated.ts";
 import { type Check, MANUALS, type Observation, shared } from "../check.ts";
 import { closesOnExec, Descriptors, PLAIN, readProc } from "../descriptors.ts";
 
@@ -99,7 +99,7 @@ export const OPEN_CHECKS: readonly Check[] = [
       },
     },
     async run(): Promise<Observation> {
-      const { master } = await apart("acquire");
+      const { master } = await isolated("acquire");
       return {
         outcome: taken(master),
         observed: `${master ? "Yes" : "No"}. A session leader that leaves ` +
@@ -126,7 +126,7 @@ export const OPEN_CHECKS: readonly Check[] = [
       },
     },
     async run(): Promise<Observation> {
-      const { slave, slaveNoctty } = await apart("acquire");
+      const { slave, slaveNoctty } = await isolated("acquire");
       return {
         outcome: slave && !slaveNoctty ? "matters" : "no effect",
         observed: `For a session leader, the terminal is ` +
@@ -162,7 +162,7 @@ export const OPEN_CHECKS: readonly Check[] = [
       FreeBSD: { says: "Lists ENFILE, for the whole system, but not EMFILE." },
     },
     async run(): Promise<Observation> {
-      const { limit, outcome } = await apart("exhaust");
+      const { limit, outcome } = await isolated("exhaust");
       return {
         outcome,
         observed: `${outcome}, in a process with all ${limit} in use.`,

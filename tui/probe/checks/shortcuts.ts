@@ -1,5 +1,5 @@
 import { posix, Pty, reap } from "../../../mod.ts";
-import { apart } from "../apart.ts";
+import { isolated } from "../isolated.ts";
 import { type Check, type Observation, shared } from "../check.ts";
 import { closesOnExec, Descriptors } from "../descriptors.ts";
 
@@ -86,7 +86,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
     question: "Does the caller get a new session, with that terminal?",
     claims: shared(["Linux", "FreeBSD"], { says: "Yes.", outcome: "yes" }),
     async run(): Promise<Observation> {
-      const { pid, sessionBefore, session, controlling, name } = await apart(
+      const { pid, sessionBefore, session, controlling, name } = await isolated(
         "login",
       );
       return {
@@ -111,7 +111,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
       },
     },
     async run(): Promise<Observation> {
-      const { standard, name, closed } = await apart("login");
+      const { standard, name, closed } = await isolated("login");
       const moved = closed && standard.every((each) => each === name);
       return {
         outcome: moved ? "moved" : "not moved",

@@ -68,10 +68,9 @@ type Name = keyof typeof EXPERIMENTS;
 type Found<N extends Name> = ReturnType<(typeof EXPERIMENTS)[N]>;
 
 /** Runs an experiment in a second Deno, and gives what it found. */
-export async function apart<N extends Name>(name: N): Promise<Found<N>> {
+export async function isolated<N extends Name>(name: N): Promise<Found<N>> {
   const replies = inSecondDeno<{ found: Found<N> } | { error: string }>({
-    // This URL is right wherever the package is, and whatever it was compiled to.
-    module: import.meta.url,
+    module: { url: import.meta.url, path: "probe/isolated" },
     args: [name],
     descriptors: name === "exhaust" ? DESCRIPTOR_LIMIT : undefined,
   });
@@ -81,7 +80,7 @@ export async function apart<N extends Name>(name: N): Promise<Found<N>> {
   return reply!.found;
 }
 
-/** The second Deno's side of {@linkcode apart}. */
+/** The second Deno's side of {@linkcode isolated}. */
 export function perform(name: Name): never {
   // login_tty takes descriptor 1 for itself.
   const parent = posix.fcntl(1, posix.F_DUPFD_CLOEXEC, 3);
