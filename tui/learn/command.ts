@@ -5,6 +5,7 @@ import { draw } from "./draw.ts";
 import type { Lesson } from "./lesson.ts";
 import { LESSONS } from "./lessons/mod.ts";
 import { Player } from "./player.ts";
+import { Progress, progressPath } from "./progress.ts";
 
 /** `ptyscope learn`. Gives the exit code. */
 export async function learn(
@@ -39,7 +40,11 @@ export async function learn(
 }
 
 async function teach(first: Lesson | undefined): Promise<void> {
-  const player = new Player(LESSONS, () => screen.invalidate());
+  const player = new Player(LESSONS, {
+    progress: new Progress(progressPath()),
+    onChange: () => screen.invalidate(),
+    onSuspend: () => screen.suspend(),
+  });
   const screen: Screen = new Screen({
     draw: (canvas) => draw(canvas, player.view),
     onKeys: (keys) => player.press(keys),

@@ -7,13 +7,14 @@ import {
   type WindowSize,
 } from "../../mod.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { quote } from "../inspector/explain/tokens.ts";
 import { Inspector } from "../inspector/state/inspector.ts";
 import type { Pair } from "../inspector/state/pair.ts";
-import type { Transfer } from "../inspector/state/wire.ts";
-import { quote } from "./words.ts";
+import type { Transfer } from "../inspector/state/entries.ts";
+import type { StepRecord } from "./evidence.ts";
 
 /** The size of every lesson's pty, so that no result depends on the screen. */
-export const SIZE: WindowSize = { columns: 38, rows: 12 };
+export const SIZE: WindowSize = { columns: 28, rows: 12 };
 
 /** Options for a {@linkcode Lab}. */
 export interface LabOptions {
@@ -24,11 +25,18 @@ export interface LabOptions {
 }
 
 /** What had crossed the pair at some moment. */
-export interface Traffic {
+export interface Snapshot {
   /** All that was read from the master, which is what a screen is sent. */
   readonly shown: string;
   /** Each of the lesson's own reads of the slave. An empty one is end of file. */
   readonly reads: readonly string[];
+}
+
+/** Where a step starts on the wire, and what the lesson noted in it. */
+interface StepStart {
+  /** The time of the last entry on the wire before it. */
+  readonly time: number;
+  readonly notes: string[];
 }
 
 /** No event says that nothing will happen, so it is given this long to. */
@@ -36,11 +44,16 @@ const QUIET_MS = 100;
 const LAST_BYTES = 60;
 
 /** The pair of one experiment, and what a lesson asks of it. */
-export class Lab implements Traffic, AsyncDisposable {
+export class Lab implements Snapshot, AsyncDisposable {
   readonly pair: Pair;
+  /** Whether this is macOS, where some outcomes differ. */
+  readonly macos: boolean = Deno.build.os === "darwin";
+  /** The modes that {@linkcode Lab.open} found, before a lesson changed any. */
+  usualModes: Termios | undefined;
+  readonly #steps: StepStart[] = [{ time: -1, notes: [] }];
   readonly #inspector: Inspector;
   readonly #deadline: number;
-  readonly #moments: Traffic[] = [];
+  readonly #snapshots: Snapshot[] = [];
   /** A pty cannot list a session once its leader has gone. */
   readonly #seen = new Set<number>();
 
@@ -80,6 +93,32 @@ export class Lab implements Traffic, AsyncDisposable {
     return !this.pair.running && this.pair.hungUp;
   }
 
+  /** The step that is under way, counted from 1. The setup is 0. */
+  get step(): number {
+    return this.#steps.length - 1;
+  }
+
+  /** Starts the record of another step. */
+  nextStep(): void {
+    const time = this.pair.wire.entries.at(-1)?.time ?? -1;
+    this.#steps.push({ time, notes: [] });
+  }
+
+  /** What happened in a step. The calls that set the pair up are left out. */
+  record(step: number): StepRecord {
+    const { time: start, notes } = this.#steps[step]!;
+    const end = this.#steps[step + 1]?.time ?? Infinity;
+    const entries = this.pair.wire.entries.filter(({ time, kind }) =>
+      time > start && time <= end && (step > 0 || kind !== "call")
+    );
+    return { entries, notes };
+  }
+
+  /** Adds a reading that is not on the wire to the evidence. */
+  note(text: string): void {
+    this.#steps.at(-1)!.notes.push(text);
+  }
+
   /** The entries of one kind on the wire. */
   transfers(kind: Transfer["kind"]): Transfer[] {
     return this.pair.wire.entries.filter((entry): entry is Transfer =>
@@ -95,15 +134,16 @@ export class Lab implements Traffic, AsyncDisposable {
   }
 
   /** What had crossed the pair by the end of a step, counted from 1. */
-  after(step: number): Traffic {
-    const moment = this.#moments[step];
-    if (moment) return moment;
+  after(step: number): Snapshot {
+    const snapshot = this.#snapshots[step];
+    if (snapshot) return snapshot;
     throw new RangeError(`Cannot look at step ${step}: it has not been taken`);
   }
 
   /** Opens both ends. The lesson reads the slave until a program runs on it. */
   open(modes?: Partial<Termios>): void {
     this.pair.open();
+    this.usualModes = this.pty.termios;
     if (modes) this.pair.setModes(modes);
   }
 
@@ -115,6 +155,7 @@ export class Lab implements Traffic, AsyncDisposable {
       TERM: "xterm-256color",
       PS1: "$ ",
       HISTFILE: "/dev/null",
+      BASH_SILENCE_DEPRECATION_WARNING: "1",
     };
     this.pair.spawn(command, { clearEnv: true, env, ...options });
   }
@@ -140,11 +181,11 @@ export class Lab implements Traffic, AsyncDisposable {
     );
   }
 
-  /** Ends the setup or a step: lets stragglers arrive, and notes the traffic. */
+  /** Ends the setup or a step: lets stragglers arrive, and takes a snapshot. */
   async settle(): Promise<void> {
     await this.#inspector.until(() => false, { timeout: QUIET_MS });
     this.pair.sample();
-    this.#moments.push({ shown: this.shown, reads: this.reads });
+    this.#snapshots.push({ shown: this.shown, reads: this.reads });
   }
 
   /** Kills all of the session but its leader, since a hangup may miss them. */

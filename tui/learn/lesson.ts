@@ -1,12 +1,17 @@
+import type { EvidenceKind } from "./evidence.ts";
 import type { Lab } from "./lab.ts";
 
-/** A panel of the inspector that can go beside the terminal. */
+/** A panel of the inspector that is shown where there is room. */
 export type Panel = "slave" | "modes" | "processes" | "calls";
 
 /** What the learner does: type at the pair, or press a key for an action. */
 export type Step = (Typing | Action) & {
   /** What to wait for afterwards. If it never comes, the lesson says so. */
   readonly until?: (lab: Lab) => unknown;
+  /** The evidence to mark in this step, beside the experiment's. */
+  readonly marks?: readonly EvidenceKind[];
+  /** A signal for the diagram, where `until` shows it and the wire cannot. */
+  readonly signal?: Deno.Signal;
 };
 
 /** Keys that go to the master, such as `"hi\r"` or `"\x03"`. */
@@ -35,13 +40,22 @@ export interface Observation {
 export interface Experiment {
   /** Prepares the pair, which has nothing open at first. */
   readonly setup?: (lab: Lab) => unknown;
+  /** What it cannot run without. Elsewhere it is explained, and not run. */
+  readonly needs?: "Linux" | "glibc";
+  /** It is shown again with the result, so it should make sense alone. */
   readonly question: string;
   readonly choices: readonly string[];
   /** The choice that `why` explains, counted from 1. */
   readonly answer: number;
   readonly steps: readonly Step[];
   readonly observe: (lab: Lab) => Observation | Promise<Observation>;
+  /** The evidence to mark, beside what was typed or written. By default, all. */
+  readonly marks?: readonly EvidenceKind[];
   readonly why: string;
+  /** Its point in one sentence, for the recap. By default, the question and answer. */
+  readonly learned?: string;
+  /** How macOS differs, with the right choice there if that is another. */
+  readonly macos?: { readonly note: string; readonly answer?: number };
   /** The panel that it needs most, if that is not the lesson's first. */
   readonly panel?: Panel;
 }
@@ -52,7 +66,7 @@ export interface Lesson {
   readonly name: string;
   readonly title: string;
   readonly intro: string;
-  /** The panels beside the terminal. A narrow screen shows the first only. */
+  /** The panels that go with it, the most useful first. */
   readonly panels: readonly Panel[];
   readonly experiments: readonly Experiment[];
   /** A whole program that repeats it with the library. */

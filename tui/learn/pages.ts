@@ -1,11 +1,28 @@
 // The text of each page, and the keys that it offers.
 
+import type { Termios } from "../../mod.ts";
+import { listModes } from "../inspector/explain/characters.ts";
 import { hint } from "../inspector/panels/hints.ts";
-import { STYLE } from "../screen/style.ts";
-import { type Line, span, wrap } from "../screen/text.ts";
+import { STYLE, type Style } from "../screen/style.ts";
+import { type Line, type Span, span, wrap } from "../screen/text.ts";
+import type { Lesson } from "./lesson.ts";
 import { keysOf } from "./trial.ts";
-import type { ExperimentPage, Page } from "./view.ts";
-import { difference, instruction, keyName, paragraphs } from "./words.ts";
+import {
+  type Attempt,
+  type ExperimentPage,
+  litSteps,
+  type Page,
+  type RecapPage,
+  verdictOf,
+} from "./view.ts";
+import {
+  difference,
+  instruction,
+  keyName,
+  learned,
+  paragraphs,
+  splitKeys,
+} from "./words.ts";
 
 /** What a page says. */
 export interface Content {
@@ -13,15 +30,23 @@ export interface Content {
   lines: Line[];
   /** The line that has to be in view. */
   focus?: number;
+  /** Whether its empty lines only part paragraphs, and so can be left out. */
+  prose?: boolean;
   hints: Line[];
 }
 
 const [NEXT, BACK] = [hint("Enter", "next"), hint("←", "back")];
 const [MENU, QUIT] = [hint("Esc", "menu"), hint("q", "quit")];
-const HOW = `Each experiment has a real pty of its own. You predict, press the
-  keys, and see what the kernel did. Terminal shows what a screen would. Wire
-  lists each byte: → typed, ← sent to the screen, ⇒ read by the program, ⇐
-  written by it.`;
+const HOW = `Each experiment has a real pty of its own. You predict, and press
+  the keys. The diagram lights up where the bytes went and which modes acted.`;
+const VERDICTS: Readonly<
+  Record<Attempt["verdict"], { title: string; mark: Span }>
+> = {
+  right: { title: "As you predicted", mark: span("✓ ", STYLE.good) },
+  wrong: { title: "Not what you predicted", mark: span("✗ ", STYLE.bad) },
+  differed: { title: "Something else happened", mark: span("? ", STYLE.bad) },
+  skipped: { title: "Not on this system", mark: span("- ", STYLE.faint) },
+};
 
 /** The content of `page`, in lines of at most `width`. */
 export function content(page: Page, width: number): Content {
@@ -29,12 +54,12 @@ export function content(page: Page, width: number): Content {
     case "menu":
       return {
         title: "Lessons",
-        lines: page.lessons.map((lesson, i) => [
-          span(page.finished.has(lesson) ? "✓ " : "  ", STYLE.good),
-          ...option(`${lesson.name.padEnd(10)} ${lesson.title}`, {
-            marked: i === page.selected,
-          }),
-        ]),
+        lines: page.lessons.map((lesson, i) =>
+          menuLine(lesson, {
+            selected: i === page.selected,
+            mispredicted: page.progress.get(lesson.name),
+          })
+        ),
         focus: page.selected,
         hints: [hint("↑↓", "choose"), hint("Enter", "start"), QUIT],
       };
@@ -44,8 +69,9 @@ export function content(page: Page, width: number): Content {
         lines: [
           ...prose(page.lesson.intro, width),
           [],
-          ...wrap([span(paragraphs(HOW)[0]!, STYLE.faint)], width),
+          ...prose(HOW, width, STYLE.faint),
         ],
+        prose: true,
         hints: [NEXT, MENU, QUIT],
       };
     case "code":
@@ -53,11 +79,33 @@ export function content(page: Page, width: number): Content {
         title: "The same with the library",
         lines: page.lesson.code.trim().split("\n")
           .flatMap((line) => wrap([span(line, STYLE.accent)], width)),
-        hints: [hint("Enter", "finish"), BACK, MENU, QUIT],
+        hints: [NEXT, BACK, MENU, QUIT],
       };
+    case "recap":
+      return recap(page, width);
     case "experiment":
       return PHASES[page.phase](page, width);
   }
+}
+
+/** What goes under the diagram: the step that is lit, and what is unusual. */
+export function caption(page: ExperimentPage): Line[] {
+  const { trial, phase } = page;
+  const { usualModes, pair: { readings: { modes }, stopped } } = trial.lab;
+  const changed = Object.entries(modes ?? {}).filter(([name, value]) =>
+    usualModes && usualModes[name as keyof Termios] !== value
+  );
+  const { length } = trial.experiment.steps;
+  const [step, ...others] = litSteps(page);
+  const place = others.length > 0 ? "all steps" : `step ${step} of ${length}`;
+  return [[
+    span(
+      step && length > 1 && phase !== "explore" ? `${place}  ` : "",
+      STYLE.key,
+    ),
+    span(stopped ? "output stopped  " : "", STYLE.bad),
+    span(listModes(Object.fromEntries(changed))),
+  ]];
 }
 
 const PHASES: Readonly<
@@ -79,46 +127,66 @@ const PHASES: Readonly<
     };
   },
 
-  do(page, width): Content {
-    const { experiment: { steps }, done, given, wanted } = page.trial;
-    const lines = [...wrap([span(prediction(page), STYLE.faint)], width), []];
-    for (const [i, step] of steps.entries()) {
-      const mark = i < done ? "✓" : i === done ? "▶" : " ";
-      const style = i === done ? STYLE.strong : STYLE.faint;
-      lines.push(...wrap([span(`${mark} ${instruction(step)}`, style)], width));
-    }
-    const next = wanted === ""
+  do({ trial, choice }, width): Content {
+    const { experiment: { question, choices, steps }, done } = trial;
+    const keys = splitKeys(steps[done] ? keysOf(steps[done]) : "");
+    const [key, ...later] = splitKeys(trial.wanted);
+    const next = key === undefined
       ? [span("Waiting for the kernel…", STYLE.faint)]
-      : [span("Next key: "), span(` ${keyName(wanted[0]!)} `, STYLE.badge)];
-    const total = steps[done] ? keysOf(steps[done]).length : 0;
-    const progress = wanted && total > 1 ? `  ${given + 1} of ${total}` : "";
-    lines.push([], [...next, span(progress, STYLE.faint)]);
+      : [span("Next key: "), span(` ${keyName(key)} `, STYLE.badge)];
+    const count = key && keys.length > 1
+      ? `  ${keys.length - later.length} of ${keys.length}`
+      : "";
     return {
       title: "Try it",
-      lines,
-      hints: [hint("Tab", "do this step for me"), BACK, MENU],
+      lines: [
+        ...prose(question, width, STYLE.faint),
+        ...prose(`Your prediction: ${choices[choice - 1]}`, width, STYLE.faint),
+        ...steps.flatMap((step, i) =>
+          item(span(i < done ? "✓ " : i === done ? "▶ " : "  ", STYLE.good), {
+            line: [
+              span(instruction(step), i === done ? STYLE.strong : STYLE.faint),
+            ],
+            width,
+          })
+        ),
+        [span("  "), ...next, span(count, STYLE.faint)],
+      ],
+      hints: [
+        hint("Tab", "do this step for me"),
+        hint("←", "start again"),
+        MENU,
+      ],
     };
   },
 
   result(page, width): Content {
-    const { experiment, observation, lab } = page.trial;
-    const { saw, matches } = observation!;
-    const answer = experiment.choices[experiment.answer - 1];
-    const verdict = !matches
-      ? span(difference(experiment), STYLE.bad)
-      : page.choice === experiment.answer
-      ? span(`As you predicted: ${answer}`, STYLE.good)
-      : span(`Not what you predicted. The answer: ${answer}`, STYLE.input);
+    const { trial: { experiment, lab, answer }, choice } = page;
+    const { question, choices, steps, why, macos } = experiment;
+    const verdict = verdictOf(page);
+    const [right, chosen] = [choices[answer - 1]!, choices[choice - 1]!];
+    const say = (mark: Span, text: string, style: Style): Line[] =>
+      item(mark, { line: [span(text, style)], width });
     return {
-      title: "What happened, and why",
+      title: VERDICTS[verdict].title,
       lines: [
-        ...wrap([verdict], width),
-        ...wrap([span("Observed: ", STYLE.strong), span(saw)], width),
+        ...prose(question, width, STYLE.strong),
+        ...verdict === "differed"
+          ? say(VERDICTS.differed.mark, difference(right), STYLE.bad)
+          : say(VERDICTS.right.mark, right, STYLE.good),
+        ...verdict === "wrong"
+          ? say(VERDICTS.wrong.mark, `You predicted: ${chosen}`, STYLE.faint)
+          : [],
         [],
-        ...prose(experiment.why, width),
+        ...macos && lab.macos ? prose(macos.note, width, STYLE.accent) : [],
+        ...prose(why, width),
       ],
+      prose: true,
       hints: [
         NEXT,
+        ...steps.length > 1 && verdict !== "skipped"
+          ? [hint("Tab", "by step")]
+          : [],
         ...lab.pair.pty ? [hint("t", "type freely")] : [],
         hint("r", "repeat"),
         ...[BACK, MENU, QUIT],
@@ -133,15 +201,80 @@ const PHASES: Readonly<
   }),
 };
 
-function prediction({ trial, choice }: ExperimentPage): string {
-  return `Your prediction: ${trial.experiment.choices[choice - 1]}`;
+function menuLine(
+  { name, title }: Lesson,
+  { selected, mispredicted }: {
+    selected: boolean;
+    mispredicted?: readonly number[];
+  },
+): Line {
+  const count = mispredicted?.length;
+  return [
+    span(mispredicted ? "✓ " : "  ", STYLE.good),
+    ...option(`${name.padEnd(10)} ${title.padEnd(45)}`, { marked: selected }),
+    span(count ? ` ${count} mispredicted` : "", STYLE.faint),
+  ];
+}
+
+function recap(
+  { lesson, attempts, unsaved }: RecapPage,
+  width: number,
+): Content {
+  const count = (...verdicts: Attempt["verdict"][]): number =>
+    attempts.filter(({ verdict }) => verdicts.includes(verdict)).length;
+  const points = lesson.experiments.flatMap((experiment, index) => {
+    const { choice, verdict } = attempts[index]!;
+    const remark = {
+      right: "",
+      wrong: `You predicted: ${experiment.choices[choice - 1]}`,
+      differed: "Something else happened on this system.",
+      skipped: `Not run: it needs ${experiment.needs}.`,
+    }[verdict];
+    const line = [span(learned(experiment))];
+    return [
+      ...item(VERDICTS[verdict].mark, { line, width }),
+      ...remark
+        ? item(span("  "), { line: [span(remark, STYLE.input)], width })
+        : [],
+    ];
+  });
+  const notes = lesson.experiments.flatMap(({ macos }) => macos?.note ?? []);
+  return {
+    title: "What you learned",
+    lines: [
+      ...points,
+      [],
+      [span(
+        `You predicted ${count("right")} of ${count("right", "wrong")}.`,
+        STYLE.strong,
+      )],
+      ...unsaved
+        ? prose(`Cannot save your progress: ${unsaved}`, width, STYLE.bad)
+        : [],
+      ...notes.flatMap((note) => [[], ...prose(note, width, STYLE.accent)]),
+    ],
+    prose: true,
+    hints: [hint("Enter", "finish"), BACK, MENU, QUIT],
+  };
+}
+
+/** `line` after a mark of two cells, wrapped to stay clear of it. */
+function item(
+  mark: Span,
+  { line, width }: { line: Line; width: number },
+): Line[] {
+  return wrap(line, width - 2).map((
+    each,
+    index,
+  ) => [index ? span("  ") : mark, ...each]);
 }
 
 function option(text: string, { marked }: { marked: boolean }): Line {
   return [span(`${marked ? "▶" : " "} ${text}`, marked ? STYLE.key : "")];
 }
 
-function prose(text: string, width: number): Line[] {
+function prose(text: string, width: number, style: Style = ""): Line[] {
   return paragraphs(text)
-    .flatMap((paragraph) => [[], ...wrap([span(paragraph)], width)]).slice(1);
+    .flatMap((paragraph) => [[], ...wrap([span(paragraph, style)], width)])
+    .slice(1);
 }

@@ -1,9 +1,17 @@
 import { toBinary } from "../screen/bytes.ts";
 import type { Key } from "../screen/keys.ts";
 import type { Lesson } from "./lesson.ts";
+import type { Progress } from "./progress.ts";
 import { Trial } from "./trial.ts";
-import type { ExperimentPage, Page, View } from "./view.ts";
-import { keyName } from "./words.ts";
+import {
+  type Attempt,
+  type ExperimentPage,
+  isTyping,
+  type Page,
+  verdictOf,
+  type View,
+} from "./view.ts";
+import { keyName, splitKeys } from "./words.ts";
 
 /** Where a key takes the learner. */
 type Move = "next" | "back" | "again" | "menu" | "quit";
@@ -25,22 +33,40 @@ const SCROLLS: ReadonlyMap<string, number> = new Map([
   ["pagedown", 5],
 ]);
 
+/** Options for a {@linkcode Player}. */
+export interface PlayerOptions {
+  progress: Progress;
+  /** Called whenever the view may look different. */
+  onChange(): void;
+  /** Called for Ctrl-Z, except while keys are going to the pty. */
+  onSuspend?(): void;
+}
+
 /** Leads a learner through the lessons, key by key. It needs no terminal. */
 export class Player {
   readonly view: View;
   readonly #menu: Page & { kind: "menu" };
-  readonly #finished = new Set<Lesson>();
   readonly #onChange: () => void;
+  readonly #onSuspend: (() => void) | undefined;
   /** Keys wait here while the kernel is being waited for. */
   readonly #keys: Key[] = [];
   #wake: (() => void) | undefined;
   #stopped = false;
 
-  constructor(lessons: readonly Lesson[], onChange: () => void) {
-    const finished = this.#finished;
-    this.#menu = { kind: "menu", lessons, finished, selected: 0 };
+  constructor(
+    lessons: readonly Lesson[],
+    { progress, onChange, onSuspend }: PlayerOptions,
+  ) {
+    const next = lessons.findIndex(({ name }) => !progress.get(name));
+    this.#menu = {
+      kind: "menu",
+      lessons,
+      progress,
+      selected: Math.max(0, next),
+    };
     this.view = { page: this.#menu, scroll: 0, notice: "" };
     this.#onChange = onChange;
+    this.#onSuspend = onSuspend;
   }
 
   /** Takes keys. */
@@ -84,22 +110,44 @@ export class Player {
     this.#menu.selected = Math.max(0, Math.min(length - 1, selected + by));
   }
 
-  /** The introduction is page 0, the experiments follow, and the code is last. */
+  /** The introduction is page 0. The experiments, the code and the recap follow. */
   async #teach(lesson: Lesson): Promise<Move> {
-    const last = lesson.experiments.length + 1;
-    for (let page = 0; page >= 0 && page <= last;) {
-      if (page === last) this.#finished.add(lesson);
-      const isText = page === 0 || page === last;
-      if (isText) this.#show({ kind: page === 0 ? "intro" : "code", lesson });
-      const move = await (isText ? this.#read() : this.#try(lesson, page));
-      if (move === "menu" || move === "quit") return move;
-      if (move === "next" && page === last) return move;
+    const code = lesson.experiments.length + 1;
+    const attempts: Attempt[] = [];
+    let recap: Page | undefined;
+    for (let page = 0; page >= 0;) {
+      const isExperiment = page > 0 && page < code;
+      if (page === code) recap ??= this.#finish(lesson, attempts);
+      if (page > code) this.#show(recap!);
+      else if (!isExperiment) {
+        this.#show({ kind: page === 0 ? "intro" : "code", lesson });
+      }
+      const move = await (isExperiment
+        ? this.#try(lesson, { number: page, attempts })
+        : this.#read());
+      if (move === "menu" || move === "quit") {
+        return move;
+      }
+      if (move === "next" && page > code) {
+        return move;
+      }
       page += { next: 1, back: -1, again: 0 }[move];
     }
     return "menu";
   }
 
-  async #try(lesson: Lesson, number: number): Promise<Move> {
+  #finish(lesson: Lesson, attempts: readonly Attempt[]): Page {
+    const mispredicted = attempts.flatMap(({ verdict }, index) =>
+      verdict === "wrong" ? [index + 1] : []
+    );
+    const unsaved = this.#menu.progress.finish(lesson.name, mispredicted);
+    return { kind: "recap", lesson, attempts, unsaved };
+  }
+
+  async #try(
+    lesson: Lesson,
+    { number, attempts }: { number: number; attempts: Attempt[] },
+  ): Promise<Move> {
     await using trial = new Trial(lesson.experiments[number - 1]!, {
       onChange: this.#onChange,
     });
@@ -110,11 +158,18 @@ export class Player {
       trial,
       phase: "predict",
       choice: 1,
+      step: 0,
       closing: false,
     });
     await trial.start();
-    const move = await this.#predict(page) ?? await this.#perform(page) ??
-      await this.#review(page);
+    let move = await this.#predict(page) ?? await this.#perform(page);
+    if (move === undefined) {
+      attempts[number - 1] ??= {
+        choice: page.choice,
+        verdict: verdictOf(page),
+      };
+      move = await this.#review(page);
+    }
     page.closing = true;
     return move;
   }
@@ -144,44 +199,48 @@ export class Player {
     while (trial.observation === undefined) {
       const key = await this.#key();
       if (key === undefined) return "quit";
-      if (key.name === "escape") return "menu";
-      if (key.name === "left") return "again";
-      if (key.name === "tab") await trial.advance();
-      else if (!this.#scroll(key)) await this.#offer(trial, key);
+      const typed = key.name === "backspace" ? "\x7f" : toBinary(key.bytes);
+      const keys = splitKeys(typed);
+      const wanted = splitKeys(trial.wanted);
+      if (keys.every((each, index) => each === wanted[index])) {
+        await trial.advance(typed.length);
+      } else if (key.name === "escape") return "menu";
+      else if (key.name === "left") return "again";
+      else if (key.name === "tab") await trial.advance();
+      else if (!this.#scroll(key) && !key.name.startsWith("paste-")) {
+        this.view.notice = `Not sent. The next key is ${keyName(wanted[0]!)}.`;
+      }
     }
     return undefined;
   }
 
-  async #offer(trial: Trial, { name, bytes }: Key): Promise<void> {
-    if (name === "paste-start" || name === "paste-end") return;
-    const typed = name === "backspace" ? "\x7f" : toBinary(bytes);
-    if (trial.wanted.startsWith(typed)) {
-      return await trial.advance(typed.length);
-    }
-    this.view.notice = `Not sent. The next key is ${
-      keyName(trial.wanted[0]!)
-    }.`;
-  }
-
   async #review(page: ExperimentPage): Promise<Move> {
-    const { pair } = page.trial.lab;
-    while (true) {
-      this.#enter(page, "result");
-      const move = await this.#read(pair.pty ? "t" : undefined);
-      if (move !== "other") return move;
-      this.#enter(page, "explore");
-      for (let key; (key = await this.#key()) && key.name !== "escape";) {
-        pair.type(pair.emulator.encode(key, { x: 0, y: 0 }));
-      }
+    const { trial } = page;
+    this.#enter(page, "result");
+    for (let key; (key = await this.#key());) {
+      const move = MOVES.get(key.name);
+      if (move) return move;
+      if (key.name === "tab") {
+        page.step = (page.step + 1) % (trial.stepsTaken + 1);
+      } else if (key.name === "t" && trial.lab.pair.pty) {
+        await this.#explore(page);
+      } else this.#scroll(key);
     }
+    return "quit";
   }
 
-  /** Lets text be scrolled until a move is made, or the key `other` is pressed. */
-  #read(): Promise<Move>;
-  #read(other?: string): Promise<Move | "other">;
-  async #read(other?: string): Promise<Move | "other"> {
+  async #explore(page: ExperimentPage): Promise<void> {
+    const { emulator } = page.trial.lab.pair;
+    this.#enter(page, "explore");
+    for (let key; (key = await this.#key()) && key.name !== "escape";) {
+      page.trial.explore(emulator.encode(key, { x: 0, y: 0 }));
+    }
+    this.#enter(page, "result");
+  }
+
+  /** Lets a page of text be scrolled, until a key leaves it. */
+  async #read(): Promise<Move> {
     for (let key; (key = await this.#key());) {
-      if (key.name === other) return "other";
       const move = MOVES.get(key.name);
       if (move) return move;
       this.#scroll(key);
@@ -212,6 +271,9 @@ export class Player {
       await new Promise<void>((resolve) => this.#wake = resolve);
     }
     this.view.notice = "";
-    return this.#stopped ? undefined : this.#keys.shift();
+    const key = this.#stopped ? undefined : this.#keys.shift();
+    if (key?.name !== "ctrl-z" || isTyping(this.view.page)) return key;
+    this.#onSuspend?.();
+    return await this.#key();
   }
 }

@@ -10,12 +10,21 @@ import {
   test,
   until,
 } from "../../support.ts";
-import { launch } from "../support.ts";
+import { launch, type LaunchOptions } from "../support.ts";
 
 const [LEFT, DOWN] = ["\x1b[D", "\x1b[B"];
-const size = { columns: 80, rows: 24 };
 const learn = (args: string[], env = {}) =>
   piped(DENO, { args: ptyscope("learn", ...args), env });
+
+const WIDE = { size: { columns: 150, rows: 40 } };
+
+/** Runs the lessons on a pty. Progress is kept only where a test says. */
+const start = (args: string[], options: LaunchOptions = {}) =>
+  launch(["learn", ...args], {
+    size: { columns: 80, rows: 24 },
+    env: { XDG_STATE_HOME: "/dev/null" },
+    ...options,
+  });
 
 /** Whether a process exists, other than as a zombie that init has yet to reap. */
 function alive(pid: string) {
@@ -35,7 +44,10 @@ test("learn --list names each lesson", async () => {
 test("learn refuses bad usage, and lists the lessons where that helps", async () => {
   for (
     const [args, message] of [
-      [["ecco"], /unknown lesson 'ecco'. The lessons are allocate, .*, pipes/],
+      [
+        ["ecco"],
+        /unknown lesson 'ecco'. The lessons are allocate, .*, escapes/,
+      ],
       [["--auto"], /--auto needs a lesson. The lessons are allocate/],
       [["echo"], /needs a terminal.*--auto/],
       [["echo", "--list"], /--list takes neither/],
@@ -64,7 +76,7 @@ test("learn --auto exits with 1 when an observation differs", async () => {
 });
 
 test("learn takes wrong keys, a wrong guess and going back", async () => {
-  await using ui = launch(["learn"], { size });
+  await using ui = start([]);
   await ui.see("▶ allocate");
   ui.type(`${DOWN}${DOWN}\r`);
   await ui.see("Introduction");
@@ -75,28 +87,55 @@ test("learn takes wrong keys, a wrong guess and going back", async () => {
   ui.type(LEFT);
   await ui.see("Predict");
   ui.type("1hel\x03lo");
-  await ui.see("Not what you predicted. The answer: What you type.");
+  await ui.see(
+    /Not what you predicted[^]*If you type at it[^]*✓ What you type/,
+  );
   await ui.see('The screen was sent "hello", with 0 processes');
 
   ui.type("t there\r");
-  await ui.see('"hello there\\n"');
+  await ui.see(/read +"hello there\\n"/);
   ui.type("\x1b");
-  await ui.see("What happened");
+  await ui.see("Observed: ");
   ui.type(LEFT);
   await ui.see("Introduction");
   ui.type("q");
   assert.equal((await ui.exited()).code, 0);
-  assert.deepEqual(ui.pty.termios, ui.modesBefore);
+  // On macOS the modes do not outlast the session.
+  if (isLinux) assert.deepEqual(ui.pty.termios, ui.modesBefore);
+});
+
+test("learn recaps a lesson, and still has its tick the next time", async () => {
+  using state = scratchDirectory();
+  const env = { XDG_STATE_HOME: state.path };
+  {
+    await using ui = start(["echo"], { env });
+    await ui.see("Introduction");
+    ui.type("\r2\t" + "\r1\t\t" + "r2\t\t" + "\r2\t" + "\r\r");
+    await ui.see(/✗ A password prompt.*\n.*You predicted: They show as stars/);
+    await ui.see("2 of 3");
+    assert.doesNotMatch(ui.text, /Cannot save/);
+    ui.type("q");
+    await ui.exited();
+  }
+  await using ui = start([], { env });
+  await ui.see(/✓ +echo .* 1 mispredicted/);
+});
+
+test("learn says why progress was not saved, and keeps the tick until it ends", async () => {
+  await using ui = start(["pipes"]);
+  await ui.see("Introduction");
+  ui.type("\r3\t\t" + "\r1\t" + "\r2\t\t" + "\r\r");
+  await ui.see("Cannot save your progress: Not a directory");
+  ui.type("\r");
+  await ui.see(/✓ +pipes/);
 });
 
 for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
   test(`learn leaves no process behind after ${way} halfway`, async () => {
-    await using ui = launch(["learn", "jobs"], {
-      size: { columns: 120, rows: 40 },
-    });
+    await using ui = start(["jobs"], WIDE);
     await ui.see("Introduction");
     ui.type("\r2cat\r");
-    const [, shell] = await ui.see(/The\s+shell's\s+group[\s│]+is[\s│]+(\d+)/);
+    const [, shell] = await ui.see(/The shell's is (\d+)/);
     ui.type("\r2\x1a");
     await ui.see("Observed: cat is stopped");
     const [, cat] = await ui.see(/(\d+) \(cat\) stopped/);
@@ -110,7 +149,7 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
     ui.type("tsleep 60 & echo job=$!.\r");
     const [, job] = await ui.see(/job=(\d+)\./);
     ui.type("\x1b");
-    await ui.see("What happened");
+    await ui.see("Observed: ");
     if (way === "q") ui.type("q");
     else ui.child.kill(way);
     await ui.exited();
@@ -119,20 +158,18 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
 }
 
 test("learn ends a job that outlived the lesson's shell", async () => {
-  await using ui = launch(["learn", "jobs"], {
-    size: { columns: 120, rows: 40 },
-  });
+  await using ui = start(["jobs"], WIDE);
   await ui.see("Introduction");
   ui.type("\r2cat\rt\x04");
   await ui.see("Explore");
-  await ui.gone(/\d cat /);
+  await ui.gone(/\d +cat +[a-z]/);
   ui.type("sleep 60 &\r");
-  const [, job] = await ui.see(/(\d+) sleep /);
+  const [, job] = await ui.see(/(\d+) +sleep +sleeping/);
   ui.type("exit\r");
   await ui.see("exited with");
   assert.ok(alive(job!));
   ui.type("\x1b");
-  await ui.see("What happened");
+  await ui.see("Observed: ");
   ui.type("q");
   await ui.exited();
   await until(() => !alive(job!));

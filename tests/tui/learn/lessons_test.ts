@@ -4,7 +4,7 @@ import type { Experiment, Lesson } from "../../../tui/learn/lesson.ts";
 import { LESSONS } from "../../../tui/learn/lessons/mod.ts";
 import {
   DENO,
-  isLinux,
+  isMac,
   MOD,
   piped,
   ROOT,
@@ -20,7 +20,7 @@ const PRINTS: Record<string, string[]> = {
     String.raw`{ ECHO: true, screen: "hi\r\nhi\r\n" }`,
     String.raw`{ ECHO: false, screen: "hi\r\n" }`,
   ],
-  canonical: [String.raw`[ "cat\n" ]`, "4096 bytes", "Backspace is 127"],
+  canonical: [String.raw`[ "cat\n" ]`, "Backspace is 127"],
   newlines: [
     String.raw`{ ONLCR: true, screen: "one\r\ntwo\r\n" }`,
     String.raw`{ ONLCR: false, screen: "one\ntwo\n" }`,
@@ -33,9 +33,13 @@ const PRINTS: Record<string, string[]> = {
   ],
   jobs: ["stopped"],
   winsize: ["40 120", "8 30"],
-  flow: ["queued while stopped: 0", "bytes in the end: 128894"],
+  flow: ["still running: true", "bytes in the end: 128894"],
   hangup: [String.raw`[ "bye\r\n" ]`, "SIGHUP"],
   pipes: ["Deno.Command: a pipe", "spawn: a terminal"],
+  escapes: [
+    String.raw`the master reads "\u001b[6n"`,
+    String.raw`the program reads "\u001b[5;9R"`,
+  ],
 };
 
 async function play(lesson: Lesson, deadline?: number) {
@@ -82,13 +86,15 @@ for (const lesson of LESSONS) {
     assert.equal(code, 0, text);
     const answers = lines.filter((line) => /^Answer: \d\. \S/.test(line));
     assert.equal(answers.length, lesson.experiments.length);
+    const skipped = lines.filter((line) => line.startsWith("Not run: "));
+    assert.equal(skipped.length, isMac && lesson.name === "shortcuts" ? 2 : 0);
     assert.doesNotMatch(text, /undefined|\[object|[^\P{Cc}\n]/u);
     assert.deepEqual(lines.filter((line) => line.length > 80), []);
-  }, { ignore: !isLinux, seconds: 60 });
+  }, { seconds: 60 });
 
   test(`lesson ${lesson.name} ends with a program that runs`, async () => {
     assert.deepEqual(await printedBy(lesson), PRINTS[lesson.name]);
-  }, { ignore: !isLinux });
+  });
 }
 
 test("playThrough() reports a kernel that does something else", async () => {
@@ -125,14 +131,15 @@ test("playThrough() reports a missing program and a lesson's own error", async (
   assert.match(broken.text, /Observed: Cannot look at step 9/);
 });
 
+const documented = /```ts ignore\n(.*?)```/s
+  .exec(Deno.readTextFileSync(`${ROOT}docs/lessons.md`))![1]!;
+
 test("the lesson that docs/lessons.md shows a teacher works", async () => {
-  const page = Deno.readTextFileSync(`${ROOT}docs/lessons.md`);
   const folder = new URL("tui/learn/", MOD).href;
-  const source = /```ts ignore\n(.*?)```/s.exec(page)![1]!
-    .replaceAll('"../', `"${folder}`);
   using directory = scratchDirectory();
-  Deno.writeTextFileSync(`${directory.path}/quoting.ts`, source);
-  const { quoting } = await import(`file://${directory.path}/quoting.ts`);
+  const path = `${directory.path}/quoting.ts`;
+  Deno.writeTextFileSync(path, documented.replaceAll('"../', `"${folder}`));
+  const { quoting } = await import(`file://${path}`);
   const { code, text } = await play(quoting);
   assert.equal(code, 0, text);
   assert.deepEqual(await printedBy(quoting), ["Uint8Array(2) [ 3, 10 ]"]);

@@ -1,76 +1,113 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { draw } from "../../../tui/learn/draw.ts";
-import type { Lesson } from "../../../tui/learn/lesson.ts";
+import { quote } from "../../../tui/inspector/explain/tokens.ts";
+import type { Experiment, Lesson } from "../../../tui/learn/lesson.ts";
 import { LESSONS } from "../../../tui/learn/lessons/mod.ts";
-import { Player } from "../../../tui/learn/player.ts";
 import { keysOf } from "../../../tui/learn/trial.ts";
-import { Canvas } from "../../../tui/screen/canvas.ts";
-import { KeyDecoder } from "../../../tui/screen/keys.ts";
-import { bytes, isLinux, test, until } from "../../support.ts";
+import { splitKeys } from "../../../tui/learn/words.ts";
+import { isMac, test } from "../../support.ts";
+import { quoting } from "./fixtures/quoting.ts";
+import { learner, only } from "./learner.ts";
 
-/** A learner with no terminal. */
-function learner(lesson?: Lesson) {
-  const player = new Player(LESSONS, () => {});
-  const running = player.run(lesson);
-  const screen = (columns = 80, rows = 24) => {
-    const canvas = new Canvas(columns, rows);
-    draw(canvas, player.view);
-    return canvas.toString();
-  };
-  return {
-    screen,
-    press(...keys: string[]) {
-      for (const key of keys) {
-        const decoder = new KeyDecoder();
-        player.press([...decoder.decode(bytes(key)), ...decoder.flush()]);
-      }
-    },
-    /** Waits for `text`, and checks that its page fits any screen. */
-    async see(text: string) {
-      await until(() => screen().includes(text))
-        .catch(() => assert.fail(`no ${text} in\n${screen()}`));
-      assert.ok(!screen().includes("↓ more"), screen());
-      for (const size of [0, 1, 5, 20, 45, 200]) screen(size, size >> 1);
-    },
-    async [Symbol.asyncDispose]() {
-      player.stop();
-      await running;
-    },
-  };
+type Learner = ReturnType<typeof learner>;
+
+/** Checks that each of `texts` is on the screen whole, however it is wrapped. */
+function assertShows(ui: Learner, ...texts: string[]) {
+  const squeeze = (text: string) => text.replace(/[\s│]/g, "");
+  const screen = ui.screen();
+  for (const text of texts) {
+    assert.ok(squeeze(screen).includes(squeeze(text)), `${text} in\n${screen}`);
+  }
 }
 
-test("Player leads through every lesson, key by key, at 80×24", async () => {
-  await Promise.all(LESSONS.map(async (lesson) => {
+/** Checks the marked rows of each step, as they are on the screen. */
+function assertEvidence(ui: Learner) {
+  const { trial } = ui.page();
+  const screen = ui.screen();
+  let step = 0;
+  const marked = screen.split(" Evidence ")[1]!.split("\n").flatMap((line) => {
+    const [, mark, number, kind, rest] = /^│ (.) (.) (\w+) +(.*)/.exec(line) ??
+      [];
+    step = Number(number) || step;
+    return mark === "▶" ? [{ step, kind, rest: rest! }] : [];
+  });
+  const find = (step: number, kind?: string, text = "") =>
+    assert.ok(
+      marked.some((row) =>
+        row.step === step && row.kind === (kind ?? row.kind) &&
+        row.rest.startsWith(text.slice(0, 50))
+      ),
+      `step ${step}: ${kind} ${text} in\n${screen}`,
+    );
+  trial.experiment.steps.forEach((step, index) => {
+    find(index + 1);
+    if ("type" in step) find(index + 1, "typed", quote(step.type));
+  });
+  for (const row of trial.evidence()) {
+    if (row.marked && row.step > 0) find(row.step, row.kind, row.text);
+  }
+}
+
+/** Plays an experiment key by key. A wrong prediction makes the fullest page. */
+async function play(ui: Learner, experiment: Experiment) {
+  const { question, choices, steps, why } = experiment;
+  ui.press("\r");
+  await ui.wait(() => ui.page().trial?.experiment === experiment);
+  await ui.see("Predict");
+  assertShows(ui, question, ...choices);
+  const { trial } = ui.page();
+  const wrong = trial.answer === 1 ? 2 : 1;
+  ui.press(`${wrong}`);
+  await ui.wait(() => ui.page().phase !== "predict");
+  if (trial.observation?.skipped) {
+    return assertShows(ui, question, `needs ${experiment.needs}`, why);
+  }
+  assert.doesNotMatch(ui.screen(), /↓ more/);
+  ui.press(...splitKeys(steps.map(keysOf).join("")));
+  await ui.wait(() => ui.page().phase === "result");
+  await ui.see("Not what you predicted");
+  const answers = [choices[trial.answer - 1]!, choices[wrong - 1]!];
+  assertShows(ui, question, ...answers, trial.observation!.saw);
+  // On macOS its note comes first, and the rest may need a scroll.
+  assertShows(ui, isMac && experiment.macos?.note || why);
+  assertEvidence(ui);
+}
+
+test("each lesson shows its points and their evidence at 80×24", async () => {
+  await Promise.all([...LESSONS, quoting].map(async (lesson) => {
     await using ui = learner(lesson);
     await ui.see("Introduction");
-    for (const { answer, steps } of lesson.experiments) {
-      ui.press("\r");
-      await ui.see("Predict");
-      ui.press(`${answer}`);
-      await ui.see("Try it");
-      ui.press(...steps.map(keysOf).join(""));
-      await ui.see("What happened");
-      await ui.see("As you predicted");
-    }
+    assertShows(ui, lesson.intro, "line discipline");
+    for (const experiment of lesson.experiments) await play(ui, experiment);
     ui.press("\r");
     await ui.see("The same with the library");
+    assertShows(ui, lesson.code);
     ui.press("\r");
-    await ui.see(`✓   ${lesson.name}`.replace("   pipes", " ▶ pipes"));
+    await ui.see("What you learned");
+    for (const { learned, question, macos } of lesson.experiments) {
+      assertShows(ui, learned ?? question, macos?.note ?? "");
+    }
   }));
-}, { ignore: !isLinux, seconds: 120 });
+}, { seconds: 120 });
 
 test("Player says so when the kernel does something else", async () => {
-  const lesson = LESSONS.find(({ name }) => name === "echo")!;
-  const setup: Lesson["experiments"][0]["setup"] = (lab) =>
-    lab.open({ ICANON: false });
-  await using ui = learner({
-    ...lesson,
-    experiments: [{ ...lesson.experiments[0]!, setup }],
-  });
-  ui.press("\r", "2", "\t");
+  const lesson = only("echo", 1);
+  const setup: Experiment["setup"] = (lab) => lab.open({ ICANON: false });
+  const experiments = [{ ...lesson.experiments[0]!, setup }];
+  await using ui = learner({ ...lesson, experiments } satisfies Lesson);
+  ui.press("\r", "1", "\t");
   await ui.see("This is not what the lesson expects");
-  assert.ok(!ui.screen().includes("As you predicted"));
+  assert.doesNotMatch(ui.screen(), /you predicted/i);
+  ui.press("\r", "\r");
+  await ui.see("Something else happened on this system.");
+});
+
+test("Player suspends on Ctrl-Z, unless the key is for the pty", async () => {
+  let suspended = 0;
+  await using ui = learner(only("jobs", 2), { onSuspend: () => suspended++ });
+  ui.press("\x1a", "\r", "2", "\x1a");
+  await ui.see("As you predicted");
+  assert.equal(suspended, 1);
 });
 
 test("Player reaches the menu from wherever any keys lead", async () => {
@@ -80,15 +117,12 @@ test("Player reaches the menu from wherever any keys lead", async () => {
   );
   const runs = await fc.sample(
     fc.array(keys, { minLength: 20, maxLength: 20 }),
-    {
-      seed: 5,
-      numRuns: LESSONS.length,
-    },
+    { seed: 5, numRuns: LESSONS.length },
   );
   await Promise.all(runs.map(async (run, index) => {
-    await using ui = learner(LESSONS[index]);
+    await using ui = learner(LESSONS[index]!);
     // The first Esc may only end free typing.
-    ui.press(...run, "\x1b", "\x1b", ...Array(13).fill("\x1b[B"));
-    await until(() => ui.screen().includes("▶ pipes"), JSON.stringify(run));
+    ui.press(...run, "\x1b", "\x1b", ...LESSONS.map(() => "\x1b[B"));
+    await ui.see("▶ escapes");
   }));
-}, { ignore: !isLinux, seconds: 120 });
+}, { seconds: 120 });

@@ -1,9 +1,4 @@
-import type { CallEntry } from "../../inspector/state/call_log.ts";
-import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
-
-const last = (lab: Lab, name: string): CallEntry =>
-  lab.pair.calls.entries.findLast((entry) => entry.name === name)!;
 
 export const allocate: Lesson = {
   name: "allocate",
@@ -48,15 +43,18 @@ export const allocate: Lesson = {
           matches: isCharDevice === true,
         };
       },
+      marks: ["call"],
       why: `The master has no name of its own: only its descriptor leads to it.
         The slave is a file, so that any program can open it as it would a real
         terminal. The tty command prints the name of yours.`,
+      learned: `The master is only a descriptor. The slave is a file, which
+        ptsname names.`,
     },
     {
       setup: (lab) => lab.pair.call("posix_openpt"),
       question: `The master is open. The manual says that grantpt makes you the
-        slave's owner and sets its mode. What does it change on Linux?`,
-      choices: ["The owner and the mode.", "The mode only.", "Nothing."],
+        slave's owner and sets its mode. What does it change here?`,
+      choices: ["The owner and the mode.", "The owner at most.", "Nothing."],
       answer: 3,
       steps: [
         {
@@ -66,24 +64,37 @@ export const allocate: Lesson = {
         },
       ],
       observe(lab) {
-        const { before, after } = last(lab, "grantpt");
+        const call = lab.pair.calls.entries.find((c) => c.name === "grantpt")!;
+        const [before, after] = [call.before!.access, call.after!.access];
+        const mode = (access: string): string => access.split(" ")[1]!;
         return {
-          saw: `The slave was ${before!.access}, and is now ${after!.access}.`,
-          // Without --allow-all both are "owner unknown", which shows nothing.
-          matches: before!.access === after!.access &&
-            /\d$/.test(after!.access),
+          saw: `The slave was ${before}, and is now ${after}.`,
+          matches: lab.macos
+            ? mode(before) === mode(after) &&
+              Deno.statSync(lab.pty.name).uid === Deno.uid()
+            // Without --allow-all both are "owner unknown", which shows nothing.
+            : before === after && /\d$/.test(after),
         };
       },
+      marks: ["call"],
       why: `Slaves used to be permanent files, which still belonged to their
         last user. Linux makes a new file for each pair, with its owner and mode
         set already. Call grantpt anyway: some systems need it.`,
+      learned: `On Linux grantpt changes nothing, but portable code must call
+        it.`,
+      macos: {
+        answer: 2,
+        note: `On macOS a new slave belongs to root, and grantpt makes it
+          yours.`,
+      },
     },
     {
       setup(lab) {
         lab.pair.call("posix_openpt");
         lab.pair.call("grantpt");
       },
-      question: `The slave's file exists and is yours, but unlockpt has not been
+      question:
+        `A new slave's file exists and is yours, but unlockpt has not been
         called. What happens if you open it?`,
       choices: [
         "It opens.",
@@ -114,9 +125,14 @@ export const allocate: Lesson = {
           matches: opens.length === 2 && pair.slave !== null,
         };
       },
+      marks: ["call"],
       why: `A new slave is locked, even against root, so that no one can get in
         before its permissions are right. If opening a slave ever gives you an
         "input/output error", look for a missing unlockpt.`,
+      learned: "A slave cannot be opened until unlockpt is called.",
+      macos: {
+        note: "On macOS the error for a locked slave is EAGAIN, not EIO.",
+      },
     },
   ],
   code: `

@@ -4,6 +4,7 @@ import { listReads, quote } from "../words.ts";
 
 const READ_ONCE = ["sh", "-c", 'echo "[$(dd bs=64 count=1 2>/dev/null)]"'];
 const hasRead = (lab: Lab): boolean => lab.reads.length > 0;
+const rang = (lab: Lab): boolean => lab.shown.includes("\x07");
 
 export const canonical: Lesson = {
   name: "canonical",
@@ -21,23 +22,28 @@ export const canonical: Lesson = {
   experiments: [
     {
       setup: (lab) => lab.open(),
-      question: `You will type "cut", rub two letters out, and make it "cat".
-        What will the program read?`,
+      question:
+        `You type "cut", and correct it to "cat". What will a program read?`,
       choices: [
         "Each key as it comes, Backspace included.",
         "All the keys together, after Enter.",
         "Only the corrected line, after Enter.",
       ],
       answer: 3,
-      steps: [{ type: "cut\x7f\x7fat" }, { type: "\r", until: hasRead }],
+      steps: [{ type: "cut\x7f\x7fat", marks: ["echo"] }, {
+        type: "\r",
+        until: hasRead,
+      }],
       observe: (lab) => ({
         saw: `Before Enter the slave read ${listReads(lab.after(1).reads)}. ` +
           `After it, ${listReads(lab.reads)}.`,
         matches: lab.after(1).reads.length === 0 && lab.reads[0] === "cat\n",
       }),
+      marks: ["read"],
       why: `The kernel keeps the line until it is finished, and so can still
         change it. Backspace is its erase character, VERASE. It rubs out on the
         screen too, by sending backspace, space, backspace.`,
+      learned: "Under ICANON the kernel holds and edits a line until Enter.",
     },
     {
       setup: (lab) => lab.open(),
@@ -49,15 +55,20 @@ export const canonical: Lesson = {
         saw: `The slave read ${listReads(reads)}.`,
         matches: reads[0] === "ok\n",
       }),
+      marks: ["read"],
       why: `Ctrl-U is the kernel's kill character, VKILL, and Ctrl-W erases a
         word. So they work even at a password prompt. The arrow keys do not:
         those are a feature of the shell.`,
+      learned: "Backspace, Ctrl-U and Ctrl-W work with no shell.",
     },
     {
       setup: (lab) => lab.open({ ICANON: false }),
-      question: `ICANON is now off, as it is under an editor. What will
+      question: `ICANON is off, as it is under an editor. What will
         Backspace do?`,
-      choices: ["Erase, as before.", "Reach the program at once, as a byte."],
+      choices: [
+        "Erase the last character.",
+        "Reach the program at once, as a byte.",
+      ],
       answer: 2,
       steps: [
         { type: "a", until: hasRead },
@@ -67,9 +78,11 @@ export const canonical: Lesson = {
         saw: `With no Enter, the slave read ${listReads(reads)}.`,
         matches: reads.join() === "a,\x7f",
       }),
+      marks: ["read"],
       why: `Without ICANON there are no lines and no editing: ^? is Backspace's
         byte, 127. "Raw mode" is this, with echo, signal keys and newline
         translation turned off as well.`,
+      learned: "Without ICANON each byte arrives at once, unedited.",
     },
     {
       setup(lab) {
@@ -87,23 +100,22 @@ export const canonical: Lesson = {
           `After three, ${quote(lab.shown)}.`,
         matches: lab.after(1).shown === "" && lab.shown.startsWith("[abc]"),
       }),
+      marks: ["output"],
       why: `With no lines, something else must say when a read is done. VMIN is
         how many bytes it waits for. Editors set it to 1.`,
+      learned: "Without ICANON, VMIN is how many bytes a read waits for.",
     },
     {
       setup: (lab) => lab.open({ ICANON: false, VMIN: 0, VTIME: 10 }),
-      question: `Now VMIN is 0 and VTIME is 10. What will the same program do if
-        you type nothing?`,
-      choices: ["Wait for ever.", "Give up after a second, with nothing."],
+      question: `ICANON is off, VMIN is 0 and VTIME is 10. A program reads once,
+        and prints what it got in brackets. What if you type nothing?`,
+      choices: ["It waits for ever.", "It gives up after a second."],
       answer: 2,
       panel: "modes",
       steps: [{
         press: "s",
         to: "start it, and then wait",
-        run(lab) {
-          lab.pair.close("slave");
-          lab.run(READ_ONCE);
-        },
+        run: (lab) => lab.run(READ_ONCE),
         until: (lab) => lab.finished,
       }],
       observe(lab) {
@@ -114,15 +126,21 @@ export const canonical: Lesson = {
           matches: lab.shown.startsWith("[]") && seconds > 0.5,
         };
       },
+      marks: ["output"],
       why: `VTIME is a time limit, in tenths of a second. When it runs out, the
         read gives 0 bytes. If VMIN is above 0 as well, VTIME limits the gap
         between bytes instead.`,
+      learned: "VTIME gives a read a time limit.",
     },
     {
       setup: (lab) => lab.open({ ECHO: false }),
-      question: `ICANON is on again. If you paste a line of 5000 characters, how
-        much of it will the program get?`,
-      choices: ["All of it.", "The start, with no warning.", "An error."],
+      question: `ICANON is on. What happens if you paste a line of 5000
+        characters?`,
+      choices: [
+        "The program gets all of it.",
+        "The kernel drops what does not fit.",
+        "The write fails with an error.",
+      ],
       answer: 2,
       steps: [
         {
@@ -130,14 +148,25 @@ export const canonical: Lesson = {
           to: "paste it",
           run: (lab) => lab.pair.type("x".repeat(5000)),
         },
-        { type: "\r", until: hasRead },
+        { type: "\r", until: (lab) => hasRead(lab) || rang(lab) },
       ],
-      observe: ({ reads }) => ({
-        saw: `The slave read ${reads.join("").length} bytes.`,
-        matches: reads.join("") === `${"x".repeat(4095)}\n`,
-      }),
+      observe(lab) {
+        const read = lab.reads.join("");
+        return {
+          saw: `Of 5001 bytes, the slave read ${read.length}.`,
+          matches: read === `${"x".repeat(4095)}\n` ||
+            (read === "" && rang(lab)),
+        };
+      },
+      marks: ["read"],
       why: `Linux has room for 4095 characters and the newline, and drops the
         rest. To send a program long lines through a pty, turn ICANON off.`,
+      learned: `The kernel drops what does not fit in a line, and the write
+        still succeeds.`,
+      macos: {
+        note: `macOS keeps 1024 bytes and drops the rest, Enter too, ringing the
+          bell for each. So the program gets nothing.`,
+      },
     },
   ],
   code: String.raw`
@@ -149,9 +178,6 @@ const read = async () => (await program.read()).value!;
 
 await pty.write("cut\x7f\x7fat\r");
 console.log([new TextDecoder().decode(await read())]);
-
-await pty.write("x".repeat(5000) + "\r");
-console.log((await read()).length, "bytes");
 
 pty.setTermios({ ICANON: false, VMIN: 1, VTIME: 0 });
 await pty.write("\x7f");

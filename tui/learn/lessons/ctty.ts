@@ -34,13 +34,15 @@ export const ctty: Lesson = {
         saw: `tty printed ${quote(lab.shown)} and ${lab.fate}.`,
         matches: lab.shown.trim() === lab.pty.name,
       }),
+      marks: ["output"],
       why: `isatty asks about a descriptor, and not about the session. So the
         program turns on its colours and prompts, and the bug stays hidden.`,
+      learned: "A slave is a terminal even when it controls no session.",
     },
     {
       setup: (lab) => lab.run(["cat"], DETACHED),
-      question: `cat is running in the same way, and the signal keys are on.
-        What will Ctrl-C do?`,
+      question: `cat has the slave open, but no controlling terminal. ISIG is
+        on. What will Ctrl-C do?`,
       choices: [
         "Kill cat.",
         "Reach cat as a byte.",
@@ -52,17 +54,20 @@ export const ctty: Lesson = {
         { type: "hi\r", until: (lab) => /\n.*\n/s.test(lab.shown) },
       ],
       observe: (lab) => ({
-        saw: `The screen was sent ${quote(lab.shown)}. cat ${lab.fate}. The ` +
-          `pty's session is ${lab.pty.session ?? "none"}.`,
+        saw: `cat ${lab.fate}. The pty's session is ${
+          lab.pty.session ?? "none"
+        }.`,
         matches: lab.pair.running && lab.shown === "^Chi\r\nhi\r\n",
       }),
+      marks: ["echo", "output"],
       why: `The kernel took the byte and meant to send SIGINT. But signals go to
         the foreground of the terminal's session, and it has no session.`,
+      learned: "With no controlling terminal, Ctrl-C signals no one.",
     },
     {
       setup: (lab) => lab.open(),
-      question: `sudo and ssh ask for a password by opening /dev/tty. Can such a
-        program open it?`,
+      question: `sudo and ssh ask for a password by opening /dev/tty. Can a
+        program with no controlling terminal open it?`,
       choices: ["Yes: it leads to its stdin.", "No."],
       answer: 2,
       steps: [runDetached("cat", "/dev/tty")],
@@ -70,13 +75,16 @@ export const ctty: Lesson = {
         saw: `cat printed ${quote(lab.shown.trim())} and ${lab.fate}.`,
         matches: !lab.pair.child!.status!.success,
       }),
+      marks: ["output"],
       why: `/dev/tty means "my controlling terminal". Its absence is behind
         errors such as "a terminal is required to read the password".`,
+      learned: `/dev/tty opens only for a process that has a controlling
+        terminal.`,
     },
     {
       setup: (lab) => lab.run(["cat"]),
-      question: `This cat was started properly: it leads a new session, with
-        the slave as its controlling terminal. What will Ctrl-C do now?`,
+      question: `cat leads a new session, with the slave as its controlling
+        terminal. What will Ctrl-C do?`,
       choices: ["Kill cat.", "Nothing, as there is no shell to pass it on."],
       answer: 1,
       steps: [{ type: "\x03", until: (lab) => lab.finished }],
@@ -84,9 +92,12 @@ export const ctty: Lesson = {
         saw: `cat ${lab.fate}.`,
         matches: lab.pair.child!.status!.signal === "SIGINT",
       }),
+      marks: ["process"],
       why: `The fix is for the child to call setsid and then claim the slave,
         which is what login_tty does. The library's spawn does so by default.
         Do not test this with bash, which claims a terminal by itself.`,
+      learned: `A child needs a new session, with the slave as its controlling
+        terminal.`,
     },
   ],
   code: String.raw`

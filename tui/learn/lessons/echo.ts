@@ -17,7 +17,7 @@ export const echo: Lesson = {
     {
       setup: (lab) => lab.open(),
       question: `No program is running on this pty: no shell, nothing. If you
-        type at it, what will the terminal show?`,
+        type at it, what will the screen show?`,
       choices: ["Nothing, as no one is there to answer.", "What you type."],
       answer: 2,
       steps: [{ type: "hello", until: (lab) => lab.shown.length >= 5 }],
@@ -27,9 +27,11 @@ export const echo: Lesson = {
           `${listReads(reads)}.`,
         matches: shown === "hello" && reads.length === 0,
       }),
+      marks: ["echo"],
       why: `The kernel echoes. While the mode ECHO is on, the line discipline
         copies each typed byte straight back to the master. That is why you can
         see your typing even when a program is busy or has hung.`,
+      learned: "The kernel, not the program, shows what you type.",
     },
     {
       setup: (lab) => lab.open(),
@@ -54,14 +56,16 @@ export const echo: Lesson = {
           `${listReads(reads)}.`,
         matches: shown === "" && reads[0] === "secret\n",
       }),
+      marks: ["modes", "read"],
       why: `Nothing is hidden: it is just not sent back. sudo and ssh turn ECHO
         off, read a line, and turn it on again. If a program dies in between,
         you type blind until you run "stty echo".`,
+      learned: "A password prompt only turns ECHO off: the keys still arrive.",
     },
     {
       setup: (lab) => lab.run(["cat"]),
-      question: `Now cat is running, and it copies its input to its output. ECHO
-        is on. How many times will a line appear?`,
+      question: `cat is running, and it copies its input to its output. ECHO is
+        on. How many times will a line that you type appear?`,
       choices: ["Once.", "Twice."],
       answer: 2,
       panel: "processes",
@@ -70,10 +74,12 @@ export const echo: Lesson = {
         saw: `The screen was sent ${quote(shown)}.`,
         matches: shown === "hi\r\nhi\r\n",
       }),
+      marks: ["echo", "output"],
       why: `The first is the kernel's echo and the second is cat's output. The
         master cannot tell them apart, so code that drives a program through a
         pty reads its own input back. Editors and most shells turn ECHO off and
         draw your typing themselves.`,
+      learned: "The master reads echo and output mixed together.",
     },
   ],
   code: String.raw`

@@ -28,12 +28,18 @@ export const eof: Lesson = {
         saw: `The slave read ${listReads(reads)}.`,
         matches: reads.join() === "hi",
       }),
+      marks: ["read"],
       why: `Ctrl-D, the setting VEOF, means "hand over the line now". It is like
         Enter, except that it adds no newline and is itself thrown away.`,
+      learned: "Ctrl-D hands over the line so far, with no newline.",
+      macos: {
+        note: `macOS echoes Ctrl-D as ^D and two backspaces. Linux echoes
+          nothing.`,
+      },
     },
     {
       setup: (lab) => lab.open(),
-      question: `On an empty line it hands over 0 bytes, which means end of
+      question: `On an empty line Ctrl-D hands over 0 bytes, which means end of
         file. Can the program read any more after that?`,
       choices: ["No: its input is closed.", "Yes, as if nothing had happened."],
       answer: 2,
@@ -45,8 +51,10 @@ export const eof: Lesson = {
         saw: `The slave read ${listReads(reads)}.`,
         matches: reads.join() === ",more\n",
       }),
+      marks: ["read"],
       why: `Nothing was closed: one read gave 0 bytes. That is how your shell
         can go on reading the same terminal after you end cat.`,
+      learned: "End of file is one read of 0 bytes. Nothing is closed.",
     },
     {
       setup: (lab) => lab.run(["cat"]),
@@ -56,7 +64,7 @@ export const eof: Lesson = {
       answer: 2,
       panel: "processes",
       steps: [
-        { type: "hi\x04", until: (lab) => lab.shown === "hihi" },
+        { type: "hi\x04", until: (lab) => /hi.*hi/.test(lab.shown) },
         { type: "\x04", until: (lab) => lab.finished },
       ],
       observe: (lab) => ({
@@ -64,12 +72,14 @@ export const eof: Lesson = {
           `After the second, cat ${lab.fate}.`,
         matches: lab.pair.child!.status!.success,
       }),
+      marks: ["output", "process"],
       why: `The first hands over "hi", which cat copies. The second finds the
         line empty. No signal is sent: cat reads 0 bytes and chooses to exit.`,
+      learned: "In the middle of a line, end of file takes two Ctrl-Ds.",
     },
     {
       setup: (lab) => lab.open({ ICANON: false }),
-      question: `Now the kernel does not collect lines: the mode ICANON is off.
+      question: `The mode ICANON is off, so the kernel does not collect lines.
         What does Ctrl-D give the program?`,
       choices: ["End of file.", "An ordinary byte."],
       answer: 2,
@@ -78,9 +88,11 @@ export const eof: Lesson = {
         saw: `The slave read ${listReads(reads)}.`,
         matches: reads.join() === "\x04",
       }),
+      marks: ["read"],
       why: `With no line to hand over, it is just byte 4. bash reads this way,
         and exits on seeing the byte only by convention. So unlike a pipe, a pty
         has no sure way to say "that was all the input".`,
+      learned: "Without ICANON, Ctrl-D is just byte 4.",
     },
   ],
   code: String.raw`

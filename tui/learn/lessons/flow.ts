@@ -27,9 +27,12 @@ export const flow: Lesson = {
   panels: ["modes", "processes"],
   experiments: [
     {
-      setup: (lab) => lab.run(["cat"]),
-      question: `cat is running. You press Ctrl-S, perhaps meaning to save. What
-        becomes of what you type next?`,
+      setup(lab) {
+        lab.open({ IXANY: false });
+        lab.run(["cat"]);
+      },
+      question:
+        `You press Ctrl-S under cat. What becomes of what you type next?`,
       choices: [
         "It is lost.",
         "It shows as usual.",
@@ -37,7 +40,7 @@ export const flow: Lesson = {
       ],
       answer: 3,
       steps: [
-        { type: "\x13", until: (lab) => lab.pair.stopped },
+        { type: "\x13", until: (lab) => lab.pair.stopped, marks: ["flow"] },
         { type: "hi\r" },
         { type: "\x11", until: (lab) => lab.shown.length >= 8 },
       ],
@@ -47,9 +50,15 @@ export const flow: Lesson = {
           `After it, ${quote(lab.shown)}.`,
         matches: lab.after(2).shown === "" && lab.shown === "hi\r\nhi\r\n",
       }),
+      marks: ["echo", "output"],
       why: `While the mode IXON is on, Ctrl-S stops output, echo included, and
         Ctrl-Q restarts it. Input still flows, so a command that you type blind
         does run. "stty -ixon" gives you the two keys back.`,
+      learned: "Ctrl-S freezes output until Ctrl-Q. Input still gets through.",
+      macos: {
+        note: `macOS starts with IXANY on, so that any key restarts output. The
+          lesson turns that off.`,
+      },
     },
     {
       question: `seq is about to print ${LINES} lines, but no one will read the
@@ -62,13 +71,20 @@ export const flow: Lesson = {
       answer: 3,
       panel: "processes",
       steps: [{ press: "s", to: "start it", run: flood, until: jammed }],
-      observe: (lab) => ({
-        saw: `seq is ${lab.process("seq")?.state ?? "gone"}, with at least ` +
-          `${lab.pty.queues.output} bytes queued for the master.`,
-        matches: jammed(lab),
-      }),
+      observe(lab) {
+        const { output } = lab.pty.queues;
+        lab.note(`${output} bytes are ready at the master, and none was read`);
+        return {
+          saw: `seq is ${
+            lab.process("seq")?.state ?? "gone"
+          }, with ${output} bytes or more queued.`,
+          matches: jammed(lab),
+        };
+      },
+      marks: [],
       why: `Once the queue is full, a write waits for room. So code that waits
         for a child to exit before it reads the output can wait for ever.`,
+      learned: "A program blocks when no one reads the master.",
     },
     {
       async setup(lab) {
@@ -76,7 +92,7 @@ export const flow: Lesson = {
         await lab.until(() => jammed(lab));
       },
       question:
-        "seq is stuck in that way. If reading resumes, is anything lost?",
+        "seq is blocked on a full queue. If reading resumes, is anything lost?",
       choices: ["Yes, what did not fit in the queue.", "No."],
       answer: 2,
       panel: "processes",
@@ -87,8 +103,11 @@ export const flow: Lesson = {
         until: (lab) => lab.finished,
       }],
       observe(lab) {
-        const arrived = lab.transfers("output")
-          .reduce((sum, { data, skipped }) => sum + data.length + skipped, 0);
+        const arrived = lab.pair.wire.entries.reduce(
+          (sum, entry) =>
+            sum + (entry.kind === "gap" ? entry.counts.output : 0),
+          lab.shown.length,
+        );
         let due = 0;
         for (let n = 1; n <= LINES; n++) due += `${n}\r\n`.length;
         return {
@@ -96,8 +115,10 @@ export const flow: Lesson = {
           matches: arrived === due,
         };
       },
+      marks: ["output"],
       why: `The writer goes at the reader's pace, which is called backpressure.
         It is why a program that prints a lot runs slower in a slow terminal.`,
+      learned: "A slow reader slows the writer down, and loses nothing.",
     },
   ],
   code: String.raw`
@@ -107,7 +128,7 @@ using pty = Pty.open();
 pty.stopOutput(); // As Ctrl-S does.
 const child = pty.spawn("seq", { args: ["20000"] });
 await new Promise((done) => setTimeout(done, 200));
-console.log("queued while stopped:", pty.queues.output);
+console.log("still running:", pty.processes.length > 0);
 
 pty.startOutput(); // As Ctrl-Q does.
 const { output } = await child.output(); // Reads while it waits.

@@ -8,8 +8,13 @@ import { quote } from "../words.ts";
 const LINGER = 'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
 
 /** How one more read of the master ends. */
-const nextRead = (lab: Lab): string =>
-  outcomeOf(() => posix.read(lab.pty.fd, new Uint8Array(64)));
+function nextRead(lab: Lab): string {
+  let count = 0;
+  const outcome = outcomeOf(() =>
+    count = posix.read(lab.pty.fd, new Uint8Array(64))
+  );
+  return outcome === "success" ? `${count} bytes` : outcome;
+}
 
 export const hangup: Lesson = {
   name: "hangup",
@@ -26,7 +31,7 @@ export const hangup: Lesson = {
     {
       setup: (lab) => lab.open(),
       question: `A program writes its last words and closes the slave. After
-        those words, what does a read of the master give on Linux?`,
+        those words, what does a read of the master give here?`,
       choices: ["0 bytes, as at the end of a file.", "An error.", "It waits."],
       answer: 2,
       panel: "calls",
@@ -35,6 +40,7 @@ export const hangup: Lesson = {
           press: "w",
           to: 'write "bye" to the slave',
           run: (lab) => lab.pair.type("bye", "slave"),
+          until: (lab) => lab.shown === "bye",
         },
         {
           press: "c",
@@ -46,14 +52,23 @@ export const hangup: Lesson = {
       observe(lab) {
         const ending = nextRead(lab);
         return {
-          saw: `The master read ${quote(lab.shown)}. The next read ended in ` +
-            `${ending}.`,
-          matches: lab.shown === "bye" && ending === "EIO",
+          saw: `The master read ${
+            quote(lab.shown)
+          }. The next read gave ${ending}.`,
+          matches: lab.shown === "bye" &&
+            ending === (lab.macos ? "0 bytes" : "EIO"),
         };
       },
+      marks: ["output", "hangup"],
       why: `Linux reports the slave's last close as EIO, "input/output error",
         though nothing is wrong. Code that reads a master must take it for the
         end. The library does, and ends the stream.`,
+      learned: "On Linux, the master's output ends with the error EIO.",
+      macos: {
+        answer: 1,
+        note: `On macOS that read gives 0 bytes, and output that is unread at
+          the close can be lost.`,
+      },
     },
     {
       setup: (lab) => lab.run(["sleep", "600"]),
@@ -71,9 +86,11 @@ export const hangup: Lesson = {
         saw: `sleep ${lab.fate}.`,
         matches: lab.pair.child!.status!.signal === "SIGHUP",
       }),
+      marks: ["hangup", "process"],
       why: `The kernel sends SIGHUP to the leader of the terminal's session.
         That is usually a shell, and bash passes it on to its jobs. nohup makes
         a program ignore it, and tmux avoids it by keeping the master open.`,
+      learned: "Closing the master sends SIGHUP to the session's leader.",
     },
     {
       async setup(lab) {
@@ -81,7 +98,7 @@ export const hangup: Lesson = {
         await lab.until(() => !lab.pair.running && lab.shown.includes("\n"));
       },
       question: `A script has printed "bye" and exited. It left a helper behind,
-        which ignores SIGHUP and still has the slave open. Is the output over?`,
+        which ignores SIGHUP and had the slave open. Is the output over?`,
       choices: ["Yes: it ends when the child exits.", "No: more can come."],
       answer: 2,
       steps: [{ type: "\r", until: (lab) => lab.pair.hungUp }],
@@ -90,21 +107,28 @@ export const hangup: Lesson = {
         return {
           saw:
             `After the script ${lab.fate}, the master read ${quote(late)}, ` +
-            `and only then ${nextRead(lab)}.`,
-          matches: late.includes("late"),
+            `and then ${nextRead(lab)}.`,
+          matches: lab.macos ? late === "" : late.includes("late"),
         };
       },
-      why: `Exit and end of output are separate events, in either order. Stop
-        reading at exit, and you can lose the last lines. Wait for the end, and
-        a leftover process can keep you for ever. The library's output() waits
-        for the exit and then takes what is queued.`,
+      marks: ["output", "hangup"],
+      why: `On Linux, exit and the end of output come in either order. Stop at
+        exit, and you can lose the last lines. Wait for the end, and a leftover
+        process can keep you for ever. The library's output() waits for the
+        exit and then takes what is queued.`,
+      learned: "On Linux, output can go on after the child has exited.",
+      macos: {
+        answer: 1,
+        note: `On macOS the leader's exit waits until its output is read, and
+          then takes the slave from every process. So the output does end.`,
+      },
     },
   ],
   code: String.raw`
 import { spawn } from "@ptyscope/pty";
 
 await using talker = spawn("echo", { args: ["bye"] });
-// The stream ends cleanly where the kernel says EIO.
+// The stream ends cleanly, even where the kernel says EIO.
 console.log([await new Response(talker.pty.readable).text()]);
 
 await using sleeper = spawn("sleep", { args: ["600"] });

@@ -35,13 +35,14 @@ export const jobs: Lesson = {
       answer: 2,
       steps: [{ type: "cat\r", until: (lab) => inFront(lab) === "cat" }],
       observe: (lab) => ({
-        saw: `${state(lab, "cat")} The shell's group is ${
-          lab.pair.child!.pid
-        }.`,
+        saw: `The foreground is group ${lab.pty.foregroundGroup} ` +
+          `(${inFront(lab)}). The shell's is ${lab.pair.child!.pid}.`,
         matches: lab.pty.foregroundGroup !== lab.pair.child!.pid,
       }),
+      marks: ["process"],
       why: `The shell hands the terminal over with tcsetpgrp, and waits. It sees
         none of your keys, which is why Ctrl-C kills cat and spares the shell.`,
+      learned: "A shell hands the terminal to the job that it runs.",
     },
     {
       async setup(lab) {
@@ -61,9 +62,12 @@ export const jobs: Lesson = {
         saw: state(lab, "cat"),
         matches: stopped("cat")(lab),
       }),
+      marks: ["process"],
       why: `The kernel turns Ctrl-Z into SIGTSTP, which stops the job. The shell
         hears of that and makes itself the foreground again. Its fg command
         hands the terminal back and sends SIGCONT: type freely and try it.`,
+      learned: `Ctrl-Z stops the foreground job, and the shell takes the
+        terminal back.`,
     },
     {
       setup: shell,
@@ -75,39 +79,55 @@ export const jobs: Lesson = {
         "The kernel stops it.",
       ],
       answer: 3,
-      steps: [{ type: "cat &\r", until: stopped("cat") }],
+      steps: [{ type: "cat &\r", until: stopped("cat"), signal: "SIGTTIN" }],
       observe: (lab) => ({
         saw: state(lab, "cat"),
         matches: stopped("cat")(lab),
       }),
+      marks: ["process"],
       why: `A read from the background earns the signal SIGTTIN, which stops the
         job until it is brought to the foreground. This is why a background
         command that wants a password seems to hang.`,
+      learned: `A background job that reads the terminal is stopped by
+        SIGTTIN.`,
     },
     {
       setup: shell,
-      question: `"seq 3" prints three numbers. May a background job write to the
-        terminal?`,
+      question:
+        `May a background job, such as "seq 3 &", write to the terminal?`,
       choices: ["Never.", "Always.", "Yes, unless a mode forbids it."],
       answer: 3,
       steps: [
-        { type: "seq 3 &\r", until: (lab) => lab.shown.includes("2\r\n3\r\n") },
+        {
+          type: "seq 3 &\r",
+          until: (lab) => lab.shown.includes("2\r\n3\r\n"),
+          marks: ["output"],
+        },
         {
           type: "stty tostop\r",
           until: (lab) => lab.pty.termios.TOSTOP && lab.shown.endsWith("$ "),
         },
-        { type: "seq 3 &\r", until: stopped("seq") },
+        {
+          type: "seq 3 &\r",
+          until: stopped("seq"),
+          signal: "SIGTTOU",
+          marks: ["process"],
+        },
       ],
       observe(lab) {
         const times = lab.shown.split("1\r\n2\r\n").length - 1;
         return {
-          saw: `Of the two jobs, ${times} printed. Now ${state(lab, "seq")}`,
+          saw: `Of the two jobs, ${times} printed. The second is ${
+            lab.process("seq")?.state ?? "gone"
+          }.`,
           matches: times === 1,
         };
       },
+      marks: [],
       why: `Background output is allowed by default, and lands in the middle of
-        whatever you are doing. With the mode TOSTOP, a write earns SIGTTOU, which stops
-        the job just as a read does.`,
+        whatever you are doing. With the mode TOSTOP, a write earns SIGTTOU,
+        which stops the job just as a read does.`,
+      learned: "A background job may write, unless TOSTOP is on.",
     },
   ],
   code: String.raw`

@@ -4,6 +4,7 @@ import { canonical } from "./canonical.ts";
 import { ctty } from "./ctty.ts";
 import { echo } from "./echo.ts";
 import { eof } from "./eof.ts";
+import { escapes } from "./escapes.ts";
 import { flow } from "./flow.ts";
 import { hangup } from "./hangup.ts";
 import { jobs } from "./jobs.ts";
@@ -28,4 +29,5 @@ export const LESSONS: readonly Lesson[] = [
   flow,
   hangup,
   pipes,
+  escapes,
 ];

@@ -31,12 +31,14 @@ export const newlines: Lesson = {
         saw: `The slave read ${listReads(reads)}.`,
         matches: reads[0] === "hi\n",
       }),
+      marks: ["read"],
       why: `The mode ICRNL turns each typed CR into LF, which the kernel calls
         NL, for newline.`,
+      learned: "Enter sends CR, and ICRNL makes it LF.",
     },
     {
       setup: (lab) => lab.open({ ICRNL: false }),
-      question: "ICRNL is now off. Will Enter still finish a line?",
+      question: "ICRNL is off, so CR stays CR. Will Enter still finish a line?",
       choices: ["Yes, but with CR at its end.", "No. Only Ctrl-J will."],
       answer: 2,
       steps: [
@@ -48,14 +50,16 @@ export const newlines: Lesson = {
           `After Ctrl-J, ${listReads(lab.reads)}.`,
         matches: lab.reads[0] === "hi\r\n",
       }),
+      marks: ["read"],
       why: `It is LF that ends a line, and Ctrl-J is the key for LF. If a crash
         leaves your terminal showing ^M for Enter, type Ctrl-J, "stty sane" and
         Ctrl-J.`,
+      learned: "It is LF, or Ctrl-J, that ends a line.",
     },
     {
       setup: (lab) => lab.open(),
       question:
-        "A program writes 8 bytes, two of them LF. How many will arrive?",
+        "A program writes 8 bytes, two of them LF. How many reach the screen?",
       choices: ["8.", "10."],
       answer: 2,
       steps: [WRITE],
@@ -63,15 +67,18 @@ export const newlines: Lesson = {
         saw: `The screen was sent ${shown.length} bytes: ${quote(shown)}.`,
         matches: shown === "one\r\ntwo\r\n",
       }),
+      marks: ["output"],
       why: `The mode ONLCR puts a CR before each LF on its way out. So output
         that you capture from a pty has CR LF line ends, and binary data is
         damaged unless you turn this off.`,
+      learned: "ONLCR turns each LF of output into CR LF.",
     },
     {
       setup: (lab) => lab.open({ ONLCR: false }),
-      question: "ONLCR is now off. How will the same two lines look?",
+      question: `ONLCR is off, so no CR is added. A program writes two lines,
+        each ending in LF. How will they look?`,
       choices: [
-        "As before.",
+        "Both start at the left edge.",
         "Run together on one line.",
         "The second starts below the end of the first.",
       ],
@@ -85,9 +92,11 @@ export const newlines: Lesson = {
           matches: column === 4,
         };
       },
+      marks: ["output"],
       why: `This is the staircase: LF goes down, and nothing goes back. You see
         it when a program prints in raw mode, which turns off all output
         processing (OPOST). Such a program must write CR LF itself.`,
+      learned: "A staircase means LF with no CR: ONLCR or OPOST is off.",
     },
   ],
   code: String.raw`

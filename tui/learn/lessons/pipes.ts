@@ -44,12 +44,14 @@ export const pipes: Lesson = {
           matches: direct.includes("\x1b[") && piped === "/\r\n",
         };
       },
+      marks: ["output"],
       why: String.raw`Colour is just bytes that start with the escape character,
         \e, and a pipe would carry them. ls asks isatty, and leaves them out for
         what is probably a file or another program.`,
+      learned: "Programs leave colour out unless their output is a terminal.",
     },
     {
-      setup: (lab) => sh(lab, "tr a-z A-Z"),
+      setup: (lab) => lab.run(["tr", "a-z", "A-Z"]),
       question: `tr is turning its input into capitals, with its output on the
         pty. When will it answer a line?`,
       choices: ["At once.", "When its input ends."],
@@ -59,12 +61,15 @@ export const pipes: Lesson = {
         saw: `The screen was sent ${quote(lab.shown)}, and tr ${lab.fate}.`,
         matches: lab.pair.running,
       }),
+      marks: ["output"],
       why: `The C library saves a program's output up in a buffer. On a terminal
         it sends that at each newline, since a person may be waiting.`,
+      learned: "On a terminal, the C library sends output line by line.",
     },
     {
       setup: (lab) => sh(lab, "tr a-z A-Z | cat"),
-      question: 'Now it is "tr a-z A-Z | cat". When will it answer?',
+      question: `In "tr a-z A-Z | cat", tr turns its input into capitals and
+        writes to a pipe. When will it answer a line?`,
       choices: ["At once.", "When its input ends."],
       answer: 2,
       steps: [
@@ -80,9 +85,11 @@ export const pipes: Lesson = {
           `After Ctrl-D, ${quote(lab.shown)}.`,
         matches: !lab.after(1).shown.includes("HI") && lab.shown.includes("HI"),
       }),
+      marks: ["output"],
       why: `On a pipe the C library waits for its buffer to fill, some thousands
         of bytes, or for the program to end. The delay is inside tr, where the
         reader cannot reach it. Giving a program a pty removes it.`,
+      learned: "On a pipe, it holds output back until its buffer fills.",
     },
   ],
   code: String.raw`

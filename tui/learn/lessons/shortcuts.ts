@@ -1,12 +1,11 @@
 import { posix } from "../../../mod.ts";
-import { apart } from "../../probe/apart.ts";
+import { isolated } from "../../probe/isolated.ts";
 import { readProc } from "../../probe/descriptors.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 
 const holdings = ({ pty, pair }: Lab): string =>
-  `The master is descriptor ${pty.fd}. ${pty.name} is ` +
-  `${posix.isLocked(pty.fd) ? "locked" : "unlocked"} and ` +
+  `The master is descriptor ${pty.fd}, and ${pty.name} is ` +
   `${pair.slave ? `open as descriptor ${pair.slave.fd}` : "not open"}.`;
 
 export const shortcuts: Lesson = {
@@ -23,21 +22,32 @@ export const shortcuts: Lesson = {
   panels: ["calls", "processes"],
   experiments: [
     {
+      needs: "glibc",
       question: "getpt takes no arguments. How much of the work does it do?",
       choices: ["It opens the master only.", "It opens both ends."],
       answer: 1,
       steps: [
         { press: "g", to: "call getpt", run: (lab) => lab.pair.call("getpt") },
+        {
+          press: "o",
+          to: "try the slave",
+          run: (lab) => lab.pair.call("open"),
+        },
       ],
       observe: (lab) => ({
         saw: holdings(lab),
-        matches: posix.isLocked(lab.pty.fd) === true,
+        matches: lab.pair.slave === null,
       }),
+      marks: ["call"],
       why: `getpt is posix_openpt without the flags, and only glibc has it. The
         other three calls are still yours to make.`,
+      learned: "getpt is glibc's short form of posix_openpt.",
+      macos: {
+        note: "macOS has no getpt.",
+      },
     },
     {
-      question: "And openpty: what is left to do after it?",
+      question: "What is left to do after a call of openpty?",
       choices: [
         "Unlock the slave and open it.",
         "Nothing but to start a program.",
@@ -54,8 +64,10 @@ export const shortcuts: Lesson = {
         saw: holdings(lab),
         matches: posix.isatty(lab.pair.slave?.fd ?? -1),
       }),
+      marks: ["call"],
       why: `openpty makes all four calls and opens the slave. It can set the
         window size and the modes too. No program is involved yet.`,
+      learned: "openpty makes a whole pair, with both ends open.",
     },
     {
       question: `login_tty takes a slave. A second Deno will call it, so that
@@ -66,20 +78,29 @@ export const shortcuts: Lesson = {
       ],
       answer: 2,
       steps: [{ press: "l", to: "have it call login_tty" }],
-      async observe() {
+      async observe(lab) {
         const { pid, sessionBefore, session, standard, name, controlling } =
-          await apart("login");
+          await isolated("login");
+        lab.note(`Before: process ${pid} is in session ${sessionBefore}`);
+        lab.note(`After: it is in session ${session}`);
+        lab.note(
+          `After: descriptors 0, 1 and 2 are ${
+            [...new Set(standard)].join(", ")
+          }`,
+        );
+        const leads = session === pid && controlling;
         return {
-          saw: `Process ${pid} went from session ${sessionBefore} to ` +
-            `${session}. Its stdin, stdout and stderr are now ` +
-            `${[...new Set(standard)].join(" and ")}.`,
-          matches: session === pid && controlling &&
-            standard.every((each) => each === name),
+          saw: `The caller ${leads ? "leads" : "does not lead"} a new ` +
+            `session that ${name} controls.`,
+          matches: leads && standard.every((each) => each === name),
         };
       },
+      marks: [],
       why: `It starts a session, makes the slave its controlling terminal, and
         puts the slave on descriptors 0, 1 and 2. A C program calls it in the
         child, after fork and before exec.`,
+      learned: `login_tty gives the caller a new session, controlled by that
+        terminal.`,
     },
     {
       question: `forkpty is openpty, fork and login_tty in one. Whose session is
@@ -99,29 +120,37 @@ export const shortcuts: Lesson = {
           `session ${pty.session}. Ours is session ${posix.getsid(0)}.`,
         matches: pty.session === pair.child!.pid,
       }),
+      marks: ["call"],
       why: `A session is numbered after its leader. This one call is most of
         what a terminal window does to start your shell.`,
+      learned: "forkpty starts a child that leads a new session, on a new pty.",
     },
     {
+      needs: "Linux",
       question: `In C, forkpty returns twice: in the caller, and in a copy of
-        it. The library's version takes a program to run instead. Would a copy
-        of this Deno have all of its memory?`,
+        it. Would a copy of this Deno have all of its memory?`,
       choices: ["Yes: fork copies everything.", "No: parts would be missing."],
       answer: 2,
       steps: [{ press: "m", to: "read this process's memory map" }],
-      observe() {
-        const map = readProc("self/smaps") ?? "";
-        const { length } = map.match(/^VmFlags:.* dc\b/gm) ?? [];
+      observe(lab) {
+        const regions = readProc("self/smaps")?.match(/^VmFlags:.*/gm) ?? [];
+        const flagged = regions.filter((flags) => /\bdc\b/.test(flags));
+        const { length } = flagged;
+        if (flagged[0]) lab.note(`/proc/self/smaps: ${flagged[0].trim()}`);
         return {
-          saw: `${length} regions in /proc/self/smaps are flagged "dc": do ` +
+          saw: `${length} of ${regions.length} regions are flagged "dc": do ` +
             "not copy on fork.",
           matches: length > 0,
         };
       },
-      why: `The JavaScript engine marks its heap that way, so a forked child
+      marks: [],
+      why:
+        `The JavaScript engine marks its heap as not to be copied, so a forked child
         would crash on returning to JavaScript. Its other threads would be gone
         too. So the library has posix_spawn start the program, with the same
         result and no JavaScript in between.`,
+      learned: `JavaScript cannot go on in a forked child, so the library uses
+        posix_spawn.`,
     },
   ],
   code: `

@@ -31,18 +31,21 @@ export const signals: Lesson = {
       answer: 2,
       steps: [{ type: "\x03", until: (lab) => lab.finished }],
       observe: interrupted,
+      marks: ["echo", "process"],
       why: `While the mode ISIG is on, the kernel takes that byte out of the
         input and sends SIGINT to the programs in the foreground. The ^C on the
         screen is only its echo. Ctrl-\\ sends SIGQUIT in the same way.`,
+      learned: `Under ISIG the kernel turns Ctrl-C into SIGINT for the
+        foreground.`,
     },
     {
       setup(lab) {
         lab.open({ ISIG: false, ECHO: false });
         lab.run(["cat"]);
       },
-      question: "ISIG is now off, and so is echo. What does Ctrl-C do to cat?",
+      question: "ISIG is off, and so is ECHO. What does Ctrl-C do to cat?",
       choices: [
-        "It still kills it.",
+        "It kills cat.",
         "Nothing: it is thrown away.",
         "cat reads it, and copies it like any other byte.",
       ],
@@ -53,14 +56,16 @@ export const signals: Lesson = {
         saw: `cat wrote the bytes ${hex(lab.shown)}, and ${lab.fate}.`,
         matches: lab.shown === "\x03\r\n" && lab.pair.running,
       }),
+      marks: ["output"],
       why: `Without ISIG it is ordinary data. An editor can use the key for
         itself, and ssh can pass it on, to become a signal in the pty at the
         other end.`,
+      learned: "Without ISIG, Ctrl-C is just byte 3.",
     },
     {
       setup: (lab) => lab.run(["cat"]),
-      question: `Which byte interrupts is a setting too, called VINTR. Can it be
-        the letter x?`,
+      question:
+        `The byte that interrupts is a setting. Can it be the letter x?`,
       choices: ["Yes: typing x will kill cat.", "No: it must be a Ctrl key."],
       answer: 1,
       panel: "modes",
@@ -77,9 +82,15 @@ export const signals: Lesson = {
         const { saw, matches } = interrupted(lab);
         return { saw, matches: matches && lab.shown.endsWith("x") };
       },
+      marks: ["modes", "process"],
       why: `Ctrl-C did nothing, and x interrupted. The kernel only compares each
-        byte with a table, which "stty -a" prints. So to be sure of interrupting
-        a program from code, send the signal rather than the byte.`,
+        byte with the setting VINTR, which "stty -a" prints. So to be sure of
+        interrupting a program from code, send the signal and not the byte.`,
+      learned: "Any byte can be the interrupt key: it is the setting VINTR.",
+      macos: {
+        note: `macOS has two more signal keys: Ctrl-T for SIGINFO, and Ctrl-Y
+          for a delayed stop.`,
+      },
     },
   ],
   code: String.raw`

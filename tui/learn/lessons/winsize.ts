@@ -33,13 +33,23 @@ export const winsize: Lesson = {
       steps: [
         { press: "o", to: "open one", run: (lab) => lab.pair.call("openpty") },
       ],
-      observe: ({ pty: { name, size } }) => ({
-        saw: `${name} has ${size.columns} columns and ${size.rows} rows.`,
-        matches: size.columns === 0 && size.rows === 0,
-      }),
+      observe(lab) {
+        const { name, size: { columns, rows } } = lab.pty;
+        lab.note(`TIOCGWINSZ gives ${columns} columns and ${rows} rows`);
+        return {
+          saw: `${name} is ${columns} by ${rows}.`,
+          matches: columns === 0 && rows === 0,
+        };
+      },
+      marks: [],
       why: `The kernel has no idea until someone tells it. Forget to, and
         programs guess or draw nonsense. The library's spawn sets 80 by 24
         unless you give a size.`,
+      learned: "A new pty is 0 by 0 until someone sets its size.",
+      macos: {
+        note: `macOS has no size to read until the slave is opened, and forgets
+          it when the slave is closed.`,
+      },
     },
     {
       setup: watcher,
@@ -52,22 +62,25 @@ export const winsize: Lesson = {
       answer: 3,
       steps: [{
         press: "w",
-        to: "make the window 30 columns by 8 rows",
-        run: (lab) => lab.pair.resize({ columns: 30, rows: 8 }),
+        to: "make the window 20 columns by 8 rows",
+        run: (lab) => lab.pair.resize({ columns: 20, rows: 8 }),
         until: (lab) => /\d\r\n/.test(lab.shown),
       }],
       observe: (lab) => ({
         saw: `The program printed ${quote(since(lab))}.`,
-        matches: since(lab) === "SIGWINCH\r\n8 30\r\n",
+        matches: since(lab) === "SIGWINCH\r\n8 20\r\n",
       }),
+      marks: ["resize", "output"],
       why: `Setting the size sends SIGWINCH to the foreground programs. It
         carries no numbers, so they ask. No byte crosses the pty, which is why
         ssh or a web terminal needs a separate message for a resize.`,
+      learned: `A resize is SIGWINCH, and no byte. The program then asks for the
+        size.`,
     },
     {
       setup: watcher,
-      question: "What if the size is set to what it is already?",
-      choices: ["The program gets SIGWINCH.", "It hears nothing."],
+      question: "What if the window size is set to what it is already?",
+      choices: ["The program gets SIGWINCH.", "The program gets no signal."],
       answer: 2,
       steps: [{
         press: "w",
@@ -79,12 +92,14 @@ export const winsize: Lesson = {
           `${since(lab).length} more bytes, and ${lab.fate}.`,
         matches: since(lab) === "" && lab.pair.running,
       }),
+      marks: ["call"],
       why: `The kernel signals only a change. To make a program redraw, send it
         SIGWINCH yourself.`,
+      learned: "Setting the same size again sends no signal.",
     },
     {
       setup: (lab) => lab.open(),
-      question: "Can a program on the slave change the size?",
+      question: "Can a program on the slave change the window size?",
       choices: [
         "No: only the master can.",
         "It can change the numbers, but not the window.",
@@ -93,16 +108,21 @@ export const winsize: Lesson = {
       steps: [{
         press: "s",
         to: 'run "stty cols 200"',
-        run: (lab) => lab.run(["stty", "cols", "200"]),
-        until: (lab) => lab.finished,
+        // On macOS the size lasts only while something has the slave open.
+        run: (lab) =>
+          lab.run(["sh", "-c", "stty cols 200; echo set; exec cat"]),
+        until: (lab) => lab.shown.endsWith("\n"),
       }],
       observe: ({ pty, pair }) => ({
-        saw: `The master reads ${formatSize(pty.size)}. The terminal is ` +
+        saw: `The master reads ${formatSize(pty.size)}. The screen is ` +
           `${formatSize(pair.emulator.size)}.`,
         matches: pty.size.columns === 200,
       }),
+      marks: ["resize"],
       why: `Both ends share the one note, and nothing checks that it is true.
         When it is wrong, long lines wrap in the wrong place.`,
+      learned: `Either end can set the size, and nothing checks it against the
+        window.`,
     },
   ],
   code: String.raw`
