@@ -29,10 +29,10 @@ let turn: Promise<void> | undefined;
 let sliceEnd = 0;
 let spinEnd = 0;
 let passQueued = false;
-/** Whether a write has been let through since the slice ended. */
-let overdrawn = false;
-/** Whether a pass has found something since the last write. */
-let heard = false;
+/** When a pass last found something. */
+let lastEvent = 0;
+/** How many writes there have been since the slice ended. */
+let lateWrites = 0;
 let lingering = false;
 
 /**
@@ -115,15 +115,14 @@ export function withinSlice(): boolean {
  */
 export function afterWrite(): Promise<void> {
   const time = now();
-  if (time >= sliceEnd) {
-    if (overdrawn) return yieldToEventLoop();
-    overdrawn = true;
-  } else if (heard) {
+  if (time < lastEvent + SPIN_MS) {
+    lastEvent = 0;
     spinEnd = time + SPIN_MS;
+    // The pool's thread would wake for each answer too, and compete for a core.
+    poller?.wake();
     queuePass();
   }
-  heard = false;
-  return SETTLED;
+  return time < sliceEnd || lateWrites++ === 0 ? SETTLED : yieldToEventLoop();
 }
 
 /** Settles once the event loop has turned, with no timer that a test could fake. */
@@ -136,7 +135,7 @@ export function yieldToEventLoop(): Promise<void> {
 function nextTurn(): Promise<void> {
   return turn ??= openPoller().wait().then(() => {
     sliceEnd = now() + SLICE_MS;
-    overdrawn = false;
+    lateWrites = 0;
     pass();
     turn = undefined;
     if (holds > 0) nextTurn();
@@ -149,18 +148,21 @@ function queuePass(): void {
   passQueued = true;
   SETTLED.then(() => {
     passQueued = false;
-    // The program may be waiting for this very core.
-    while (holds > 0 && !pass() && now() < spinEnd) libc().sched_yield();
+    if (holds > 0) pass();
   });
 }
 
-function pass(): boolean {
-  return poller!.poll(dispatch);
+function pass(): void {
+  while (!poller!.poll(dispatch)) {
+    if (now() >= spinEnd) return;
+    // The program may be waiting for this very core.
+    libc().sched_yield();
+  }
+  lastEvent = now();
+  spinEnd = 0;
 }
 
 function dispatch(fd: number, events: number): void {
-  heard = true;
-  spinEnd = 0;
   try {
     watchers.get(fd)?.(events);
   } catch (error) {

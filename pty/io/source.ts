@@ -23,8 +23,6 @@ export interface Consumer {
 export interface SourceOptions {
   /** It would block, and its flags are not ours to change. */
   blocking?: boolean;
-  /** Its end lasts, so reads can be joined without swallowing a Ctrl-D. */
-  joinReads?: boolean;
   /** Called whenever a consumer has reached its end. */
   onEnd?(): void;
 }
@@ -32,9 +30,6 @@ export interface SourceOptions {
 /** More than any pty or pipe holds: the most that a writer can leave behind. */
 const TAIL_LIMIT = 0x100000;
 const CHUNK_SIZE = 0x10000;
-const JOINED = 0x3000;
-/** All that one read of a pty gives. After less, another would only have to wait. */
-const FULL = platform.inputCapacity;
 const scratch = new Uint8Array(CHUNK_SIZE);
 
 /** What a read found, if it was not data. */
@@ -178,16 +173,9 @@ export class Source {
   #read(): Uint8Array<ArrayBuffer> | Nothing {
     const { fd } = this.#watcher;
     if (this.#options.blocking && !pollNow(fd, READABLE)) return "empty";
-    let count = tryRead(fd, scratch);
+    const count = tryRead(fd, scratch);
     if (count <= 0) return explain(count);
-    if (this.#onStatus) return this.#unpack(count);
-    // A chunk costs more than a read.
-    for (let last = count; this.#options.joinReads && last >= FULL;) {
-      if (count >= JOINED) break;
-      last = tryRead(fd, scratch.subarray(count));
-      count += Math.max(last, 0);
-    }
-    return copy(0, count);
+    return this.#onStatus ? this.#unpack(count) : copy(0, count);
   }
 
   #unpack(count: number): Uint8Array<ArrayBuffer> | Nothing {
