@@ -38,6 +38,35 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       code = await inspect(rest, options);
     });
 
+  root.command("ls")
+    .description("list this machine's ptys, and what runs on each")
+    .argument("[tty...]", "only these, as in pts/4")
+    .option("--json", "print JSON")
+    .action(async (names, options) => {
+      const { ls } = await import("./ls/command.ts");
+      code = await ls(names, options);
+    });
+
+  root.command("doctor")
+    .description("say what is wrong with a terminal, and how to cure it")
+    .argument("[tty]", "a terminal, as in pts/4 (default: this one)")
+    .allowExcessArguments(false)
+    .option("--fix", "apply the cures that are safe")
+    .option("--json", "print JSON")
+    .action(async (name, options) => {
+      const { doctor } = await import("./doctor/command.ts");
+      code = await doctor(name, options);
+    });
+
+  root.command("watch")
+    .description("follow another terminal's modes, processes and faults, live")
+    .argument("<tty>", "a terminal, as in pts/4")
+    .allowExcessArguments(false)
+    .action(async (name) => {
+      const { watch } = await import("./watch/command.ts");
+      code = await watch(name);
+    });
+
   root.command("learn")
     .description("guided experiments on a real pty")
     .argument("[lesson]", "the lesson to start; without one, a menu")
@@ -92,7 +121,9 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     });
 
   // For the other commands, -- only ends the flags.
-  const takesProgram = !["learn", "probe", "play"].includes(args[0] ?? "");
+  const takesProgram = !root.commands.some((command) =>
+    command !== runCommand && command.name() === args[0]
+  );
   try {
     await root.parseAsync(takesProgram ? args.slice(0, split) : args, {
       from: "user",
