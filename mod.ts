@@ -38,6 +38,7 @@ export { Pty, type QueueDepths } from "./pty/pty.ts";
 export {
   HostTerminal,
   type HostTerminalOptions,
+  type HostTerminalState,
 } from "./pty/relay/host_terminal.ts";
 export { relay, type RelayOptions } from "./pty/relay/relay.ts";
 export { PtySlave } from "./pty/slave.ts";
