@@ -1,5 +1,4 @@
 import { libc } from "../libc/load.ts";
-export { READABLE } from "./poll.ts";
 
 /** Takes the events that hold for a descriptor. */
 export type Report = (fd: number, events: number) => void;
@@ -10,12 +9,17 @@ const TOKEN = new BigUint64Array(new ArrayBuffer(8)).fill(1n);
 /** A level-triggered set of descriptors. */
 export abstract class Poller {
   readonly #wakeUp: readonly [read: number, write: number];
-  /** Whether a wait is under way that no one has woken yet. */
-  #asleep = false;
+  #waiting = false;
+  #woken = false;
 
   /** Takes over the two ends of a pipe, or an eventfd as both. */
   constructor(wakeUp: readonly [read: number, write: number]) {
     this.#wakeUp = wakeUp;
+  }
+
+  /** Whether a wait is under way. */
+  get isWaiting(): boolean {
+    return this.#waiting;
   }
 
   /** Watches `fd` for `events`. Pass 0 before closing it. */
@@ -30,18 +34,17 @@ export abstract class Poller {
   /** Settles when a descriptor may be ready, or on {@linkcode Poller.wake}. */
   async wait(): Promise<void> {
     const [reader] = this.#wakeUp;
-    this.#asleep = true;
+    this.#waiting = true;
     await this.block(reader);
-    if (!this.#asleep) libc().read(reader, TOKEN, 8n);
-    this.#asleep = false;
+    if (this.#woken) libc().read(reader, TOKEN, 8n);
+    this.#waiting = this.#woken = false;
   }
 
-  /** Ends the wait that is under way, and gives whether there was one. */
-  wake(): boolean {
-    if (!this.#asleep) return false;
-    this.#asleep = false;
+  /** Ends the wait that is under way, if there is one. */
+  wake(): void {
+    if (!this.#waiting || this.#woken) return;
+    this.#woken = true;
     libc().write(this.#wakeUp[1], TOKEN, 8n);
-    return true;
   }
 
   /** Closes its own descriptors. No wait may be under way. */

@@ -18,6 +18,7 @@ const SPIN_MS = 0.06;
 
 // Taken now, since a user's test may put a fake in its place.
 const now = performance.now.bind(performance);
+const CELL = new Int32Array(new SharedArrayBuffer(4));
 const SETTLED = Promise.resolve();
 
 const watchers = new Map<number, (events: number) => void>();
@@ -33,7 +34,7 @@ let passQueued = false;
 let lastEvent = 0;
 /** How many writes there have been since the slice ended. */
 let lateWrites = 0;
-let lingering = false;
+let stalling = false;
 
 /**
  * Waits for events on a descriptor that someone else owns. Each event that is
@@ -172,25 +173,26 @@ function dispatch(fd: number, events: number): void {
 }
 
 function wake(): void {
-  if (poller!.wake() && holds === 0 && !lingering) linger();
+  poller!.wake();
+  if (holds === 0 && !stalling) stallLeakCheck();
 }
 
 /**
  * Deno's leak check gives a call on the pool sixteen turns of the event loop to
- * come back, however short they are. So that a test may end with a close, the
- * turns are drawn out while no one waits and the thread that was woken is late.
+ * come back, however short they are. So that a test may end with a close, they
+ * are drawn out while no one waits and the thread that was woken is late.
  */
-function linger(): void {
-  const { port1, port2 } = new MessageChannel();
-  let microseconds = 12;
-  lingering = true;
-  port1.onmessage = (): void => {
-    lingering = holds === 0 && turn !== undefined && microseconds < 50_000;
-    if (!lingering) return void [port1.close(), port2.close()];
-    libc().usleep(microseconds *= 4);
-    port2.postMessage(null);
-  };
-  port2.postMessage(null);
+async function stallLeakCheck(): Promise<void> {
+  const isLate = (): boolean => holds === 0 && poller?.isWaiting === true;
+  stalling = true;
+  for (let ms = SPIN_MS / 4; ms < 100 && isLate(); ms *= 4) {
+    // Unlike a timer or a message, this turn is itself no leak.
+    const { value } = Atomics.waitAsync(CELL, 0, 0);
+    Atomics.notify(CELL, 0);
+    await value;
+    for (const end = now() + ms; isLate() && now() < end;) libc().sched_yield();
+  }
+  stalling = false;
 }
 
 function openPoller(): Poller {

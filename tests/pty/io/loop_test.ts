@@ -1,0 +1,208 @@
+import assert from "node:assert/strict";
+import { posix, Pty, type PtyEvent, RAW, spawn } from "../../../mod.ts";
+import { libc } from "../../../ffi/libc/load.ts";
+import { Channel } from "../../../pty/io/channel.ts";
+import {
+  DENO,
+  MOD,
+  onModel,
+  piped,
+  readUntil,
+  scratchDirectory,
+  script,
+  sleep,
+  test,
+  until,
+} from "../../support.ts";
+
+/** How many reads and polls the library makes while `work` runs. */
+async function countCalls(work: () => Promise<unknown>) {
+  const names = ["read", "select", "epoll_wait"] as const;
+  let calls = 0;
+  // A function is replaced once, when it has become hot, so get past that.
+  const saved = names.filter((name) => libc()[name]).map((name) => {
+    const call = () => Reflect.apply(libc()[name]!, null, INVALID[name]);
+    for (let i = 0; i < 20; i++) call();
+    return [name, libc()[name]!] as const;
+  });
+  const define = (name: string, value: unknown) =>
+    Object.defineProperty(libc(), name, { value });
+  for (const [name, call] of saved) {
+    define(name, (...args: unknown[]) => {
+      calls++;
+      return Reflect.apply(call, null, args);
+    });
+  }
+  try {
+    await work();
+  } finally {
+    for (const [name, call] of saved) define(name, call);
+  }
+  return calls;
+}
+
+const INVALID = {
+  read: [-1, null, 0n],
+  select: [0, null, null, null, new Uint8Array(16)],
+  epoll_wait: [-1, null, 0, 0],
+};
+
+test("each ready pty gets one read before any gets a second", async () => {
+  const ptys = Array.from({ length: 8 }, () => Pty.open({ termios: RAW }));
+  try {
+    for (const pty of ptys) pty.openSlave().write(new Uint8Array(0x20000));
+    await until(() => ptys.every((pty) => pty.queues.output > 0));
+    const order: number[] = [];
+    await Promise.all(ptys.map(async (pty, i) => {
+      const reader = pty.readable.getReader();
+      for (let reads = 0; reads < 3; reads++) {
+        await reader.read();
+        order.push(i);
+      }
+    }));
+    assert.equal(new Set(order.slice(0, 8)).size, 8, `served as ${order}`);
+  } finally {
+    for (const pty of ptys) pty.close();
+  }
+});
+
+test("the event loop turns between one brief child and the next", async () => {
+  let ticks = 0;
+  const timer = setInterval(() => ticks++, 1);
+  try {
+    for (let i = 0; i < 10; i++) {
+      const child = spawn("true");
+      for (const end = performance.now() + 5; performance.now() < end;);
+      await child.output();
+    }
+    assert.ok(ticks >= 5, `${ticks} ticks`);
+  } finally {
+    clearInterval(timer);
+  }
+});
+
+test("a listener for events costs nothing while output is unread", async () => {
+  using pty = Pty.open();
+  using _ = pty.onEvent(() => {});
+  await pty.openSlave().write("unread");
+  const calls = await countCalls(() => sleep(100));
+  assert.ok(calls < 20, `${calls} calls`);
+  await readUntil(pty.readable, "unread");
+});
+
+test("a listener for events costs nothing once the slave is closed", async () => {
+  using pty = Pty.open();
+  using _ = pty.onEvent(() => {});
+  pty.releaseSlave();
+  const calls = await countCalls(() => sleep(100));
+  assert.ok(calls < 20, `${calls} calls`);
+});
+
+test("countCalls() sees the calls of a read", async () => {
+  using pty = Pty.open();
+  await pty.openSlave().write("x");
+  assert.ok(await countCalls(() => readUntil(pty.readable, "x")) >= 2);
+});
+
+test("a write that is stuck rejects once the slave is closed", async () => {
+  using pty = Pty.open({ termios: RAW });
+  const stuck = pty.write(new Uint8Array(0x100000));
+  pty.releaseSlave();
+  await assert.rejects(stuck, Deno.errors.BrokenPipe);
+});
+
+test("a change of modes under EXTPROC adds nothing to the output", async () => {
+  using pty = Pty.open({ termios: { EXTPROC: true } });
+  const events: PtyEvent[] = [];
+  using _ = pty.onEvent((event) => events.push(event));
+  const child = pty.spawn("true");
+  await child.status;
+  pty.setTermios({ ECHO: false });
+  assert.equal((await child.output()).output.length, 0);
+  await until(() => events.includes("modesChanged"));
+});
+
+test("a device that cannot be polled is written, and is not hung up", async () => {
+  const channel = new Channel(posix.open("/dev/null", posix.O_RDWR), {
+    label: "/dev/null",
+    blocking: true,
+  });
+  try {
+    let hungUp = false;
+    channel.onHangUp(() => hungUp = true);
+    await channel.sink.write(new Uint8Array(100_000));
+    assert.equal((await channel.reader.collect()).length, 0);
+    assert.deepEqual([hungUp, channel.hungUp], [false, false]);
+  } finally {
+    channel.close();
+  }
+});
+
+test("descriptors past 1024 are served", async () => {
+  const source = `
+    const { posix, Pty } = lib;
+    let fd = 0;
+    while (fd < 1100) fd = posix.open("/dev/null", posix.O_RDWR);
+    using pty = Pty.open();
+    const read = pty.readable.getReader().read();
+    setTimeout(() => pty.write("x"), 5);
+    console.log(pty.fd > 1100, (await read).value[0]);`;
+  const { stdout, stderr } = await piped(DENO, { args: script(source) });
+  assert.equal(stdout, "true 120\n", stderr);
+});
+
+test("fake timers and a frozen clock stop nothing, and starve nothing", async () => {
+  const source = `
+    const realTimeout = setTimeout;
+    const never = () => 0;
+    Object.assign(globalThis, { setTimeout: never, setInterval: never });
+    Object.defineProperty(globalThis, "setImmediate", { value: never });
+    performance.now = Date.now = never;
+    await using flood = lib.spawn("yes");
+    let fired = false;
+    realTimeout(() => fired = true, 20);
+    for await (const _ of flood.readable) if (fired) break;
+    await using cat = lib.spawn("cat", { termios: lib.RAW });
+    const reader = cat.readable.getReader();
+    for (let i = 0; i < 500; i++) await cat.pty.write("x"), await reader.read();
+    console.log((await lib.spawn("true").output()).code);`;
+  const { stdout, stderr } = await piped(DENO, { args: script(source) });
+  assert.equal(stdout, "0\n", stderr);
+});
+
+test("each Worker has a loop of its own", async () => {
+  const source = `import { spawn } from ${JSON.stringify(MOD)};
+    const { output } = await spawn("echo", { args: [self.name] }).output();
+    self.postMessage(new TextDecoder().decode(output));`;
+  const url = `data:application/javascript,${encodeURIComponent(source)}`;
+  const ask = (name: string) =>
+    new Promise((resolve) => {
+      const worker = new Worker(url, { type: "module", name });
+      worker.onmessage = ({ data }) => resolve(data) ?? worker.terminate();
+    });
+  await using _ = spawn("cat");
+  assert.deepEqual(await Promise.all(["a", "b"].map(ask)), ["a\r\n", "b\r\n"]);
+}, { ignore: onModel });
+
+test("a user's test may end at any point of a conversation", async () => {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/user_test.ts`;
+  await Deno.writeTextFile(
+    file,
+    `import { Pty, RAW } from ${JSON.stringify(MOD)};
+    for (let i = 0; i < 100; i++) {
+      Deno.test({ name: String(i), sanitizeOps: true, sanitizeResources: true, async fn() {
+        using pty = Pty.open({ termios: RAW });
+        const slave = pty.openSlave();
+        const reader = slave.readable.getReader();
+        for (let n = 0; n < i % 5; n++) await pty.write("x"), await reader.read();
+        if (i & 1) reader.read();
+        if (i & 2) pty.write("a"), pty.write("b");
+      }});
+    }`,
+  );
+  const { stdout } = await piped(DENO, {
+    args: ["test", "--no-config", "--no-check", "--allow-ffi", file],
+  });
+  assert.match(stdout, /100 passed \| 0 failed/);
+});
