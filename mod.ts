@@ -33,8 +33,8 @@ export type { WindowSize } from "./ffi/structs/winsize.ts";
 export type { PtyEvent } from "./pty/events.ts";
 export { CBREAK, COOKED, RAW } from "./pty/modes.ts";
 export type { ChildOptions, PtyOptions, SpawnOptions } from "./pty/options.ts";
-export { type PtyOutput, PtyProcess } from "./pty/process.ts";
-export { Pty, type QueueDepths } from "./pty/pty.ts";
+export type { PtyOutput } from "./pty/child.ts";
+export { Pty, PtyProcess, type QueueDepths } from "./pty/pty.ts";
 export {
   HostTerminal,
   type HostTerminalOptions,

@@ -5,9 +5,11 @@ import manifest from "../deno.json" with { type: "json" };
 import { ROOT, test } from "./support.ts";
 
 const ENTRIES = Object.values(manifest.exports).map((path) => join(path));
+const FOLDERS = ["internal", "ffi", "pty", "layers", "tui"];
 const IMPORT =
   /^(?:import|export)\b[^;"`]*?"([^"]+)"(?= with|;)|\bimport\("([^"]+)"\)/gm;
 
+const known: Record<string, string[]> = {};
 const read = (file: string) => Deno.readTextFileSync(join(ROOT, file));
 const sources = (folder: string) =>
   readdirSync(join(ROOT, folder), { recursive: true, encoding: "utf8" })
@@ -15,13 +17,14 @@ const sources = (folder: string) =>
     .map((name) => join(folder, name));
 
 /** What a file imports: packages by name, and our own files from the root. */
-const importsOf = (file: string) =>
-  [...read(file).matchAll(IMPORT)]
+function importsOf(file: string) {
+  return known[join(file)] ??= [...read(file).matchAll(IMPORT)]
     .map(([, fixed, dynamic]) => (fixed ?? dynamic)!)
     .map((to) => to.startsWith(".") ? `./${join(dirname(file), to)}` : to);
+}
 
 function reachable(from: string[]) {
-  const seen = new Set(from.map((file) => `./${file}`));
+  const seen = new Set(from);
   for (const file of seen) {
     if (/^\.\/.*\.ts$/.test(file)) {
       importsOf(file).forEach((to) => seen.add(to));
@@ -52,8 +55,23 @@ for (const [folder, allowed] of Object.entries(RULES)) {
   });
 }
 
+test("no files import each other in a circle", () => {
+  const files = FOLDERS.flatMap(sources);
+  const circular = files.filter((file) =>
+    reachable(importsOf(file)).has(`./${file}`)
+  );
+  assert.deepEqual(circular, []);
+});
+
+test("xterm.js is set up in layers/emulator/ alone", () => {
+  const users = FOLDERS.flatMap(sources).filter((file) =>
+    importsOf(file).some((to) => to.startsWith("@xterm/"))
+  );
+  assert.deepEqual([...new Set(users.map(dirname))], ["layers/emulator"]);
+});
+
 test("mod.ts loads nothing but our own files", () => {
-  const loaded = [...reachable(["mod.ts"])];
+  const loaded = [...reachable(["./mod.ts"])];
   assert.ok(loaded.includes("./ffi/libc/load.ts"));
   assert.deepEqual(loaded.filter((to) => !to.startsWith("./")), []);
 });
@@ -74,7 +92,7 @@ test("each replaceable dependency is imported in one file", () => {
 });
 
 test("every source file is reached from an entry point", () => {
-  const reached = reachable(ENTRIES);
-  const files = ["internal", "ffi", "pty", "layers", "tui"].flatMap(sources);
+  const reached = reachable(ENTRIES.map((file) => `./${file}`));
+  const files = FOLDERS.flatMap(sources);
   assert.deepEqual(files.filter((file) => !reached.has(`./${file}`)), []);
 });

@@ -150,8 +150,6 @@ export const LIBC_SYMBOLS = {
 
   // int sched_yield(void);
   sched_yield: { parameters: [], result: "i32" },
-  // int usleep(useconds_t microseconds);
-  usleep: { parameters: ["u32"], result: "i32" },
   // int poll(struct pollfd *fds, nfds_t count, int timeout);
   poll: { parameters: ["buffer", "usize", "i32"], result: "i32" },
   // int select(int limit, fd_set *read, fd_set *write, fd_set *except,

@@ -1,5 +1,5 @@
 import { ErrnoError } from "../libc/errno.ts";
-import { background, errno, libc } from "../libc/load.ts";
+import { background, errno, forced, libc } from "../libc/load.ts";
 import { epoll, linux } from "../platform/linux.ts";
 import { pollfds, READABLE, URGENT } from "./poll.ts";
 import { Poller, type Report } from "./poller.ts";
@@ -30,6 +30,10 @@ export class Epoll extends Poller {
     const error = failure("epoll_create1");
     super.close();
     throw error;
+  }
+
+  static isAvailable(): boolean {
+    return libc().epoll_create1 !== null && !forced("poll");
   }
 
   set(fd: number, events: number): void {

@@ -47,6 +47,11 @@ export function isHungUp(fd: number): boolean {
   return (pollNow(fd, READABLE) & HUNG_UP) !== 0;
 }
 
+/** Lets another thread that waits for this core run. See sched_yield(2). */
+export function yieldCore(): void {
+  libc().sched_yield();
+}
+
 /** Reads from `fd`. Gives the count, or the negated error number. */
 export function tryRead(fd: number, buffer: Uint8Array<ArrayBuffer>): number {
   return outcome(libc().read(fd, buffer, BigInt(buffer.length)));

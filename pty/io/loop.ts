@@ -6,9 +6,8 @@
 // another pass at once, until the slice is over. After that they wait for the
 // pool's next return, and so the event loop turns.
 
-import { forced, libc } from "../../ffi/libc/load.ts";
 import { Epoll } from "../../ffi/poll/epoll.ts";
-import { HUNG_UP } from "../../ffi/poll/poll.ts";
+import { HUNG_UP, yieldCore } from "../../ffi/poll/poll.ts";
 import type { Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
 
@@ -157,7 +156,7 @@ function pass(): void {
   while (!poller!.poll(dispatch)) {
     if (now() >= spinEnd) return;
     // The program may be waiting for this very core.
-    libc().sched_yield();
+    yieldCore();
   }
   lastEvent = now();
   spinEnd = 0;
@@ -190,15 +189,13 @@ async function stallLeakCheck(): Promise<void> {
     const { value } = Atomics.waitAsync(CELL, 0, 0);
     Atomics.notify(CELL, 0);
     await value;
-    for (const end = now() + ms; isLate() && now() < end;) libc().sched_yield();
+    for (const end = now() + ms; isLate() && now() < end;) yieldCore();
   }
   stalling = false;
 }
 
 function openPoller(): Poller {
-  return poller ??= libc().epoll_create1 && !forced("poll")
-    ? new Epoll()
-    : new Select();
+  return poller ??= Epoll.isAvailable() ? new Epoll() : new Select();
 }
 
 function closeIfUnused(): void {

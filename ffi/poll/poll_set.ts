@@ -1,1 +1,0 @@
-export { pollNow } from "./poll.ts";

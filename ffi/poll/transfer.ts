@@ -1,1 +1,0 @@
-export { tryRead, tryWrite, WOULD_BLOCK, writeNow } from "./poll.ts";

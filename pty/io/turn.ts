@@ -1,1 +1,0 @@
-export { yieldToEventLoop } from "./loop.ts";
