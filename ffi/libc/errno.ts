@@ -43,7 +43,11 @@ const BY_CALL: Readonly<Record<string, Reasons>> = {
   unlockpt: ON_A_MASTER,
   ptsname: ON_A_MASTER,
   ptsname_r: ON_A_MASTER,
-  open: { EIO: "it is a slave that unlockpt has not unlocked, or hung up" },
+  open: {
+    EIO: "it is a slave that unlockpt has not unlocked, or hung up",
+    // macOS's word for the first.
+    EAGAIN: "it is a slave that unlockpt has not unlocked",
+  },
   login_tty: {
     EPERM: "the terminal belongs to another session, or this process " +
       "leads a group and cannot start one",
