@@ -1,7 +1,7 @@
 // One descriptor's readiness, and reads and writes that do not wait for it. They
 // throw nothing and are not observed, since EAGAIN is their commonest outcome.
 
-import { errno, libc } from "../libc/load.ts";
+import { errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 
 const { POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } =
@@ -45,6 +45,21 @@ export function pollNow(fd: number, events: number, waitMs = 0): number {
 export function isHungUp(fd: number): boolean {
   // macOS reports a hang-up only to those who ask for data.
   return (pollNow(fd, READABLE) & HUNG_UP) !== 0;
+}
+
+/**
+ * A descriptor that is readable once `pid` has ended, or -1: outside Linux,
+ * before 5.3, in some sandboxes, and when out of descriptors. See pidfd_open(2).
+ */
+export function openPidfd(pid: number): number {
+  const number = platform.constants.SYS_pidfd_open;
+  if (number === undefined || forced("no-pidfd")) return -1;
+  return libc().syscall!(BigInt(number), BigInt(pid), 0n);
+}
+
+/** Closes what {@linkcode openPidfd} gave. */
+export function closePidfd(fd: number): void {
+  libc().close(fd);
 }
 
 /** Lets another thread that waits for this core run. See sched_yield(2). */

@@ -1,8 +1,7 @@
 import { waitpid } from "../../ffi/calls/process.ts";
-import { forced, libc } from "../../ffi/libc/load.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { INT_MAX, integer } from "../../internal/validate.ts";
-import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
+import { closePidfd, openPidfd, READABLE } from "../../ffi/poll/poll.ts";
 import { hold, release, Watcher } from "./loop.ts";
 
 /** How a child ended, or why that cannot be known. */
@@ -41,22 +40,14 @@ export function onExit(pid: number, listener: (end: Outcome) => void): void {
   const pidfd = openPidfd(pid);
   if (pidfd === -1) return onChildSignal(pid, listener);
   const watcher = new Watcher(pidfd, () => {
-    if (!pollNow(pidfd, READABLE)) return watcher.want(READABLE);
     watcher.close();
-    libc().close(pidfd);
+    closePidfd(pidfd);
     const outcome = collect(pid);
     // A child that has ended cannot be reaped until its debugger lets go of it.
     if (outcome === null) onChildSignal(pid, listener);
     else listener(outcome);
   });
   watcher.want(READABLE);
-}
-
-function openPidfd(pid: number): number {
-  const number = platform.constants.SYS_pidfd_open;
-  if (number === undefined || forced("no-pidfd")) return -1;
-  // It fails before Linux 5.3, under some sandboxes, and when out of descriptors.
-  return libc().syscall!(BigInt(number), BigInt(pid), 0n);
 }
 
 function onChildSignal(pid: number, listener: (end: Outcome) => void): void {
