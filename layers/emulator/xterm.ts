@@ -5,7 +5,13 @@ import type { IUnicodeVersionProvider, Terminal } from "@xterm/headless";
 import * as xterm from "@xterm/headless/lib-headless/xterm-headless.mjs";
 import { characterWidth } from "./width.ts";
 
-export type { IBuffer, IBufferCell, IModes, Terminal } from "@xterm/headless";
+export type {
+  IBuffer,
+  IBufferCell,
+  IBufferLine,
+  IModes,
+  Terminal,
+} from "@xterm/headless";
 
 /** The sequences that xterm.js carries out by looping as often as they say. */
 const REPEATING = "bILMSTZ";

@@ -1,4 +1,3 @@
-import type { DriveOptions } from "./options.ts";
 import type { ExpectResult, Matcher } from "./pattern.ts";
 
 /** How much is kept ahead of a search, for `^`, `\b` and lookbehind. */
@@ -7,14 +6,13 @@ const CONTEXT = 1024;
 const BLOCK = 0x10000;
 
 /**
- * The output that no match has consumed yet.
+ * A queue of text that can be searched as it grows.
  *
  * A search slides a window over it, so its cost is in proportion to the distance
  * to the match, however much is stored and however it arrives. In order, the
  * text is `#passed`, `#window` and `#ahead`.
  */
 export class Backlog {
-  readonly #maxBuffer: number;
   readonly #maxMatch: number;
   #passed: string[] = [];
   #window = "";
@@ -22,21 +20,26 @@ export class Backlog {
   /** Where in the window a match can still start. */
   #from = 0;
   #length = 0;
-  #dropped = 0;
 
-  constructor({ maxBuffer, maxMatch }: Required<DriveOptions>) {
-    this.#maxBuffer = maxBuffer;
+  /** `maxMatch` is the longest match of a regular expression that it must find. */
+  constructor(maxMatch: number) {
     this.#maxMatch = maxMatch;
   }
 
-  /** Whether more text would push the oldest out. */
-  get full(): boolean {
-    return this.#length >= this.#maxBuffer;
+  get length(): number {
+    return this.#length;
   }
 
-  /** How much has been pushed out since the last match. */
-  get dropped(): number {
-    return this.#dropped;
+  /** How much of the text a search has left behind. */
+  get passed(): number {
+    return this.#passed.reduce((sum, { length }) => sum + length, 0);
+  }
+
+  /** The text, in pieces. */
+  *[Symbol.iterator](): Generator<string> {
+    yield* this.#passed;
+    yield this.#window;
+    yield* this.#ahead;
   }
 
   append(text: string): void {
@@ -66,39 +69,28 @@ export class Backlog {
   /** Ends a search that found nothing, so that the next sees all of the text. */
   rewind(): void {
     if (this.#passed.length > 0) {
-      this.#ahead = [...this.#passed, this.#window, ...this.#ahead];
+      this.#ahead = [...this];
       this.#passed = [];
       this.#window = "";
     }
     this.#from = 0;
   }
 
-  /** Drops the oldest text that is over the limit, but none that a search needs. */
-  trim(searching: boolean): void {
-    if (this.#length <= this.#maxBuffer) return;
-    if (!searching && this.#window !== "") {
-      this.#ahead.unshift(this.#window);
-      this.#window = "";
-    }
-    const blocks = searching ? this.#passed : this.#ahead;
-    while (blocks.length > 0 && this.#length > this.#maxBuffer) {
-      const oldest = blocks.shift()!;
-      const cut = boundary(oldest, this.#length - this.#maxBuffer);
-      if (cut < oldest.length) blocks.unshift(oldest.slice(cut));
-      this.#length -= cut;
-      this.#dropped += cut;
-    }
-  }
-
-  /** Consumes all of the text. */
-  take(): string {
-    this.#window += this.#ahead.splice(0).join("");
-    return this.#consume(this.#window.length, 0);
+  /** Removes the first `length` of the text, or one more to end a character. */
+  shift(length: number): string {
+    let text = shiftFrom(this.#passed, length);
+    const cut = boundary(this.#window, length - text.length);
+    text += this.#window.slice(0, cut);
+    this.#window = this.#window.slice(cut);
+    this.#from = Math.max(0, this.#from - cut);
+    text += shiftFrom(this.#ahead, length - text.length);
+    this.#length -= text.length;
+    return text;
   }
 
   /** The end of the text, at most `length` of it. */
   tail(length: number): string {
-    const blocks = [...this.#passed, this.#window, ...this.#ahead];
+    const blocks = [...this];
     let text = "";
     while (blocks.length > 0 && text.length < length) {
       text = blocks.pop() + text;
@@ -131,7 +123,7 @@ export class Backlog {
       this.#window.slice(0, start);
     this.#window = this.#window.slice(start + length);
     this.#length -= before.length + length;
-    this.#from = this.#dropped = 0;
+    this.#from = 0;
     return before;
   }
 }
@@ -143,6 +135,17 @@ function pushJoined(blocks: string[], text: string): void {
   } else {
     blocks.push(text);
   }
+}
+
+function shiftFrom(blocks: string[], length: number): string {
+  let text = "";
+  while (blocks.length > 0 && text.length < length) {
+    const oldest = blocks.shift()!;
+    const cut = boundary(oldest, length - text.length);
+    if (cut < oldest.length) blocks.unshift(oldest.slice(cut));
+    text += oldest.slice(0, cut);
+  }
+  return text;
 }
 
 /** The first offset into `text` from `offset` on that splits no character. */

@@ -1,19 +1,37 @@
-import { mistyped } from "../../internal/validate.ts";
+import { flag, integer, mistyped, record } from "../../internal/validate.ts";
 import { PtyProcess } from "../../mod.ts";
-import type { Position as CursorPosition } from "../emulator/cell.ts";
-import { Emulator } from "../emulator/emulator.ts";
+import type { Cell, Position } from "../emulator/cell.ts";
 import { type SvgOptions, toSvg } from "../emulator/svg.ts";
-import { Backlog } from "./backlog.ts";
-import { explain } from "./error.ts";
-import { Feed } from "./feed.ts";
-import { encodeKey } from "./keys.ts";
+import { ask } from "./ask.ts";
+import { encodePaste, encodeTyping } from "./keys.ts";
 import {
-  type DriveOptions,
-  validDriveOptions,
-  validWaitOptions,
-  type WaitOptions,
+  clicking,
+  type ClickOptions,
+  encodeGesture,
+  type Gesture,
+  scrolling,
+  type ScrollOptions,
+} from "./mouse.ts";
+import type {
+  DriveOptions,
+  ExpectOptions,
+  IdleOptions,
+  WaitOptions,
 } from "./options.ts";
-import { type ExpectResult, Matcher, type Pattern } from "./pattern.ts";
+import {
+  type ExpectResult,
+  isPattern,
+  Matcher,
+  type Pattern,
+} from "./pattern.ts";
+import {
+  cellAt,
+  fingerprint,
+  type ScreenMatch,
+  searchScreen,
+  validPosition,
+} from "./screen.ts";
+import { Session } from "./session.ts";
 
 /** How a child ended, and what it wrote last. */
 export interface ExitResult extends Deno.CommandStatus {
@@ -21,21 +39,14 @@ export interface ExitResult extends Deno.CommandStatus {
   output: string;
 }
 
-/** Something to wait for. */
-interface Goal<T> {
-  /** What cannot be done if it fails. */
-  action(): string;
-  check(): T | undefined;
-  /** How often to check without new output, in ms. */
-  interval?: number;
-  showScreen?: boolean;
+/** Options for `screen`. */
+export interface ScreenOptions {
+  /** Whether to begin with the rows that have scrolled off the top. */
+  scrollback?: boolean;
 }
 
-/** The kernel has no event for a change of modes. */
-const ECHO_POLL_MS = 5;
-const SHOWN_LENGTH = 2000;
-/** A child that asks and never reads the answers gets no more than this. */
-const MOST_PENDING_REPLIES = 1024;
+/** How long a silence is taken for a wait for input, where the system cannot tell. */
+const SILENCE_MS = 300;
 
 /**
  * Plays the user and the terminal of `child`. It reads `child.readable` from now
@@ -54,46 +65,26 @@ export function drive(child: PtyProcess, options: DriveOptions = {}): Driver {
 export class Driver implements AsyncDisposable {
   /** The child, for its signals, its status and its pty. */
   readonly child: PtyProcess;
-  readonly #timeout: number;
-  readonly #backlog: Backlog;
-  readonly #screen = new Emulator({
-    onAnswer: (answer) => this.#reply(answer),
-  });
-  readonly #feed: Feed;
+  readonly #session: Session;
   #searching = false;
-  #pendingReplies = 0;
 
   /** Does what {@linkcode drive} does. */
   constructor(child: PtyProcess, options: DriveOptions = {}) {
     if (!(child instanceof PtyProcess)) {
       throw mistyped("child", "a PtyProcess from spawn()", child);
     }
-    const settings = validDriveOptions(options);
     this.child = child;
-    this.#timeout = settings.timeout;
-    this.#backlog = new Backlog(settings);
-    this.#feed = new Feed(child, {
-      isFull: () => this.#backlog.full,
-      accept: (text) => {
-        this.#backlog.append(text);
-        this.#sizedScreen().write(text);
-      },
-      makeRoom: () => this.#backlog.trim(this.#searching),
-    });
+    this.#session = new Session(child, options);
   }
 
-  /** Types `text`. It settles and rejects as `pty.write` does. */
+  /** Types `text` in one write. It settles and rejects as `pty.write` does. */
   send(text: string | Uint8Array): Promise<void> {
-    const written = this.child.pty.write(text);
-    // The child may have to write before it reads any more.
-    this.#feed.flowUntil(written);
-    return written;
+    return this.#session.keyboard.send(text);
   }
 
-  /** Types `text`, and then Enter. */
+  /** Types `text`, and then presses Enter, which is read by itself. */
   sendLine(text = ""): Promise<void> {
-    if (typeof text !== "string") throw mistyped("text", "a string", text);
-    return this.send(`${text}\r`);
+    return this.#session.sendLine(text);
   }
 
   /**
@@ -101,78 +92,175 @@ export class Driver implements AsyncDisposable {
    * `Escape`, `Up`, `Down`, `Left`, `Right`, `Home`, `End`, `PageUp`, `PageDown`,
    * `Insert`, `Delete` or `F1` to `F12`, after any of `Ctrl+`, `Alt+` and `Shift+`.
    *
+   * The program gets it in a read of its own, unless it leaves its input unread
+   * for half a second or reads whole lines.
+   *
    * @throws {TypeError} For a key that a terminal cannot send.
    */
   press(key: string): Promise<void> {
-    return this.send(
-      encodeKey(key, this.#screen.modes.applicationCursorKeysMode),
-    );
+    return this.#session.press(key);
+  }
+
+  /** Presses the key of each character in `text`. A newline is Enter. */
+  type(text: string): Promise<void> {
+    return this.#session.keyboard.press(encodeTyping(text));
   }
 
   /**
-   * Waits for `pattern` in the output, and consumes the output up to its end.
-   * The output is as the child wrote it, with `\r\n`, escape sequences and echo.
-   * Of several patterns, the one whose match starts first wins.
-   *
-   * @throws {Deno.errors.Busy} If another call is still waiting.
+   * Pastes `text`, with each newline as `\r`. If the program has asked for
+   * bracketed paste, other control characters but tab are left out.
    */
-  async expect(
-    pattern: Pattern,
-    options: WaitOptions = {},
-  ): Promise<ExpectResult> {
-    const matcher = new Matcher(pattern);
-    if (this.#searching) {
-      throw new Deno.errors.Busy(
-        `Cannot expect ${matcher}: another expect() is still waiting. ` +
-          "Await it first, or pass an array of patterns",
-      );
-    }
-    this.#searching = true;
-    try {
-      return await this.#wait({
-        action: () => `find ${matcher}`,
-        check: () => this.#backlog.search(matcher),
-      }, options);
-    } finally {
-      this.#searching = false;
-      this.#backlog.rewind();
-    }
+  paste(text: string): Promise<void> {
+    const { keyboard, emulator: { modes } } = this.#session;
+    return keyboard.press([encodePaste(text, modes.bracketedPasteMode)]);
+  }
+
+  /**
+   * Clicks a place, or waits for a text on the screen and clicks its start. It
+   * rejects if the program has not asked for the mouse.
+   */
+  async click(
+    target: Position | Pattern,
+    options: ClickOptions = {},
+  ): Promise<void> {
+    await this.#point(clicking(options), { ...options, target });
+  }
+
+  /** Turns the mouse wheel. It rejects as {@linkcode Driver.click} does. */
+  async scroll(
+    direction: "up" | "down",
+    options: ScrollOptions = {},
+  ): Promise<void> {
+    const gesture = scrolling(direction, options);
+    const target = options.at ?? this.cursor();
+    await this.#point(gesture, { ...options, target });
   }
 
   /**
    * The text that a terminal would show now, a line for each row, without blanks
    * at the ends of rows or empty rows at the bottom.
    */
-  screen(): string {
-    return this.#sizedScreen().text;
+  screen(options: ScreenOptions = {}): string {
+    const { emulator } = this.#session;
+    const { scrollback = false } = record("options", options);
+    return flag("scrollback", scrollback)
+      ? emulator.textFrom(0)
+      : emulator.text;
   }
 
-  /** Where the cursor is on that screen. */
-  cursor(): CursorPosition {
-    return this.#sizedScreen().cursor;
+  /** Where the cursor is on the screen. */
+  cursor(): Position {
+    return this.#session.emulator.cursor;
+  }
+
+  /**
+   * The character at a place on the screen, with its style.
+   *
+   * @throws {RangeError} For a place that is off the screen.
+   */
+  cell(position: Position): Cell {
+    return cellAt(this.#session.emulator, position);
+  }
+
+  /** Where `pattern` starts on the screen now, or null. */
+  find(pattern: Pattern): Position | null {
+    const match = searchScreen(this.#session.emulator, new Matcher(pattern));
+    return match?.position ?? null;
   }
 
   /** A picture of the screen, as an SVG document. */
   svg(options: SvgOptions = {}): string {
-    return toSvg(this.#sizedScreen(), options);
+    return toSvg(this.#session.emulator, options);
   }
 
-  /** Waits until {@linkcode Driver.screen} has `pattern`. It consumes nothing. */
+  /**
+   * Waits for `pattern` in the output, and consumes the output up to its end.
+   * The output has `\r\n` and echo and, without `plain`, escape sequences. Of
+   * several patterns, the one whose match starts first wins.
+   *
+   * @throws {Deno.errors.Busy} If another call is still waiting.
+   */
+  async expect(
+    pattern: Pattern,
+    options: ExpectOptions = {},
+  ): Promise<ExpectResult> {
+    const matcher = new Matcher(pattern);
+    const plain = flag("plain", record("options", options).plain ?? false);
+    if (this.#searching) {
+      throw new Deno.errors.Busy(
+        `Cannot expect ${matcher}: another expect() is still waiting. ` +
+          "Await it first, or pass an array of patterns",
+      );
+    }
+    const { transcript } = this.#session;
+    this.#searching = true;
+    try {
+      return await this.#session.wait({
+        check: () => transcript.search(matcher, plain),
+        describe: () => ({ action: `find ${matcher}` }),
+      }, options);
+    } finally {
+      this.#searching = false;
+      transcript.rewind();
+    }
+  }
+
+  /**
+   * Waits until the screen has `pattern`, which may run over a wrapped line or
+   * end in a prompt's last space. It consumes nothing.
+   */
   async waitForScreen(
     pattern: Pattern,
     options: WaitOptions = {},
   ): Promise<ExpectResult> {
-    const matcher = new Matcher(pattern);
-    return await this.#wait({
-      action: () => `find ${matcher} on the screen`,
-      showScreen: true,
-      check: () => {
-        const text = this.screen();
-        const hit = matcher.find(text);
-        if (hit === undefined) return undefined;
-        const { start, ...found } = hit;
-        return { before: text.slice(0, start), ...found };
+    return (await this.#waitForMatch(pattern, options)).result;
+  }
+
+  /**
+   * Waits until the program has read all that was typed and is blocked for more,
+   * and the screen shows all that it wrote. Where `pty.waitingForInput` is null,
+   * 300 ms without output stands in for its being blocked.
+   */
+  async waitForInput(options: WaitOptions = {}): Promise<void> {
+    const session = this.#session;
+    let start = performance.now();
+    await session.wait({
+      poll: true,
+      check: (polled) => {
+        if (!polled) return undefined;
+        const waiting = session.waitingForInput();
+        if (waiting === false) start = performance.now();
+        return waiting || session.quietSince(start) >= SILENCE_MS || undefined;
       },
+      describe: () => ({
+        action: "wait for the program to want input",
+        showOutput: false,
+      }),
+    }, options);
+  }
+
+  /** Waits until the screen has not changed for a moment, or the child has ended. */
+  async waitForIdle(options: IdleOptions = {}): Promise<void> {
+    const session = this.#session;
+    const { feed, keyboard } = session;
+    const { quiet = 200 } = record("options", options);
+    integer("quiet", quiet, [0, 2 ** 31 - 1]);
+    let [shown, since] = ["", 0];
+    await session.wait({
+      poll: true,
+      check: (polled) => {
+        if (feed.status) return true;
+        if (!polled) return undefined;
+        const before = shown;
+        shown = fingerprint(session.emulator);
+        const now = performance.now();
+        if (shown !== before || keyboard.busy) since = now;
+        return now - since >= quiet && !feed.frame.open || undefined;
+      },
+      describe: () => ({
+        action: "wait for the screen to stop changing",
+        showOutput: false,
+      }),
     }, options);
   }
 
@@ -181,66 +269,52 @@ export class Driver implements AsyncDisposable {
    * shown nor discarded. Line editors turn it off too, so wait for the prompt first.
    */
   async waitForEchoOff(options: WaitOptions = {}): Promise<void> {
-    await this.#wait({
-      action: () => "wait for echo to go off",
-      interval: ECHO_POLL_MS,
+    await this.#session.wait({
+      poll: true,
       check: () =>
-        unlessClosed(() => this.child.pty.termios.ECHO) === false || undefined,
+        ask(() => this.child.pty.termios.ECHO) === false || undefined,
+      describe: () => ({ action: "wait for echo to go off" }),
     }, options);
   }
 
   /** Waits for the child to end, and consumes the rest of its output. */
   async waitForExit(options: WaitOptions = {}): Promise<ExitResult> {
-    const status = await this.#wait({
-      action: () => "wait for the child to end",
-      check: () => this.#feed.status ?? undefined,
+    const { feed, transcript } = this.#session;
+    const status = await this.#session.wait({
+      check: () => feed.status ?? undefined,
+      describe: () => ({ action: "wait for the child to end" }),
     }, options);
-    return { ...status, output: this.#backlog.take() };
+    return { ...status, output: transcript.take() };
   }
 
   /** Disposes of the child. The screen and the unmatched output stay readable. */
-  async [Symbol.asyncDispose](): Promise<void> {
-    await this.child[Symbol.asyncDispose]();
-    await this.#feed.finish();
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.#session[Symbol.asyncDispose]();
   }
 
-  async #wait<T>(goal: Goal<T>, options: WaitOptions): Promise<T> {
-    const { timeout, signal } = validWaitOptions(options, this.#timeout);
-    const { check, interval, showScreen = false } = goal;
-    const found = await this.#feed.until(check, { timeout, signal, interval });
-    if (found !== undefined) return found;
-    const { status } = this.#feed;
-    throw explain({
-      action: goal.action(),
-      reason: status === null ? "timeout" : "exit",
-      status,
-      timeout,
-      output: this.#backlog.tail(SHOWN_LENGTH),
-      dropped: this.#backlog.dropped,
-      screen: this.screen(),
-      showScreen,
-    });
+  #waitForMatch(pattern: Pattern, options: WaitOptions): Promise<ScreenMatch> {
+    const session = this.#session;
+    const matcher = new Matcher(pattern);
+    return session.wait({
+      check: () =>
+        session.feed.frame.torn
+          ? undefined
+          : searchScreen(session.emulator, matcher),
+      describe: () => ({
+        action: `find ${matcher} on the screen`,
+        showOutput: false,
+      }),
+    }, options);
   }
 
-  /** The screen, at the size that we or the child last gave the pty. */
-  #sizedScreen(): Emulator {
-    unlessClosed(() => this.#screen.resize(this.child.pty.size));
-    return this.#screen;
-  }
-
-  #reply(answer: string): void {
-    if (this.#pendingReplies >= MOST_PENDING_REPLIES) return;
-    this.#pendingReplies++;
-    const settled = (): void => void this.#pendingReplies--;
-    this.child.pty.write(answer).then(settled, settled);
-  }
-}
-
-function unlessClosed<T>(use: () => T): T | undefined {
-  try {
-    return use();
-  } catch (error) {
-    if (error instanceof Deno.errors.BadResource) return undefined;
-    throw error;
+  async #point(
+    gesture: Gesture,
+    { target, ...options }: WaitOptions & { target: Position | Pattern },
+  ): Promise<void> {
+    const { emulator, keyboard } = this.#session;
+    const place = isPattern(target)
+      ? (await this.#waitForMatch(target, options)).position
+      : validPosition(emulator, target);
+    await keyboard.press(encodeGesture(gesture, { emulator, place }));
   }
 }

@@ -1,18 +1,27 @@
 import { quote } from "../../internal/strings.ts";
+import type { ForegroundProcess } from "../../mod.ts";
+
+/** The process that had the terminal, and what it was doing. */
+export interface ForegroundJob extends ForegroundProcess {
+  /** As `pty.waitingForInput`. */
+  waitingForInput: boolean | null;
+}
 
 /** What was the case when a wait failed. */
 export interface ExpectErrorDetails {
-  /** Whether time ran out, or the child ended first. */
-  readonly reason: "timeout" | "exit";
+  /** Whether time ran out, the child ended, or a shell's command wants input. */
+  readonly reason: "timeout" | "exit" | "input";
   /** The end of the output that no match had consumed. */
   readonly output: string;
   /** The visible text. */
   readonly screen: string;
   /** How the child ended, or null if it had not. */
   readonly status: Deno.CommandStatus | null;
+  /** The foreground job, or null if there was none or the system does not say. */
+  readonly foreground?: ForegroundJob | null;
 }
 
-/** A wait that timed out, or that the child's exit cut short. */
+/** A wait that timed out, or that the child's exit or question cut short. */
 export class ExpectError extends Error implements ExpectErrorDetails {
   /** Always `"ExpectError"`. */
   override readonly name: string = "ExpectError";
@@ -24,12 +33,15 @@ export class ExpectError extends Error implements ExpectErrorDetails {
     this.#details = details;
   }
 
-  /** Whether time ran out, or the child ended first. */
-  get reason(): "timeout" | "exit" {
+  /** Whether time ran out, the child ended, or a shell's command wants input. */
+  get reason(): "timeout" | "exit" | "input" {
     return this.#details.reason;
   }
 
-  /** The end of the output that no match had consumed, unescaped. */
+  /**
+   * The end of the output that no match had consumed, unescaped. From a shell,
+   * it is the command's output so far, as plain text.
+   */
   get output(): string {
     return this.#details.output;
   }
@@ -43,43 +55,64 @@ export class ExpectError extends Error implements ExpectErrorDetails {
   get status(): Deno.CommandStatus | null {
     return this.#details.status;
   }
+
+  /** The foreground job, or null if there was none or the system does not say. */
+  get foreground(): ForegroundJob | null {
+    return this.#details.foreground ?? null;
+  }
 }
 
 /** What an error's message is made from. */
 export interface Failure extends ExpectErrorDetails {
   /** What could not be done, to follow "Cannot". */
   readonly action: string;
-  readonly timeout: number;
+  readonly cause: string;
   /** How much unmatched output was over the limit. */
   readonly dropped: number;
-  readonly showScreen: boolean;
+  /** Whether the wait was for the output, so that the screen may not explain it. */
+  readonly showOutput: boolean;
 }
 
 const SHOWN_LINES = 20;
 
 /** The error for a failed wait. Its message is safe to print. */
 export function explain(failure: Failure): ExpectError {
-  const { action, dropped, output, screen } = failure;
-  const lines = [`Cannot ${action}: ${cause(failure)}`];
-  if (failure.showScreen) {
-    lines.push("Screen:", ...indent(screen.split("\n")));
-  } else if (output === "") {
-    lines.push("There is no unmatched output.");
-  } else {
-    const latest = output.split(/(?<=\n)/).slice(-SHOWN_LINES);
-    lines.push("Latest output:", ...indent(latest));
-  }
-  if (dropped > 0 && !failure.showScreen) {
-    lines.push(`${dropped} earlier characters were dropped (see maxBuffer).`);
-  }
+  const { action, cause, screen, foreground } = failure;
+  const lines = [
+    `Cannot ${action}: ${cause}`,
+    ...failure.showOutput ? describeOutput(failure) : [],
+    ...screen === ""
+      ? ["The screen is empty."]
+      : ["Screen:", ...indent(screen.split("\n"))],
+    ...foreground ? [describeJob(foreground)] : [],
+  ];
   return new ExpectError(lines.join("\n"), failure);
 }
 
-function cause({ reason, status, timeout }: Failure): string {
-  if (reason === "timeout") return `timed out after ${timeout} ms`;
-  return status?.signal
-    ? `the child was killed by ${status.signal}`
-    : `the child exited with code ${status?.code}`;
+/** The start of `text`, in quotes. */
+export function excerpt(text: string): string {
+  return quote(text.length > 80 ? `${text.slice(0, 79)}…` : text);
+}
+
+function describeOutput({ output, dropped }: Failure): string[] {
+  if (output === "") return ["There is no unmatched output."];
+  return [
+    "Latest output:",
+    ...indent(output.split(/(?<=\n)/).slice(-SHOWN_LINES)),
+    ...dropped > 0
+      ? [`${dropped} earlier characters were dropped (see maxBuffer).`]
+      : [],
+  ];
+}
+
+function describeJob(job: ForegroundJob): string {
+  const { pid, name, argv, state, waitingForInput } = job;
+  let doing: string = state;
+  if (waitingForInput) doing = "waiting for input";
+  else if (waitingForInput === false) doing += ", not waiting for input";
+  return `Foreground job: ${
+    excerpt(argv.join(" ") || name)
+  } (pid ${pid}), ${doing}.`;
 }
 
 function indent(lines: string[]): string[] {

@@ -1,4 +1,5 @@
 import type { PtyProcess } from "../../mod.ts";
+import { Frames } from "./frames.ts";
 
 /** Where a {@linkcode Feed} puts the output. */
 export interface Store {
@@ -8,12 +9,16 @@ export interface Store {
   makeRoom(): void;
 }
 
-/** When a wait gives up, and how often it checks without new output. */
+/** When a wait gives up, and whether it checks without new output. */
 interface Limits {
   timeout: number;
   signal?: AbortSignal;
-  interval?: number;
+  /** For what the kernel has no event for, such as a change of modes. */
+  poll?: boolean;
 }
+
+/** Polls start a millisecond apart, and slow down to this. */
+const SLOWEST_POLL_MS = 40;
 
 /**
  * Reads a child's output as text, and wakes those who wait on it. A full store
@@ -22,8 +27,10 @@ interface Limits {
 export class Feed {
   readonly #store: Store;
   readonly #waits = new Set<() => void>();
+  readonly #frames = new Frames((text) => this.#deliver(text));
   readonly #done: Promise<void>;
   #demand = 0;
+  #lastOutput = 0;
   #resume: (() => void) | undefined;
   #status: Deno.CommandStatus | null = null;
   #failure: { error: unknown } | undefined;
@@ -45,6 +52,16 @@ export class Feed {
     return this.#status;
   }
 
+  /** When the child last wrote, by `performance.now()`. */
+  get lastOutput(): number {
+    return this.#lastOutput;
+  }
+
+  /** Whether the child is in the middle of drawing. */
+  get frame(): Pick<Frames, "open" | "torn"> {
+    return this.#frames;
+  }
+
   /** Reads on, full or not, until `work` has settled. */
   flowUntil(work: Promise<unknown>): void {
     this.#demand++;
@@ -61,23 +78,25 @@ export class Feed {
 
   /**
    * Gives the first result of `check`, which is called now and after each chunk.
+   * A poll calls it with true; no chunk is then on its way from the pty to us.
    * Gives undefined if time runs out or the child ends without one.
    */
   until<T>(
-    check: () => T | undefined,
-    { timeout, signal, interval }: Limits,
+    check: (polled: boolean) => T | undefined,
+    { timeout, signal, poll }: Limits,
   ): Promise<T | undefined> {
     const { promise, resolve, reject } = Promise.withResolvers<T | undefined>();
     const stop = (): void => {
       this.#waits.delete(attempt);
       signal?.removeEventListener("abort", attempt);
       clearTimeout(timer);
-      clearInterval(ticker);
+      clearTimeout(ticker);
     };
-    const attempt = (): void => {
+    const attempt = (): void => look(false);
+    const look = (polled: boolean): void => {
       try {
         signal?.throwIfAborted();
-        const found = check();
+        const found = check(polled);
         if (found === undefined && this.#failure) throw this.#failure.error;
         if (found === undefined && this.#status === null) return;
         resolve(found);
@@ -90,11 +109,17 @@ export class Feed {
       resolve(undefined);
       stop();
     };
+    const start = performance.now();
+    const tick = (): void => {
+      const delay = Math.min((performance.now() - start) / 8, SLOWEST_POLL_MS);
+      ticker = setTimeout(tick, Math.ceil(delay));
+      look(true);
+    };
 
     // Timers come first: Deno runs microtasks inside a process's first
     // setTimeout, and a wait that ended there could not clear it.
     const timer = timeout < Infinity ? setTimeout(expire, timeout) : undefined;
-    const ticker = interval ? setInterval(attempt, interval) : undefined;
+    let ticker = poll ? setTimeout(tick, 1) : undefined;
     signal?.addEventListener("abort", attempt);
     this.#waits.add(attempt);
     attempt();
@@ -110,20 +135,21 @@ export class Feed {
     const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
     try {
       for await (const chunk of child.readable) {
-        this.#deliver(decoder.decode(chunk, { stream: true }));
+        this.#lastOutput = performance.now();
+        this.#frames.push(decoder.decode(chunk, { stream: true }));
         while (this.#store.isFull() && !this.#needed) {
           await new Promise<void>((resolve) => this.#resume = resolve);
         }
       }
     } finally {
-      this.#deliver(decoder.decode());
+      this.#frames.push(decoder.decode());
+      this.#frames.flush();
     }
     this.#status = await child.status;
   }
 
   #deliver(text: string): void {
-    if (text === "") return;
-    this.#store.accept(text);
+    if (text !== "") this.#store.accept(text);
     this.#wake();
     if (this.#needed) this.#store.makeRoom();
   }

@@ -90,3 +90,21 @@ function modify(character: string, held: number): string | undefined {
   if (character === "\t") return "\x1b[Z";
   return /^\p{L}$/u.test(character) ? character.toUpperCase() : undefined;
 }
+
+/** The keys that type `text`. Each end of a line is Enter. */
+export function encodeTyping(text: string): string[] {
+  return [...withReturns(text)];
+}
+
+/** What a terminal sends when `text` is pasted. */
+export function encodePaste(text: string, bracketed: boolean): string {
+  const pasted = withReturns(text);
+  if (!bracketed) return pasted;
+  // ESC could begin the closing bracket, and Ctrl-C would discard the opening one.
+  return `\x1b[200~${pasted.replace(/[^\P{Cc}\t\r]/gu, "")}\x1b[201~`;
+}
+
+function withReturns(text: string): string {
+  if (typeof text !== "string") throw mistyped("text", "a string", text);
+  return text.replace(/\r?\n/g, "\r");
+}

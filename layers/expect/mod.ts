@@ -1,6 +1,7 @@
 /**
  * Drives and tests terminal programs: type at them, and wait for their output
- * or their screen. It needs `--allow-ffi` alone.
+ * or their screen. Or run commands in a lasting shell. It needs `--allow-ffi`
+ * alone.
  *
  * ```ts
  * import { spawn } from "@ptyscope/pty";
@@ -16,10 +17,32 @@
  * @module
  */
 
-export { drive, Driver, type ExitResult } from "./driver.ts";
-export { ExpectError, type ExpectErrorDetails } from "./error.ts";
-export type { DriveOptions, WaitOptions } from "./options.ts";
-export type { ExpectResult, Pattern } from "./pattern.ts";
-export type { Position as CursorPosition } from "../emulator/cell.ts";
+export type {
+  Cell,
+  Color,
+  Position,
+  Position as CursorPosition,
+} from "../emulator/cell.ts";
 export type { SvgOptions } from "../emulator/svg.ts";
 export type { Theme, ThemeOption } from "../emulator/theme.ts";
+export {
+  drive,
+  Driver,
+  type ExitResult,
+  type ScreenOptions,
+} from "./driver.ts";
+export {
+  ExpectError,
+  type ExpectErrorDetails,
+  type ForegroundJob,
+} from "./error.ts";
+export type { ClickOptions, ScrollOptions } from "./mouse.ts";
+export type {
+  DriveOptions,
+  ExpectOptions,
+  IdleOptions,
+  WaitOptions,
+} from "./options.ts";
+export type { ExpectResult, Pattern } from "./pattern.ts";
+export { openShell, type RunOptions, type RunResult, Shell } from "./shell.ts";
+export type { ShellOptions } from "./shell_process.ts";

@@ -1,4 +1,5 @@
 import { INT_MAX, integer, mistyped, record } from "../../internal/validate.ts";
+import { type ThemeOption, validTheme } from "../emulator/theme.ts";
 
 /** Options for `drive`. Lengths are in UTF-16 code units, as a string's is. */
 export interface DriveOptions {
@@ -15,7 +16,16 @@ export interface DriveOptions {
    * to 2¹⁶.
    */
   maxMatch?: number;
+  /** How many rows to keep that have scrolled off the screen. Defaults to 1000. */
+  scrollback?: number;
+  /** The colours that a program is told, and `svg` draws. Defaults to `"dark"`. */
+  theme?: ThemeOption;
 }
+
+/** How much output is kept, and searched at once. */
+export type BufferLimits = Required<
+  Pick<DriveOptions, "maxBuffer" | "maxMatch">
+>;
 
 /** Options for one wait. */
 export interface WaitOptions {
@@ -25,6 +35,18 @@ export interface WaitOptions {
   signal?: AbortSignal;
 }
 
+/** Options for `expect`. */
+export interface ExpectOptions extends WaitOptions {
+  /** Whether to match, and give, the output without its escape sequences. */
+  plain?: boolean;
+}
+
+/** Options for `waitForIdle`. */
+export interface IdleOptions extends WaitOptions {
+  /** How long the screen must stay the same, in ms. Defaults to 200. */
+  quiet?: number;
+}
+
 /** Well within the longest string that V8 can make. */
 const LENGTHS = [1, 2 ** 26] as const;
 
@@ -32,14 +54,19 @@ const LENGTHS = [1, 2 ** 26] as const;
 export function validDriveOptions(
   options: DriveOptions,
 ): Required<DriveOptions> {
-  const { timeout = 10_000, maxBuffer = 2 ** 24, maxMatch = 2 ** 16 } = record(
-    "options",
-    options,
-  );
+  const {
+    timeout = 10_000,
+    maxBuffer = 2 ** 24,
+    maxMatch = 2 ** 16,
+    scrollback = 1000,
+    theme,
+  } = record("options", options);
   return {
     timeout: validTimeout(timeout),
     maxBuffer: integer("maxBuffer", maxBuffer, LENGTHS),
     maxMatch: integer("maxMatch", maxMatch, LENGTHS),
+    scrollback: integer("scrollback", scrollback, [0, 1e6]),
+    theme: validTheme(theme),
   };
 }
 

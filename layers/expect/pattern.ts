@@ -23,6 +23,12 @@ export interface Hit extends Omit<ExpectResult, "before"> {
   start: number;
 }
 
+/** Whether `value` is meant as a pattern. */
+export function isPattern(value: unknown): value is Pattern {
+  return typeof value === "string" || value instanceof RegExp ||
+    Array.isArray(value);
+}
+
 /** A {@linkcode Pattern} that is ready for searching. */
 export class Matcher {
   readonly #choices: (string | RegExp)[] = [];

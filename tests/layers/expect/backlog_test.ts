@@ -4,9 +4,6 @@ import { Backlog } from "../../../layers/expect/backlog.ts";
 import { Matcher, type Pattern } from "../../../layers/expect/pattern.ts";
 import { test } from "../../support.ts";
 
-const backlogOf = (maxMatch: number, maxBuffer = 2 ** 24) =>
-  new Backlog({ timeout: 0, maxBuffer, maxMatch });
-
 /** Long runs make the window slide and the blocks fill. */
 const chunks = fc.array(
   fc.oneof(
@@ -35,7 +32,7 @@ test("Backlog finds what a search of the whole text does, however it arrives", (
       chunks,
       fc.array(fc.tuple(pattern, fc.nat(8))),
       (pieces, waits) => {
-        const backlog = backlogOf(4);
+        const backlog = new Backlog(4);
         const queue = [...pieces];
         let whole = "";
         const arrive = () => {
@@ -57,7 +54,7 @@ test("Backlog finds what a search of the whole text does, however it arrives", (
           assert.ok(found!.before === whole.slice(0, hit.start));
           whole = whole.slice(hit.start + hit.match.length);
         }
-        assert.ok(backlog.take() === whole);
+        assert.ok(backlog.shift(Infinity) === whole);
       },
     ),
     { seed: 6, numRuns: 300 },
@@ -65,7 +62,7 @@ test("Backlog finds what a search of the whole text does, however it arrives", (
 });
 
 test("Backlog does not cut a greedy match short when the rest has arrived", () => {
-  const backlog = backlogOf(8);
+  const backlog = new Backlog(8);
   backlog.append(`${"-".repeat(70_000)}12`);
   backlog.append("34-");
   assert.equal(backlog.search(new Matcher(/\d+/))?.match, "1234");
@@ -73,7 +70,7 @@ test("Backlog does not cut a greedy match short when the rest has arrived", () =
 
 test("Backlog searches each character a bounded number of times", () => {
   const searched = (count: number) => {
-    const backlog = backlogOf(100);
+    const backlog = new Backlog(100);
     const matcher = new Matcher([/absent/, "!"]);
     const find = matcher.find.bind(matcher);
     let total = 0;
@@ -91,11 +88,4 @@ test("Backlog searches each character a bounded number of times", () => {
     return total;
   };
   assert.ok(searched(4000) < 4.5 * searched(1000));
-});
-
-test("Backlog drops the oldest text, whole characters at a time", () => {
-  const backlog = backlogOf(4, 5);
-  backlog.append("ab😀😀😀");
-  backlog.trim(false);
-  assert.deepEqual([backlog.dropped, backlog.take()], [4, "😀😀"]);
 });

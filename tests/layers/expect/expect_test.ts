@@ -4,6 +4,8 @@ import { drive } from "../../../layers/expect/mod.ts";
 import {
   CONFIG,
   DENO,
+  has,
+  isLinux,
   piped,
   scratchDirectory,
   sleep,
@@ -77,11 +79,14 @@ test("expect() times out with the pattern and the escaped output, and consumes n
     sh.expect(["a\n", new RegExp("\x1b+b")], { timeout: 20 }),
   );
   assert.equal(
-    error.message,
+    error.message.split("\nForeground job")[0],
     String.raw`Cannot find "a\n" or /\u001b+b/: timed out after 20 ms
 Latest output:
   "one\r\n"
-  "\u001b[31mtwo\u009b\u0007"`,
+  "\u001b[31mtwo\u009b\u0007"
+Screen:
+  "one"
+  "two"`,
   );
   assert.deepEqual([error.reason, error.status], ["timeout", null]);
   assert.equal(error.output, "one\r\n\x1b[31mtwo\x9b\x07");
@@ -115,7 +120,7 @@ test("expect() does not wait for a grandchild that lingers", async () => {
 test("expect() times out under a flood, with a short message", async () => {
   await using yes = driveSh("exec yes", { timeout: 100 });
   await yes.expect("y\r\n".repeat(1000), { timeout: Infinity });
-  assert.ok((await failure(yes.expect("n"))).message.length < 500);
+  assert.ok((await failure(yes.expect("n"))).message.length < 600);
 });
 
 test("expect() stops at a signal, and the child goes on", async () => {
@@ -295,3 +300,38 @@ test("expect() leaks no timer when it sets a process's first", async () => {
   const { code, stdout } = await piped(DENO, { args });
   assert.equal(code, 0, stdout);
 });
+
+test("a failed wait says what the foreground job was doing", async () => {
+  await using cat = driveSh("exec cat -u");
+  await until(() => cat.child.pty.foregroundProcess?.name === "cat");
+  await cat.waitForInput();
+  const { message, foreground } = await failure(
+    cat.expect("x", { timeout: 0 }),
+  );
+  assert.equal(foreground?.pid, cat.child.pid);
+  assert.match(message, /\nThe screen is empty.\nForeground job: "cat/);
+  if (!isLinux) return;
+  assert.match(message, /"cat -u" \(pid \d+\), waiting for input\.$/);
+  cat.child.kill("SIGSTOP");
+  await until(() => cat.child.pty.foregroundProcess?.state === "stopped");
+  assert.match(
+    (await failure(cat.waitForInput({ timeout: 20 }))).message,
+    /^Cannot wait for the program to want input[^]*stopped, not waiting for input/,
+  );
+  cat.child.kill("SIGKILL");
+}, { ignore: Deno.build.os === "freebsd" });
+
+test(
+  "expect() with plain sees past bash's sequences, and mixes with raw calls",
+  async () => {
+    const args = ["--norc", "-i"];
+    const env = { PS1: "\\[\\e[1m\\]>\\[\\e[m\\] ", HISTFILE: "/dev/null" };
+    await using bash = drive(spawn("bash", { args, env }));
+    await bash.expect("> ", { plain: true });
+    await bash.sendLine("echo a");
+    await bash.expect("echo a\r\na", { plain: true });
+    await bash.expect("\x1b[1m>\x1b[");
+    assert.equal((await bash.expect(" ", { plain: true })).before, "");
+  },
+  { ignore: !has("bash") },
+);

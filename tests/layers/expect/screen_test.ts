@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { RAW } from "../../../mod.ts";
 import { timersLeftBy } from "../../resources.ts";
-import { test } from "../../support.ts";
+import { test, until } from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
 
 test("screen() shows what is drawn, as soon as expect() has seen it", async () => {
@@ -89,4 +89,112 @@ test("drive() does not pile up answers that are never read", async () => {
   );
   await sh.expect("end");
   assert.ok(sh.child.pty.queues.unwritten < 10_000);
+});
+
+test("waitForScreen() and find() follow a wrapped line", async () => {
+  const path = `/${"d/".repeat(38)}漢字${"e".repeat(20)}`;
+  await using sh = driveSh('printf "top\\n> %s end\\nnext" "$P"', {
+    env: { P: path },
+  });
+  await sh.waitForScreen("next");
+  assert.equal((await sh.waitForScreen(/> (\S+)/)).captures[0], path);
+  assert.deepEqual(sh.find(path), { row: 1, column: 2 });
+  assert.deepEqual(sh.find(/字|end/), { row: 2, column: 2 });
+  assert.deepEqual(sh.find("end"), { row: 2, column: 25 });
+  assert.equal(sh.find("endnext"), null);
+});
+
+test("waitForScreen() finds a prompt's last space, written or moved over", async () => {
+  await using sh = driveSh(String.raw`printf 'Name: \nAge:\033[C'`);
+  await sh.waitForScreen("Age: ");
+  await sh.waitForScreen("Name: ");
+  await sh.waitForScreen(/^Name:\nAge:$/);
+  assert.equal(sh.find("Name:  "), null);
+});
+
+test("cell() gives a character's style and width", async () => {
+  await using sh = driveSh(
+    String.raw`printf '\033[1;3;4;31;48;2;1;2;3m🥲\033[0;2;7;38;5;200;100mx'`,
+  );
+  await sh.waitForExit();
+  const at = (column: number) => sh.cell({ row: 0, column });
+  const off = { bold: false, italic: false, underline: false, inverse: false };
+  const blank = { ...off, dim: false, foreground: null, background: null };
+  assert.deepEqual(at(0), {
+    ...{ ...blank, text: "🥲", bold: true, italic: true, underline: true },
+    ...{ foreground: 1, background: "#010203" },
+  });
+  assert.equal(at(1).text, "");
+  assert.deepEqual(at(2), {
+    ...{ ...blank, text: "x", dim: true, inverse: true },
+    ...{ foreground: 200, background: 8 },
+  });
+  assert.deepEqual(at(3), { ...blank, text: " " });
+  assert.throws(() => at(80), /Cannot use column: .* from 0 to 79/);
+});
+
+test("screen() gives the scrollback when asked, up to its limit", async () => {
+  const size = { columns: 10, rows: 2 };
+  await using sh = driveSh("seq 9", { size, scrollback: 3 });
+  await sh.waitForExit();
+  assert.equal(sh.screen(), "9");
+  assert.equal(sh.screen({ scrollback: true }), "6\n7\n8\n9");
+});
+
+test("svg() draws the text as data, in its place and colours", async () => {
+  await using sh = driveSh(
+    String.raw`printf '漢<a&b> \033[31;44mred\033[m \033[8msecret\357\277\277'`,
+  );
+  await sh.waitForExit();
+  const svg = sh.svg({
+    title: "</title>\0",
+    theme: { palette: [undefined, "#123456"] },
+  });
+  assert.match(svg, /<title>&#60;\/title&#62;\ufffd<\/title>/);
+  assert.match(svg, /<text x="18" [^>]*>&#60;a&#38;b&#62;</);
+  assert.match(svg, /<rect x="72" y="0" width="27".*fill="#123456">red</);
+  assert.doesNotMatch(svg, /secret|\uffff/);
+  assert.match(sh.svg({ theme: "light" }), /rx="8" fill="#ffffff"/);
+});
+
+const FRAME = String.raw`printf 'old\033[?2026h\rhalf'`;
+
+test("a frame is not seen until it ends", async () => {
+  await using sh = driveSh(
+    String.raw`${FRAME}; read x; printf '\rwhole\033[?2026l'; read x`,
+    { termios: { ECHO: false } },
+  );
+  await sh.waitForScreen("old");
+  assert.equal(sh.screen(), "old");
+  await sh.sendLine();
+  assert.equal((await sh.waitForScreen(["half", "whole"])).match, "whole");
+});
+
+test("a frame that never ends is seen after a while, or at the exit", async () => {
+  await using stuck = driveSh(`${FRAME}; read x`);
+  await stuck.waitForScreen("half");
+  await using ended = driveSh(FRAME);
+  await ended.waitForExit();
+  assert.equal(ended.screen(), "half");
+});
+
+test("a query inside a frame is answered, and no wait sees the frame", async () => {
+  await using sh = driveSh(
+    String.raw`${FRAME}; printf '\033[6n'; read x; printf '\rwhole\033[?2026l'`,
+    { termios: { ECHO: false, ICANON: false } },
+  );
+  const seen = sh.waitForScreen(["half", "whole"]);
+  await until(() => sh.screen() === "half");
+  await sh.sendLine();
+  assert.equal((await seen).match, "whole");
+});
+
+test("waitForIdle() outlasts changes of colour, and ignores a repaint", async () => {
+  await using sh = driveSh(
+    String.raw`for n in 1 2 3 4 5 6; do printf "\r\033[3$n""mx"; sleep 0.1; done
+    while :; do printf '\rx'; sleep 0.05; done`,
+  );
+  await sh.waitForScreen("x");
+  await sh.waitForIdle({ quiet: 450 });
+  assert.equal(sh.cell({ row: 0, column: 0 }).foreground, 6);
 });
