@@ -1,0 +1,126 @@
+// Device control strings, which start with P, and application commands, with _.
+
+import { labelled, meaning, type SequenceMeaning, shown } from "./meaning.ts";
+
+/** The first pattern that matches a string picks the rule, which gets its groups. */
+type Rules = readonly (readonly [
+  RegExp,
+  (...groups: string[]) => SequenceMeaning,
+])[];
+
+const SETTINGS = new Map([
+  ["m", "the text's style"],
+  ["r", "the scrolling region"],
+  ["s", "the left and right margins"],
+  [" q", "the cursor's shape"],
+  ['"p', "the conformance level"],
+  ['"q', "the protection of characters"],
+]);
+
+const REQUESTS: Rules = [
+  [/^P\$q(.*)/s, (code) => {
+    const setting = SETTINGS.get(code) ?? `the setting "${shown(code)}"`;
+    return meaning("DECRQSS", `ask for ${setting}`, {
+      parameters: labelled(
+        [code],
+        `the end of the sequence that sets ${setting}`,
+      ),
+      asks: ["DECRQSS"],
+    });
+  }],
+  [/^P\+q([\da-f;]+)$/i, (list) => {
+    const codes = list.split(";");
+    const names = codes.map(fromHex);
+    return meaning("XTGETTCAP", `ask for terminfo's ${names.join(", ")}`, {
+      parameters: labelled(codes, ...names.map((name) => `${name}, in hex`)),
+      asks: names.map((name) => `XTGETTCAP ${name}`),
+    });
+  }],
+  [
+    /^P=([12])s$/,
+    (step) =>
+      meaning(
+        "synchronized update",
+        step === "1" ? "hold drawing" : "draw now",
+      ),
+  ],
+  [
+    /^Pzz$/,
+    () =>
+      meaning("vim's probe", "does nothing, unless the terminal shows its zz"),
+  ],
+  [
+    /^Ptmux;/,
+    () =>
+      meaning("tmux passthrough", "hand what follows to the terminal outside"),
+  ],
+  [/^P[\d;]*q/, () => meaning("sixel", "draw an image")],
+  [/^_G([^;]*)/, (keys) => {
+    const isQuestion = keys.split(",").includes("a=q");
+    const summary = isQuestion
+      ? "ask whether images can be drawn"
+      : "send, place or delete an image";
+    return meaning("kitty graphics", summary, {
+      parameters: labelled([keys], "keys and values; a is the action"),
+      asks: isQuestion ? ["kitty graphics"] : [],
+    });
+  }],
+];
+
+const ANSWERS: Rules = [
+  [
+    /^P>\|(.*)/s,
+    (name) =>
+      meaning("XTVERSION", `the terminal is ${shown(name)}`, {
+        parameters: labelled([name], "its name and version"),
+        answers: ["XTVERSION"],
+      }),
+  ],
+  [
+    /^P!\|(.*)/s,
+    (number) =>
+      meaning("DA3", `the terminal's serial number is ${shown(number)}`, {
+        answers: ["DA3"],
+      }),
+  ],
+  [/^P[01]\$r(.*)/s, (value) =>
+    meaning(
+      "DECRPSS",
+      value ? `it is as \\e[${shown(value)} sets it` : "no such setting",
+      { answers: ["DECRQSS"] },
+    )],
+  [/^P([01])\+r([\da-f;=]*)$/i, (found, list) => {
+    const entries = list.split(";");
+    const pairs = entries.map((entry) => entry.split("=").map(fromHex));
+    const phrases = pairs.map(([name, value = "there"]) =>
+      `${name || "that"} is ${found === "1" ? value : "unknown"}`
+    );
+    return meaning("XTGETTCAP", phrases.join(", "), {
+      parameters: labelled(entries, ...phrases),
+      answers: pairs.map(([name]) => `XTGETTCAP ${name}`),
+    });
+  }],
+  [
+    /^_G[^;]*;(.*)/s,
+    (message) =>
+      meaning("kitty graphics", `the terminal says ${shown(message)}`, {
+        answers: ["kitty graphics"],
+      }),
+  ],
+];
+
+/** What the text between ESC and the string's terminator means. */
+export function explainString(
+  body: string,
+  isAnswer: boolean,
+): SequenceMeaning | undefined {
+  for (const [pattern, rule] of isAnswer ? ANSWERS : REQUESTS) {
+    const match = pattern.exec(body);
+    if (match) return rule(...match.slice(1));
+  }
+  return undefined;
+}
+
+function fromHex(hex: string): string {
+  return shown(hex.replace(/../g, (h) => String.fromCharCode(parseInt(h, 16))));
+}
