@@ -1,12 +1,9 @@
 import {
   type AsciicastSize,
   AsciicastWriter,
-  type AsciicastWriterOptions,
 } from "../../layers/asciicast/mod.ts";
 import { encode } from "../../internal/strings.ts";
 import { UsageError, warn } from "../failure.ts";
-import type { RelayOptions } from "../../mod.ts";
-import type { RecordingFile } from "./recording_file.ts";
 import { OutputFile } from "./output_file.ts";
 
 /** The flags that ask for a recording. */
@@ -42,24 +39,9 @@ export class Recorder implements AsyncDisposable {
   #onFailure: (message: string) => void = warnOnOwnLine;
   #failure: string | undefined;
 
-  constructor(
-    file: OutputFile | RecordingFile,
-    flags: RecordFlags | AsciicastWriterOptions,
-  ) {
-    this.#file = file as OutputFile;
+  private constructor(file: OutputFile, flags: RecordFlags) {
+    this.#file = file;
     this.#flags = flags;
-    if (!("size" in flags)) return;
-    this.#writer = new AsciicastWriter((line) => this.#write(line), flags);
-  }
-
-  /** @deprecated Use `open` and `start`. */
-  listeners({ input = false }: { input?: boolean }): RelayOptions {
-    this.#flags.recordInput = input;
-    return {
-      onOutput: (chunk) => this.output(chunk),
-      onInput: (chunk) => this.input(chunk),
-      onResize: (size) => this.resize(size),
-    };
   }
 
   /** Checks `flags`, and opens the file that they name, if they name one. */
@@ -117,7 +99,7 @@ export class Recorder implements AsyncDisposable {
     this.#writer = undefined;
     // The program may have drawn over the first report.
     if (reported && Deno.stderr.isTerminal()) warn(reported);
-    if (!interrupted) await this.#file.flush?.().catch((e) => this.#stop(e));
+    if (!interrupted) await this.#file.flush().catch((e) => this.#stop(e));
   }
 
   [Symbol.asyncDispose](): Promise<void> {

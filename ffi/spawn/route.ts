@@ -1,1 +1,0 @@
-export type { Attachment } from "./posix_spawn.ts";
