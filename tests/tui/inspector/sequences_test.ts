@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import fc from "fast-check";
+import * as fc from "fast-check";
 import { Emulator } from "../../../layers/emulator/emulator.ts";
 import { spawn } from "../../../mod.ts";
 import { explainSequence } from "../../../tui/inspector/explain/sequences.ts";
@@ -200,18 +200,20 @@ const SESSIONS: Record<string, [string[], ...[RegExp, string][]]> = {
   htop: [[], [/PID/, "\x1bOBh"], [/Released under/, "q"], [/PID/, "q"]],
   tmux: [
     [
-      ..."-S socket -f /dev/null set -g mouse on ; set -g set-titles on ;"
-        .split(" "),
+      ..."-S socket -f /dev/null set -g mouse on ; set -g set-titles on".split(
+        " ",
+      ),
+      ...[";", "new", "cat lines; read x"],
       ...[
-        "new",
-        "cat lines; read x",
         ";",
         "split-window",
         "-h",
-        "cat lines; read x",
+        "cat lines; read x; tmux set-buffer -w hi; read x",
       ],
     ],
-    [/line 99.*line 99/s, "\x02:set-buffer -w hi ; kill-server\r"],
+    [/line 99.*line 99/s, "one\r"],
+    [/one/, "\r"],
+    [/^(?!.*line 99.*line 99)/s, "\r"],
   ],
   zsh: [["-f"], [/[%#] *$/m, "ls lin\t"], [/lines/, "\x0c\x15exit\r"]],
   fish: [["-N"], [/[>#] *$/m, "ls lin\t"], [/lines/, "\x0c\x15exit\r"]],
