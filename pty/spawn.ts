@@ -1,8 +1,7 @@
 import { validPairOptions } from "../ffi/calls/pair.ts";
 import { Master } from "./master.ts";
 import { planChild, type SpawnOptions } from "./options.ts";
-import { PtyProcess } from "./process.ts";
-import { Pty } from "./pty.ts";
+import { Pty, PtyProcess } from "./pty.ts";
 
 /**
  * Runs a program on a new pty, whose size and modes are set before it starts.
