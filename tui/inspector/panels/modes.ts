@@ -15,8 +15,7 @@ import type { Readings } from "../state/readings.ts";
 
 /** Options for {@linkcode drawModes}. */
 export interface ModesOptions {
-  readings?: Readings;
-  pair?: { readings: Readings };
+  readings: Readings;
   /** The mode to mark. With one, every mode is listed, scrolled to it. */
   selected?: ModeName;
 }
@@ -40,7 +39,7 @@ export function modesNote({ modes, closed }: Readings): string {
 export function drawModes(
   canvas: Canvas,
   rect: Rect,
-  { pair, readings = pair!.readings, selected }: ModesOptions,
+  { readings, selected }: ModesOptions,
 ): void {
   const { modes } = readings;
   if (modes === null || readings.closed) {

@@ -8,8 +8,7 @@ import type { Readings } from "../state/readings.ts";
 
 /** Options for {@linkcode drawProcesses}. */
 export interface ProcessesOptions {
-  readings?: Readings;
-  pair?: { readings: Readings; child: Child | null };
+  readings: Readings;
   /** The program that was started on the terminal, to speak of if no session is. */
   child?: Child | null;
   /** The pid to mark. */
@@ -37,8 +36,7 @@ export function selectedProcess(
 export function drawProcesses(
   canvas: Canvas,
   rect: Rect,
-  { pair, readings = pair!.readings, child = pair?.child, selected }:
-    ProcessesOptions,
+  { readings, child, selected }: ProcessesOptions,
 ): void {
   const { session, foregroundGroup, waiting } = readings;
   if (session === null) {

@@ -1,4 +1,4 @@
-import type { IBufferCell } from "@xterm/headless";
+import type { IBufferCell } from "../../../layers/emulator/xterm.ts";
 import { printable } from "../../printable.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import type { Rect } from "../../screen/rect.ts";

@@ -29,8 +29,6 @@ export interface Transfer {
   readonly earlier?: readonly Termios[];
   /** For input and echo, which depend on what came before. */
   readonly reasons?: readonly Reason[];
-  /** @deprecated Always 0: see Gap. */
-  readonly skipped: number;
   /** Whether it is the kernel's echo of input. */
   readonly echo?: boolean;
   /** Whether it repeats the last input, which the kernel did not echo. */

@@ -113,7 +113,7 @@ export class Wire {
       const entry = this.#transfer("output", this.#takeUnfinished() + data, {
         ...context,
         earlier: this.#earlier.map(({ modes }) => modes),
-        repeats: data === this.#unechoed,
+        repeats: data === this.#unechoed && !context.modes.ECHO,
         answers: emulated ? [] : undefined,
       });
       this.#add(this.#lastOutput = entry);
@@ -139,7 +139,7 @@ export class Wire {
   #transfer(
     kind: Transfer["kind"],
     data: string,
-    details: Omit<Transfer, "kind" | "time" | "data" | "hidden" | "skipped">,
+    details: Omit<Transfer, "kind" | "time" | "data" | "hidden">,
   ): Transfer {
     return {
       ...details,
@@ -147,7 +147,6 @@ export class Wire {
       time: this.#now(),
       data,
       hidden: [],
-      skipped: 0,
     };
   }
 
