@@ -1,17 +1,19 @@
 // Runs the inspector on a pty, uses it, and writes its screen to inspector.svg.
 
-import { launch } from "../../tests/tui/support.ts";
-import { Canvas } from "../../tui/screen/canvas.ts";
-import { drawTerminal } from "../../tui/inspector/panels/terminal.ts";
-import { toSvg } from "./svg.ts";
+import { spawn } from "@ptyscope/pty";
+import { drive } from "@ptyscope/pty/expect";
 
-const size = { columns: 112, rows: 38 };
-
-await using ui = launch(["--", "bash", "--norc"], {
-  size,
+const main = import.meta.resolve("../../tui/main.ts");
+const child = spawn(Deno.execPath(), {
+  args: ["run", "-A", main, "--", "bash", "--norc"],
+  size: { columns: 112, rows: 38 },
   cwd: "/",
-  env: { HISTFILE: "", LANG: "C.UTF-8" },
+  env: { HISTFILE: "", LANG: "C.UTF-8", NO_COLOR: "", PS1: "$ " },
 });
+await using user = drive(child, {
+  theme: { foreground: "#dce2ea", background: "#14181f" },
+});
+
 const steps: [keys: string, awaited: string | RegExp][] = [
   ["", "│$ "],
   ["ls -l --color $(tty)\r", /│crw.*\n│\$ /],
@@ -25,15 +27,15 @@ const steps: [keys: string, awaited: string | RegExp][] = [
   ["\x03", /│\^C.*\n│\$ /],
 ];
 for (const [keys, awaited] of steps) {
-  ui.type(keys);
-  await ui.see(awaited);
+  await user.send(keys);
+  await user.waitForScreen(awaited);
 }
-await ui.see("typing goes to bash");
-await ui.gone(/cat +(zombie|running|sleeping)/);
+await user.waitForScreen("typing goes to bash");
+await user.waitForIdle({ quiet: 500 });
 
-const canvas = new Canvas(size.columns, size.rows);
-drawTerminal(canvas, canvas, { pair: ui, focused: true });
+const title =
+  "The ptyscope inspector: a shell beside its calls, modes, processes and bytes";
 const target = Deno.args[0] ?? new URL("../inspector.svg", import.meta.url);
-await Deno.writeTextFile(target, toSvg(canvas));
-ui.type("\x07q");
-await ui.exited();
+await Deno.writeTextFile(target, user.svg({ title }));
+await user.send("\x07q");
+await user.waitForExit();
