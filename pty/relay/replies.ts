@@ -17,7 +17,7 @@ const QUESTIONS = anyOf([
 ]);
 /** The sequences that make it report the mouse, the focus or keys from then on. */
 export const REPORTS: RegExp = anyOf([
-  /\[\?(?:(?:9|100[0-6]|101[56]|2031|2048)\b;?)+h/,
+  /\[\?(?:(?:9|100[0-6]|101[56]|2031|2048)(?:;|(?=h)))+h/,
   /\[[>=][\d;]+u|\[>4;[12]m/,
 ]);
 const EITHER = anyOf([QUESTIONS, REPORTS], "");

@@ -30,8 +30,8 @@ export function inTerminal([command, ...args]: string[], options?: PtyOptions) {
   return outer;
 }
 
-/** A command that relays a shell script, after running `extra`. */
-export const relaying = (shell: string, extra = "") => [
+/** A command that relays a shell script, after running `extra`, with `options` for relay. */
+export const relaying = (shell: string, extra = "", options = "") => [
   DENO,
   ...script(`
     const child = lib.spawn("sh", {
@@ -39,7 +39,7 @@ export const relaying = (shell: string, extra = "") => [
       termios: { ECHO: lib.posix.isatty(0) },
     });
     ${extra}
-    Deno.exitCode = (await lib.relay(child)).code;
+    Deno.exitCode = (await lib.relay(child, { ${options} })).code;
   `),
 ];
 

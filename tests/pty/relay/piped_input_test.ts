@@ -2,10 +2,12 @@ import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import {
   bytes,
+  DENO,
   has,
   isLinux,
   piped,
   scratchDirectory,
+  script,
   test,
 } from "../../support.ts";
 import { relaying, within } from "./outer.ts";
@@ -125,20 +127,57 @@ test(
       `import getpass; print(input(), getpass.getpass(""), getpass.getpass(""))`;
     assert.match(await feed(`python3 -c '${ask}'`, "a\nb\nc\n"), /a b c\r\n$/);
   },
-  { ignore: python.ignore || !isLinux },
+  python,
 );
 
 test(
   "relay() holds input back from a child that is slow to start",
   async () => {
-    const slow = `import getpass, time
-end = time.time() + 1.5
-while time.time() < end: pass
-print(getpass.getpass(""))`;
+    const slow =
+      `import getpass, time; time.sleep(1.2); print(getpass.getpass(""))`;
     assert.match(await feed(`python3 -c '${slow}'`, "secret\n"), /secret\r\n$/);
   },
   { ignore: python.ignore || !isLinux },
 );
+
+/** Opens one readline for each question, which drops whatever else it has read. */
+const ASK = `
+  import { createInterface } from "node:readline/promises";
+  const answers = [];
+  for (let i = 0; i < Number(process.argv.at(-1)); i++) {
+    const lines = createInterface({ input: process.stdin, output: process.stdout });
+    answers.push(await lines.question("? "));
+    lines.close();
+  }
+  console.log(answers.join());`;
+
+test("relay() answers each of Node's prompts in turn", async () => {
+  // Where a wait cannot be seen, only the first lines are typed one at a time.
+  const answers = Array.from({ length: isLinux ? 150 : 3 }, (_, i) => `a${i}`);
+  const output = await feed(
+    `node --input-type=module -e '${ASK}' ${answers.length}`,
+    `${answers.join("\n")}\n`,
+  );
+  assert.ok(output.endsWith(`${answers.join()}\r\n`), output);
+}, { ignore: !has("node") });
+
+test("relay() types at a raw program that looks for input and never waits", async () => {
+  const looks = `stty -icanon min 0 time 0
+    until key=$(head -c 1); [ "$key" ]; do sleep 0.05; done; echo "<$key>"`;
+  assert.equal(await feed(looks, "k"), "<k>\r\n");
+});
+
+test("relay() tells onWrite what it really types", async () => {
+  const { stdout } = await piped(DENO, {
+    input: "a\x03\n",
+    args: script(`
+      const typed = [];
+      const child = lib.spawn("sh", { args: ["-c", "cat >/dev/null"], termios: { ECHO: false } });
+      await lib.relay(child, { onWrite: (bytes) => typed.push(...bytes) });
+      console.log(typed.slice(0, 5).join());`),
+  });
+  assert.equal(stdout, "97,22,3,10,4\n");
+});
 
 test("relay() pipes noise to a child that waits in select", () =>
   assertWhole(

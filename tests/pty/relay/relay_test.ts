@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { spawn } from "../../../mod.ts";
 import {
   DENO,
+  forces,
   isDeno20,
   isLinux,
   piped,
-  readUntil,
   script,
   sleep,
   test,
@@ -88,18 +88,16 @@ test("relay() is raw again after a stop and a continue", async () => {
 });
 
 test("relay() ends with no key pressed, and steals no later one", async () => {
-  await using outer = inTerminal([
+  await using outer = inTerminal(within(`"$@"; read -r a; echo "<$a>"`, [
     DENO,
     ...script(`
     await lib.relay(lib.spawn("true"));
     console.log("over");
     await new Promise((resolve) => setTimeout(resolve, 200));`),
-  ]);
+  ]));
   await outer.sees("over");
   outer.pty.write("next\r");
-  assert.equal((await outer.ended()).code, 0);
-  using slave = outer.pty.openSlave();
-  assert.equal(await readUntil(slave.readable, "\n"), "next\n");
+  await outer.sees("<next>");
 });
 
 test("relay() passes Ctrl-C on as a byte", async () => {
@@ -208,6 +206,120 @@ test("relay() reports a stdout that is full", async () => {
   assert.equal(result.code, 1);
   assert.match(result.stderr, /no space left on device/);
 }, { ignore: !isLinux });
+
+test("relay() with forwardSignals lets the child end as it likes", async () => {
+  const trap =
+    `trap 'echo bye; exit 5' TERM; echo ready; while :; do sleep 0.05; done`;
+  await using outer = inTerminal(relaying(trap, "", "forwardSignals: true"));
+  await outer.sees("ready");
+  outer.child.kill("SIGTERM");
+  assert.equal((await outer.ended()).code, 5);
+  assert.match(outer.output, /bye\r\n$/);
+  assert.deepEqual(outer.pty.termios, outer.before);
+});
+
+for (const options of ["", "forwardSignals: true"]) {
+  test(
+    `relay() with { ${options} } leaves an ignored signal ignored`,
+    async () => {
+      await using outer = inTerminal(within(
+        `trap '' HUP; exec "$@"`,
+        relaying("echo ready; read a; sleep 0.3; exit 4", "", options),
+      ));
+      await outer.sees("ready");
+      outer.child.kill("SIGHUP");
+      outer.pty.write("\r");
+      assert.equal((await outer.ended()).code, 4);
+      // Without a pidfd, spawn is the first to listen for a signal, and Deno forgets.
+    },
+    { ignore: !isLinux || forces("no-pidfd") },
+  );
+}
+
+test("relay() by default leaves a stopped child for the program to continue", async () => {
+  await using outer = inTerminal(relaying(
+    "kill -STOP $$; echo on",
+    `let looks = 0;
+    const timer = setInterval(() => {
+      if (child.pty.processes[0]?.state !== "stopped" || ++looks < 10) return;
+      clearInterval(timer);
+      console.log("still stopped");
+      child.kill("SIGCONT");
+    }, 10);
+    Deno.unrefTimer(timer);`,
+  ));
+  await outer.ended();
+  assert.match(outer.output, /^still stopped\s+on\r\n$/);
+});
+
+test("relay() takes a terminal that was raw already, if its pipeline has no other stage", async () => {
+  await using outer = inTerminal(
+    within(`echo "<$("$@")>"`, relaying("head -c 1 >/dev/null; printf got")),
+    { termios: { ICANON: false, ECHO: false } },
+  );
+  outer.pty.write("\r");
+  await outer.sees("got>");
+});
+
+test("relay() writes to /dev/null for as long as the child likes", async () => {
+  const result = await onPipes(
+    within(`"$@" >/dev/null`, relaying("echo a; sleep 0.4; echo b; exit 3")),
+  );
+  assert.deepEqual([result.code, result.stderr], [3, ""]);
+});
+
+test("relay() works on a terminal that is opened as /dev/tty", async () => {
+  await using outer = inTerminal(
+    within(
+      `"$@" </dev/tty >/dev/tty`,
+      relaying(`echo ready; read a; echo "<$a>"`),
+    ),
+  );
+  await outer.sees("ready");
+  outer.pty.write("typed\r");
+  await outer.sees("<typed>");
+});
+
+test("HostTerminal goes through its states, and a lazy one waits for take()", async () => {
+  await using outer = inTerminal([
+    DENO,
+    ...script(`
+    const states = [];
+    const note = (state) => states.push(state + ":" + lib.posix.tcgetattr(0).ICANON);
+    const terminal = lib.HostTerminal.open({
+      lazy: true, enter: "<", leave: () => ">", onStateChange: note,
+    });
+    note(terminal.state);
+    const written = terminal.write("held");
+    terminal.take();
+    await written;
+    // This process leads its session, so the kernel does not stop it.
+    terminal.suspend();
+    terminal.close();
+    console.log(states.join(" "));`),
+  ]);
+  await outer.ended();
+  assert.equal(
+    outer.output,
+    "<held>idle:true taken:false stopped:true idle:true closed:true\r\n",
+  );
+});
+
+test("HostTerminal leaves SIGTSTP to a program that listens for it", async () => {
+  await using outer = inTerminal([
+    DENO,
+    ...script(`
+    const heard = Promise.withResolvers();
+    Deno.addSignalListener("SIGTSTP", () => setTimeout(heard.resolve));
+    using terminal = lib.HostTerminal.open({ enter: "<", leave: () => ">" });
+    terminal.readable.getReader().read();
+    await heard.promise;`),
+  ]);
+  await outer.sees("<");
+  outer.child.kill("SIGTSTP");
+  await outer.ended();
+  assert.equal(outer.output, "<>");
+});
 
 test("HostTerminal writes enter and leave once, and can be opened again", async () => {
   await using outer = inTerminal([

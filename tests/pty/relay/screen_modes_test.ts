@@ -37,6 +37,15 @@ test("ScreenModes does not trust a reset that may not have been written", () => 
   assert.equal(modes.undo(), "\x1b[?25h\x1b[m");
 });
 
+test("ScreenModes.redo() sets again what was undone and is still wanted", () => {
+  const modes = new ScreenModes();
+  modes.feed("\x1b[?1049;2004h\x1b[?25l\x1b[4 q");
+  assert.equal(modes.redo(), "");
+  modes.undo();
+  modes.feed("\x1b[?2004l");
+  assert.equal(modes.redo(), "\x1b[?1049h\x1b[?25l\x1b[4 q");
+});
+
 test("ScreenModes tells questions from drawing", () => {
   const asks = (sequence: string) => {
     const modes = new ScreenModes();

@@ -1,0 +1,59 @@
+import assert from "node:assert/strict";
+import { ReplyFilter } from "../../../pty/relay/replies.ts";
+import { bytes, test } from "../../support.ts";
+
+const QUESTIONS = [
+  ...["[6n", "[?6n", "[c", "[>0c", "[>q", "[?2026$p", "[?u", "[18t", "Z"],
+  ...["]11;?\x07", "]4;1;?\x1b\\", "]52;c;?\x07", "P+q544e\x1b\\"],
+  "_Gi=1,a=q;AAAA\x1b\\",
+].map((rest) => `\x1b${rest}`);
+const REPORTS = ["\x1b[?1000h", "\x1b[?1006;1002h", "\x1b[?1004h", "\x1b[>1u"];
+const OTHERS = [
+  ...["[1;31m", "[?1049h", "[?1000l", "[?90h", "[2 q", "[22;0t", "[8;24;80t"],
+  ...["]0;?\x07", "]2;why?\x07", "]8;;https://example.com/?\x1b\\", "c", "7"],
+].map((rest) => `\x1b${rest}`);
+
+function strip(input: Uint8Array, step: number) {
+  const filter = new ReplyFilter();
+  const output: number[] = [];
+  for (let i = 0; i < input.length; i += step) {
+    output.push(...filter.strip(input.subarray(i, i + step)));
+  }
+  return Uint8Array.of(...output, ...filter.flush());
+}
+
+test("ReplyFilter.strip() drops what draws a reply and no more, however it is split", () => {
+  const kept = `é${OTHERS.join("€")}`;
+  for (const sequence of [...QUESTIONS, ...REPORTS]) {
+    for (const step of [1, 2, 3, 7, 999]) {
+      assert.deepEqual(
+        strip(bytes(`${kept}${sequence}${kept}\x1b[`), step),
+        bytes(`${kept}${kept}\x1b[`),
+        JSON.stringify(sequence),
+      );
+    }
+  }
+});
+
+test("ReplyFilter.strip() does not hold an endless string back", () => {
+  const filter = new ReplyFilter();
+  filter.strip(bytes("\x1b]52;c;"));
+  assert.equal(filter.strip(bytes("A".repeat(2000))).length, 2007);
+});
+
+test("ReplyFilter.watch() counts each question until it is answered", () => {
+  for (const question of QUESTIONS) {
+    const filter = new ReplyFilter();
+    for (const byte of bytes(OTHERS.join(""))) {
+      filter.watch(Uint8Array.of(byte));
+    }
+    assert.equal(filter.unanswered, false);
+    for (const byte of bytes(question + question)) {
+      assert.deepEqual(filter.watch(Uint8Array.of(byte)), Uint8Array.of(byte));
+    }
+    filter.input(bytes("\x1b]11;rgb:0/0/0\x1b\\"));
+    assert.equal(filter.unanswered, true, JSON.stringify(question));
+    filter.input(bytes("\x1b[1;1R"));
+    assert.equal(filter.unanswered, false);
+  }
+});
