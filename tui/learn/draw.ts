@@ -17,6 +17,7 @@ import { DIAGRAM, drawDiagram } from "./diagram.ts";
 import { evidenceLines } from "./evidence_panel.ts";
 import { SIZE } from "./lab.ts";
 import { caption, type Content, content } from "./pages.ts";
+import type { StepEvidence } from "./trial.ts";
 import {
   type ExperimentPage,
   isTyping,
@@ -36,55 +37,72 @@ const PANELS = {
 const WIDEST = 100;
 /** The least that one of the inspector's panels can do with, borders included. */
 const PANEL = { width: 40, height: 6 } as const;
-/** The rows that the text, the evidence and the panels are ever likely to want. */
-const ROOMY = 28;
+/** A larger frame would only be emptier. */
+const LARGEST = { width: 156, height: 40 } as const;
+/** The rows to leave under the diagram before its screen may grow. */
+const ROWS_BELOW = { usual: 28, exploring: 11 } as const;
 /** With fewer rows, the text matters more than the diagram. */
 const FEWEST_ROWS = 18;
 
 /** Draws a frame of the lessons. */
 export function draw(canvas: Canvas, view: View): void {
-  const { page } = view;
-  const experiment = page.kind === "experiment" && !page.closing
-    ? page
-    : undefined;
-  const beside = canvas.width >= WIDEST + PANEL.width;
-  const width = beside ? WIDEST : canvas.width;
-  const text = content(page, clamp(width - 4, [2, WIDEST - 4]));
-  const footer = flow(text.hints, { width: canvas.width - 2, gap: "  " });
-  const row = { x: 1, width: canvas.width - 2, height: footer.length };
-  canvas.lines({ ...row, y: 0 }, [heading(page)]);
-  canvas.lines({ ...row, y: canvas.height - footer.length }, footer);
-
-  let rest: Rect = {
-    x: 0,
-    y: 1,
-    width,
-    height: canvas.height - 1 - footer.length,
+  const { page, notice } = view;
+  const frame = {
+    width: Math.min(canvas.width, LARGEST.width),
+    height: Math.min(canvas.height, LARGEST.height),
   };
-  const side = { ...rest, x: width + 1, width: canvas.width - width - 1 };
-  const illustrated = page.kind === "experiment" || page.kind === "intro";
-  if (illustrated && width >= DIAGRAM.width && rest.height >= FEWEST_ROWS) {
-    let top: Rect;
-    const rows = clamp(rest.height - ROOMY, [DIAGRAM.height, SIZE.rows + 4]);
-    [top, rest] = splitRows(rest, rows);
-    drawDiagram(canvas, top, experiment ? diagramOf(experiment) : {});
-  }
-  if (experiment === undefined) return drawText(canvas, rest, { view, text });
+  const beside = frame.width >= WIDEST + PANEL.width;
+  const width = beside ? WIDEST : frame.width;
+  const text = content(page, clamp(width - 4, [2, WIDEST - 4]));
+  const hints = flow(text.hints, { width: frame.width - 2, gap: "  " });
+  const footer = notice === "" ? hints : [[span(notice, STYLE.bad)]];
+  const row = { x: 1, width: frame.width - 2, height: hints.length };
+  canvas.lines({ ...row, y: 0 }, [heading(page)]);
+  canvas.lines({ ...row, y: frame.height - hints.length }, footer);
 
-  const [box, below] = splitRows(rest, textRows(experiment, { text, rest }));
+  const body = { x: 0, y: 1, width, height: frame.height - 1 - hints.length };
+  const rest = drawPicture(canvas, body, page);
+  if (page.kind !== "experiment" || page.closing) {
+    return drawText(canvas, rest, { view, text });
+  }
+  const [box, below] = splitRows(rest, textRows(page, { text, rest }));
   drawText(canvas, box, { view, text });
-  if (beside) drawPanels(canvas, side, experiment);
-  if (below.height < 3) return;
-  if (experiment.phase === "predict" && !beside) {
-    return drawPanels(canvas, below, experiment);
-  }
   const wanted = Math.max(PANEL.height + 2, below.height >> 1);
-  if (beside || below.height - wanted + 1 < PANEL.height) {
-    return drawEvidence(canvas, below, experiment);
+  if (beside) {
+    const side = { ...body, x: width + 1, width: frame.width - width - 1 };
+    drawPanels(canvas, side, page);
+    drawEvidence(canvas, below, page);
+  } else if (page.phase === "predict") drawPanels(canvas, below, page);
+  else if (below.height - wanted + 1 < PANEL.height) {
+    drawEvidence(canvas, below, page);
+  } else {
+    const [evidence, panels] = splitRows(below, wanted);
+    drawEvidence(canvas, evidence, page);
+    drawPanels(canvas, panels, page);
   }
-  const [evidence, panels] = splitRows(below, wanted);
-  drawEvidence(canvas, evidence, experiment);
-  drawPanels(canvas, panels, experiment);
+}
+
+/** Draws the diagram if the page has one and it fits, and gives what is left. */
+function drawPicture(canvas: Canvas, body: Rect, page: Page): Rect {
+  if (page.kind !== "experiment" && page.kind !== "intro") return body;
+  if (body.width < DIAGRAM.width || body.height < FEWEST_ROWS) return body;
+  const exploring = page.kind === "experiment" && page.phase === "explore";
+  const spare = body.height -
+    (exploring ? ROWS_BELOW.exploring : ROWS_BELOW.usual);
+  const [top, rest] = splitRows(
+    body,
+    clamp(spare, [DIAGRAM.height, SIZE.rows + 4]),
+  );
+  if (page.kind !== "experiment" || page.closing) drawDiagram(canvas, top, {});
+  else {
+    drawDiagram(canvas, top, {
+      pair: page.trial.lab.pair,
+      route: page.trial.route(litSteps(page)),
+      caption: caption(page),
+      focused: isTyping(page),
+    });
+  }
+  return rest;
 }
 
 function heading(page: Page): Line {
@@ -95,16 +113,6 @@ function heading(page: Page): Line {
     ? ` ${page.number}/${page.lesson.experiments.length}`
     : "";
   return [span(name + place, STYLE.key), span(`: ${title}`, STYLE.strong)];
-}
-
-function diagramOf(page: ExperimentPage): Parameters<typeof drawDiagram>[2] {
-  const { trial } = page;
-  return {
-    pair: trial.lab.pair,
-    route: trial.route(litSteps(page)),
-    caption: caption(page),
-    focused: isTyping(page),
-  };
 }
 
 /** The text scrolls rather than push marked evidence off the screen. */
@@ -135,14 +143,11 @@ function drawText(
   const note = view.scroll + room < lines.length ? "↓ more" : undefined;
   const inside = inset(drawBox(canvas, box, { title, note }), { x: 1 });
   canvas.lines(inside, lines.slice(view.scroll));
-  if (view.notice === "") return;
-  const last = { x: 0, y: canvas.height - 1, width: canvas.width, height: 1 };
-  canvas.lines(last, [[span(` ${view.notice}`.padEnd(last.width), STYLE.bad)]]);
 }
 
 function evidenceOf(
   { trial, phase }: ExperimentPage,
-): ReturnType<typeof trial.evidence> {
+): StepEvidence[] {
   return trial.evidence({ exploring: phase === "explore" })
     .filter(({ step }) => step > 0);
 }
@@ -157,6 +162,7 @@ function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
 }
 
 function drawEvidence(canvas: Canvas, box: Rect, page: ExperimentPage): void {
+  if (box.height < 3) return;
   const inside = inset(drawBox(canvas, box, { title: "Evidence" }), { x: 1 });
   const summary = observed(page, inside.width);
   const lines = evidenceLines(evidenceOf(page), {
@@ -171,6 +177,7 @@ function drawEvidence(canvas: Canvas, box: Rect, page: ExperimentPage): void {
 
 /** As many of the lesson's panels as fit, along the longer side of `area`. */
 function drawPanels(canvas: Canvas, area: Rect, page: ExperimentPage): void {
+  if (area.height < 3) return;
   const { lesson, trial: { experiment, lab: { pair } } } = page;
   const stacked = area.x > 0;
   const wanted = [...new Set([experiment.panel ?? [], lesson.panels].flat())];

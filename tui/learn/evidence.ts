@@ -6,7 +6,7 @@ import type {
   WireEntry,
   WireEvent,
 } from "../inspector/state/entries.ts";
-import { wireRows } from "../inspector/state/wire_rows.ts";
+import { type WireRow, wireRows } from "../inspector/state/wire_rows.ts";
 
 /** Bytes at one place. `answer` is what the emulator wrote to the master. */
 export type DataKind =
@@ -69,7 +69,7 @@ export function condense({ entries, notes }: StepRecord): Evidence[] {
 /** The reasons that the inspector gives for `transfers`, each with its bytes. */
 export function reasons(
   transfers: readonly Transfer[],
-): { text: string; why: string }[] {
+): WireRow[] {
   return wireRows(transfers.slice(-MOST_EXPLAINED), {
     showPasswords: true,
     limit: MOST_EXPLAINED,
@@ -114,9 +114,10 @@ function bytesRow(
 /** A control character or a sequence says more than the text around it. */
 function mainReason(transfers: readonly Transfer[]): string {
   const all = reasons(transfers);
-  const main = all.find(({ text }) => /^[^"]|\\|\^/.test(text)) ?? all[0];
+  // deno-lint-ignore no-control-regex
+  const main = all.find(({ data }) => /[\0-\x1f\x7f]/.test(data)) ?? all[0];
   if (main === undefined) return "";
-  const isKey = !main.text.startsWith('"');
-  const alone = all.every(({ why }) => why === main.why);
-  return isKey && !alone ? `${main.text.split(" ")[0]}: ${main.why}` : main.why;
+  const isText = main.text.startsWith('"');
+  if (isText || all.every(({ why }) => why === main.why)) return main.why;
+  return `${quote(main.data).slice(1, -1)}: ${main.why}`;
 }

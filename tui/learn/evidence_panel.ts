@@ -1,4 +1,3 @@
-import { clamp } from "../screen/rect.ts";
 import { STYLE, type Style } from "../screen/style.ts";
 import { type Line, pad, span, wrap } from "../screen/text.ts";
 import type { EvidenceKind } from "./evidence.ts";
@@ -38,10 +37,10 @@ export function evidenceLines(
     Math.max(0, rows.length - height),
   );
   const kept = rows.filter((row) => !dropped.includes(row));
-  const explained = kept.filter(({ why, marked }) => marked && why);
-  const column = clamp(
-    Math.max(...explained.map(({ text }) => text.length)),
-    [6, width >> 2],
+  const lengths = kept.filter(({ why }) => why).map(({ text }) => text.length);
+  const column = Math.max(
+    0,
+    ...lengths.filter((length) => length <= width / 5),
   );
   let room = height - kept.length;
   return kept.flatMap((row, index) => {

@@ -38,14 +38,14 @@ export interface Content {
 const [NEXT, BACK] = [hint("Enter", "next"), hint("←", "back")];
 const [MENU, QUIT] = [hint("Esc", "menu"), hint("q", "quit")];
 const HOW = `Each experiment has a real pty of its own. You predict, and press
-  the keys. The diagram lights up where the bytes went and which modes acted.`;
-const VERDICTS: Readonly<
-  Record<Attempt["verdict"], { title: string; mark: Span }>
-> = {
-  right: { title: "As you predicted", mark: span("✓ ", STYLE.good) },
-  wrong: { title: "Not what you predicted", mark: span("✗ ", STYLE.bad) },
-  differed: { title: "Something else happened", mark: span("? ", STYLE.bad) },
-  skipped: { title: "Not on this system", mark: span("- ", STYLE.faint) },
+  the keys. The diagram lights up where the bytes went and which modes acted.
+  Where no program runs, the lesson itself reads and writes the slave.`;
+const [TICK, CROSS] = [span("✓ ", STYLE.good), span("✗ ", STYLE.bad)];
+const TITLES: Readonly<Record<Attempt["verdict"], string>> = {
+  right: "As you predicted",
+  wrong: "Not what you predicted",
+  differed: "Something else happened",
+  skipped: "Not on this system",
 };
 
 /** The content of `page`, in lines of at most `width`. */
@@ -168,14 +168,14 @@ const PHASES: Readonly<
     const say = (mark: Span, text: string, style: Style): Line[] =>
       item(mark, { line: [span(text, style)], width });
     return {
-      title: VERDICTS[verdict].title,
+      title: TITLES[verdict],
       lines: [
         ...prose(question, width, STYLE.strong),
         ...verdict === "differed"
-          ? say(VERDICTS.differed.mark, difference(right), STYLE.bad)
-          : say(VERDICTS.right.mark, right, STYLE.good),
+          ? say(span("? ", STYLE.bad), difference(right), STYLE.bad)
+          : say(TICK, right, STYLE.good),
         ...verdict === "wrong"
-          ? say(VERDICTS.wrong.mark, `You predicted: ${chosen}`, STYLE.faint)
+          ? say(CROSS, `You predicted: ${chosen}`, STYLE.faint)
           : [],
         [],
         ...macos && lab.macos ? prose(macos.note, width, STYLE.accent) : [],
@@ -220,40 +220,56 @@ function recap(
   { lesson, attempts, unsaved }: RecapPage,
   width: number,
 ): Content {
-  const count = (...verdicts: Attempt["verdict"][]): number =>
-    attempts.filter(({ verdict }) => verdicts.includes(verdict)).length;
+  const say = (mark: Span, text: string, style: Style = ""): Line[] =>
+    item(mark, { line: [span(text, style)], width });
   const points = lesson.experiments.flatMap((experiment, index) => {
-    const { choice, verdict } = attempts[index]!;
     const remark = {
       right: "",
-      wrong: `You predicted: ${experiment.choices[choice - 1]}`,
-      differed: "Something else happened on this system.",
-      skipped: `Not run: it needs ${experiment.needs}.`,
-    }[verdict];
-    const line = [span(learned(experiment))];
-    return [
-      ...item(VERDICTS[verdict].mark, { line, width }),
-      ...remark
-        ? item(span("  "), { line: [span(remark, STYLE.input)], width })
-        : [],
-    ];
+      wrong: "",
+      differed: " Something else happened on this system.",
+      skipped: ` Not run: it needs ${experiment.needs}.`,
+    }[attempts[index]!.verdict];
+    const line = [span(learned(experiment)), span(remark, STYLE.bad)];
+    return item(span("• ", STYLE.good), { line, width });
   });
-  const notes = lesson.experiments.flatMap(({ macos }) => macos?.note ?? []);
+  const notes = lesson.experiments.flatMap(({ macos }) =>
+    macos
+      ? say(
+        span("• ", STYLE.accent),
+        paragraphs(macos.note).join(" "),
+        STYLE.accent,
+      )
+      : []
+  );
+  const mistakes = lesson.experiments.flatMap(
+    ({ question, choices }, index) => {
+      const { verdict, choice, answer } = attempts[index]!;
+      return verdict !== "wrong" ? [] : [[
+        [],
+        ...prose(question, width),
+        ...say(CROSS, `You predicted: ${choices[choice - 1]}`, STYLE.faint),
+        ...say(TICK, choices[answer - 1]!, STYLE.good),
+      ]];
+    },
+  );
+  const right = attempts.filter(({ verdict }) => verdict === "right").length;
+  const score = `You got ${right} of ${right + mistakes.length} right.` +
+    (mistakes.length > 0 ? " You mispredicted:" : "");
   return {
     title: "What you learned",
     lines: [
       ...points,
+      ...notes,
       [],
-      [span(
-        `You predicted ${count("right")} of ${count("right", "wrong")}.`,
-        STYLE.strong,
-      )],
       ...unsaved
-        ? prose(`Cannot save your progress: ${unsaved}`, width, STYLE.bad)
+        ? [
+          ...prose(`Cannot save your progress: ${unsaved}`, width, STYLE.bad),
+          [],
+        ]
         : [],
-      ...notes.flatMap((note) => [[], ...prose(note, width, STYLE.accent)]),
+      [span(score, STYLE.strong)],
+      ...mistakes.flat(),
     ],
-    prose: true,
     hints: [hint("Enter", "finish"), BACK, MENU, QUIT],
   };
 }

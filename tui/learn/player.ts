@@ -166,6 +166,7 @@ export class Player {
     if (move === undefined) {
       attempts[number - 1] ??= {
         choice: page.choice,
+        answer: trial.answer,
         verdict: verdictOf(page),
       };
       move = await this.#review(page);

@@ -76,6 +76,7 @@ export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
   const replied = rows.some(({ kind }) => kind === "output");
   for (const { kind, text, transfers } of rows) {
     light(PARTS[kind]);
+    if (kind === "echo" && transfers[0]!.modes.ECHO) modes.add("ECHO");
     for (const [call, ends] of kind === "call" ? CALLS : []) {
       if (call.test(text)) light(ends);
     }

@@ -22,6 +22,8 @@ export interface ExperimentPage {
 export interface Attempt {
   /** The choice that was made, counted from 1. */
   readonly choice: number;
+  /** The right one on this system. */
+  readonly answer: number;
   /** With no observation to go by, a prediction is neither right nor wrong. */
   readonly verdict: "right" | "wrong" | "differed" | "skipped";
 }

@@ -111,7 +111,9 @@ test("learn recaps a lesson, and still has its tick the next time", async () => 
     await using ui = start(["echo"], { env });
     await ui.see("Introduction");
     ui.type("\r2\t" + "\r1\t\t" + "r2\t\t" + "\r2\t" + "\r\r");
-    await ui.see(/✗ A password prompt.*\n.*You predicted: They show as stars/);
+    await ui.see(
+      /A password prompt turns[^]*✗ You predicted: They show as stars/,
+    );
     await ui.see("2 of 3");
     assert.doesNotMatch(ui.text, /Cannot save/);
     ui.type("q");

@@ -27,12 +27,13 @@ function lit(canvas: Canvas): string {
 /** Each experiment's steps, and what each must light. */
 const ROUTES: [string, number, ...RegExp[]][] = [
   ["echo", 2, /^ECHO$/, /^keys read ICRNL ICANON$/],
-  ["echo", 3, /^keys read echo write screen ICRNL ICANON ECHO .*ONLCR$/],
+  ["echo", 3, /^keys read echo write screen ICRNL ICANON ECHO ONLCR$/],
   ["canonical", 1, /^keys echo screen ICANON/, /^keys read echo screen ICRNL/],
   ["canonical", 4, /^keys ICANON$/, /^keys read write screen /],
   ["newlines", 3, /^write screen .*ONLCR$/],
   ["signals", 1, /^keys echo SIGINT▶ screen ISIG/],
   ["signals", 2, /^keys read write screen ISIG/],
+  ["ctty", 2, /^keys echo SIGINT✗ screen ISIG/, /^keys read echo write screen/],
   ["jobs", 3, /SIGTTIN▶/],
   ["winsize", 2, /^SIGWINCH▶ write screen/],
   ["winsize", 3, /^$/],

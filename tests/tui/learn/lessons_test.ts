@@ -14,7 +14,7 @@ import {
 
 /** What each lesson's closing program prints. */
 const PRINTS: Record<string, string[]> = {
-  allocate: ["locked: true", "a terminal: true"],
+  allocate: ["still locked", "a terminal: true"],
   shortcuts: ["a terminal: true", "leads the session: true"],
   echo: [
     String.raw`{ ECHO: true, screen: "hi\r\nhi\r\n" }`,

@@ -140,10 +140,15 @@ import { posix } from "@ptyscope/pty";
 
 const flags = posix.O_RDWR | posix.O_NOCTTY;
 const master = posix.posix_openpt(flags);
+const name = posix.ptsname(master);
 posix.grantpt(master);
-console.log("locked:", posix.isLocked(master));
+try {
+  posix.open(name, flags);
+} catch {
+  console.log("still locked");
+}
 posix.unlockpt(master);
-const slave = posix.open(posix.ptsname(master), flags);
+const slave = posix.open(name, flags);
 console.log("a terminal:", posix.isatty(slave));
 posix.close(slave);
 posix.close(master);`,

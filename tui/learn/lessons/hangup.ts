@@ -9,10 +9,10 @@ const LINGER = 'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
 
 /** How one more read of the master ends. */
 function nextRead(lab: Lab): string {
+  const read = (): number => posix.read(lab.pty.fd, new Uint8Array(64));
   let count = 0;
-  const outcome = outcomeOf(() =>
-    count = posix.read(lab.pty.fd, new Uint8Array(64))
-  );
+  // The master is in packet mode, where a read of one byte is only a status.
+  const outcome = outcomeOf(() => (count = read()) === 1 && (count = read()));
   return outcome === "success" ? `${count} bytes` : outcome;
 }
 
@@ -108,7 +108,7 @@ export const hangup: Lesson = {
           saw:
             `After the script ${lab.fate}, the master read ${quote(late)}, ` +
             `and then ${nextRead(lab)}.`,
-          matches: lab.macos ? late === "" : late.includes("late"),
+          matches: late.includes("late") !== lab.macos,
         };
       },
       marks: ["output", "hangup"],
