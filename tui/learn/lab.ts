@@ -155,6 +155,9 @@ export class Lab implements Snapshot, AsyncDisposable {
       TERM: "xterm-256color",
       PS1: "$ ",
       HISTFILE: "/dev/null",
+      // For macOS, whose ls has no colour without the one, and whose sh
+      // advertises zsh without the other.
+      CLICOLOR: "1",
       BASH_SILENCE_DEPRECATION_WARNING: "1",
     };
     this.pair.spawn(command, { clearEnv: true, env, ...options });

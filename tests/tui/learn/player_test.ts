@@ -99,7 +99,8 @@ test("Player says so when the kernel does something else", async () => {
   await ui.see("This is not what the lesson expects");
   assert.doesNotMatch(ui.screen(), /you predicted/i);
   ui.press("\r", "\r");
-  await ui.see("Something else happened on this system.");
+  await ui.see("What you learned");
+  assertShows(ui, "Something else happened on this system.");
 });
 
 test("Player suspends on Ctrl-Z, unless the key is for the pty", async () => {
