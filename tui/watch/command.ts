@@ -37,8 +37,9 @@ async function onScreen(tty: Tty): Promise<boolean> {
   const screen: Screen = new Screen({
     draw: (canvas) => draw(canvas, { observer, timeline }),
     onKeys(keys) {
-      if (keys.some(({ name }) => name === "q" || name === "ctrl-c")) {
-        screen.stop();
+      for (const { name } of keys) {
+        if (name === "q" || name === "ctrl-c") screen.stop();
+        else if (name === "ctrl-z") screen.suspend();
       }
     },
   });

@@ -1,0 +1,164 @@
+// A false alarm is a fault.
+
+import assert from "node:assert/strict";
+import { DENO, sleep, test, until } from "../../support.ts";
+import {
+  findingsOn,
+  needs,
+  onLinux,
+  SHELLS,
+  start,
+  startScript,
+  startShell,
+  startTmux,
+} from "../terminals/support.ts";
+
+for (const shell of Object.keys(SHELLS) as (keyof typeof SHELLS)[]) {
+  test(
+    `doctor finds nothing in ${shell}, at its prompt or under a job`,
+    async () => {
+      await using terminal = await startShell(shell);
+      assert.deepEqual(await findingsOn(terminal), []);
+      await terminal.run("sh -c 'sleep 60 &'");
+      terminal.pty.write("sleep 61 | cat\n");
+      await terminal.settled("cat");
+      assert.deepEqual(await findingsOn(terminal), []);
+    },
+    needs(shell),
+  );
+}
+
+const python = (source: string) => ["python3", "-c", source];
+
+/** Each program, and what it shows once it is ready. */
+const PROGRAMS: Record<string, [command: string[], shows: string]> = {
+  "vim": [["vim", "-u", "NONE", "-i", "NONE"], "~"],
+  "less": [["less", "/etc/passwd"], "root"],
+  "less at the end of a pipe": [["sh", "-c", "yes | less"], "y"],
+  "htop": [["htop"], "Quit"],
+  "Python's REPL": [["python3", "-q"], ">>>"],
+  "Node's REPL": [["node"], "> "],
+  "Deno's REPL": [[DENO, "repl", "--no-config"], "> "],
+  "getpass": [python("import getpass; getpass.getpass()"), "Password"],
+  "getpass(3), which turns ISIG off": [
+    python("import ctypes; ctypes.CDLL(None).getpass(b'Password')"),
+    "Password",
+  ],
+  "read -s": [["bash", "-c", "read -sp Password"], "Password"],
+  "read -s before a filter": [
+    ["bash", "-c", "read -sp Password | tee /dev/null"],
+    "Password",
+  ],
+  "a password prompt made with stty": [
+    ["sh", "-c", "trap '' INT; stty -echo; echo Password; read _"],
+    "Password",
+  ],
+  "ssh-keygen's passphrase": [
+    ["ssh-keygen", "-t", "ed25519", "-f", "key"],
+    "passphrase",
+  ],
+  // The proxy stands in for a slow server, and no connection is made.
+  "ssh, while it connects": [
+    ["ssh", "-v", "-F", "/dev/null", "-o", "ProxyCommand=sleep 60", "server"],
+    "Local version",
+  ],
+  "a script that reads raw keys": [[
+    "sh",
+    "-c",
+    "stty raw -echo; echo keys; cat; :",
+  ], "keys"],
+  "a raw program that is busy": [
+    python("import time, tty; tty.setraw(0); print('raw'); time.sleep(60)"),
+    "raw",
+  ],
+  "a server that also listens for lines": [
+    python("import select; print('up'); select.select([0], [], [])"),
+    "up",
+  ],
+  "system(3), whose caller ignores SIGINT": [
+    python("import os; os.system('echo up; sleep 60')"),
+    "up",
+  ],
+  "a program that waits for SIGINT": [
+    python(
+      "import signal; signal.pthread_sigmask(signal.SIG_BLOCK, [2]); " +
+        "print('up'); signal.sigwait([2])",
+    ),
+    "up",
+  ],
+  "a pager that Node starts after a question": [
+    [
+      "node",
+      "-e",
+      `process.stdin.resume(); setTimeout(() => {
+        process.stdin.pause();
+        child_process.spawn("less", ["/etc/passwd"], { stdio: "inherit" });
+      }, 10)`,
+    ],
+    "root",
+  ],
+};
+
+for (const [name, [command, shows]] of Object.entries(PROGRAMS)) {
+  test(`doctor finds nothing under ${name}`, async () => {
+    const env = { NODE_REPL_HISTORY: "", DENO_REPL_HISTORY: "" };
+    await using terminal = start(command, { env });
+    await terminal.see(shows);
+    await terminal.settled();
+    assert.deepEqual(await findingsOn(terminal), []);
+  }, needs(command[0]!, ...name.match(/less|pager/) ? ["less"] : []));
+}
+
+test(
+  "doctor finds nothing under a program with a signalfd for SIGINT",
+  async () => {
+    await using terminal = await startScript(`exec python3 -c '
+import ctypes, os, signal
+signal.pthread_sigmask(signal.SIG_BLOCK, [2])
+fd = ctypes.CDLL(None).signalfd(-1, bytes([2]) + bytes(127), 0)
+print("ready"); os.read(fd, 128)'`);
+    assert.deepEqual(await findingsOn(terminal), []);
+  },
+  onLinux("python3"),
+);
+
+test("doctor finds nothing at a password prompt of the shell itself", async () => {
+  await using shell = await startShell("bash");
+  shell.pty.write("read -sp Pass''word\n");
+  await shell.see("Password");
+  await until(() => shell.pty.termios.ICANON && !shell.pty.termios.ECHO);
+  assert.deepEqual(await findingsOn(shell), []);
+});
+
+test("doctor finds nothing on a tmux client or its pane", async () => {
+  await using pane = await startTmux(SHELLS.bash);
+  await using client = start(["tmux", ...pane.server, "attach"]);
+  await client.see("$ ");
+  assert.deepEqual(await findingsOn(client), []);
+  assert.deepEqual(await findingsOn(pane), []);
+}, needs("tmux"));
+
+test("doctor does not take heavy output for a freeze", async () => {
+  await using flood = start(["yes"]);
+  await flood.see("y");
+  assert.deepEqual(await findingsOn(flood), []);
+});
+
+test("doctor does not take a slow reader for a freeze", async () => {
+  // One long write holds the terminal, so there is never room for another.
+  const source = "import os; os.write(1, bytes(50_000_000))";
+  await using flood = start(python(source), { read: false });
+  const reader = flood.child.readable.getReader();
+  await reader.read();
+  let examined = false;
+  const findings = findingsOn(flood).finally(() => examined = true);
+  while (!examined) await Promise.all([reader.read(), sleep(100)]);
+  reader.releaseLock();
+  assert.deepEqual(await findings, []);
+}, onLinux("python3"));
+
+test("doctor finds nothing in a shell that runs one job after another", async () => {
+  await using shell = await startShell("bash");
+  shell.pty.write("while :; do sleep 0.01; stty -echo; stty echo; done\n");
+  for (let i = 0; i < 10; i++) assert.deepEqual(await findingsOn(shell), []);
+});
