@@ -10,22 +10,23 @@ export const processTable: ProcessTable | undefined = TABLES[Deno.build.os];
 
 /** The session that the pty `master` controls, or null. */
 export function sessionOf(master: number): number | null {
-  const { getsid, tcgetpgrp, tcgetsid } = libc();
+  const { getsid, tcgetsid } = libc();
   const session = tcgetsid(master);
-  if (session === -1) return null;
-  if (getsid(session) === session) return session;
-  // qemu-user reports success and fills nothing in.
-  const group = tcgetpgrp(master);
-  const groupSession = group > 0 ? getsid(group) : -1;
-  return groupSession > 0 ? groupSession : null;
+  if (session > 0 && getsid(session) === session) return session;
+  // gVisor may lack that call, and qemu-user reports success and fills nothing in.
+  const member = foregroundProcessOf(master);
+  const memberSession = member ? getsid(member.pid) : -1;
+  return memberSession > 0 ? memberSession : null;
 }
 
 /** The foreground group of the pty `master`, or null. */
 export function foregroundGroupOf(master: number): number | null {
-  // With no session, Linux and macOS answer 0 and FreeBSD a made-up number.
-  if (libc().tcgetsid(master) === -1) return null;
-  const group = libc().tcgetpgrp(master);
-  return group > 0 ? group : null;
+  const { killpg, tcgetpgrp, tcgetsid } = libc();
+  const group = tcgetpgrp(master);
+  // With no session, Linux and macOS answer 0 and FreeBSD a made-up number. gVisor
+  // may be unable to say whether there is one.
+  const real = group > 1 && (tcgetsid(master) !== -1 || killpg(group, 0) === 0);
+  return real ? group : null;
 }
 
 /** The processes of `session`, by pid. Empty where they cannot be listed. */
