@@ -7,6 +7,8 @@ import type { TtyState } from "./types.ts";
 const ROOM_MS = 20;
 /** How often to search every process's descriptors, which is the costly part. */
 const SEARCH_MS = 2000;
+/** Deno gives `ctime` in whole seconds, and the kernel's clock for it lags a little. */
+const TICK_MS = 1100;
 
 /**
  * Reads each pty of this machine, in order of number, or else the terminals that
@@ -36,7 +38,8 @@ export class Tty {
   /** The slave's path, such as `/dev/pts/4`. */
   readonly name: string;
   /** When its file was made, or last had its owner or mode changed. */
-  #stamp: number | undefined;
+  #stamp: number;
+  #checkedAt = 0;
   #session: number | null = null;
   #closed = false;
   #holders: number[] = [];
@@ -49,7 +52,7 @@ export class Tty {
    */
   constructor(name: string) {
     this.name = resolve(name);
-    this.#stamp = stat(this.name)?.ctime?.getTime();
+    this.#stamp = stampOf(stat(this.name));
   }
 
   /** Reads it afresh. Gives null once it has closed. */
@@ -93,17 +96,24 @@ export class Tty {
   #isStillThere(): boolean {
     const file = stat(this.name);
     if (file === null) return false;
-    const stamp = file.ctime?.getTime();
-    if (stamp === this.#stamp) return true;
+    const stamp = stampOf(file);
+    // A file that is made within one tick of another gets the same stamp.
+    const isProof = this.#checkedAt - stamp > TICK_MS || this.#session === null;
     // mesg(1) changes the stamp too, but a hang-up parts a session from its terminal.
-    const session = findSessions().get(file.rdev!)?.id;
-    if (this.#session === null || session !== this.#session) return false;
-    this.#stamp = stamp;
-    return true;
+    const same = stamp === this.#stamp && isProof ||
+      this.#session !== null &&
+        findSessions().get(file.rdev!)?.id === this.#session;
+    if (same) [this.#stamp, this.#checkedAt] = [stamp, Date.now()];
+    return same;
   }
 
   #close(): null {
     this.#closed = true;
     return null;
   }
+}
+
+/** Deno 2.0 has no `ctime`, and there the session alone tells terminals apart. */
+function stampOf(file: Deno.FileInfo | null): number {
+  return (file as { ctime?: Date } | null)?.ctime?.getTime() ?? Infinity;
 }

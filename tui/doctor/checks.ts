@@ -27,7 +27,9 @@ const NO_ENTER = "Enter prints ^M";
 
 const CTRL_C = 0x03;
 const DEL = 0x7f;
-const STTY_SANE = "Press Ctrl-J, type `stty sane`, and press Ctrl-J again.";
+// GNU's `sane` turns IUTF8 off.
+const STTY_SANE =
+  "Press Ctrl-J, type `stty sane iutf8`, and press Ctrl-J again.";
 
 /** The checks, in the order in which their findings are shown. */
 export const CHECKS: readonly Check[] = [

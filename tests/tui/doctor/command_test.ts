@@ -97,7 +97,7 @@ test(
       ]
     ) assert.match(screen, line);
 
-    await pane.keys(`clear; stty sane -opost; ${PTYSCOPE} doctor`, "C-j");
+    await pane.keys(`clear; stty sane iutf8 -opost; ${PTYSCOPE} doctor`, "C-j");
     const broken = await pane.see(/^1 finding\./m);
     assert.match(broken, /^"Lines make a staircase"\n {2}Evidence/m);
   },
