@@ -252,4 +252,6 @@ export const LIBC_SYMBOLS = {
 export const BACKGROUND_SYMBOLS = {
   poll: { ...LIBC_SYMBOLS.poll, nonblocking: true },
   select: { ...LIBC_SYMBOLS.select, nonblocking: true },
+  // int usleep(useconds_t microseconds);
+  usleep: { parameters: ["u32"], result: "i32", nonblocking: true },
 } as const satisfies Deno.ForeignLibraryInterface;

@@ -1,7 +1,7 @@
 // One descriptor's readiness, and reads and writes that do not wait for it. They
 // throw nothing and are not observed, since EAGAIN is their commonest outcome.
 
-import { errno, forced, libc } from "../libc/load.ts";
+import { background, errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 
 const { POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } =
@@ -65,6 +65,11 @@ export function closePidfd(fd: number): void {
 /** Lets another thread that waits for this core run. See sched_yield(2). */
 export function yieldCore(): void {
   libc().sched_yield();
+}
+
+/** Settles after the shortest sleep that a thread of Deno's pool can take. */
+export function pause(): Promise<unknown> {
+  return background().usleep(1);
 }
 
 /** Reads from `fd`. Gives the count, or the negated error number. */

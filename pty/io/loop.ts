@@ -1,48 +1,49 @@
 // The I/O loop, which every pty and child of this thread shares.
 //
-// While anyone waits, one thread of Deno's pool sleeps until a descriptor is
-// ready. Its return, through the event loop, starts a slice of time with a pass:
-// each ready descriptor gets one read or write. Whoever then asks for more gets
-// another pass at once, until the slice is over. After that they wait for the
-// pool's next return, and so the event loop turns.
+// While anyone waits, a thread of Deno's pool sleeps until a descriptor is ready.
+// Then this thread makes a pass: each ready descriptor gets one read or write.
+// Whoever asks for more gets another pass at once, until a slice of time is used
+// up. Then the loop pauses on the pool, and the event loop has the thread.
 
 import { Epoll } from "../../ffi/poll/epoll.ts";
-import { HUNG_UP, yieldCore } from "../../ffi/poll/poll.ts";
+import { HUNG_UP, pause, yieldCore } from "../../ffi/poll/poll.ts";
 import type { Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
 
-const SLICE_MS = 0.25;
+const SLICE_MS = 0.5;
 /** How long a pass keeps looking for the answer to a write. */
 const SPIN_MS = 0.06;
 
 // Taken now, since a user's test may put a fake in its place.
 const now = performance.now.bind(performance);
-const CELL = new Int32Array(new SharedArrayBuffer(4));
 const SETTLED = Promise.resolve();
 
 const watchers = new Map<number, (events: number) => void>();
 let poller: Poller | undefined;
 /** How many are waiting. */
 let holds = 0;
-/** The wait on the pool, and the pass that follows it. It keeps Deno alive. */
+/** The wait on the pool, which keeps Deno alive, and the pass that follows it. */
 let turn: Promise<void> | undefined;
+let onPool = false;
+let passQueued = false;
+let stalling = false;
+
 let sliceEnd = 0;
 let spinEnd = 0;
-let passQueued = false;
+/** When anyone last asked for I/O. The time since then was the event loop's. */
+let lastAsked = 0;
 /** When a pass last found something. */
-let lastEvent = 0;
-/** How many writes there have been since the slice ended. */
-let lateWrites = 0;
-let stalling = false;
+let lastFound = 0;
+let writesPastSlice = 0;
 
 /**
  * Waits for events on a descriptor that someone else owns. Each event that is
- * wanted is reported once, in a pass, and is a hint: the handler just tries.
+ * wanted is reported once, in a pass.
  */
 export class Watcher {
   readonly fd: number;
   #wanted = 0;
-  /** What the poller has. A busy reader wants the same again, so it lags. */
+  /** What the poller has. It lags, since a reader soon wants the same again. */
   #watched = 0;
 
   constructor(fd: number, handler: (events: number) => void) {
@@ -88,7 +89,8 @@ export class Watcher {
 
 /** Keeps Deno alive until the matching {@linkcode release}. */
 export function hold(): void {
-  nextTurn();
+  openPoller();
+  turn ??= takeTurn();
   holds++;
 }
 
@@ -104,7 +106,7 @@ export async function whenIdle(): Promise<void> {
 
 /** Whether there is time for more I/O before the event loop has to turn. */
 export function withinSlice(): boolean {
-  return now() < sliceEnd;
+  return (lastAsked = now()) < sliceEnd;
 }
 
 /**
@@ -115,36 +117,49 @@ export function withinSlice(): boolean {
  */
 export function afterWrite(): Promise<void> {
   const time = now();
-  if (time < lastEvent + SPIN_MS) {
-    lastEvent = 0;
+  if (time < lastFound + SPIN_MS) {
+    lastFound = 0;
     spinEnd = time + SPIN_MS;
     // The pool's thread would wake for each answer too, and compete for a core.
     poller?.wake();
     queuePass();
   }
-  return time < sliceEnd || lateWrites++ === 0 ? SETTLED : yieldToEventLoop();
+  return time < sliceEnd || ++writesPastSlice === 1
+    ? SETTLED
+    : yieldToEventLoop();
 }
 
 /** Settles once the event loop has turned, with no timer that a test could fake. */
 export function yieldToEventLoop(): Promise<void> {
-  const turned = nextTurn();
+  openPoller();
+  sliceEnd = 0;
+  turn ??= takeTurn();
   wake();
-  return turned;
+  return turn;
 }
 
-function nextTurn(): Promise<void> {
-  return turn ??= openPoller().wait().then(() => {
-    sliceEnd = now() + SLICE_MS;
-    lateWrites = 0;
-    pass();
-    turn = undefined;
-    if (holds > 0) nextTurn();
-    else closeIfUnused();
-  });
+async function takeTurn(): Promise<void> {
+  onPool = true;
+  const ready = poller!.wait();
+  lastAsked = now();
+  await ready;
+  let left = sliceEnd - lastAsked;
+  if (left <= 0) {
+    // Deno looks at its sockets only when it has nothing else to do, and a wait
+    // that ends at once may settle with no turn of the event loop at all.
+    await pause();
+    left = SLICE_MS;
+  }
+  onPool = false;
+  sliceEnd = now() + left;
+  writesPastSlice = 0;
+  pass();
+  turn = holds > 0 ? takeTurn() : undefined;
+  closeIfUnused();
 }
 
 function queuePass(): void {
-  if (passQueued || !withinSlice()) return;
+  if (!withinSlice() || passQueued) return;
   passQueued = true;
   SETTLED.then(() => {
     passQueued = false;
@@ -158,7 +173,7 @@ function pass(): void {
     // The program may be waiting for this very core.
     yieldCore();
   }
-  lastEvent = now();
+  lastFound = now();
   spinEnd = 0;
 }
 
@@ -173,7 +188,11 @@ function dispatch(fd: number, events: number): void {
 
 function wake(): void {
   poller!.wake();
-  if (holds === 0 && !stalling) stallLeakCheck();
+  if (isAbandoned() && !stalling) stallLeakCheck();
+}
+
+function isAbandoned(): boolean {
+  return onPool && holds === 0;
 }
 
 /**
@@ -182,20 +201,20 @@ function wake(): void {
  * are drawn out while no one waits and the thread that was woken is late.
  */
 async function stallLeakCheck(): Promise<void> {
-  const isLate = (): boolean => holds === 0 && poller?.isWaiting === true;
+  const cell = new Int32Array(new SharedArrayBuffer(4));
   stalling = true;
-  for (let ms = SPIN_MS / 4; ms < 100 && isLate(); ms *= 4) {
-    // Unlike a timer or a message, this turn is itself no leak.
-    const { value } = Atomics.waitAsync(CELL, 0, 0);
-    Atomics.notify(CELL, 0);
+  for (let ms = SPIN_MS / 4; ms < 100 && isAbandoned(); ms *= 4) {
+    // One turn. Unlike a timer or a message, it is no leak itself.
+    const { value } = Atomics.waitAsync(cell, 0, 0);
+    Atomics.notify(cell, 0);
     await value;
-    for (const end = now() + ms; isLate() && now() < end;) yieldCore();
+    for (const end = now() + ms; isAbandoned() && now() < end;) yieldCore();
   }
   stalling = false;
 }
 
-function openPoller(): Poller {
-  return poller ??= Epoll.isAvailable() ? new Epoll() : new Select();
+function openPoller(): void {
+  poller ??= Epoll.isAvailable() ? new Epoll() : new Select();
 }
 
 function closeIfUnused(): void {
