@@ -1,4 +1,4 @@
-// deno task bench [peers] [scale] [start] [inspector] [--rounds=N] [--only=REGEX]
+// deno task bench [peers] [scale] [start] [inspector] [expect] [--rounds=N] [--only=REGEX]
 
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -19,6 +19,8 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   scale: benchScale,
   start: benchStart,
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
+  expect: async () =>
+    (await import("./expect.ts")).benchExpect(Number(values.rounds)),
 };
 
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);
