@@ -17,6 +17,11 @@ export abstract class Poller {
     this.#wakeUp = wakeUp;
   }
 
+  /** Whether a wait is under way. */
+  get isWaiting(): boolean {
+    return this.#waiting;
+  }
+
   /** Watches `fd` for `events`. Pass 0 before closing it. */
   abstract set(fd: number, events: number): void;
 

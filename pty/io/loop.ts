@@ -24,17 +24,18 @@ let poller: Poller | undefined;
 let holds = 0;
 /** The wait on the pool, which keeps Deno alive, and the pass that follows it. */
 let turn: Promise<void> | undefined;
-let onPool = false;
+let paused: Promise<void> | undefined;
 let passQueued = false;
 let stalling = false;
 
 let sliceEnd = 0;
+/** The end of the slice for writes, which starts with the first since a turn. */
+let writesEnd = 0;
 let spinEnd = 0;
 /** When anyone last asked for I/O. The time since then was the event loop's. */
 let lastAsked = 0;
 /** When a pass last found something. */
 let lastFound = 0;
-let writesPastSlice = 0;
 
 /**
  * Waits for events on a descriptor that someone else owns. Each event that is
@@ -96,12 +97,14 @@ export function hold(): void {
 
 /** Undoes one {@linkcode hold}. */
 export function release(): void {
-  if (--holds === 0) wake();
+  if (--holds > 0) return;
+  poller!.wake();
+  stallLeakCheck();
 }
 
 /** Settles once a wait that no one needs any more has left the pool. */
 export async function whenIdle(): Promise<void> {
-  while (holds === 0 && turn) await turn;
+  while (holds === 0 && (turn || paused)) await (turn ?? paused);
 }
 
 /** Whether there is time for more I/O before the event loop has to turn. */
@@ -124,38 +127,39 @@ export function afterWrite(): Promise<void> {
     poller?.wake();
     queuePass();
   }
-  return time < sliceEnd || ++writesPastSlice === 1
-    ? SETTLED
-    : yieldToEventLoop();
+  writesEnd ||= time + SLICE_MS;
+  return time < writesEnd ? SETTLED : yieldToEventLoop();
 }
 
-/** Settles once the event loop has turned, with no timer that a test could fake. */
+/**
+ * Settles with a new slice, after a pause with no timer that a test could fake.
+ * Nothing shorter will do: Deno looks at its sockets only when it has nothing
+ * else to do, and a wait that ends at once may settle with no turn at all.
+ */
 export function yieldToEventLoop(): Promise<void> {
-  openPoller();
-  sliceEnd = 0;
-  turn ??= takeTurn();
-  wake();
-  return turn;
+  paused ??= pause().then(() => {
+    paused = undefined;
+    startSlice(SLICE_MS);
+  });
+  stallLeakCheck();
+  return paused;
 }
 
 async function takeTurn(): Promise<void> {
-  onPool = true;
   const ready = poller!.wait();
   lastAsked = now();
   await ready;
-  let left = sliceEnd - lastAsked;
-  if (left <= 0) {
-    // Deno looks at its sockets only when it has nothing else to do, and a wait
-    // that ends at once may settle with no turn of the event loop at all.
-    await pause();
-    left = SLICE_MS;
-  }
-  onPool = false;
-  sliceEnd = now() + left;
-  writesPastSlice = 0;
+  if (lastAsked < sliceEnd) startSlice(sliceEnd - lastAsked);
+  else if (holds > 0) await yieldToEventLoop();
   pass();
   turn = holds > 0 ? takeTurn() : undefined;
   closeIfUnused();
+}
+
+function startSlice(ms: number): void {
+  lastAsked = now();
+  sliceEnd = lastAsked + ms;
+  writesEnd = 0;
 }
 
 function queuePass(): void {
@@ -186,13 +190,8 @@ function dispatch(fd: number, events: number): void {
   }
 }
 
-function wake(): void {
-  poller!.wake();
-  if (isAbandoned() && !stalling) stallLeakCheck();
-}
-
 function isAbandoned(): boolean {
-  return onPool && holds === 0;
+  return holds === 0 && (paused !== undefined || poller?.isWaiting === true);
 }
 
 /**
@@ -201,6 +200,7 @@ function isAbandoned(): boolean {
  * are drawn out while no one waits and the thread that was woken is late.
  */
 async function stallLeakCheck(): Promise<void> {
+  if (stalling || !isAbandoned()) return;
   const cell = new Int32Array(new SharedArrayBuffer(4));
   stalling = true;
   for (let ms = SPIN_MS / 4; ms < 100 && isAbandoned(); ms *= 4) {
