@@ -52,14 +52,9 @@ export class Trial implements AsyncDisposable {
     return keysOf(step).slice(this.given);
   }
 
-  /** The last step that has begun, or 0. */
-  get latestStep(): number {
-    return this.observation ? this.lab.step : this.done + Math.sign(this.given);
-  }
-
-  /** How many of the experiment's own steps have begun. */
+  /** How many of the experiment's steps have begun. */
   get stepsTaken(): number {
-    return Math.min(this.latestStep, this.experiment.steps.length);
+    return this.done + Math.sign(this.given);
   }
 
   /** Sets the pair up. */
@@ -104,9 +99,7 @@ export class Trial implements AsyncDisposable {
   /** The evidence of the setup and the steps, or of the free typing after them. */
   evidence({ exploring = false } = {}): StepEvidence[] {
     const { steps, marks } = this.experiment;
-    const last = exploring
-      ? this.lab.step
-      : Math.min(steps.length, this.lab.step);
+    const last = exploring ? this.lab.step : this.stepsTaken;
     const rows: StepEvidence[] = [];
     for (let step = Math.max(0, last - MOST_STEPS); step <= last; step++) {
       const kinds = marks &&

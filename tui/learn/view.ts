@@ -45,7 +45,8 @@ export function isTyping(page: Page): boolean {
 
 /** The steps that are lit: the latest, or on a result those that were chosen. */
 export function litSteps({ trial, phase, step }: ExperimentPage): number[] {
-  if (phase !== "result") return [trial.latestStep];
+  if (phase === "explore") return [trial.lab.step];
+  if (phase !== "result") return [trial.stepsTaken];
   if (step > 0) return [step];
   return Array.from({ length: trial.stepsTaken }, (_, index) => index + 1);
 }

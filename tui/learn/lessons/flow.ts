@@ -73,7 +73,7 @@ export const flow: Lesson = {
       steps: [{ press: "s", to: "start it", run: flood, until: jammed }],
       observe(lab) {
         const { output } = lab.pty.queues;
-        lab.note(`${output} bytes are ready at the master, and none was read`);
+        lab.note(`${output} bytes are waiting for the master to be read`);
         return {
           saw: `seq is ${
             lab.process("seq")?.state ?? "gone"
