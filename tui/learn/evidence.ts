@@ -111,11 +111,14 @@ function bytesRow(
   return { kind, text, why: silent ? "" : mainReason(transfers), transfers };
 }
 
-/** A control character or a sequence says more than the text around it. */
+/** The longest sequence, or else a control character, says more than text does. */
 function mainReason(transfers: readonly Transfer[]): string {
   const all = reasons(transfers);
-  // deno-lint-ignore no-control-regex
-  const main = all.find(({ data }) => /[\0-\x1f\x7f]/.test(data)) ?? all[0];
+  const weight = ({ data }: WireRow): number =>
+    data.startsWith("\x1b")
+      ? data.length
+      : Number(/[^ -~\x80-\xff]/.test(data));
+  const [main] = all.toSorted((a, b) => weight(b) - weight(a));
   if (main === undefined) return "";
   const isText = main.text.startsWith('"');
   if (isText || all.every(({ why }) => why === main.why)) return main.why;
