@@ -58,7 +58,8 @@ export class JobLink implements Disposable {
     clearTimeout(this.#timer);
     if (!this.#childIsStopped()) return;
     if (steps === 0) return this.#terminal.suspend();
-    const unread = unlessClosed(() => this.#child.pty.queues.output);
+    const { pty } = this.#child;
+    const unread = unlessClosed(() => attempt(() => pty.queues.output));
     const left = unread ? steps - 1 : 0;
     this.#timer = setTimeout(() => this.#follow(left), DRAIN_STEP_MS);
   }
