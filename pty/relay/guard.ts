@@ -2,20 +2,28 @@
 // and the ways in which it ends.
 
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
-import { getpgid, kill, killpg, sigaction } from "../../ffi/calls/process.ts";
+import {
+  getpgid,
+  getsid,
+  kill,
+  killpg,
+  sigaction,
+} from "../../ffi/calls/process.ts";
 import { tcgetpgrp } from "../../ffi/calls/terminal.ts";
+import { processTable } from "../../ffi/processes/session.ts";
+import type { ProcessInfo } from "../../ffi/processes/types.ts";
 import { attempt } from "../../internal/attempt.ts";
 
-/** What to do when something happens to this process. What is left out is not listened for. */
+/** What to do when something happens to this process. */
 export interface ProcessHooks {
-  /** SIGHUP, SIGINT, SIGQUIT or SIGTERM has come. */
+  /** SIGHUP, SIGINT, SIGQUIT or SIGTERM has come. Without this, they are left alone. */
   signalled?(signal: Deno.Signal): void;
   /** SIGTSTP has come. */
-  stopping?(): void;
+  stopping(): void;
   /** SIGCONT has come. */
-  continued?(): void;
+  continued(): void;
   /** SIGWINCH has come. */
-  resized?(): void;
+  resized(): void;
   /** It is ending, or seems to be. This must finish synchronously. */
   ending(): void;
   /** It was not ending after all: someone handled the error. */
@@ -27,6 +35,9 @@ const ERRORS = ["error", "unhandledrejection"] as const;
 
 /** Whether SIGTSTP had its default action before anything here listened for it. */
 let stoppable: boolean | undefined;
+/** A parent that passes signals on repeats a SIGTSTP, which may be heard after the stop. */
+const REPEAT_MS = 50;
+let continuedAt = -Infinity;
 
 /**
  * Calls `hooks` until the function that it gives is called. A signal that is
@@ -35,11 +46,14 @@ let stoppable: boolean | undefined;
 export function guardProcess(hooks: ProcessHooks): () => void {
   const { signalled, ending } = hooks;
   stoppable ??= sigaction("SIGTSTP").handler === "SIG_DFL";
-  const listeners = new Map([
-    ["SIGTSTP", stoppable ? hooks.stopping : undefined],
+  const stopping = (): void => {
+    if (performance.now() - continuedAt > REPEAT_MS) hooks.stopping();
+  };
+  const listeners = new Map<Deno.Signal, (() => void) | undefined>([
+    ["SIGTSTP", stoppable ? stopping : undefined],
     ["SIGCONT", hooks.continued],
     ["SIGWINCH", hooks.resized],
-  ]) as Map<Deno.Signal, (() => void) | undefined>;
+  ]);
   // Deno's first listener of any kind undoes SIG_IGN, so all are read before it.
   for (const signal of FATAL) {
     const ignored = sigaction(signal).handler === "SIG_IGN";
@@ -90,6 +104,7 @@ export function placeOn(fd: number): "foreground" | "background" | null {
  */
 export function stop(whom: "process" | "job"): void {
   if (sigaction("SIGTSTP").handler === "SIG_IGN") return;
+  stopTaskRunners();
   // With no listener Deno would use SIGSTOP, later, and even in such a group.
   const action = sigaction("SIGTSTP", { handler: "SIG_DFL" });
   try {
@@ -98,5 +113,35 @@ export function stop(whom: "process" | "job"): void {
     else kill(Deno.pid, "SIGTSTP");
   } finally {
     sigaction("SIGTSTP", action);
+    continuedAt = performance.now();
+  }
+}
+
+/**
+ * This process, and then its ancestors for as long as they are of the same job,
+ * and then the first that is not. It ends early where they cannot be seen.
+ */
+export function lineage(): ProcessInfo[] {
+  const found: ProcessInfo[] = [];
+  for (let pid = Deno.pid, info; pid > 0 && (info = processTable?.info(pid));) {
+    found.push(info);
+    pid = info.group === found[0]!.group ? info.parent : 0;
+  }
+  return found;
+}
+
+/**
+ * `deno task` catches SIGTSTP and goes on waiting, so the shell would never hear
+ * of the stop, and the terminal would be left with no one to read it.
+ */
+function stopTaskRunners(): void {
+  const [self, ...ancestors] = lineage();
+  const shell = ancestors.pop();
+  const canContinue = shell && shell.group !== self!.group &&
+    attempt(() => getsid(shell.pid)) === getsid(0);
+  for (const { pid, name } of canContinue ? ancestors : []) {
+    const isRunner = name === "deno" &&
+      processTable!.details(pid).argv.includes("task");
+    if (isRunner) attempt(() => kill(pid, "SIGSTOP"));
   }
 }

@@ -5,6 +5,7 @@ import { processesOf } from "../../ffi/processes/session.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import { attempt } from "../../internal/attempt.ts";
 import type { Pty } from "../pty.ts";
+import { lineage } from "./guard.ts";
 import type { HostTerminal } from "./host_terminal.ts";
 import { unlessClosed } from "./job.ts";
 
@@ -84,15 +85,7 @@ function isSpecial({ ICANON, ECHO }: Readonly<Termios>): boolean {
 /** Whether this job has a process that is neither this one nor its ancestor. */
 function hasOtherStages(): boolean {
   const group = getpgid(0);
-  const parents = new Map(
-    processesOf(getsid(0))
-      .filter((process) => process.group === group)
-      .map(({ pid, parent }) => [pid, parent]),
-  );
-  for (let pid = Deno.pid; parents.has(pid);) {
-    const parent = parents.get(pid)!;
-    parents.delete(pid);
-    pid = parent;
-  }
-  return parents.size > 0;
+  const own = new Set(lineage().map(({ pid }) => pid));
+  return processesOf(getsid(0))
+    .some((process) => process.group === group && !own.has(process.pid));
 }

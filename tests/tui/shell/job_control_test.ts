@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { posix } from "../../../mod.ts";
-import { isLinux, sleep } from "../../support.ts";
+import { DENO, isLinux, sleep } from "../../support.ts";
 import { type Shell, shellTest } from "./shell.ts";
 
 const STOPPED = /Stopped|suspended/;
@@ -213,3 +213,24 @@ shellTest(["bash"], "Ctrl-C ends a loop around run", async (shell) => {
   assert.equal(await shell.status(), 130);
   assert.doesNotMatch(shell.raw, /pass2/);
 });
+
+shellTest(
+  ["bash", "zsh"],
+  "a stop reaches the shell through deno task",
+  async (shell) => {
+    const task = `run -- sh -c 'kill -STOP $$; echo on; read x; echo "<$x>"'`;
+    shell.save("deno.json", JSON.stringify({ tasks: { task } }));
+    await shell.enter(`'${DENO}' task --quiet task`);
+    await shell.see(STOPPED);
+    await shell.enter("fg");
+    await shell.see(/^on$/m);
+    // Longer than a second SIGTSTP is taken to be a repeat of the first.
+    await sleep(100);
+    shell.signalJob("SIGTSTP");
+    await shell.see(STOPPED);
+    await shell.enter("fg");
+    await shell.taken();
+    shell.type("typed\r");
+    await shell.see(/^<typed>$/m);
+  },
+);
