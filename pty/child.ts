@@ -54,7 +54,7 @@ export class Child {
   #stderr: Channel | undefined;
   #running = true;
   #output: Promise<PtyOutput> | undefined;
-  /** The foreground group when it was last signalled. Its exit erases that. */
+  /** The foreground group when it was last signalled or hung up on. Its exit erases that. */
   #job: number | null = null;
 
   constructor(host: Host, plan: ChildPlan) {
@@ -77,15 +77,14 @@ export class Child {
   kill(signal: Deno.Signal | number): void {
     signalNumber(signal);
     if (!this.#running) return;
-    const { master } = this.#host;
-    this.#job = master.lastForegroundGroup ?? this.#job;
+    this.#noteJob();
     try {
       kill(this.pid, signal);
     } catch (error) {
       // macOS may not find a process that has begun to exit.
       if (!(error instanceof ErrnoError && error.code === "ESRCH")) throw error;
     }
-    master.childSignalled();
+    this.#host.master.childSignalled();
   }
 
   output(): Promise<PtyOutput> {
@@ -94,9 +93,8 @@ export class Child {
 
   /** Hangs up, and ends it and its foreground job. An owned pair is closed by now. */
   async dispose(): Promise<void> {
-    const { master, owned } = this.#host;
-    if (owned) this.#job = master.lastForegroundGroup ?? this.#job;
-    if (!owned || !this.#controlling) {
+    if (this.#running) this.#noteJob();
+    if (!this.#host.owned || !this.#controlling) {
       this.#nudge("SIGHUP");
       this.#nudge("SIGCONT");
     }
@@ -139,6 +137,7 @@ export class Child {
     return new Promise((resolve, reject) => {
       onExit(this.pid, (outcome) => {
         this.#running = false;
+        this.#noteJob();
         signal?.removeEventListener("abort", abort);
         if ("status" in outcome) resolve(outcome.status);
         else reject(outcome.error);
@@ -222,6 +221,10 @@ export class Child {
       await new Promise((resolve) => setTimeout(resolve, JOB_CHECK_MS));
     }
     return false;
+  }
+
+  #noteJob(): void {
+    this.#job = this.#host.master.lastForegroundGroup ?? this.#job;
   }
 
   /** Signals it if that is allowed. A setuid child may be out of reach. */

@@ -255,16 +255,13 @@ export class Pty implements Disposable {
    * @throws {ErrnoError} ENOTTY on gVisor, which cannot stop output.
    */
   stopOutput(): void {
-    this.#withSlave("stop output", (slave) => tcflow(slave, TCOOFF));
+    this.#flow("stop output", [TCOOFF]);
   }
 
   /** Undoes {@linkcode Pty.stopOutput} or Ctrl-S. */
   startOutput(): void {
-    this.#withSlave("start output", (slave) => {
-      // Linux's TCOON undoes only a TCOOFF.
-      tcflow(slave, TCOOFF);
-      tcflow(slave, TCOON);
-    });
+    // Linux's TCOON undoes only a TCOOFF.
+    this.#flow("start output", [TCOOFF, TCOON]);
   }
 
   /**
@@ -333,10 +330,18 @@ export class Pty implements Disposable {
     return this.#ask(action, () => this.#master.slave.lend(use));
   }
 
+  #flow(action: string, steps: readonly number[]): void {
+    this.#withSlave(action, (slave) => {
+      for (const step of steps) {
+        explainingAbsence(action, () => tcflow(slave, step));
+      }
+    });
+  }
+
   #setPacketMode(on: boolean): void {
     const { fd, source } = this.#master.channel;
     if (fd === undefined) return;
-    setPacketMode(fd, on);
+    explainingAbsence("listen for events", () => setPacketMode(fd, on));
     const announce = (status: number): void =>
       decodeEvents(status).forEach((event) => this.#listeners!.emit(event));
     source.receivePackets(on ? announce : undefined);
@@ -424,5 +429,16 @@ export class PtyProcess implements AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     if (this.#ownsPty) this.pty.close();
     await this.#child.dispose();
+  }
+}
+
+/** For a call on what is known to be a pty, where ENOTTY can mean only one thing. */
+function explainingAbsence(action: string, call: () => unknown): void {
+  try {
+    call();
+  } catch (error) {
+    if (!(error instanceof ErrnoError && error.code === "ENOTTY")) throw error;
+    const reason = "this kernel does not support it";
+    throw new ErrnoError(error.syscall, error.errno, { action, reason });
   }
 }

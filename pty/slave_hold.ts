@@ -12,6 +12,7 @@ import {
   tcgetattr,
   tcgetwinsize,
 } from "../ffi/calls/terminal.ts";
+import { ErrnoError } from "../ffi/libc/errno.ts";
 import { forced } from "../ffi/libc/load.ts";
 import { platform } from "../ffi/platform/current.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
@@ -136,6 +137,14 @@ class RevocableHold extends SlaveHold {
   override get size(): WindowSize {
     if (this.#hasSettings) return super.size;
     return { columns: 0, rows: 0, ...this.#deferred.size };
+  }
+
+  override get termios(): Termios {
+    if (this.#hasSettings) return super.termios;
+    throw new ErrnoError("tcgetattr", platform.errno.ENOTTY, {
+      action: "read the modes",
+      reason: "on this system a pty has none until its slave is first opened",
+    });
   }
 
   override configure({ size, termios }: PairOptions): void {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readdirSync, readlinkSync } from "node:fs";
+import { processTable } from "../ffi/processes/session.ts";
 import { attempt } from "../internal/attempt.ts";
 import { posix } from "../mod.ts";
 import { isLinux, until } from "./support.ts";
@@ -16,6 +17,10 @@ export const isOpen = (fd: number) =>
 
 /** Whether there is such a process. A zombie counts. */
 export const exists = (pid: number) => succeeds(() => posix.kill(pid, 0));
+
+/** Whether it has not died. An orphan may stay a zombie for long, in a container. */
+export const isAlive = (pid: number) =>
+  (processTable?.info(pid)?.state ?? "zombie") !== "zombie";
 
 /** The listing's own descriptor is among the entries, and closed by then. */
 const openDescriptors = () => readdirSync("/dev/fd").map(Number).filter(isOpen);

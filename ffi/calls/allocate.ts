@@ -58,9 +58,11 @@ export function grantpt(master: number): number {
 /**
  * Unlocks the slave of `master`, so that it can be opened. See unlockpt(3).
  *
- * On Linux, opening a locked slave fails with EIO. FreeBSD has no lock.
+ * Opening a locked slave fails with EIO on Linux, and EAGAIN on macOS. FreeBSD has
+ * no lock.
  *
- * @throws {ErrnoError} EBADF if `master` is not open, EINVAL if it is not a master.
+ * @throws {ErrnoError} EBADF if `master` is not open. If it is not a master,
+ * EINVAL, or ENOTTY on macOS and from an older glibc, such as 2.28.
  */
 export function unlockpt(master: number): number {
   return checked("unlockpt", {

@@ -15,7 +15,7 @@ const COMMANDS = [F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC];
 /**
  * Opens an existing file, such as a slave, and gives its descriptor. See open(2).
  *
- * @throws {ErrnoError} EIO for a slave that is still locked, on Linux.
+ * @throws {ErrnoError} EIO for a slave that is still locked, or on macOS EAGAIN.
  */
 export function open(path: string, flags: number): number {
   const name = cString(text("path", path));

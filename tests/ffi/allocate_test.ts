@@ -8,6 +8,7 @@ import {
   forces,
   isEmulated,
   isLinux,
+  isMac,
   piped,
   script,
   test,
@@ -15,7 +16,6 @@ import {
 } from "../support.ts";
 
 const FLAGS = posix.O_RDWR | posix.O_NOCTTY;
-const linuxOnly = { ignore: !isLinux };
 const hasGetpt = isLinux && !forces("no-getpt");
 
 function owned(fd: number) {
@@ -71,39 +71,39 @@ test("ptsname_r() needs room for the name and its NUL", () => {
 
 test("the calls on a master say what else they were given", () => {
   using file = owned(posix.open("/dev/null", posix.O_RDWR));
-  const expected = {
-    grantpt: "EINVAL",
-    unlockpt: "EINVAL",
-    ptsname: "ENOTTY",
-    ptsname_r: "ENOTTY",
-  } as const;
-  for (const [syscall, code] of Object.entries(expected)) {
-    const call = posix[syscall as keyof typeof expected];
+  // Which of the two a call gives depends on the libc, and on its version.
+  const code = /^(EINVAL|ENOTTY)$/;
+  for (
+    const syscall of ["grantpt", "unlockpt", "ptsname", "ptsname_r"] as const
+  ) {
+    const call = posix[syscall];
     assert.throws(() => call(file.fd), {
       code,
       syscall,
       message: /not a pty m/,
     });
-    assert.throws(() => call(999), { code: "EBADF", errno: 9, syscall });
+    // glibc 2.28's ptsname takes a closed descriptor for one more non-terminal.
+    const closed = syscall.startsWith("ptsname") ? /^(EBADF|ENOTTY)$/ : "EBADF";
+    assert.throws(() => call(999), { code: closed, syscall });
   }
   assert.throws(() => posix.grantpt(999), {
     name: "ErrnoError",
     message: "Cannot grant access to the slave of descriptor 999: " +
       "the descriptor is not open (grantpt: EBADF)",
   });
-}, linuxOnly);
+});
 
 test("a slave does not open until unlockpt()", () => {
   using master = owned(posix.posix_openpt(FLAGS));
   const path = posix.ptsname(master.fd);
   assert.throws(() => posix.open(path, FLAGS), {
-    code: "EIO",
+    code: isMac ? "EAGAIN" : "EIO",
     path,
     message: /unlockpt/,
   });
   posix.unlockpt(master.fd);
   assert.equal(posix.close(posix.open(path, FLAGS)), 0);
-}, linuxOnly);
+});
 
 test("isLocked() follows unlockpt()", () => {
   const readable = isLinux && !isEmulated;

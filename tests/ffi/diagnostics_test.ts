@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import {
   libcVersion,
   libraryOf,
@@ -6,15 +7,18 @@ import {
   stalePtsname,
 } from "../../ffi/calls/diagnostics.ts";
 import { Pty } from "../../mod.ts";
-import { has, isLinux, piped, test } from "../support.ts";
+import { isLinux, test } from "../support.ts";
 
 const glibc = Deno.build.env === "gnu";
 
-test("libcVersion() agrees with getconf", async () => {
-  const { name, version } = libcVersion();
-  const { stdout } = await piped("getconf", { args: ["GNU_LIBC_VERSION"] });
-  assert.equal(`${name} ${version}`, stdout.trim());
-}, { ignore: !glibc || !has("getconf") });
+test("libcVersion() agrees with the file that is loaded", () => {
+  const maps = readFileSync("/proc/self/maps", "utf8");
+  const [path] = /\/\S+\/libc(-[\d.]+)?\.so\S*/.exec(maps)!;
+  const banner = /release version (\d+\.\d+)/.exec(
+    readFileSync(path, "latin1"),
+  );
+  assert.deepEqual(libcVersion(), { name: "glibc", version: banner![1] });
+}, { ignore: !glibc });
 
 test("libraryOf() names the library of a function, or gives null", () => {
   assert.match(libraryOf("grantpt")!, /libc\.so|libSystem/);
@@ -27,7 +31,7 @@ test("stalePtsname() shows the first name overwritten by the second", () => {
   using first = Pty.open();
   using second = Pty.open();
   assert.equal(stalePtsname(first.fd, second.fd), second.name);
-  assert.throws(() => stalePtsname(first.fd, -1), { code: "EBADF" });
+  assert.throws(() => stalePtsname(first.fd, -1), { syscall: "ptsname" });
 });
 
 test("ptsnameStatus() gives what libc returns", () => {
