@@ -30,8 +30,8 @@ export class Master {
   readonly name: string;
   readonly channel: Channel;
   readonly slave: SlaveHold;
-  /** The running child, and whether it was given the slave as another user. */
-  #child: { pid: number; ownsSlave: boolean } | undefined;
+  /** The running child, and whether the slave is lent to its user for now. */
+  #child: { pid: number; lendsSlave: boolean } | undefined;
   #lastChildEnded = false;
   #groupAtClose: number | null = null;
   /** The settings at the time of release, which no process can change any more. */
@@ -102,11 +102,19 @@ export class Master {
     return fd === undefined ? this.#groupAtClose : foregroundGroupOf(fd);
   }
 
+  /** Lends both ends to `use`. Gives null instead if the pty has no queues now. */
+  withSlave<T>(
+    action: string,
+    use: (slave: number, master: number) => T,
+  ): T | null {
+    const master = this.peek(action);
+    if (master === undefined || this.slave.dormant) return null;
+    return this.slave.lend((slave) => use(slave, master));
+  }
+
   /** How many bytes the kernel has for each end to read. */
   measureQueues(): { input: number; output: number } {
-    const master = this.peek("measure the queues");
-    if (master === undefined) return { input: 0, output: 0 };
-    return this.slave.lend((slave) => {
+    return this.withSlave("measure the queues", (slave, master) => {
       // Linux hands bytes across on a worker thread. A poll waits for that, and
       // an ioctl does not.
       pollNow(slave, READABLE);
@@ -118,7 +126,7 @@ export class Master {
         result: () => data[0]!,
       });
       return { input: readableBytes(slave), output };
-    });
+    }) ?? { input: 0, output: 0 };
   }
 
   /** Starts `program` and gives its pid. `last` says that no child will follow. */
@@ -132,12 +140,19 @@ export class Master {
         "Cannot spawn: the pty is the terminal of a child that is still running",
       );
     }
-    const pid = this.slave.startChild(
-      (slave) => launch(program, { ...options, slave, name: this.name }),
-      options.last,
-    );
-    this.#child = { pid, ownsSlave: program.ids?.uid !== undefined };
-    return pid;
+    const lendsSlave = !options.last && program.ids?.uid !== undefined;
+    try {
+      const pid = this.slave.startChild(
+        (slave) => launch(program, { ...options, slave, name: this.name }),
+        options.last,
+      );
+      this.#child = { pid, lendsSlave };
+      return pid;
+    } catch (error) {
+      // After a revoke, launch has no descriptor to do that through.
+      if (lendsSlave) this.#reclaimSlave();
+      throw error;
+    }
   }
 
   /**
@@ -155,14 +170,13 @@ export class Master {
 
   /** Notes that the child is reaped. `last` is as for {@linkcode Master.start}. */
   childEnded(last: boolean): void {
-    const { ownsSlave } = this.#child!;
+    const { lendsSlave } = this.#child!;
     this.#child = undefined;
     this.#lastChildEnded = last;
     this.slave.childEnded();
     if (this.channel.fd === undefined) return;
     if (last && this.channel.hungUp) this.release();
-    // Otherwise the next child would run on a terminal that the other user owns.
-    if (!last && ownsSlave) attempt(() => this.slave.lend(reclaim));
+    if (lendsSlave) this.#reclaimSlave();
   }
 
   /** Gives the descriptors back, but keeps the unread output and the settings. */
@@ -177,5 +191,10 @@ export class Master {
     if (this.#child) this.#groupAtClose = this.lastForegroundGroup;
     this.channel.close();
     this.slave.release();
+  }
+
+  /** Keeps the next child from running on a terminal that another user owns. */
+  #reclaimSlave(): void {
+    attempt(() => this.slave.lend(reclaim));
   }
 }

@@ -234,10 +234,12 @@ export class Pty implements Disposable {
   flush(queue: "input" | "output" | "both" = "both"): void {
     oneOf("queue", queue, ["input", "output", "both"]);
     const { source, sink } = this.#master.channel;
-    this.#withSlave("flush", (slave) => {
-      if (queue !== "output") tcflush(slave, TCIFLUSH);
+    this.#master.withSlave("flush", (slave) => {
+      const discard = (which: number): void =>
+        explainingAbsence("flush", () => tcflush(slave, which));
+      if (queue !== "output") discard(TCIFLUSH);
       if (queue === "input") return;
-      tcflush(slave, TCOFLUSH);
+      discard(TCOFLUSH);
       // On Linux that leaves what has already crossed to the master.
       source.drain();
     });
@@ -326,12 +328,8 @@ export class Pty implements Disposable {
     return fd === undefined ? null : query(fd);
   }
 
-  #withSlave<T>(action: string, use: (slave: number) => T): T | null {
-    return this.#ask(action, () => this.#master.slave.lend(use));
-  }
-
   #flow(action: string, steps: readonly number[]): void {
-    this.#withSlave(action, (slave) => {
+    this.#master.withSlave(action, (slave) => {
       for (const step of steps) {
         explainingAbsence(action, () => tcflow(slave, step));
       }

@@ -61,6 +61,11 @@ export class SlaveHold {
     return tcgetattr(this.channel.fd!);
   }
 
+  /** Whether the pty has no queues now, so that there is nothing to look at. */
+  get dormant(): boolean {
+    return false;
+  }
+
   /** Applies valid settings. */
   configure(options: PairOptions): void {
     configure(this.channel.fd!, options);
@@ -147,6 +152,10 @@ class RevocableHold extends SlaveHold {
     });
   }
 
+  override get dormant(): boolean {
+    return !this.#hasSettings || this.channel.hungUp;
+  }
+
   override configure({ size, termios }: PairOptions): void {
     if (!this.#hasSettings) {
       this.#deferred = {
@@ -155,9 +164,11 @@ class RevocableHold extends SlaveHold {
       };
       return;
     }
-    super.configure({ size });
+    if (this.channel.hungUp || !termios) {
+      return super.configure({ size, termios });
+    }
     // macOS discards unread output when modes are set through the master.
-    if (termios) this.lend((slave) => configure(slave, { termios }));
+    this.lend((slave) => configure(slave, { size, termios }));
   }
 
   override open(flags = 0): number {
@@ -197,13 +208,14 @@ class RevocableHold extends SlaveHold {
   ): number {
     this.held ??= this.open(O_NONBLOCK);
     if (last) this.lasting = false;
+    this.#childRuns = true;
+    this.channel.source.readAhead(true);
     try {
-      const pid = useAndClose(this.open(), launch);
-      this.#childRuns = true;
-      this.channel.source.readAhead(true);
-      return pid;
-    } finally {
-      if (!this.lasting) this.release();
+      return useAndClose(this.open(), launch);
+    } catch (error) {
+      // A go-between may have got as far as leading a session.
+      this.childEnded();
+      throw error;
     }
   }
 

@@ -55,6 +55,21 @@ test("the settings outlast the slave's last close", async () => {
   assert.deepEqual(posix.tcgetwinsize(slave.fd), SIZE);
 });
 
+test(
+  "looking at a pair whose slave is closed does not open it, which would reset it",
+  async () => {
+    using pty = Pty.open();
+    pty.releaseSlave();
+    const calls: string[] = [];
+    using _ = posix.observe(({ name }) => calls.push(name));
+    assert.equal(pty.queues.input, 0);
+    pty.setTermios({ ECHO: false });
+    assert.deepEqual(calls.filter((name) => name === "open"), []);
+    assert.equal((await readAll(pty.readable)).length, 0);
+  },
+  { ignore: !isMac },
+);
+
 test("the settings that a child leaves behind are the next child's", async () => {
   using pty = Pty.open();
   await pty.spawn("stty", { args: ["-echo", "rows", "37", "cols", "111"] })

@@ -1,1 +1,0 @@
-export { signalNumber } from "./process.ts";
