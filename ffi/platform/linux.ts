@@ -14,10 +14,8 @@ export const epoll = {
     EPOLLOUT: common.constants.POLLOUT,
     EPOLLERR: common.constants.POLLERR,
     EPOLLHUP: common.constants.POLLHUP,
-    EPOLLONESHOT: 0x40000000,
     EPOLLET: 0x80000000,
     EFD_CLOEXEC: 0x80000,
-    EFD_NONBLOCK: 0x800,
   },
   /** `struct epoll_event` by architecture: it is packed on x86_64 alone. */
   event: {

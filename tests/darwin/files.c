@@ -20,7 +20,10 @@ int darwin_access(const char *path, int mode) { return checked(access(path, mode
 int darwin_chdir(const char *path) { return checked(chdir(path)); }
 
 int darwin_fchown(int fd, uid_t user, gid_t group) {
-  return checked(fchown(fd, user, group));
+  lock();
+  // A revoked descriptor no longer leads to the slave's vnode.
+  if (file_of(fd).kind == REVOKED) return unlock(fail(EBADF));
+  return unlock(checked(fchown(fd, user, group)));
 }
 
 long darwin_pread(int fd, void *buffer, size_t size, off_t offset) {

@@ -23,8 +23,8 @@ import {
 } from "../support.ts";
 
 const linuxOnly = { ignore: !isLinux };
-// On Linux, poll(2) is not woken for a stop or start unless it waits for data.
-const epollOnly = { ignore: !isLinux || forces("poll") };
+// Linux wakes select(2) for a stop or start only if it waits for data too.
+const hearsStops = { ignore: isLinux && forces("poll") };
 
 test("a pair echoes and edits with no child at all", async () => {
   using pty = Pty.open();
@@ -176,7 +176,7 @@ test("resize() signals the child, and size is read from the kernel", async () =>
   pty.resize(size);
   assert.deepEqual(pty.size, size);
   assert.match(text((await child.output()).output), /^30 100\r\n/);
-  if (isLinux) assert.deepEqual(pty.size, { ...size, rows: 5 });
+  assert.deepEqual(pty.size, { ...size, rows: 5 });
 });
 
 test("the presets lead to each other", () => {
@@ -187,7 +187,8 @@ test("the presets lead to each other", () => {
   pty.setTermios(CBREAK);
   assert.deepEqual([pty.termios.ISIG, pty.termios.ICANON], [true, false]);
   pty.setTermios(COOKED);
-  if (isLinux) assert.deepEqual(pty.termios, before);
+  // macOS starts with these two the other way.
+  assert.deepEqual(pty.termios, { ...before, BRKINT: false, ECHOK: true });
 });
 
 test("setTermios() refuses a flag that the kernel would quietly undo", () => {
@@ -276,15 +277,16 @@ test("startOutput() undoes stopOutput() and Ctrl-S", async () => {
   for (const stop of [() => pty.stopOutput(), () => pty.write("\x13")]) {
     await stop();
     assert.equal(pty.queues.output, 0);
+    // Linux keeps the writer waiting. macOS queues it, and keeps the reader waiting.
     const write = slave.write("held");
-    assert.throws(() => posix.write(slave.fd, new Uint8Array(1)), {
+    assert.throws(() => posix.read(pty.fd, new Uint8Array(1)), {
       code: "EAGAIN",
     });
     pty.startOutput();
     await write;
     assert.equal(await readUntil(pty.readable, "held"), "held");
   }
-}, linuxOnly);
+});
 
 test(
   "onEvent() reports flow control and flushes, though no one reads",
@@ -307,7 +309,7 @@ test(
       assert.deepEqual(events.splice(0), expected);
     }
   },
-  epollOnly,
+  hearsStops,
 );
 
 test("packet mode takes no byte and adds none, as it comes and goes", async () => {
@@ -331,8 +333,10 @@ test("an event takes nothing from output that is waiting", async () => {
   const event = new Promise((resolve) => pty.onEvent(resolve));
   pty.stopOutput();
   assert.equal(await event, "outputStopped");
+  // On macOS even output from before the stop is held back.
+  pty.startOutput();
   assert.equal(await readUntil(pty.readable, "kept"), "kept");
-}, epollOnly);
+}, hearsStops);
 
 test("a pair can be examined when its slave may no longer be opened", async () => {
   using pty = Pty.open();

@@ -1,1 +1,0 @@
-export { fcntl } from "./io.ts";

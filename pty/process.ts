@@ -1,2 +1,0 @@
-export type { PtyOutput } from "./child.ts";
-export { PtyProcess } from "./pty.ts";
