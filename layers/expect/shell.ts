@@ -14,6 +14,7 @@ import { type ShellOptions, spawnShell } from "./shell_process.ts";
 import {
   commandLines,
   createMarker,
+  exitCodeIn,
   type Marker,
   setUpLine,
 } from "./shell_script.ts";
@@ -99,8 +100,7 @@ export class Shell implements AsyncDisposable {
   /** Does what {@linkcode openShell} does. */
   static async open(options: ShellOptions = {}): Promise<Shell> {
     const { timeout = 30_000, maxBuffer } = record("options", options);
-    // The only search is for a marker.
-    const settings = validDriveOptions({ timeout, maxBuffer, maxMatch: 64 });
+    const settings = validDriveOptions({ timeout, maxBuffer });
     const { child, control, modes } = spawnShell(options);
     const session = new Session(child, { ...settings, scrollback: 0 });
     const shell = new Shell(session, control, modes);
@@ -140,12 +140,12 @@ export class Shell implements AsyncDisposable {
       const unfinished = !this.#command.result && !this.status;
       const cutShort = unfinished ? await this.interrupt() : undefined;
       if (this.status || this.#disposed) throw this.#session.error({ action });
-      const { pty } = this.child;
-      // If these fail the shell is ending, which the wait will tell.
-      ask(() => pty.flush("input"));
-      ask(() => pty.setTermios(this.#modes));
+      this.#resetTerminal();
       const lastCode = this.#command.result!.code;
-      const lines = commandLines(command, { terminal: pty.name, lastCode });
+      const lines = commandLines(command, {
+        terminal: this.child.pty.name,
+        lastCode,
+      });
       this.#command = this.#submit(command, lines, cutShort);
       return await this.#wait(options);
     });
@@ -200,6 +200,17 @@ export class Shell implements AsyncDisposable {
     }
   }
 
+  /** Undoes what the last command left. If that fails, the shell is ending. */
+  #resetTerminal(): void {
+    const { pty } = this.child;
+    ask(() => pty.flush("input"));
+    ask(() => {
+      // Setting them takes a fifth of a short command's time.
+      if (JSON.stringify(pty.termios) === JSON.stringify(this.#modes)) return;
+      pty.setTermios(this.#modes);
+    });
+  }
+
   #submit(source: string, lines: string, cutShort?: RunResult): Command {
     const { transcript } = this.#session;
     const marker = createMarker(this.child.pty.name);
@@ -251,7 +262,7 @@ export class Shell implements AsyncDisposable {
     const found = transcript.search(command.marker.matcher);
     // A command such as `exit` ends the shell, which then prints no marker.
     const exited = command.source !== "" && !this.#disposed && this.status;
-    const code = found ? Number(found.captures[0]) : exited && exited.code;
+    const code = found ? exitCodeIn(found.before) : exited && exited.code;
     if (typeof code !== "number") return undefined;
     const output = plainText(found?.before ?? transcript.take());
     return command.result = { code, output, dropped, earlier: command.earlier };
@@ -260,7 +271,8 @@ export class Shell implements AsyncDisposable {
   /** Says so, if the command wants input. */
   #question(start: number): string | undefined {
     const session = this.#session;
-    if (this.#interrupting) return undefined;
+    // Asking takes up to a millisecond, in which most commands would end.
+    if (this.#interrupting || performance.now() - start < 5) return undefined;
     const waiting = session.waitingForInput();
     if (waiting) return "it is waiting for input";
     if (waiting === false || session.quietSince(start) < SILENCE_MS) {

@@ -17,7 +17,7 @@ const MARKER = 7707;
 export interface Marker {
   /** The line that makes it say so. */
   line: string;
-  /** Finds that in the output, and captures the command's exit code. */
+  /** Finds the end of that in the output. */
   matcher: Matcher;
 }
 
@@ -63,11 +63,16 @@ export function commandLines(
 export function createMarker(terminal: string): Marker {
   // Digits, since a terminal's modes can change the case of letters.
   const secret = crypto.getRandomValues(new BigUint64Array(1))[0];
-  const format = `\\033]${MARKER};${secret};%d\\007`;
+  const format = `\\033]${MARKER};%d;${secret}\\007`;
   return {
     line: `${PRINTF} '${format}' "$?" 1<>${terminal}\n`,
-    matcher: new Matcher(new RegExp(`\x1b]${MARKER};${secret};(\\d+)\x07`)),
+    matcher: new Matcher(`;${secret}\x07`),
   };
+}
+
+/** The exit code, from the output up to what a marker's matcher found. */
+export function exitCodeIn(output: string): number {
+  return Number(output.slice(output.lastIndexOf(";") + 1));
 }
 
 /** `text` as arguments for `printf %b`, one on each line. */
