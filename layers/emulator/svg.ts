@@ -34,12 +34,17 @@ const { width: WIDTH, height: HEIGHT } = CELL_PIXELS;
 const [MARGIN, BASELINE] = [14, 14];
 const FONT =
   `font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="15"`;
+const [RIGHT, DOWN] = [WIDTH / 2, HEIGHT / 2];
 /** Borders are drawn as lines from a cell's middle, since a font's leave gaps. */
 const ARMS = [
-  ["─┐┘┤┬┴┼╮╯╴", `h${-WIDTH / 2}`],
-  ["─┌└├┬┴┼╭╰╶", `h${WIDTH / 2}`],
-  ["│└┘├┤┴┼╰╯╵", `v${-HEIGHT / 2}`],
-  ["│┌┐├┤┬┼╭╮╷", `v${HEIGHT / 2}`],
+  ["─┐┘┤┬┴┼╴", `h${-RIGHT}`],
+  ["─┌└├┬┴┼╶", `h${RIGHT}`],
+  ["│└┘├┤┴┼╵", `v${-DOWN}`],
+  ["│┌┐├┤┬┼╷", `v${DOWN}`],
+  ["╭", `m${RIGHT} 0q${-RIGHT} 0 ${-RIGHT} ${DOWN}`],
+  ["╮", `m${-RIGHT} 0q${RIGHT} 0 ${RIGHT} ${DOWN}`],
+  ["╰", `m${RIGHT} 0q${-RIGHT} 0 ${-RIGHT} ${-DOWN}`],
+  ["╯", `m${-RIGHT} 0q${RIGHT} 0 ${RIGHT} ${-DOWN}`],
 ] as const;
 
 /** A picture of the screen, which needs no particular font. */
@@ -122,7 +127,7 @@ function drawRow(
         ),
       ];
     });
-    return `<path stroke=${key} d="${path.join("")}"/>`;
+    return `<path fill="none" stroke=${key} d="${path.join("")}"/>`;
   });
   // Each word is placed by itself, and so is each character that may come from
   // another font, so that a font's own widths cannot add up.

@@ -7,6 +7,8 @@ type Input = string | Uint8Array;
 
 /** How long a program may leave its input unread before keys are typed ahead. */
 const UNREAD_MS = 500;
+/** A child that asks and never reads the answers gets no more than this. */
+const MOST_PENDING_REPLIES = 1024;
 
 /** Types at a pty, in the order of the calls, which need not be awaited. */
 export class Keyboard {
@@ -16,6 +18,8 @@ export class Keyboard {
   #last: Promise<void> | undefined;
   /** Whether the program has let the bound pass, and not caught up since. */
   #typingAhead = false;
+  #pendingReplies = 0;
+  #used = false;
 
   constructor(pty: Pty, feed: Feed) {
     this.#pty = pty;
@@ -43,6 +47,21 @@ export class Keyboard {
       typeof key === "string" ? encode(key) : key
     );
     return this.#write(concat(bytes));
+  }
+
+  /** Answers a query, without waiting for the keys before it. */
+  reply(answer: string): void {
+    if (this.#pendingReplies >= MOST_PENDING_REPLIES) return;
+    this.#pendingReplies++;
+    this.#used = true;
+    const settled = (): void => void this.#pendingReplies--;
+    this.#pty.write(answer).then(settled, settled);
+  }
+
+  /** Discards what has been typed and not read. */
+  flush(): void {
+    if (this.#used) ask(() => this.#pty.flush("input"));
+    this.#used = false;
   }
 
   /** Whether the kernel makes the reads, a line each, however the keys arrive. */
@@ -75,6 +94,7 @@ export class Keyboard {
   }
 
   #write(input: Input): Promise<void> {
+    this.#used = true;
     const written = this.#pty.write(input);
     // The child may have to write before it reads any more.
     this.#feed.flowUntil(written);

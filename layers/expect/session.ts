@@ -29,8 +29,6 @@ type Description =
   & Partial<Pick<Failure, "output" | "showOutput" | "cause" | "reason">>;
 
 const SHOWN_LENGTH = 2000;
-/** A child that asks and never reads the answers gets no more than this. */
-const MOST_PENDING_REPLIES = 1024;
 
 /** A child with a terminal around it: what a driver and a shell are made of. */
 export class Session implements AsyncDisposable {
@@ -40,7 +38,6 @@ export class Session implements AsyncDisposable {
   readonly keyboard: Keyboard;
   readonly #emulator: Emulator;
   readonly #timeout: number;
-  #pendingReplies = 0;
 
   constructor(child: PtyProcess, options: DriveOptions) {
     const { timeout, scrollback, theme, ...limits } = validDriveOptions(
@@ -52,7 +49,7 @@ export class Session implements AsyncDisposable {
     this.#emulator = new Emulator({
       scrollback,
       theme,
-      onAnswer: (answer) => this.#reply(answer),
+      onAnswer: (answer) => this.keyboard.reply(answer),
     });
     this.feed = new Feed(child, {
       isFull: () => this.transcript.full,
@@ -88,13 +85,15 @@ export class Session implements AsyncDisposable {
    */
   waitingForInput(): boolean | null {
     const { pty } = this.child;
-    if (this.keyboard.busy || this.feed.frame.open) return false;
-    // This comes first, so that what the program wrote before it blocked is counted.
+    const quiet = (): boolean => {
+      const queues = ask(() => pty.queues);
+      return !queues || queues.input + queues.output + queues.unwritten === 0;
+    };
+    // These are cheap, and asking the system is slow enough to hold up a flood.
+    if (this.keyboard.busy || this.feed.frame.open || !quiet()) return false;
     const waiting = ask(() => pty.waitingForInput);
-    if (waiting === false) return false;
-    const queues = ask(() => pty.queues);
-    if (queues === null) return waiting;
-    return queues.input + queues.output + queues.unwritten === 0 && waiting;
+    // The program may have written just before it blocked.
+    return waiting !== false && quiet() && waiting;
   }
 
   /** How long the child has written nothing, in ms, counted from `start` at most. */
@@ -137,12 +136,5 @@ export class Session implements AsyncDisposable {
     await this.child[Symbol.asyncDispose]();
     await this.feed.finish();
     await this.keyboard.busy;
-  }
-
-  #reply(answer: string): void {
-    if (this.#pendingReplies >= MOST_PENDING_REPLIES) return;
-    this.#pendingReplies++;
-    const settled = (): void => void this.#pendingReplies--;
-    this.child.pty.write(answer).then(settled, settled);
   }
 }

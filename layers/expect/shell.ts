@@ -99,7 +99,7 @@ export class Shell implements AsyncDisposable {
 
   /** Does what {@linkcode openShell} does. */
   static async open(options: ShellOptions = {}): Promise<Shell> {
-    const { timeout = 30_000, maxBuffer } = record("options", options);
+    const { timeout = 60_000, maxBuffer } = record("options", options);
     const settings = validDriveOptions({ timeout, maxBuffer });
     const { child, control, modes } = spawnShell(options);
     const session = new Session(child, { ...settings, scrollback: 0 });
@@ -203,7 +203,7 @@ export class Shell implements AsyncDisposable {
   /** Undoes what the last command left. If that fails, the shell is ending. */
   #resetTerminal(): void {
     const { pty } = this.child;
-    ask(() => pty.flush("input"));
+    this.#session.keyboard.flush();
     ask(() => {
       // Setting them takes a fifth of a short command's time.
       if (JSON.stringify(pty.termios) === JSON.stringify(this.#modes)) return;

@@ -13,7 +13,7 @@ export interface ShellOptions
   extends Pick<SpawnOptions, "cwd" | "env" | "clearEnv" | "size"> {
   /** The program: bash, or a POSIX sh. Defaults to `bash`, or `sh` without it. */
   shell?: string;
-  /** How long each command is waited for, in ms, or `Infinity`. Defaults to 30000. */
+  /** How long each command is waited for, in ms, or `Infinity`. Defaults to 60000. */
   timeout?: number;
   /** How many characters to keep of a command's output. Defaults to 2²⁴. */
   maxBuffer?: number;
@@ -47,7 +47,7 @@ export function spawnShell(options: ShellOptions): ShellProcess {
       env: {
         ...Object.fromEntries(PAGERS),
         ENV: "/dev/null",
-        HISTFILE: "/dev/null",
+        HISTFILE: "",
         PROMPT_COMMAND: "",
         ...record("env", env),
       },

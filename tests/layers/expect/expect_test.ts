@@ -325,7 +325,7 @@ test(
   "expect() with plain sees past bash's sequences, and mixes with raw calls",
   async () => {
     const args = ["--norc", "-i"];
-    const env = { PS1: "\\[\\e[1m\\]>\\[\\e[m\\] ", HISTFILE: "/dev/null" };
+    const env = { PS1: "\\[\\e[1m\\]>\\[\\e[m\\] ", HISTFILE: "" };
     await using bash = drive(spawn("bash", { args, env }));
     await bash.expect("> ", { plain: true });
     await bash.sendLine("echo a");
