@@ -1,4 +1,4 @@
-import { type BoxOptions, drawBox } from "../screen/box.ts";
+import { type BoxOptions, drawBox, drawScrollbar } from "../screen/box.ts";
 import type { Canvas } from "../screen/canvas.ts";
 import { clamp, type Rect, splitRows } from "../screen/rect.ts";
 import { arrangement, layOut, splitForDetail, withMargins } from "./layout.ts";
@@ -106,6 +106,7 @@ function drawDetail(canvas: Canvas, box: Rect, place: Place): void {
   const note = wire.detail < hidden ? "PgDn for more" : "";
   drawBox(canvas, detail, { title, note, focused: true });
   canvas.lines(rect, lines.slice(wire.detail));
+  drawScrollbar(canvas, detail, { first: wire.detail, total: lines.length });
   canvas.mark(detail, { detail: true });
 }
 
@@ -115,8 +116,10 @@ function drawPanel(canvas: Canvas, box: Rect, place: Place): void {
   const { readings, child, wire: { entries } } = pair;
   const rect = withMargins(frame(canvas, box, place), size);
   const focused = view.focus === panel;
-  if (view.help !== null) drawHelp(canvas, rect, context);
-  else if (panel === "calls") {
+  if (view.help !== null) {
+    const extent = drawHelp(canvas, rect, context);
+    if (!place.bare) drawScrollbar(canvas, box, extent);
+  } else if (panel === "calls") {
     const scroll = focused ? view.callScroll : 0;
     drawCalls(canvas, rect, { pair, brief: !focused, scroll });
   } else if (panel === "modes") {
@@ -132,6 +135,11 @@ function drawPanel(canvas: Canvas, box: Rect, place: Place): void {
   } else {
     const { paused, rowOptions } = view;
     drawWire(canvas, rect, { entries, paused, focused, ...rowOptions });
+    if (!paused || place.bare) return;
+    drawScrollbar(canvas, box, {
+      first: paused.top ?? 0,
+      total: paused.rows.length,
+    });
   }
 }
 
@@ -161,7 +169,7 @@ function noteFor(
   panel: Panel,
   { inspector: { current }, view }: Context,
   box: Rect,
-): string {
+): BoxOptions["note"] {
   const { readings, reading, emulator: { scrolledBy } } = current;
   switch (panel) {
     case "terminal":
@@ -173,7 +181,7 @@ function noteFor(
     case "modes":
       return modesNote(readings);
     case "wire":
-      return wireNote(view) || "bytes are observed, reasons are inferred";
+      return wireNote(view) || "reasons are inferred";
     default:
       return "";
   }

@@ -68,8 +68,8 @@ export function arrangement(view: View): Pick<View, "focus" | "zoom"> {
 /** Shares the wire's box with the row that is open, which has it all if it is small. */
 export function splitForDetail(box: Rect): [Rect | undefined, Rect] {
   if (box.width >= 170) return splitColumns(box, box.width - 85);
-  if (box.height < 14) return [undefined, box];
-  return splitRows(box, Math.max(5, box.height - 21));
+  if (box.height < 16) return [undefined, box];
+  return splitRows(box, box.height - clamp(box.height >> 1, [12, 20]) + 1);
 }
 
 /** The part of a box's inside that holds text. A wide screen affords margins. */
@@ -120,7 +120,7 @@ function layOutSide(side: Rect, focus: Panel): Layout["boxes"] {
   // The four calls that made the pair, and the slave as it is now.
   const callLines = lines >= 15 ? 5 : Math.min(4, lines - 4);
   const rest = lines - callLines;
-  const processLines = Math.max(2, Math.round(rest * 0.28), rest - 17);
+  const processLines = Math.max(2, Math.round(rest * 0.28), rest - 18);
   const [calls, below] = splitRows(side, callLines + 2);
   const [modes, processes] = splitRows(below, below.height - processLines - 1);
   return { calls, modes, processes };

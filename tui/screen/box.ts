@@ -1,13 +1,13 @@
 import type { Canvas } from "./canvas.ts";
-import { inset, type Rect } from "./rect.ts";
+import { clamp, inset, type Rect } from "./rect.ts";
 import { STYLE } from "./style.ts";
 import { clip, type Line, lineWidth, span } from "./text.ts";
 
 /** Options for {@linkcode drawBox}. */
 export interface BoxOptions {
   title?: string;
-  /** Shown at the right of the top border, if there is room. */
-  note?: string;
+  /** Shown at the right of the top border, if there is room: the first that fits. */
+  note?: string | readonly string[];
   /** Whether it is the panel that the command's own keys act on. */
   focused?: boolean;
   /** Whether what is typed goes into it. */
@@ -52,10 +52,28 @@ export function drawBox(
   }
   const heading = clip(titleOf(options), box.width - 2);
   const used = canvas.write({ x: box.x + 1, y: box.y }, heading);
-  const remark = note ? [span(` ${note} `, focused ? "" : STYLE.faint)] : [];
-  const x = right - lineWidth(remark);
-  if (x >= used) canvas.write({ x: x > used ? x - 1 : x, y: box.y }, remark);
+  const remark = [note ?? []].flat().filter(Boolean)
+    .map((text) => [span(` ${text} `, focused ? STYLE.plain : STYLE.faint)])
+    .find((line) => used + lineWidth(line) <= right) ?? [];
+  const x = Math.max(used, right - 1 - lineWidth(remark));
+  canvas.write({ x, y: box.y }, remark);
   return inset(box, { x: 1, y: 1 });
+}
+
+/** Shows on the right border of `box` which part of `total` lines is in view. */
+export function drawScrollbar(
+  canvas: Canvas,
+  box: Rect,
+  { first, total }: { first: number; total: number },
+): void {
+  const track = box.height - 2;
+  if (total <= track && first === 0) return;
+  const length = clamp(Math.round(track * track / total), [1, track - 1]);
+  const share = Math.min(1, first / Math.max(1, total - track));
+  const top = box.y + 1 + Math.round(share * (track - length));
+  for (let y = top; y < top + length && track > 0; y++) {
+    canvas.write({ x: box.x + box.width - 1, y }, [span("┃", STYLE.key)]);
+  }
 }
 
 function titleOf({ title, focused, active, shortcut }: BoxOptions): Line {

@@ -1,48 +1,21 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { draw } from "../../../tui/inspector/draw.ts";
 import { modeNames } from "../../../tui/inspector/explain/modes.ts";
-import { handleKeys } from "../../../tui/inspector/keys/dispatch.ts";
 import { GLOBAL_KEYS } from "../../../tui/inspector/keys/global.ts";
 import { PANEL_KEYS } from "../../../tui/inspector/keys/panels.ts";
-import { parsePrefix } from "../../../tui/inspector/keys/prefix.ts";
 import { terminalSize } from "../../../tui/inspector/layout.ts";
-import { Inspector } from "../../../tui/inspector/state/inspector.ts";
-import { View } from "../../../tui/inspector/view.ts";
-import { Canvas } from "../../../tui/screen/canvas.ts";
-import { KeyDecoder } from "../../../tui/screen/keys.ts";
-import { bytes, test } from "../../support.ts";
-
-function setUp() {
-  const inspector = new Inspector();
-  inspector.current.open();
-  const context = {
-    inspector,
-    view: new View(),
-    size: { columns: 80, rows: 24 },
-    prefix: parsePrefix("ctrl-g"),
-    command: ["cat"],
-    quit() {},
-  };
-  return {
-    context,
-    /** Presses `keys`, and gives the screen. */
-    press(keys: string) {
-      const decoder = new KeyDecoder();
-      handleKeys(context, [...decoder.decode(bytes(keys)), ...decoder.flush()]);
-      const canvas = new Canvas(context.size.columns, context.size.rows);
-      draw(canvas, context);
-      return canvas.toString();
-    },
-    [Symbol.asyncDispose]: () => inspector[Symbol.asyncDispose](),
-  };
-}
+import { isLinux, test } from "../../support.ts";
+import { setUp } from "./support.ts";
 
 test("no keys at any size break the inspector", async () => {
   // Enter is left out, so that no random text is run as a program.
   const key = fc.constantFrom(
-    ..."?tclpwzn12[xeMSmsoguaGAOd /CBRfPK\t\x1b\x07",
+    ..."?tclpwzn12[xeMSmsoguaGAOd /CBRfPK<>\t\x1b\x07",
     ...["A", "B", "C", "H", "F", "5~", "6~"].map((key) => `\x1b[${key}`),
+    ...["0;5;9", "0;50;4", "64;9;20", "65;70;12"].map((at) => `\x1b[<${at}M`),
+    // Esc closes any prompt first.
+    "\x1b\x07w\r",
+    "\x1b\x07w/e\r",
   );
   const size = fc.record({
     columns: fc.integer({ min: 1, max: 130 }),
@@ -122,4 +95,58 @@ test("the keys for calls are hinted when there is no room for their menu", async
   await using it = setUp();
   it.context.size = { columns: 60, rows: 16 };
   assert.match(it.press("\x07c"), /o posix_openpt[^]*F forkpty/);
+});
+
+for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
+  test(`the first screen at ${columns}×${rows} has the calls, and the modes in words`, async () => {
+    await using it = setUp({ columns, rows });
+    it.pair.spawn(["cat"]);
+    const screen = it.press("");
+    const { fd, name } = it.pair.pty!;
+    for (
+      const text of [
+        `grantpt(${fd}) = 0`,
+        `unlockpt(${fd}) = 0`,
+        `now ${name}`,
+        "whole lines, echoed",
+        "Ctrl-C interrupts",
+        "sampled",
+      ]
+    ) assert.ok(screen.includes(text), `${text} is not in\n${screen}`);
+    assert.match(
+      screen,
+      /input  ICRNL.*\n(.*\n)?.*output OPOST.*\n.*local  ICANON/,
+    );
+    assert.doesNotMatch(screen, /close\(/);
+  });
+}
+
+test("Processes says who waits for input", async () => {
+  await using it = setUp({ columns: 120, rows: 40 });
+  it.pair.spawn(["sh", "-c", "sleep 60 | cat /dev/tty"]);
+  await it.see("waits for input");
+  await it.see("sleep ");
+  assert.match(it.press(""), /cat +waits for input/);
+  assert.equal(it.press("").match(/waits for input/g)!.length, 1);
+}, { ignore: !isLinux });
+
+test("the mouse works with the inspector's keys, and is left alone while typing", async () => {
+  await using it = setUp({ columns: 120, rows: 40 });
+  const { view } = it.context;
+  it.press("one\r");
+  await it.see("read from the slave");
+  assert.deepEqual(it.frame().modes, []);
+  it.point("Calls");
+  assert.equal(view.focus, "terminal");
+
+  it.press("\x07");
+  assert.deepEqual(it.frame().modes, [1000, 1006]);
+  it.point("Line discipline ─");
+  assert.match(it.point("IEXTEN"), /IEXTEN is on/);
+  assert.match(it.point("Space change"), /IEXTEN is off/);
+  it.point("ICANON holds it");
+  assert.equal(view.paused!.row!.text, '"one"');
+  assert.match(it.point("ICANON holds it", 65), /paused at 4\//);
+  it.point("ICANON holds it");
+  assert.match(it.point("ICANON holds it"), /3 bytes written to the master/);
 });

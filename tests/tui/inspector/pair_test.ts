@@ -5,6 +5,7 @@ import {
   type RowOptions,
   wireRows,
 } from "../../../tui/inspector/state/wire_rows.ts";
+import { search } from "../../../tui/inspector/state/search.ts";
 import { bytes, isLinux, readUntil, test, until } from "../../support.ts";
 
 const linux = { ignore: !isLinux };
@@ -80,7 +81,7 @@ test("the wire explains a byte by the modes that were in force", async () => {
   await it.sees(/read\|03 0d/);
   for (
     const row of [
-      "input|7f|^? DEL|ICANON and VERASE: erases a character",
+      "input|7f|^? DEL|ICANON and VERASE: erases a character, if any",
       "input|0d|^M CR|ICRNL makes it NL; ICANON hands the line over",
       'output|08 20 08|"\\b \\b"|echo: ECHOE rubs out',
       "input|03|^C ETX|ISIG is off: a byte, not SIGINT",
@@ -106,7 +107,7 @@ test("the wire rejoins a sequence or a character that reads cut up", async () =>
       '"a" ',
       "\\e[1;31m SGR: bold, red",
       '"€" ',
-      "\\e]2;title\\e\\ OSC: set the title",
+      '\\e]2;title\\e\\\\ OSC 2: set the title to "title"',
     ],
   );
 });
@@ -125,7 +126,7 @@ test("the wire notes flow control, and the queues fill when no one reads", async
   await it.sees(/read\|.*"four\\n"/);
 });
 
-test("a password stays masked in hex, filters, reads and later output", async () => {
+test("a password stays masked in hex, searches, reads and later output", async () => {
   await using it = setUp();
   const { pair } = it;
   pair.setModes({ ECHO: false });
@@ -138,7 +139,7 @@ test("a password stays masked in hex, filters, reads and later output", async ()
   await it.sees(/^output.*!/m);
   assert.doesNotMatch(it.wire(), /q[zj"]|vw|71|7a|76|\^C|VERASE|VLNEXT/);
   assert.equal(it.wire().match(/^input.*password/gm)!.length, 1);
-  assert.equal(it.wire({ filter: "qz" }), "");
+  assert.equal(search(wireRows(pair.wire.entries), "qzj").length, 0);
   assert.match(it.wire({ showPasswords: true }), /"qzjq\^Cvw\\n"/);
 });
 
@@ -147,9 +148,17 @@ test("the wire stays bounded under a flood, and keeps what came before", async (
   const { pair } = it;
   await pair.spawn(["sh", "-c", "yes | head -c 1000000; echo end"]).ended;
   await it.sees(/end\\r\\n/);
-  assert.match(it.wire(), /sh started[^]*"y\\r\\n" ×\d+[^]*bytes were shown/);
+  assert.match(
+    it.wire(),
+    /sh started[^]*"y\\r\\n" ×\d+[^]*left out here: \d+ bytes of output/,
+  );
   const sizes = pair.wire.entries.map((e) => "data" in e ? e.data.length : 0);
-  assert.ok(sizes.reduce((a, b) => a + b) <= 0x40000);
+  const kept = sizes.reduce((a, b) => a + b);
+  const lost = pair.wire.entries.map((e) =>
+    e.kind === "gap" ? e.counts.output : 0
+  );
+  assert.ok(kept < 500_000);
+  assert.equal(lost.reduce((a, b) => a + b, kept), 1_500_005);
 });
 
 test(

@@ -66,9 +66,9 @@ test("a mode that the user sets is the one that the child has", async () => {
       .isInverse(),
   );
   ui.type("\x07lR");
-  await ui.see("─ raw ─");
+  await ui.see(/\braw, sampled|Ctrl-C is only a byte/);
   ui.type("C/vmin\r 999\r");
-  await ui.see(/─ cooked ─[^]*Cannot use termios.VMIN/);
+  await ui.see(/whole lines, echoed[^]*Cannot use termios.VMIN/);
   ui.type("\x1b\x18");
   await ui.see("killed by SIGINT");
 }, linux);
@@ -89,7 +89,7 @@ test("jobs are listed, and take the signals that are sent", async () => {
   await ui.gone(/sleep +sleeping/);
 }, linux);
 
-test("the wire masks a password until asked, and pauses and filters", async () => {
+test("the wire masks a password until asked", async () => {
   await using ui = launch([
     "--",
     "sh",
@@ -100,13 +100,11 @@ test("the wire masks a password until asked, and pauses and filters", async () =
   ui.type("hunter2\r\x07w");
   await ui.see('"taken\\r\\n"');
   await ui.see("a password: ICANON is on and ECHO is off");
-  assert.doesNotMatch(ui.raw, /hunter|68 75/);
-  ui.type("P/68 75\r");
-  await ui.see('"hunter2"');
-  await ui.gone('"taken');
-  ui.type("/\r \x1blater");
-  await ui.see(/│later[^]*paused/);
-  assert.doesNotMatch(ui.text, /"later"/);
-  ui.type("\x07w ");
-  await ui.see('"later"');
+  ui.type("/68 75\r");
+  await ui.see('There is no match for "68 75"');
+  ui.type("/password\r\r");
+  await ui.see("masked: P shows them");
+  assert.doesNotMatch(ui.raw, /hunter|75 6e/);
+  ui.type("P");
+  await ui.see("68 75 6e 74 65 72 32  hunter2");
 });

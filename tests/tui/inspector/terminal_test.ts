@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { ASK_COLOURS } from "../../../tui/inspector/colours.ts";
 import { has, isLinux, scratchDirectory, test } from "../../support.ts";
 import { launch } from "../support.ts";
 
@@ -82,11 +83,10 @@ test(
     );
     await ui.see("typing goes to ^[]2;name^G");
     ui.type("\x07wz");
-    await ui.see("OSC: the clipboard");
+    await ui.see("OSC 52");
+    const drawn = ui.raw.replace(ASK_COLOURS, "");
     for (const start of ["\x1b]", "\x1bP", "\x07", "\x9b"]) {
-      assert.ok(
-        !ui.raw.includes(start),
-      );
+      assert.ok(!drawn.includes(start));
     }
   },
   { ignore: !isLinux },

@@ -59,10 +59,15 @@ export function echoOf(key: Keystroke, modes: Termios): Echo[] {
   }
 }
 
+/** Whether VKILL erases character by character, as VERASE does. */
+export function killRubsOut({ ECHO, ECHOE, ECHOK, ECHOKE }: Termios): boolean {
+  return ECHO && ECHOE && ECHOK && ECHOKE;
+}
+
 function erasure({ role, byte, erased }: Keystroke, modes: Termios): Echo[] {
-  const { ECHOE, ECHOK, ECHOKE, ECHOCTL, ECHOPRT } = modes;
+  const { ECHOE, ECHOK, ECHOCTL, ECHOPRT } = modes;
   if (ECHOPRT) return [UNKNOWN];
-  if (role === "kill" && !(ECHOE && ECHOK && ECHOKE)) {
+  if (role === "kill" && !killRubsOut(modes)) {
     return [spelt(byte, modes), ...ECHOK ? [written(NL, modes, "ECHOK")] : []];
   }
   if (role === "erase" && !ECHOE) return erased.map(() => spelt(byte, modes));

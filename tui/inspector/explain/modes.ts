@@ -130,7 +130,7 @@ export function describeModes(modes: Termios): string[] {
   const reads = ICANON ? "whole lines" : "key by key";
   const interrupt = ISIG ? "interrupts" : "is only a byte";
   return [
-    `${reads}, ${ECHO ? "echoed" : "not echoed"}`,
+    `${reads}, ${ECHO ? "echoed" : "no kernel echo"}`,
     isSet(VINTR) ? `${keyName(VINTR)} ${interrupt}` : "no key interrupts",
     ...staircase,
     ...IXON && isSet(VSTOP) ? [`${keyName(VSTOP)} stops output`] : [],

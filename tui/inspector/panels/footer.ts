@@ -27,6 +27,16 @@ export function footerLines(context: Context, width: number): Line[] {
       hint("↑↓ PgUp PgDn", "scroll"),
       hint("q", "quit", "q"),
     ]).slice(0, 1);
+  } else if (view.opened) {
+    const keys = [
+      hint("Esc", "close", "escape"),
+      hint("↑↓", "row"),
+      hint("PgUp PgDn", "scroll"),
+      hint("/", "search", "/"),
+      hint("←→", "match"),
+      hint("q", "quit", "q"),
+    ];
+    lines = [...above, ...pack(keys).slice(0, 1)];
   } else if (view.typing) lines = [...above, typingLine(context, width - 1)];
   else {
     const menuShown =

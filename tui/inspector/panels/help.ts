@@ -71,12 +71,17 @@ function helpLines({ prefix: { label } }: Context, width: number): Line[] {
   ].slice(0, -1);
 }
 
-/** Draws the help, as far down as it is scrolled. */
-export function drawHelp(canvas: Canvas, rect: Rect, context: Context): void {
+/** Draws the help, as far down as it is scrolled, and gives how far that is. */
+export function drawHelp(
+  canvas: Canvas,
+  rect: Rect,
+  context: Context,
+): { first: number; total: number } {
   const lines = helpLines(context, rect.width);
   const first = Math.min(
     context.view.help ?? 0,
     Math.max(0, lines.length - rect.height),
   );
   canvas.lines(rect, lines.slice(first));
+  return { first, total: lines.length };
 }

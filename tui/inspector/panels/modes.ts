@@ -7,6 +7,7 @@ import { formatSize } from "../explain/calls.ts";
 import { modeValue } from "../explain/characters.ts";
 import {
   describeModes,
+  MEANINGS,
   modeGroups,
   type ModeName,
   styleOf,
@@ -27,12 +28,15 @@ const FEATURED: Readonly<Record<string, readonly ModeName[]>> = {
   local: ["ICANON", "ECHO", "ISIG"],
   keys: ["VINTR", "VEOF", "VSUSP", "VERASE"],
 };
+const EXPLAINED: readonly ModeName[] = ["ICANON", "ECHO", "ISIG", "ONLCR"];
 const LABEL_WIDTH = 7;
-const SAMPLED = "Modes are sampled: a brief change can be missed.";
+const SAMPLED = "Sampled: a brief change can be missed.";
 
-/** The note for the panel's border. */
-export function modesNote({ modes, closed }: Readings): string {
-  return modes && !closed ? `${styleOf(modes)}, sampled` : "";
+/** The note for the panel's border, and a shorter one. */
+export function modesNote({ modes, closed }: Readings): string[] {
+  return modes && !closed
+    ? [`${styleOf(modes)}, sampled`, "modes sampled"]
+    : [];
 }
 
 /** Draws the modes in words and as flags, the window size and the queues. */
@@ -52,11 +56,11 @@ export function drawModes(
     const style = name === selected ? STYLE.badge : resting;
     return [span(label(name, modes), style, { mode: name })];
   };
-  const room = { ...rect, height: Math.max(1, rect.height - 1) };
+  const listing = { room: rect, item, gauge: gauges(readings) };
   const lines = selected
-    ? everyMode(modes, { room, item, selected })
-    : overview(modes, { room, item, changed: readings.changed });
-  canvas.lines(rect, [...lines, gauges(readings)]);
+    ? everyMode(modes, { ...listing, selected })
+    : overview(modes, { ...listing, changed: readings.changed });
+  canvas.lines(rect, lines);
 }
 
 /** The mode that is `rows` below `from`, when all are listed in `width`. */
@@ -72,13 +76,14 @@ export function modeBelow(
 
 interface Listing {
   room: Rect;
+  gauge: Line;
   item(name: ModeName): Line;
 }
 
 /** The fullest account of what matters now that fits. */
 function overview(
   modes: Termios,
-  { room, item, changed }: Listing & Pick<Readings, "changed">,
+  { room, item, gauge, changed }: Listing & Pick<Readings, "changed">,
 ): Line[] {
   const { width, height } = room;
   const groups = modeGroups(modes).flatMap(([title, names]): Line[][] => {
@@ -97,19 +102,37 @@ function overview(
     ];
   });
   const short = groups.map(([first]) => first!);
-  const flags = short.slice(0, -1);
+  const flags = [...short.slice(0, -1), gauge];
   const all = words(modes, { width });
   const note = wrap([span(SAMPLED, STYLE.faint)], width);
+  const glossary = EXPLAINED.flatMap((name) =>
+    wrap([span(MEANINGS[name])], width - LABEL_WIDTH).map((line, index) =>
+      [
+        span((index === 0 ? name : "").padEnd(LABEL_WIDTH)),
+        ...line,
+      ].map(({ text }) => span(text, STYLE.faint))
+    )
+  );
   const forms = [
-    [...all, [], ...groups.flat(), [], ...note],
-    [...all, [], ...groups.flat(), ...note],
-    [...all, ...groups.flat(), ...note],
-    [...all, ...groups.flat()],
-    [...all, ...short],
+    [
+      ...all,
+      [],
+      ...groups.flat(),
+      gauge,
+      [],
+      [span("When on:", STYLE.faint)],
+      ...glossary,
+      ...note,
+    ],
+    [...all, [], ...groups.flat(), gauge, [], ...note],
+    [...all, [], ...groups.flat(), gauge, ...note],
+    [...all, ...groups.flat(), gauge, ...note],
+    [...all, ...groups.flat(), gauge],
+    [...all, ...short, gauge],
   ];
   return forms.find(({ length }) => length <= height) ??
     [...words(modes, { width, height: height - flags.length }), ...flags]
-      .slice(-height);
+      .slice(-Math.max(1, height));
 }
 
 /** As many clauses about the modes as fit. */
@@ -130,13 +153,12 @@ function words(
 
 function everyMode(
   modes: Termios,
-  { room, item, selected }: Listing & { selected: ModeName },
+  { room, item, gauge, selected }: Listing & { selected: ModeName },
 ): Line[] {
-  const { width, height } = room;
-  const lines = [
-    ...words(modes, { width }),
-    ...wrap([span(SAMPLED, STYLE.faint)], width),
-  ];
+  const { width } = room;
+  const head = words(modes, { width, height: room.height >> 2 });
+  const height = Math.max(1, room.height - head.length - 1);
+  const lines: Line[] = [];
   let y = 0;
   for (const { title, cell, rows } of grid(modes, width)) {
     lines.push([span(title, STYLE.accent)]);
@@ -145,8 +167,9 @@ function everyMode(
       lines.push([span(" "), ...row.flatMap((name) => pad(item(name), cell))]);
     }
   }
+  lines.push(...wrap([span(SAMPLED, STYLE.faint)], width));
   const first = clamp(y - (height >> 1), [0, lines.length - height]);
-  return lines.slice(first, first + height);
+  return [...head, ...lines.slice(first, first + height), gauge];
 }
 
 /** Each group's modes in rows of equal cells, which no change of value moves. */

@@ -50,6 +50,8 @@ const MOST_LINES = 3;
 const MARGIN = 2;
 /** From this height, the columns have titles. */
 const TITLED = 9;
+/** From this height, the last key stays in view. */
+const PINNING = 5;
 
 /** The mark and the word for a row's kind, as in `→ input`. */
 export function rowLabel({ kind, label }: WireRow): Line {
@@ -76,7 +78,7 @@ export function drawWire(
   const linesOf = (index: number): Line[] => {
     const row = rows[index]!;
     const query = paused?.found.has(index) ? paused.query : "";
-    const marked = index === cursor && (focused || paused);
+    const marked = index === cursor && focused;
     return rowLines(row, columns, query).map((line) =>
       pad(line, rect.width).map(({ text, style }) => ({
         text,
@@ -101,7 +103,31 @@ export function drawWire(
   }
   const lines = rows.slice(top, top + height + 1)
     .flatMap((_, index) => linesOf(top + index));
-  canvas.lines(rect, paused ? lines : lines.slice(-height));
+  if (paused) return canvas.lines(rect, lines);
+
+  // What a key led to soon scrolls it away, so the last one stays at the top.
+  const key = height >= PINNING && !focused && lastKey(entries, options);
+  if (!key || rows.slice(above(Infinity)).includes(key)) {
+    return canvas.lines(rect, lines.slice(-height));
+  }
+  const [first, second = []] = rowLines(key, columns, "");
+  canvas.lines(rect, [
+    first!,
+    second,
+    ...rows.slice(above(Infinity, height - 2)).flatMap((row) =>
+      linesOf(rows.indexOf(row))
+    ),
+  ]);
+  const below = { x: rect.x + columns.time, y: rect.y + 1 };
+  canvas.write(below, [span("⋮", STYLE.faint)]);
+}
+
+function lastKey(
+  entries: readonly WireEntry[],
+  options: RowOptions,
+): WireRow | undefined {
+  const typed = entries.findLast((e) => e.kind === "input" && !e.reply);
+  return typed && wireRows([typed], { ...options, limit: 1 })[0];
 }
 
 function columnsFor(width: number, rows: readonly WireRow[]): Columns {
@@ -111,7 +137,7 @@ function columnsFor(width: number, rows: readonly WireRow[]): Columns {
     time: width < 60 ? 0 : Math.max(6, longest) + 1,
     label: width < 60 ? 2 : 10,
     hex: 3 * clamp(Math.floor((width - 60) / 10), [2, 12]) + 1,
-    text: clamp(Math.floor((width - 40) / 4), [9, 40]),
+    text: clamp(Math.floor((width - 40) / 4), [11, 30]),
   };
 }
 
@@ -131,7 +157,10 @@ function rowLines(row: WireRow, columns: Columns, query: string): Line[] {
     ...pad(columns.time ? rowLabel(row) : [span(mark, style)], columns.label),
   ];
   const marked = (line: Line): Line => highlight(line, query, STYLE.found);
-  if (text === "") return hang(lead, marked([span(why, style)]), width);
+  if (text === "") {
+    const body = style === STYLE.strong ? reason(why) : [span(why, style)];
+    return hang(lead, marked(body), width);
+  }
 
   const room = columns.hex - 2;
   const bytes = hex.length > room ? `${hex.slice(0, room)}…` : hex;

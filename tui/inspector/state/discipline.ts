@@ -1,5 +1,5 @@
 import type { Termios } from "../../../mod.ts";
-import { type Echo, echoOf } from "../explain/echo.ts";
+import { type Echo, echoOf, killRubsOut } from "../explain/echo.ts";
 import { type InputContext, treat, type Treatment } from "../explain/input.ts";
 import { addReason, type Reason } from "./entries.ts";
 
@@ -157,11 +157,13 @@ export class Discipline {
 export function erasedBy(
   role: Treatment["role"],
   line: string,
-  { IUTF8 }: Termios,
+  modes: Termios,
 ): string[] {
   if (role !== "erase" && role !== "erase-word" && role !== "kill") return [];
-  const characters = line.match(IUTF8 ? /[^\x80-\xbf][\x80-\xbf]*/g : /[^]/g)
-    ?.reverse() ?? [];
+  if (role === "kill" && !killRubsOut(modes)) return [line];
+  const characters =
+    line.match(modes.IUTF8 ? /[^\x80-\xbf][\x80-\xbf]*/g : /[^]/g)
+      ?.reverse() ?? [];
   if (role !== "erase-word") {
     return role === "kill" ? characters : characters.slice(0, 1);
   }

@@ -103,7 +103,11 @@ export class Traffic {
       const waited = performance.now() - this.#retriedAt > REOPENED_MS;
       if (this.hungUp && master.active && waited) this.slaveOpened();
       // Measuring opens the slave, whose first close would hang the master up.
-      tap.survey({ queues: this.#slaveUsed });
+      // The BSDs also reset and flush a slave that no one else holds.
+      const harmless = Deno.build.os === "linux"
+        ? this.#slaveUsed
+        : this.slave !== null || pty.session !== null;
+      tap.survey({ queues: harmless });
       readings.file = attempt(() => readSlaveFile(pty.fd));
       if (reading.master && !master.active) {
         this.#retriedAt = performance.now();

@@ -1,0 +1,160 @@
+import assert from "node:assert/strict";
+import { RAW } from "../../../mod.ts";
+import { Wire } from "../../../tui/inspector/state/wire.ts";
+import { wireRows } from "../../../tui/inspector/state/wire_rows.ts";
+import { bytes, has, test, until } from "../../support.ts";
+import { launch } from "../support.ts";
+import { KEY, setUp } from "./support.ts";
+
+const lines = ({ entries }: Wire) =>
+  wireRows(entries).map(({ label, text, why }) => `${label} ${text} ${why}`);
+
+test(
+  "Ctrl-C's echo is explained by the modes before bash's, and listed before them",
+  async () => {
+    await using it = setUp();
+    const { pair } = it;
+    pair.spawn(["bash", "--norc"], { env: { PS1: "$ ", HISTFILE: "" } });
+    const prompts = () => pair.emulator.text.match(/^\$/gm)?.length;
+    for (let round = 1; round <= 6; round++) {
+      await until(() => prompts() === round);
+      pair.type("cat\r");
+      await until(() => pair.pty!.foregroundProcess?.name === "cat");
+      pair.type("\x03");
+      await until(() => prompts() === round + 1);
+    }
+    const wire = lines(pair.wire).join("\n");
+    const told =
+      /SIGINT for group.*\n(flow .*\n)*echo "\^C" echo, under ECHOCTL/g;
+    assert.equal(wire.match(told)?.length, 6, wire);
+    assert.match(it.press(""), /\^C ETX +ISIG and VINTR: SIGINT/);
+  },
+  { ignore: !has("bash") },
+);
+
+test("output that waited through a change of ONLCR is given no cause", async () => {
+  await using it = setUp();
+  const { pair } = it;
+  pair.setReading("master", false);
+  await pair.slave!.write("early\n");
+  pair.setModes({ ONLCR: false });
+  pair.setReading("master", true);
+  await it.see("early");
+  assert.ok(lines(pair.wire).includes('output "early\\r\\n" '));
+  pair.type("late\n", "slave");
+  await it.see("ONLCR is off: no CR");
+});
+
+test("input that may not fit is not said to be held or readable", async () => {
+  await using it = setUp();
+  it.pair.type("x".repeat(5000));
+  assert.match(lines(it.pair.wire).at(-1)!, /so it may be dropped/);
+  it.pair.setReading("slave", false);
+  it.pair.setModes({ ...RAW, ISIG: true });
+  it.pair.type(`${"y".repeat(5000)}\x03`);
+  const typed = lines(it.pair.wire).findLast((row) => row.startsWith("input"));
+  assert.match(typed!, /\^C ETX it may have to wait for room/);
+});
+
+test("questions are marked with their answer, or as not answered", async () => {
+  await using it = setUp({ columns: 200, rows: 50 });
+  it.pair.setModes(RAW);
+  it.pair.type("\x1b[6nab\x1b[6n\x1b]52;c;?\x07\x1b[1m", "slave");
+  await it.see("SGR");
+  const asked = lines(it.pair.wire).filter((row) => row.startsWith("output"));
+  assert.match(asked[0]!, /; answered \\e\[1;1R$/);
+  assert.match(asked[2]!, /; answered \\e\[1;3R$/);
+  assert.match(asked[3]!, /; not answered$/);
+  assert.doesNotMatch(asked[4]!, /answered/);
+});
+
+test("a program that asks at once is told the real terminal's colours", async () => {
+  const ask = String.raw`stty raw -echo; printf '\033]11;?\007\033]4;1;?\007'
+    cat -v`;
+  await using ui = launch(["--", "sh", "-c", ask]);
+  ui.emulator.theme = {
+    foreground: "#000000",
+    background: "#fdf6e3",
+    palette: [undefined, "#dc322f"],
+  };
+  await ui.see(/│\^\[\]11;rgb:fdfd\/f6f6\/e3e3.*4;1;rgb:dcdc\/3232\/2f2f/);
+});
+
+test("search finds a word that was typed key by key, in context", async () => {
+  await using it = setUp();
+  for (const key of "a yak") {
+    it.press(key);
+    await until(() => it.pair.wire.entries.at(-1)!.kind === "output");
+  }
+  for (let i = 0; i < 40; i++) it.press("z");
+  const row = () => `${it.context.view.paused!.row!.label}`;
+  assert.match(it.press("\x07w/YAK\r"), /match 2 of 2[^]*" "[^]*"y"[^]*"k"/);
+  assert.equal(row(), "echo");
+  assert.match(it.press(KEY.left), /match 1 of 2/);
+  assert.equal(row(), "input");
+  assert.match(it.press("<"), /match 2 of 2/);
+  assert.match(it.press("/79 61\r"), /match 2 of 2/);
+  assert.match(it.press("/gnu\r"), /no match[^]*"y"/);
+});
+
+test("search shows a match that is far into a long row, or between colours", async () => {
+  await using it = setUp();
+  it.pair.type(`${"-".repeat(300)}needle\x1b[1mh\x1b[31may\n`, "slave");
+  await it.see("SGR: red");
+  it.press("\x07wff");
+  assert.match(it.press("/needle\r"), /← output .*…-+needle/);
+  assert.match(it.press("/hay\r"), /match 1 of 1/);
+});
+
+test("each key moves the cursor, and End and Esc follow again", async () => {
+  await using it = setUp();
+  for (let i = 0; i < 50; i++) it.press("x");
+  assert.match(it.press(`\x07wz${KEY.home}`), /paused at 1\//);
+  for (let row = 2; row < 40; row++) {
+    assert.match(it.press(KEY.down), new RegExp(`paused at ${row}/`));
+    assert.ok(it.frame().styles.includes("7"));
+  }
+  assert.doesNotMatch(it.press(KEY.end), /paused/);
+  assert.match(it.press(`z${KEY.up}`), /paused/);
+  it.press("\x1b");
+  assert.match(it.press("later"), /"later"/);
+});
+
+test("Enter opens a row: every byte, each parameter, the modes and the job", async () => {
+  await using it = setUp();
+  const script = String.raw`printf '\033[?1;2004h%0300d!\n' 0; cat`;
+  const { pid } = it.pair.spawn(["sh", "-c", script]);
+  await it.see("ONLCR put");
+  const screen = it.press("\x07w/2004\r\r");
+  assert.match(screen, /parameters 1 .*cursor keys.*\n(.*\n)?.* 2004 .*paste/);
+  assert.match(screen, new RegExp(`foreground group ${pid} `));
+  assert.match(screen, /modes +whole lines, echoed/);
+  assert.match(it.press(KEY.down), /PgDn for more[^]*303 bytes read/);
+  assert.match(it.press(KEY.pageDown.repeat(4)), /30 21 0d 0a/);
+  assert.doesNotMatch(it.press("\x1b"), /bytes read/);
+  assert.equal(it.context.view.typing, false);
+});
+
+test("history drops output before input and events, and says how much", async () => {
+  await using it = setUp();
+  const context = { modes: it.pair.pty!.termios, foreground: null };
+  const wire = new Wire();
+  wire.input(bytes("first"), context);
+  wire.note("process", "an event");
+  for (let line = 0; line < 2500; line++) {
+    wire.output(bytes(`${line}`.padStart(4)), context);
+  }
+  wire.settle({ all: true });
+  assert.deepEqual(lines(wire).slice(0, 4), [
+    'input "first" ICANON holds it until the line ends',
+    "process  an event",
+    "gap  left out here: 2000 bytes of output",
+    'output " 500" ',
+  ]);
+
+  // No sort of entry grows without bound, or pushes another out.
+  for (let event = 0; event < 12_000; event++) wire.note("flow", "flushed");
+  wire.settle({ all: true });
+  assert.equal(wire.entries.length, 1 + 1 + 2000 + 1 + 5000);
+  assert.match(lines(wire)[1]!, /2000 bytes of output, 1 event$/);
+});

@@ -1,0 +1,167 @@
+import assert from "node:assert/strict";
+import {
+  DENO,
+  isLinux,
+  piped,
+  ptyscope,
+  scratchDirectory,
+  test,
+  until,
+} from "../../support.ts";
+import { launch } from "../support.ts";
+
+function setUp() {
+  const directory = scratchDirectory();
+  const path = `${directory.path}/trace`;
+  const read = () => Deno.readTextFileSync(path);
+  return {
+    ...directory,
+    cwd: directory.path,
+    file: path,
+    read,
+    /** Waits as `tail -f` would. */
+    sees: (pattern: RegExp) =>
+      until(() => pattern.test(read())).catch(() =>
+        assert.match(read(), pattern)
+      ),
+  };
+}
+
+const PASSWORD = String.raw`stty -echo; echo ready; read x; stty echo
+  printf '\033[1m\302\233\377 was %s\n' "$x"; cat`;
+
+for (const command of [[], ["run"]]) {
+  test(`${["ptyscope", ...command].join(" ")} --trace writes plain, private text as it goes`, async () => {
+    using it = setUp();
+    await using ui = launch(
+      [...command, "--trace", it.file, "--", "sh", "-c", PASSWORD],
+    );
+    await ui.see("ready");
+    for (const key of "hunter2\r") ui.type(key);
+    await ui.see("was hunter2");
+    // The second time it is typed in the open, with pauses that outlast a flush.
+    let typed = "";
+    for (const key of "a hunter2") {
+      ui.type(key);
+      await ui.see(new RegExp(`(^|│)${(typed += key).trim()}`, "m"));
+      if (key === "n") await new Promise((done) => setTimeout(done, 300));
+    }
+    ui.type("\r");
+    for (const key of "yak") {
+      ui.type(key);
+      await it.sees(new RegExp(`echo .*${key}" `));
+    }
+    ui.type("\r\x03");
+    await it.sees(/process sh \(\d+\) was killed by SIGINT/);
+
+    const trace = it.read();
+    for (
+      const pattern of [
+        /^# command: sh -c 'stty/m,
+        /^ +\d\.\d{3} \S+ call +grantpt\(\d+\) = 0/m,
+        /modes +.*ECHO on/,
+        /input +•+ +-- perhaps a password/,
+        /output +\\e\[1m .*-- SGR: bold/,
+        /output +"\\x9b\\xff was "/,
+        /keys +"yak\\r"/,
+        /input +\^C ETX \[03\] +-- ISIG and VINTR: SIGINT for group/,
+      ]
+    ) assert.match(trace, pattern);
+    assert.equal(trace.match(/perhaps a password/g)!.length, 1);
+    assert.doesNotMatch(trace.replace(/^#.*/gm, ""), /hun|"[hun]"|68 75/);
+    assert.doesNotMatch(trace.replaceAll("\n", ""), /\p{Cc}/u);
+    assert.equal(Deno.statSync(it.file).mode! & 0o777, 0o600);
+  });
+}
+
+test("run --trace accounts for every byte of a flood that it leaves out", async () => {
+  using it = setUp();
+  const flood = "stty -opost; head -c 3000000 /dev/zero | tr '\\0' x; echo end";
+  const { code, stdout } = await piped(DENO, {
+    args: ptyscope("run", "--trace", it.file, "--", "sh", "-c", flood),
+  });
+  assert.deepEqual([code, stdout.length], [0, 3_000_004]);
+  const trace = it.read();
+  const kept = [...trace.matchAll(/output +"(x+)/g)].map(([, x]) => x!.length);
+  const lost = [...trace.matchAll(/left out here: (\d+) bytes of output/g)]
+    .map(([, count]) => Number(count));
+  assert.ok(lost.length > 0 && trace.length < 1_000_000);
+  assert.equal([...kept, ...lost].reduce((a, b) => a + b), 3_000_000);
+  assert.match(trace, /end\\n"/);
+});
+
+test("--trace follows the rules of --record for a file that exists", async () => {
+  using it = setUp();
+  Deno.writeTextFileSync(it.file, "precious", { mode: 0o644 });
+  const run = (...args: string[]) =>
+    piped(DENO, { args: ptyscope("--trace", it.file, ...args) });
+  const refused = await run("--", "true");
+  assert.match(refused.stderr, /^ptyscope: Cannot trace to .*--overwrite\n$/);
+  assert.equal((await run("--overwrite", "--", "no-such-program")).code, 127);
+  assert.equal(it.read(), "precious");
+  assert.equal((await run("--overwrite", "--", "echo", "new")).code, 0);
+  assert.match(it.read(), /^# ptyscope[^]*"new\\r\\n"/);
+  assert.equal(Deno.statSync(it.file).mode! & 0o777, 0o600);
+});
+
+test("the inspector's trace and recording are whole after a signal", async () => {
+  using it = setUp();
+  await using ui = launch(
+    ["--trace", it.file, "--record", "cast", "--", "cat"],
+    { cwd: it.cwd },
+  );
+  await ui.see("typing goes to cat");
+  ui.type("last");
+  await ui.see("│last");
+  ui.child.kill("SIGTERM");
+  assert.equal((await ui.exited()).signal, "SIGTERM");
+  assert.match(it.read(), /echo +"last"/);
+  assert.match(Deno.readTextFileSync(`${it.cwd}/cast`), /"o", ?"last"/);
+});
+
+test("the inspector records its program's size, output and exit", async () => {
+  using it = setUp();
+  await using ui = launch(
+    ["--record", it.file, "--", "sh", "-c", "echo one; read x; exit 3"],
+    { size: { columns: 80, rows: 24 } },
+  );
+  await ui.see(/recording[^]*│one/);
+  ui.type("\x07z\x1b\r");
+  await ui.gone("recording");
+  const [header, ...events] = it.read().trim().split("\n")
+    .map((line) => JSON.parse(line));
+  assert.deepEqual([header.term.cols, header.term.rows], [45, 14]);
+  assert.deepEqual(events.map(([, ...rest]) => rest), [
+    ["o", "one\r\n"],
+    ["r", "80x22"],
+    ["o", "\r\n"],
+    ["x", "3"],
+  ]);
+});
+
+test("W saves the history so far, and replaces nothing", async () => {
+  using it = setUp();
+  await using ui = launch(["--", "cat"], { cwd: it.cwd });
+  await ui.see("typing goes to cat");
+  ui.type("kept");
+  await ui.see("│kept");
+  ui.type("\x07Wtrace\r");
+  await ui.see("Saved to trace");
+  const saved = it.read();
+  assert.match(saved, /# command: cat[^]*posix_openpt[^]*echo +"kept"/);
+  assert.equal(Deno.statSync(it.file).mode! & 0o777, 0o600);
+  ui.type("Wtrace\r");
+  await ui.see(/Cannot save to "trace": it exists$/m);
+  assert.equal(it.read(), saved);
+  ui.type("W\rq");
+  await ui.exited();
+  const names = [...Deno.readDirSync(it.cwd)].map(({ name }) => name).sort();
+  assert.match(names.join(), /^ptyscope-\d{8}T\d{6}\.txt,trace$/);
+});
+
+test("the inspector goes on when its trace cannot be written", async () => {
+  await using ui = launch(["--trace", "/dev/full", "--", "cat"]);
+  await ui.see("Cannot trace to");
+  ui.type("alive");
+  await ui.see("│alive");
+}, { ignore: !isLinux });
