@@ -103,6 +103,7 @@ function drawDetail(canvas: Canvas, box: Rect, place: Place): void {
   const lines = detailLines(wire.row!, rect.width);
   const hidden = lines.length - rect.height;
   wire.detail = clamp(wire.detail!, [0, hidden]);
+  wire.detailRows = rect.height;
   const note = wire.detail < hidden ? "PgDn for more" : "";
   drawBox(canvas, detail, { title, note, focused: true });
   canvas.lines(rect, lines.slice(wire.detail));
@@ -174,7 +175,7 @@ function noteFor(
   switch (panel) {
     case "terminal":
       if (scrolledBy > 0) return `${scrolledBy} lines back`;
-      return reading.master || view.askingColours ? "" : "not being read";
+      return reading.master ? "" : "not being read";
     case "calls":
       // A taller panel has a line for it.
       return readings.file && box.height < 7 ? `now ${readings.file.path}` : "";

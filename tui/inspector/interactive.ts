@@ -22,8 +22,8 @@ export interface InteractiveOptions extends EvidenceFlags {
   step?: boolean;
 }
 
-/** How long a program's first output waits for the terminal to tell its colours. */
-const COLOURS_MS = 200;
+/** How long a program's question about colours waits for the terminal to tell them. */
+const COLOURS_MS = 1000;
 /** How long quitting waits for a save. */
 const SAVE_MS = 1000;
 
@@ -64,6 +64,8 @@ class Session implements Context {
     onResize: (size) => this.inspector.resize(terminalSize(size, this.view)),
     onSignal: () => this.#options.tracer?.flush({ all: true }),
   });
+  /** Settles when the terminal has told all the colours that it will. */
+  readonly #colours = Promise.withResolvers<void>();
   /** The program from the command line. */
   #child: Child | undefined;
   #recorded: Promise<void> | undefined;
@@ -90,14 +92,14 @@ class Session implements Context {
   }
 
   async run(): Promise<number> {
-    const timer = setTimeout(() => this.#stopAsking(), COLOURS_MS);
     try {
       // A program that cannot run is reported before the screen is taken.
       this.#start();
+      this.#first.awaitTheme(within(COLOURS_MS, this.#colours.promise));
       await this.#screen.run();
       return this.#child?.status?.code ?? 0;
     } finally {
-      clearTimeout(timer);
+      this.#colours.resolve();
       await this.inspector[Symbol.asyncDispose]();
       await Promise.all([this.#endRecording(), within(SAVE_MS, this.#reports)]);
     }
@@ -131,8 +133,6 @@ class Session implements Context {
       Object.assign(view, { typing: false, focus: "calls" });
       return tracer?.start({ onFailure: onFailure("tracing") });
     }
-    view.askingColours = true;
-    pair.setReading("master", false);
     pair.open();
     this.#child = pair.spawn(command);
     tracer?.start({ command, onFailure: onFailure("tracing") });
@@ -150,14 +150,8 @@ class Session implements Context {
     if (name !== "answer") return false;
     const answer = toBinary(bytes);
     this.inspector.theme = withColour(this.inspector.theme, answer);
-    if (isLastAnswer(answer)) this.#stopAsking();
+    if (isLastAnswer(answer)) this.#colours.resolve();
     return true;
-  }
-
-  #stopAsking(): void {
-    if (!this.view.askingColours) return;
-    this.view.askingColours = false;
-    this.#first.setReading("master", true);
   }
 
   #changed(): void {

@@ -83,8 +83,6 @@ export class View {
   wireKinds: keyof typeof WIRE_KINDS = "all";
   /** What is being written to files, each in a word. */
   writing: string[] = [];
-  /** Whether output is waiting for the real terminal to tell its colours. */
-  askingColours = false;
 
   /** Which rows the wire shows. */
   get rowOptions(): RowOptions {

@@ -11,6 +11,8 @@ export class WireBrowser {
   top: number | null = Infinity;
   /** How far the detail of the cursor's row is scrolled, while that is open. */
   detail: number | null = null;
+  /** How many lines of the detail were last drawn. */
+  detailRows = 1;
   query = "";
   hits: readonly Hit[] = [];
   /** The rows that are part of a hit. */
@@ -43,6 +45,11 @@ export class WireBrowser {
   select(index: number): void {
     this.cursor = clamp(index, [0, this.rows.length - 1]);
     this.detail &&= 0;
+  }
+
+  /** Scrolls the detail. Drawing keeps that from going past its end. */
+  scrollDetail(lines: number): void {
+    this.detail = Math.max(0, (this.detail ?? 0) + lines);
   }
 
   /** Looks for `query`, and goes to the nearest hit above the cursor. */

@@ -115,7 +115,7 @@ for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
     ) assert.ok(screen.includes(text), `${text} is not in\n${screen}`);
     assert.match(
       screen,
-      /input  ICRNL.*\n(.*\n)?.*output OPOST.*\n.*local  ICANON/,
+      /input +ICRNL.*\n(.*\n)?.*output OPOST.*\n.*local +ICANON/,
     );
     assert.doesNotMatch(screen, /close\(/);
   });

@@ -15,18 +15,23 @@ test(
     await using it = setUp();
     const { pair } = it;
     pair.spawn(["bash", "--norc"], { env: { PS1: "$ ", HISTFILE: "" } });
+    const told = () => lines(pair.wire).join("\n");
     const prompts = () => pair.emulator.text.match(/^\$/gm)?.length;
     for (let round = 1; round <= 6; round++) {
       await until(() => prompts() === round);
       pair.type("cat\r");
       await until(() => pair.pty!.foregroundProcess?.name === "cat");
+      // Echo that is behind other output is given no reason.
+      await until(() =>
+        pair.emulator.text.endsWith("cat") && pair.emulator.cursor.column === 0
+      );
+      await until(() => pair.pty!.queues.output === 0);
       pair.type("\x03");
       await until(() => prompts() === round + 1);
     }
-    const wire = lines(pair.wire).join("\n");
-    const told =
-      /SIGINT for group.*\n(flow .*\n)*echo "\^C" echo, under ECHOCTL/g;
-    assert.equal(wire.match(told)?.length, 6, wire);
+    const echoed =
+      /SIGINT for group \d+ \(cat\)\n(flow .*\n)*echo "\^C" echo, under ECHOCTL/g;
+    assert.equal(told().match(echoed)?.length, 6, told());
     assert.match(it.press(""), /\^C ETX +ISIG and VINTR: SIGINT/);
   },
   { ignore: !has("bash") },

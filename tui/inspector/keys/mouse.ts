@@ -20,7 +20,10 @@ export function useMouse(context: Context, mouse: Mouse): string[] {
   view.focus = target.panel ?? view.focus;
   if (button === LEFT) return click(context, target);
   const key = button === WHEEL_UP ? "up" : "down";
-  if (target.detail) return [`page${key}`];
+  if (target.detail) {
+    view.paused?.scrollDetail(key === "up" ? -WHEEL_LINES : WHEEL_LINES);
+    return [];
+  }
   if (!target.panel && view.help === null) return [];
   const selects = target.panel === "modes" || target.panel === "processes";
   return Array(selects ? 1 : WHEEL_LINES).fill(key);

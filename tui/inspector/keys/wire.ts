@@ -3,8 +3,6 @@ import { type Context, type View, WIRE_KINDS } from "../view.ts";
 import { WireBrowser } from "../wire_browser.ts";
 import { type Binding, cycle, movement } from "./binding.ts";
 
-const DETAIL_PAGE = 5;
-
 /** Holds the wire still, unless it is held already. */
 export function pause({ view, inspector }: Context): WireBrowser {
   const { entries } = inspector.current.wire;
@@ -18,7 +16,7 @@ export const WIRE_KEYS: readonly Binding[] = [
     move(context, by, key): void {
       const wire = pause(context);
       if (wire.detail !== null && key.startsWith("page")) {
-        wire.detail = Math.max(0, wire.detail + Math.sign(by) * DETAIL_PAGE);
+        wire.scrollDetail(Math.sign(by) * wire.detailRows);
       } else if (by === Infinity || (by > 0 && atEnd(wire))) {
         context.view.paused = null;
       } else wire.select(wire.cursor + by);

@@ -2,7 +2,8 @@
 export interface DrainOptions {
   /** Gives the stream to read. It is asked again after each end. */
   stream(): ReadableStream<Uint8Array>;
-  onChunk(chunk: Uint8Array): void;
+  /** If it gives a promise, the next read waits for that. */
+  onChunk(chunk: Uint8Array): void | Promise<void>;
   /** Hears of an end, and gives whether to read on at once. */
   onEnd(): boolean;
 }
@@ -36,7 +37,7 @@ export class Drain {
 
   async #read(reader: ReadableStreamDefaultReader<Uint8Array>): Promise<void> {
     for (let next; !(next = await reader.read()).done;) {
-      this.#options.onChunk(next.value);
+      await this.#options.onChunk(next.value);
     }
     if (this.#reader !== reader) return;
     this.#reader = undefined;

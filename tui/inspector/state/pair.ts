@@ -180,6 +180,12 @@ export class Pair implements AsyncDisposable {
     this.#traffic.transcript = transcript;
   }
 
+  /** Makes a program that asks about colours wait until `known` settles. */
+  awaitTheme(known: Promise<void>): void {
+    const traffic = this.#traffic;
+    traffic.themeDue = known.then(() => traffic.themeDue = undefined);
+  }
+
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
   setReading(end: End, on: boolean): void {
     this.#traffic.setReading(end, on);

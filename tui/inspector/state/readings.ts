@@ -85,7 +85,7 @@ export class Readings {
     if (group !== this.foregroundGroup) {
       this.foregroundGroup = group;
       this.waiting = [];
-      this.#readProcesses(terminal);
+      this.readProcesses(terminal);
       const { foreground } = this;
       if (foreground) this.#note("process", `${foreground} has the foreground`);
     }
@@ -96,7 +96,7 @@ export class Readings {
   survey(terminal: Terminal, { queues = true } = {}): void {
     this.refresh(terminal);
     this.readSize(terminal);
-    this.#readProcesses(terminal);
+    this.readProcesses(terminal);
     this.queues = queues ? attempt(() => terminal.queues) : null;
     this.waiting = this.processes
       .filter(({ group, state }) =>
@@ -116,6 +116,24 @@ export class Readings {
     if (before === null || before === after) return;
     const signal = this.foreground ? `: SIGWINCH for ${this.foreground}` : "";
     this.#note("resize", `window ${before} → ${after}${signal}`);
+  }
+
+  readProcesses(terminal: Terminal): void {
+    const known = new Map(this.processes.map((p) => [p.pid, p]));
+    this.session = terminal.session;
+    this.processes = terminal.processes;
+    for (const { pid, name, state } of this.processes) {
+      if (state === "zombie") continue;
+      const before = known.get(pid);
+      const stopped = state === "stopped";
+      // A shell gives a job the foreground before the job's exec.
+      if (before && before.name !== name && pid === this.foregroundGroup) {
+        this.#note("process", `${pid} (${before.name}) is now ${name}`);
+      }
+      if (stopped === (before?.state === "stopped")) continue;
+      const change = stopped ? "stopped" : "continued";
+      this.#note("process", `${pid} (${name}) ${change}`);
+    }
   }
 
   /** Forgets what only an open terminal can tell. */
@@ -142,23 +160,5 @@ export class Readings {
     const style = styleOf(after);
     const now = style === styleOf(before) ? "" : ` (now ${style})`;
     this.#note("modes", `${list}${now}${by ? `: set by ${by}` : ""}`);
-  }
-
-  #readProcesses(terminal: Terminal): void {
-    const known = new Map(this.processes.map((p) => [p.pid, p]));
-    this.session = terminal.session;
-    this.processes = terminal.processes;
-    for (const { pid, name, state } of this.processes) {
-      if (state === "zombie") continue;
-      const before = known.get(pid);
-      const stopped = state === "stopped";
-      // A shell gives a job the foreground before the job's exec.
-      if (before && before.name !== name && pid === this.foregroundGroup) {
-        this.#note("process", `${pid} (${before.name}) is now ${name}`);
-      }
-      if (stopped === (before?.state === "stopped")) continue;
-      const change = stopped ? "stopped" : "continued";
-      this.#note("process", `${pid} (${name}) ${change}`);
-    }
   }
 }

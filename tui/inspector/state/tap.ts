@@ -51,6 +51,11 @@ export class Tap {
 
   /** Notes bytes that are about to be written, in answer to `query` if given. */
   input(bytes: Uint8Array, query?: string): void {
+    const { ISIG, VINTR, VQUIT, VSUSP } = this.readings.modes ?? {};
+    // The reason names who is signalled, who may have become another program.
+    if (ISIG && [VINTR, VQUIT, VSUSP].some((key) => bytes.includes(key!))) {
+      this.#read((pty) => this.readings.readProcesses(pty));
+    }
     const context = this.refresh();
     if (context) this.wire.input(bytes, context, query);
   }

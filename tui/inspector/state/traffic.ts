@@ -1,6 +1,6 @@
 import { posix, type PtySlave, type WindowSize } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
-import { toBytes } from "../../screen/bytes.ts";
+import { toBinary, toBytes } from "../../screen/bytes.ts";
 import { Drain } from "./drain.ts";
 import { PanelEmulator } from "./emulator.ts";
 import { readSlaveFile } from "./slave_file.ts";
@@ -20,6 +20,8 @@ export interface Transcript {
 const MOST_UNWRITTEN = 0x10000;
 /** A read of the master that lasts this long has found a holder of the slave. */
 const REOPENED_MS = 100;
+// deno-lint-ignore no-control-regex
+const COLOUR_QUERY = /\x1b\](4;\d+|1[0-2]);\?/;
 
 /** The ends of a pair that the inspector holds, and the bytes that cross them. */
 export class Traffic {
@@ -29,6 +31,8 @@ export class Traffic {
   slave: PtySlave | null = null;
   hungUp = false;
   transcript: Transcript | undefined;
+  /** While set, a question about colours waits for it. */
+  themeDue: Promise<void> | undefined;
   readonly #onChange: () => void;
   readonly #drains: Record<End, Drain> = {
     master: new Drain({
@@ -123,7 +127,10 @@ export class Traffic {
     this.#onChange();
   }
 
-  #show(chunk: Uint8Array): void {
+  async #show(chunk: Uint8Array): Promise<void> {
+    if (this.themeDue && COLOUR_QUERY.test(toBinary(chunk))) {
+      await this.themeDue;
+    }
     if (this.tap.pty === null) return;
     this.tap.output(chunk, { emulated: true });
     this.transcript?.output(chunk);
