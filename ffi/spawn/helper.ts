@@ -4,7 +4,7 @@ import { concat, encode, quote } from "../../internal/strings.ts";
 import { entriesOf } from "./environment.ts";
 import { throughGoBetween } from "./go_between.ts";
 import type { Attachment, Outcome } from "./posix_spawn.ts";
-import type { Program } from "./program.ts";
+import { isScript, type Program } from "./program.ts";
 
 /** The variables that the helper itself may need to start. */
 const PASSED = ["HOME", "DENO_DIR", "LD_LIBRARY_PATH"];
@@ -40,12 +40,13 @@ const errno = new Int32Array(
   Deno.UnsafePointerView.getArrayBuffer(c[plan.errnoAccessor](), 4));
 const report = (line) =>
   c.write(3, new TextEncoder().encode(line + "\\n"), BigInt(line.length + 1));
+const fail = (name, number = errno[0]) => {
+  report(name + " " + number);
+  Deno.exit(127);
+};
 const must = (name, ...args) => {
   const result = c[name](...args);
-  const number = errno[0];
-  if (result !== -1) return result;
-  report((name === "execve" ? "posix_spawn" : name) + " " + number);
-  Deno.exit(127);
+  return result === -1 ? fail(name) : result;
 };
 const get = (name) => c.getenv(new TextEncoder().encode(name + "\\0"));
 const list = (prefix) => {
@@ -53,7 +54,12 @@ const list = (prefix) => {
   for (let at; (at = get(prefix + addresses.length));) {
     addresses.push(BigInt(Deno.UnsafePointer.value(at)));
   }
-  return BigUint64Array.from([...addresses, 0n]);
+  return addresses;
+};
+const exec = (path, argv) => {
+  const array = (addresses) => BigUint64Array.from([...addresses, 0n]);
+  c.execve(Deno.UnsafePointer.create(path), array(argv), array(list("PTY_ENV")));
+  return errno[0];
 };
 
 const stderr = must("dup", 2);
@@ -79,12 +85,21 @@ if (get("PTY_CWD")) must("chdir", get("PTY_CWD"));
 for (let signal = 1; signal <= 128; signal++) c.signal(signal, null);
 c.sigprocmask(plan.SIG_SETMASK, new Uint8Array(plan.sigsetSize), null);
 report("ready");
-must("execve", get("PTY_PATH"), list("PTY_ARG"), list("PTY_ENV"));
+const [[sh], argv] = [list("PTY_SH"), list("PTY_ARG")];
+for (const [i, path] of list("PTY_PATH").entries()) {
+  let number = exec(path, argv);
+  if (number === plan.ENOEXEC && plan.areScripts[i]) {
+    number = exec(sh, [sh, path, ...argv.slice(1)]);
+  }
+  if (number !== plan.EACCES) fail("posix_spawn", number);
+}
+fail("posix_spawn", plan.EACCES);
 `;
 
 /**
  * The route for what posix_spawn cannot do: change ids anywhere, or start a
  * session on FreeBSD. A short-lived Deno does that, and then execs the program.
+ * It makes execvp(3)'s further tries itself, since its exit may revoke the slave.
  *
  * The program's arguments and variables travel under other names in the
  * helper's environment. So other users cannot see them, and none, such as
@@ -93,6 +108,8 @@ must("execve", get("PTY_PATH"), list("PTY_ARG"), list("PTY_ENV"));
 export function helper(program: Program, terminal: Attachment): Outcome {
   const { slave, stderr = slave } = terminal;
   const { F_SETFD, FD_CLOEXEC, SIG_SETMASK } = platform.constants;
+  const { EACCES, ENOEXEC } = platform.errno;
+  const paths = [program.path, ...program.alternatives];
   const plan = JSON.stringify({
     libc: platform.libc,
     libutil: libutil().library,
@@ -100,6 +117,9 @@ export function helper(program: Program, terminal: Attachment): Outcome {
     sigsetSize: platform.structs.sigset_t.size,
     controlling: terminal.controlling,
     ids: program.ids,
+    areScripts: paths.map(isScript),
+    EACCES,
+    ENOEXEC,
     hasCapabilities: Deno.build.os === "linux",
     F_SETFD,
     FD_CLOEXEC,
@@ -109,7 +129,8 @@ export function helper(program: Program, terminal: Attachment): Outcome {
     ...PASSED.map((name) => [name, getenv(name)]),
     ["DENO_NO_UPDATE_CHECK", "1"],
     ["DENO_NO_PACKAGE_JSON", "1"],
-    ["PTY_PATH", program.path],
+    ["PTY_SH0", "/bin/sh"],
+    ...paths.map((path, i) => [`PTY_PATH${i}`, path]),
     ["PTY_CWD", program.cwd],
     ...[program.command, ...program.args].map((s, i) => [`PTY_ARG${i}`, s]),
   ].filter(([, value]) => value !== undefined);

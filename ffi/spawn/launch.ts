@@ -1,4 +1,4 @@
-import { failed, succeeded } from "../calls/observe.ts";
+import { checked, failed, succeeded } from "../calls/observe.ts";
 import type { ErrnoErrorOptions } from "../libc/errno.ts";
 import { errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
@@ -15,17 +15,15 @@ import {
 } from "./posix_spawn.ts";
 import { isScript, type Program } from "./program.ts";
 
-const { EACCES, EINVAL, ENOENT, ENOEXEC, EPERM } = platform.errno;
+const { EINVAL, ENOENT, ENOEXEC, EPERM } = platform.errno;
 const SIG_IGN = 1n;
 const SAME_GROUP = 0xffffffff;
 
 /** Starts `program` as the leader of a new session on `terminal`. Gives its pid. */
 export function launch(program: Program, terminal: Attachment): number {
   keepExitStatuses();
-  const uid = program.ids?.uid;
-  const outcome = uid === undefined
-    ? startFirst(program, terminal)
-    : lending(terminal, uid, () => startFirst(program, terminal));
+  const outcome = lend(terminal, program.ids?.uid) ??
+    start(program, terminal);
   const shown = [program.path, [program.command, ...program.args]];
   if (typeof outcome === "number") {
     return succeeded("posix_spawn", shown, outcome);
@@ -34,44 +32,37 @@ export function launch(program: Program, terminal: Attachment): number {
   throw failed(call, shown, { errno, ...describe(outcome, program) });
 }
 
-/** Makes a slave this process's user's again, after a child with a `uid`. */
+/** Makes a slave ours again after a launch with a `uid`, even one that failed. */
 export function reclaim(slave: number): void {
-  libc().fchown(slave, libc().geteuid(), SAME_GROUP);
+  const uid = libc().geteuid();
+  checked("fchown", {
+    args: [slave, uid, -1],
+    action: "take the slave back",
+    call: () => libc().fchown(slave, uid, SAME_GROUP),
+  });
 }
 
-/** Gives the terminal to `uid`, as login(1) does, unless `start` fails. */
-function lending(
+/** Gives the terminal to `uid`, if there is one, as login(1) does. */
+function lend(
   { slave, stderr }: Attachment,
-  uid: number,
-  start: () => Outcome,
-): Outcome {
-  if (libc().fchown(slave, uid, SAME_GROUP) === -1) {
-    return { call: "fchown", errno: errno() };
-  }
+  uid: number | undefined,
+): Failure | undefined {
+  if (uid === undefined) return undefined;
   // Linux checks a pipe's owner when /dev/stderr is opened. Others have none.
   if (stderr !== undefined) libc().fchown(stderr, uid, SAME_GROUP);
-  let outcome: Outcome | undefined;
-  try {
-    return outcome = start();
-  } finally {
-    if (typeof outcome !== "number") reclaim(slave);
-  }
+  if (libc().fchown(slave, uid, SAME_GROUP) === 0) return undefined;
+  return { call: "fchown", errno: errno() };
 }
 
-/** As execvp(3), passes over a file that is refused, and gives text to sh. */
-function startFirst(program: Program, terminal: Attachment): Outcome {
-  const start = chooseRoute(program);
-  const outcome = start(program, terminal);
-  if (typeof outcome === "number" || outcome.call !== "posix_spawn") {
-    return outcome;
-  }
-  const { path, args, alternatives: [next, ...alternatives] } = program;
-  if (outcome.errno === EACCES && next !== undefined) {
-    return startFirst({ ...program, path: next, alternatives }, terminal);
-  }
-  if (outcome.errno !== ENOEXEC || !isScript(path)) return outcome;
+function start(program: Program, terminal: Attachment): Outcome {
+  const route = chooseRoute(program);
+  const outcome = route(program, terminal);
+  const { path, args } = program;
+  // As execvp(3) does, it gives sh a text file that has no #! line.
+  if (typeof outcome === "number" || outcome.errno !== ENOEXEC) return outcome;
+  if (route === helper || !isScript(path)) return outcome;
   const sh = { command: "sh", path: "/bin/sh", args: [path, ...args] };
-  return start({ ...program, ...sh }, terminal);
+  return route({ ...program, ...sh }, terminal);
 }
 
 function chooseRoute({ cwd, ids }: Program): typeof direct {

@@ -28,7 +28,7 @@ function scripts(modes: Record<string, number>) {
   for (const [name, mode] of Object.entries(modes)) {
     const path = `${directory.path}/${name}`;
     Deno.mkdirSync(path);
-    Deno.writeTextFileSync(`${path}/tool`, `#!/bin/sh\necho ${name}\n`);
+    Deno.writeTextFileSync(`${path}/tool`, `echo ${name}\n`);
     Deno.chmodSync(`${path}/tool`, 0o755);
     Deno.chmodSync(path, mode);
   }
@@ -86,6 +86,7 @@ test(
     assert.equal(Deno.statSync(pty.name).uid, 4321);
     await pty.write("\x03");
     assert.equal((await child.output()).signal, "SIGINT");
+  assert.equal(Deno.statSync(pty.name).uid, 0);
   },
   asRoot,
 );
@@ -136,7 +137,7 @@ test(
       HOME: path,
       LD_DEBUG: "libs",
       LD_DEBUG_OUTPUT: `${path}/loaded`,
-      PTY_PATH: "/bin/false",
+      PTY_PATH0: "/bin/false",
       PTY_ARG1: "added",
     };
     const { output } = await capture("env", { ...IDS, env, clearEnv: true });
