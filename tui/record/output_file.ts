@@ -17,7 +17,7 @@ type Found = "nothing" | "file" | "stream";
 const PRIVATE = 0o600;
 /** A descriptor that the shell has opened, and so has emptied if it was to be. */
 const DESCRIPTOR = /^\/(dev\/(fd\/\d+|stdout|stderr)|proc\/self\/fd\/\d+)$/;
-/** How long disposal waits for a reader that is behind. */
+/** How long a reader may be behind at the end before that is said. */
 const GRACE_MS = 1000;
 
 /** The regular files that are open, by device and inode. */
@@ -92,17 +92,16 @@ export class OutputFile implements AsyncDisposable {
 
   /** Waits until a reader has taken everything. Rejects if a write has failed. */
   async flush(): Promise<void> {
+    if (await this.#staysBehind() && Deno.stderr.isTerminal()) {
+      warn(`waiting for the reader of ${quote(this.#path)}; Ctrl-C gives up`);
+    }
     await this.#sending;
     if (this.#error) throw this.#error;
   }
 
   /** Closes it. If a reader is still behind a moment later, it says so. */
   async [Symbol.asyncDispose](): Promise<void> {
-    const late = Promise.withResolvers<void>();
-    const timer = setTimeout(late.resolve, GRACE_MS);
-    await Promise.race([this.#sending, late.promise]);
-    clearTimeout(timer);
-    if (this.#sending) {
+    if (await this.#staysBehind()) {
       warn(this.#fail("its reader is behind, and will miss the end").message);
     }
     Deno.removeSignalListener("SIGXFSZ", this.#survive);
@@ -116,6 +115,15 @@ export class OutputFile implements AsyncDisposable {
 
   /** With a listener, a write past `ulimit -f` fails rather than end the process. */
   readonly #survive = (): void => {};
+
+  /** Gives a reader a moment, and then says whether it is still behind. */
+  async #staysBehind(): Promise<boolean> {
+    const late = Promise.withResolvers<void>();
+    const timer = setTimeout(late.resolve, GRACE_MS);
+    await Promise.race([this.#sending, late.promise]);
+    clearTimeout(timer);
+    return this.#sending !== undefined;
+  }
 
   #replace(): void {
     if (this.#spool) return;
