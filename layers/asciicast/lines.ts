@@ -49,7 +49,8 @@ export class LineReader {
       if ((limit -= this.#chunk.length) < 0) return undefined;
       chunks.push(this.#chunk);
     } while (await this.#refill());
-    return decodeStrictly(concat(chunks), this.#number - 1);
+    const text = decodeStrictly(concat(chunks), this.#number - 1);
+    return this.#afterCr && text.startsWith("\n") ? text.slice(1) : text;
   }
 
   /** Cancels the source, and so ends a wait for it. */

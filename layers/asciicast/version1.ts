@@ -28,14 +28,17 @@ export async function readOpening(
     throw fault(`it is over the limit of ${limit} for version 1`);
   }
   const text = `${first.text}\n${rest}`;
-  const isVersion1 = text.includes('"stdout"');
-  const document = isVersion1 ? parseJson(text) : undefined;
-  if (document !== undefined) return document;
-  throw fault(
-    isVersion1
-      ? "this version 1 recording is cut off, or is not valid JSON"
-      : broken,
-  );
+  if (!text.includes('"stdout"')) throw fault(broken);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // V8's message may quote the recording, so only the place is taken from it.
+    const line = /\(line (\d+) column \d+\)$/.exec(String(error))?.[1] ?? 1;
+    throw new AsciicastError(
+      first.number + Number(line) - 1,
+      "this version 1 recording is cut off, or is not valid JSON",
+    );
+  }
 }
 
 /** The events of a version 1 recording that starts on line `line`. */

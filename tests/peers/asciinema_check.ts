@@ -56,3 +56,14 @@ test("play replays asciinema's recording", async () => {
     stderr: "",
   });
 });
+
+test("play and asciinema give the same output for version 1", async () => {
+  using home = scratchDirectory();
+  const path = `${home.path}/old.json`;
+  const stdout = [...OUTPUT].map((character) => [0.001, character]);
+  const recording = { version: 1, width: 80, height: 24, duration: 1, stdout };
+  Deno.writeTextFileSync(path, JSON.stringify(recording, null, 2));
+  const ours = await piped(DENO, { args: ptyscope("play", path) });
+  assert.equal(ours.stdout, OUTPUT);
+  assert.equal(await asciinema(home.path, "cat", path), OUTPUT);
+});

@@ -62,6 +62,10 @@ test("AsciicastReader names the fault of a version 1 recording", async () => {
   ) {
     await assert.rejects(read(file), { name: "AsciicastError", reason });
   }
+  for (const end of ["\n", "\r\n"]) {
+    const typo = PRETTY.replace("90,", "90,,").replaceAll("\n", end);
+    await assert.rejects(read(typo), { line: 3 });
+  }
 });
 
 test("AsciicastReader stops reading version 1 at its limit", async () => {
