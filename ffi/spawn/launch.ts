@@ -19,6 +19,14 @@ const { EINVAL, ENOENT, ENOEXEC, EPERM } = platform.errno;
 const SIG_IGN = 1n;
 const SAME_GROUP = 0xffffffff;
 
+const ID_CALLS = ["fchown", "setgroups", "setregid", "setreuid", "capset"];
+const ID_REASONS = {
+  [EPERM!]: "this process lacks the privilege to change ids",
+  [EINVAL!]: "that id is not valid here",
+};
+// The file itself was there a moment ago.
+const EXEC_REASONS = { [ENOENT]: "its interpreter is missing" };
+
 /** Starts `program` as the leader of a new session on `terminal`. Gives its pid. */
 export function launch(program: Program, terminal: Attachment): number {
   keepExitStatuses();
@@ -98,16 +106,8 @@ function describe(
     const action = `use ${quote(cwd!)} as the working directory${as}`;
     return { action, path: cwd };
   }
-  const reasons = call === "posix_spawn"
-    // The file itself was there a moment ago.
-    ? { [ENOENT]: "its interpreter is missing" }
-    : /^(fchown|set(groups|re.id))$/.test(call)
-    ? {
-      [EPERM!]: "this process lacks the privilege to change ids",
-      [EINVAL!]: "that id is not valid here",
-    }
-    : {};
   const action = `run ${quote(command)}${as}`;
+  const reasons = ID_CALLS.includes(call) ? ID_REASONS : EXEC_REASONS;
   return { action, path: command, reason: reasons[errno] };
 }
 

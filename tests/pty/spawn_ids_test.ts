@@ -86,7 +86,7 @@ test(
     assert.equal(Deno.statSync(pty.name).uid, 4321);
     await pty.write("\x03");
     assert.equal((await child.output()).signal, "SIGINT");
-  assert.equal(Deno.statSync(pty.name).uid, 0);
+    assert.equal(Deno.statSync(pty.name).uid, 0);
   },
   asRoot,
 );
@@ -175,4 +175,17 @@ test(
       }
     }),
   { ignore: isRoot || isEmulated },
+);
+
+test(
+  "a Deno that says it is compiled throws, and does not run itself",
+  async () => {
+    const { stderr } = await piped(DENO, {
+      args: script(`
+      Object.assign(Deno, { build: { ...Deno.build, standalone: true } });
+      lib.spawn("id", { gid: 8765 });`),
+    });
+    assert.match(stderr, /NotSupported: Cannot run "id" with a uid or gid/);
+  },
+  { ignore: isEmulated },
 );
