@@ -1,7 +1,7 @@
 // The file system through libc, so that `--allow-ffi` is all that is needed.
 
 import { ErrnoError } from "../libc/errno.ts";
-import { copyString, errno, libc } from "../libc/load.ts";
+import { errno, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 import {
   concat,
@@ -12,6 +12,8 @@ import {
 
 const { O_CLOEXEC, O_NONBLOCK, O_RDONLY } = platform.constants;
 const PATH_MAX = 4096;
+/** Shared, since to allocate it takes longer than a read of /proc does. */
+const scratch = new Uint8Array(PATH_MAX);
 
 /** The error number that access(2) gives for `path`, or 0 if it is allowed. */
 export function accessError(path: string, mode: number): number {
@@ -35,9 +37,8 @@ export function getcwd(): string {
 
 /** What the link at `path` points to, or null if it cannot be read. */
 export function readLink(path: string): string | null {
-  const buffer = new Uint8Array(PATH_MAX);
-  const count = libc().readlink(cString(path), buffer, BigInt(PATH_MAX));
-  return count < 0 ? null : decode(buffer.subarray(0, count));
+  const count = libc().readlink(cString(path), scratch, BigInt(PATH_MAX));
+  return count < 0 ? null : decode(scratch.subarray(0, count));
 }
 
 /** About the first `limit` bytes of a file, or null if it cannot be opened. */
@@ -47,14 +48,13 @@ export function readHead(path: string, limit: number): Uint8Array | null {
   if (fd === -1) return null;
   const chunks: Uint8Array[] = [];
   for (let total = 0; total < limit;) {
-    const buffer = new Uint8Array(Math.min(limit, 4096));
-    const count = read(fd, buffer, BigInt(buffer.length));
+    const count = read(fd, scratch, BigInt(Math.min(limit, scratch.length)));
     if (count <= 0) break;
-    chunks.push(buffer.subarray(0, count));
+    chunks.push(scratch.slice(0, count));
     total += count;
   }
   close(fd);
-  return concat(chunks);
+  return chunks.length === 1 ? chunks[0]! : concat(chunks);
 }
 
 /** The entries of a directory that are numbers, or null if it cannot be listed. */
@@ -65,7 +65,7 @@ export function numberedEntries(path: string): number[] | null {
   const { d_name } = platform.structs["struct dirent"];
   const numbers: number[] = [];
   for (let entry; (entry = readdir(directory)) !== null;) {
-    const name = decode(copyString(Deno.UnsafePointer.offset(entry, d_name)!));
+    const name = Deno.UnsafePointerView.getCString(entry, d_name);
     if (/^\d+$/.test(name)) numbers.push(Number(name));
   }
   closedir(directory);
