@@ -24,27 +24,43 @@ function allPids(): number[] {
 }
 
 /** Each session that has a terminal, by the terminal's device number. */
-export function findSessions(): Map<number, Session> {
+export function findSessions(pids = allPids()): Map<number, Session> {
   const { control } = terminalTable();
   // All sessions that began outside this pid namespace have the id 0.
-  const members = Map.groupBy(
-    allPids(),
-    (pid) => attempt(() => getsid(pid)) || -pid,
+  const bySession = Map.groupBy(
+    pids,
+    (pid) => sessionOf(pid) || -pid,
   );
   const sessions = new Map<number, Session>();
-  for (const [id, pids] of members) {
+  for (const [id, members] of bySession) {
     // macOS hides a session's leader, login(1), from the user whom it serves.
     let terminal = null;
-    for (const pid of pids) if ((terminal = control(pid))) break;
+    for (const pid of members) if ((terminal = control(pid))) break;
     if (!terminal) continue;
     const { device, foregroundGroup } = terminal;
     sessions.set(device, {
       id: id > 0 ? id : null,
       foregroundGroup,
-      pids: [...sessions.get(device)?.pids ?? [], ...pids],
+      pids: [...sessions.get(device)?.pids ?? [], ...members],
     });
   }
   return sessions;
+}
+
+/** The session of the terminal `device`. It is quicker if that is still `last`. */
+export function findSession(
+  device: number,
+  last: number | null,
+): Session | undefined {
+  const pids = allPids();
+  const members = last === null
+    ? []
+    : pids.filter((pid) => sessionOf(pid) === last);
+  return findSessions(members).get(device) ?? findSessions(pids).get(device);
+}
+
+function sessionOf(pid: number): number | null {
+  return attempt(() => getsid(pid));
 }
 
 /** The descriptors that `pids` have of each pty, by its number. */

@@ -19,13 +19,19 @@
  */
 
 import { terminalTable } from "../../ffi/terminals/current.ts";
-import type { PtyUsage } from "../../ffi/terminals/types.ts";
+import type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
+import { integer } from "../../internal/validate.ts";
 
 export type { Wait } from "../../ffi/processes/waiting.ts";
 export type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
 export { ownTerminal } from "./names.ts";
 export { listTerminals, Tty } from "./tty.ts";
 export type * from "./types.ts";
+
+/** More about a process that uses a terminal, which takes longer to read. */
+export function processTraits(pid: number): ProcessTraits {
+  return terminalTable().traits(integer("pid", pid));
+}
 
 /** Each limit on the number of ptys that can be read. Empty on macOS. */
 export function ptyUsage(): PtyUsage[] {

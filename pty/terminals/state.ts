@@ -19,17 +19,15 @@ import type {
   TtyState,
 } from "./types.ts";
 
-/** Who is seen to use a terminal. */
-export interface Users {
+/** Options for {@linkcode readState}. */
+export interface ReadOptions {
   session: Session | undefined;
   holds: readonly Hold[];
-}
-
-/** Options for {@linkcode readState}. */
-export interface ReadOptions extends Users {
   owner: number;
   /** How long to wait for room to write before saying that there is none. */
   waitMs?: number;
+  /** The processes that were read for other terminals. One may hold thousands. */
+  known?: Map<number, NamedProcess | null>;
 }
 
 const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLOUT } =
@@ -37,7 +35,11 @@ const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLOUT } =
 
 /** Reads the terminal at `name`, and the processes that use it. */
 export function readState(name: string, options: ReadOptions): TtyState {
-  const { session, holds, owner } = options;
+  const { session, holds, owner, known = new Map() } = options;
+  const describe = (pid: number): NamedProcess | null => {
+    if (!known.has(pid)) known.set(pid, readProcess(pid));
+    return known.get(pid)!;
+  };
   const members = session?.pids ?? [];
   const holders = (end: Hold["end"]): number[] => [
     ...new Set(holds.filter((hold) => hold.end === end).map(({ pid }) => pid)),
@@ -51,12 +53,13 @@ export function readState(name: string, options: ReadOptions): TtyState {
     terminalTable().control(pid) === false
   );
   const { slave, error } = readSlave(name, options);
-  const processes = members.flatMap((pid) => describeUser(pid, name) ?? []);
-  const detached = outsiders.flatMap((pid) => describeUser(pid, name) ?? [])
-    .map((process) => ({
-      ...process,
-      isStdin: holds.some(({ pid, fd }) => pid === process.pid && fd === 0),
-    }));
+  const describeUser = (pid: number): TtyProcess[] => {
+    const process = describe(pid);
+    const isStdin = holds.some((hold) => hold.pid === pid && hold.fd === 0);
+    return process ? [{ ...process, isStdin, waitsIn: waitOf(pid, name) }] : [];
+  };
+  const processes = members.flatMap(describeUser);
+  const detached = outsiders.flatMap(describeUser);
   const foregroundGroup = session?.foregroundGroup ?? null;
   const readers = [
     ...processes.filter(({ group }) => group === foregroundGroup),
@@ -132,13 +135,7 @@ function readSlave(
   }
 }
 
-function describe(pid: number): NamedProcess | null {
+function readProcess(pid: number): NamedProcess | null {
   const info = processTable!.info(pid);
   return info && { ...info, argv: processTable!.details(pid).argv };
-}
-
-function describeUser(pid: number, name: string): TtyProcess | null {
-  const process = describe(pid);
-  return process &&
-    { ...process, ...terminalTable().traits(pid), waitsIn: waitOf(pid, name) };
 }

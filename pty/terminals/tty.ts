@@ -1,4 +1,4 @@
-import { findHolds, findSessions } from "./census.ts";
+import { findHolds, findSession, findSessions } from "./census.ts";
 import { indexOf, resolve, slavePaths, stat } from "./names.ts";
 import { readState, withTerminal } from "./state.ts";
 import type { TtyState } from "./types.ts";
@@ -20,12 +20,14 @@ export function listTerminals(names?: readonly string[]): TtyState[] {
   const paths = names?.map(resolve) ?? slavePaths();
   const sessions = findSessions();
   const holds = findHolds();
+  const known = new Map();
   return paths.flatMap((name) => {
     const file = stat(name);
     return file === null ? [] : readState(name, {
       owner: file.uid!,
       session: sessions.get(file.rdev!),
       holds: holds.get(indexOf(name)) ?? [],
+      known,
     });
   });
 }
@@ -67,7 +69,7 @@ export class Tty {
     this.#holders = [...new Set(holds.map(({ pid }) => pid))];
     const state = readState(name, {
       owner: file.uid!,
-      session: findSessions().get(file.rdev!),
+      session: findSession(file.rdev!, this.#session),
       holds,
       waitMs: ROOM_MS,
     });
@@ -102,7 +104,7 @@ export class Tty {
     // mesg(1) changes the stamp too, but a hang-up parts a session from its terminal.
     const same = stamp === this.#stamp && isProof ||
       this.#session !== null &&
-        findSessions().get(file.rdev!)?.id === this.#session;
+        findSession(file.rdev!, this.#session)?.id === this.#session;
     if (same) [this.#stamp, this.#checkedAt] = [stamp, Date.now()];
     return same;
   }

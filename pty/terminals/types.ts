@@ -2,7 +2,6 @@ import type { ProcessInfo } from "../../ffi/processes/types.ts";
 import type { Wait } from "../../ffi/processes/waiting.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
-import type { ProcessTraits } from "../../ffi/terminals/types.ts";
 
 /** A process, with its arguments. */
 export interface NamedProcess extends ProcessInfo {
@@ -11,9 +10,11 @@ export interface NamedProcess extends ProcessInfo {
 }
 
 /** A process that uses a terminal. */
-export interface TtyProcess extends NamedProcess, ProcessTraits {
+export interface TtyProcess extends NamedProcess {
   /** The call in which it waits for the terminal; false if none, null if unknown. */
   waitsIn: Wait | false | null;
+  /** Whether it is seen to have the terminal as its stdin. */
+  isStdin: boolean;
 }
 
 /** One reading of a terminal. What cannot be seen is null, or is left out of a list. */
@@ -34,7 +35,7 @@ export interface TtyState {
    * The processes that have it open and have no controlling terminal, such as a
    * program under `setsid`, or the server behind a tmux client.
    */
-  detached: (TtyProcess & { isStdin: boolean })[];
+  detached: TtyProcess[];
   /** As a `Pty`'s: whether a program has read all input, and is blocked for more. */
   waitingForInput: boolean | null;
   /** What the slave says, or null if it was not opened. */

@@ -1,9 +1,9 @@
 // What a check is, and the pieces that checks share.
 
 import { posix, type Termios, type WindowSize } from "../../mod.ts";
-import type { TtyProcess } from "../../pty/terminals/mod.ts";
 import { listModes, modeValue } from "../inspector/explain/characters.ts";
 import { dimensions, mention } from "../terminals/summary.ts";
+import type { Process } from "./programs.ts";
 import type { Scene } from "./scene.ts";
 
 /** A change that `--fix` can make. */
@@ -95,7 +95,7 @@ export function resizing(size: WindowSize): Pick<Diagnosis, "cure" | "fix"> {
 }
 
 /** The first few of `processes`, in words. */
-export function list(processes: readonly TtyProcess[]): string {
+export function list(processes: readonly Process[]): string {
   const more = processes.length > 4 ? [`${processes.length - 3} more`] : [];
   const names = processes.slice(0, more.length > 0 ? 3 : 4).map(mention);
   return new Intl.ListFormat("en-GB").format([...names, ...more]);

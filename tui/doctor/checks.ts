@@ -2,7 +2,6 @@
 
 import { attempt } from "../../internal/attempt.ts";
 import { posix } from "../../mod.ts";
-import type { TtyProcess } from "../../pty/terminals/mod.ts";
 import { dimensions, mention } from "../terminals/summary.ts";
 import {
   atPrompt,
@@ -13,7 +12,12 @@ import {
   resizing,
   setModes,
 } from "./check.ts";
-import { isInteractiveShell, isInterpreter, programOf } from "./programs.ts";
+import {
+  isInteractiveShell,
+  isInterpreter,
+  type Process,
+  programOf,
+} from "./programs.ts";
 import { readersOf, takesKeys, takesLines } from "./scene.ts";
 
 const FROZEN = "It is frozen";
@@ -169,7 +173,7 @@ export const CHECKS: readonly Check[] = [
     examine(
       { job, self, password, termios, waitingForInput, foregroundGroup },
     ) {
-      const deaf = ({ sigint }: TtyProcess): boolean =>
+      const deaf = ({ sigint }: Process): boolean =>
         sigint === "ignored" || sigint === "blocked";
       // A program that reads keys has others for quitting.
       const readsKeys = !termios.ICANON && waitingForInput !== false;

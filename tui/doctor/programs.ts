@@ -1,7 +1,10 @@
 // The kernel does not say who set a mode, so whether one is a fault or is meant
 // rests on what kind of program has the terminal.
 
-import type { TtyProcess } from "../../pty/terminals/mod.ts";
+import type { ProcessTraits, TtyProcess } from "../../pty/terminals/mod.ts";
+
+/** All that is known of a process. */
+export type Process = TtyProcess & ProcessTraits;
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
@@ -22,17 +25,17 @@ const INTERPRETERS = words("ed dc bc sbcl ocaml guile tclsh wish mail");
 const TAKES_VALUE = /^([-+][oO]|-C|--(rcfile|init-file|init-command))$/;
 
 /** The name of the executable, as `dash` for an `sh` that is a link to it. */
-export function programOf({ program, name }: TtyProcess): string {
+export function programOf({ program, name }: Process): string {
   const file = program?.replace(/^.*\/|(-[\d.]+)?( \(deleted\))?$/g, "");
   return file === undefined || file === "busybox" ? name : file;
 }
 
-export function isShell(process: TtyProcess): boolean {
+export function isShell(process: Process): boolean {
   return SHELLS.has(programOf(process));
 }
 
 /** Whether it is a shell that was given neither a script nor a command. */
-export function isInteractiveShell(process: TtyProcess): boolean {
+export function isInteractiveShell(process: Process): boolean {
   const [, ...args] = process.argv;
   return isShell(process) && process.argv.length > 0 &&
     args.every((arg, i) =>
@@ -42,18 +45,18 @@ export function isInteractiveShell(process: TtyProcess): boolean {
 }
 
 /** Whether a shell sets modes of its own at its prompt, and echoes for itself. */
-export function hasLineEditor(shell: TtyProcess): boolean {
+export function hasLineEditor(shell: Process): boolean {
   return programOf(shell) !== "dash" && !shell.argv.includes("--noediting");
 }
 
-export function isFilter({ name }: TtyProcess): boolean {
+export function isFilter({ name }: Process): boolean {
   return FILTERS.has(name);
 }
 
-export function isLauncher(process: TtyProcess): boolean {
+export function isLauncher(process: Process): boolean {
   return LAUNCHERS.has(programOf(process));
 }
 
-export function isInterpreter({ name }: TtyProcess): boolean {
+export function isInterpreter({ name }: Process): boolean {
   return INTERPRETERS.has(name.replace(/[\d.]+$/, ""));
 }

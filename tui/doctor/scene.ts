@@ -1,8 +1,9 @@
 import type { WindowSize } from "../../mod.ts";
-import type {
-  SlaveState,
-  TtyProcess,
-  TtyState,
+import {
+  processTraits,
+  type SlaveState,
+  type TtyProcess,
+  type TtyState,
 } from "../../pty/terminals/mod.ts";
 import { foregroundJob } from "../terminals/summary.ts";
 import {
@@ -11,6 +12,7 @@ import {
   isInteractiveShell,
   isLauncher,
   isShell,
+  type Process,
 } from "./programs.ts";
 
 /** What this process can learn of its own terminal, and of no other. */
@@ -30,12 +32,14 @@ export type Chooser = "nobody" | "editor" | "program" | "master";
 
 /** A reading of a terminal, and the roles of its processes. */
 export interface Scene extends TtyState, SlaveState, Partial<Surroundings> {
+  processes: Process[];
+  detached: Process[];
   /** The foreground job, without this process. */
-  job: TtyProcess[];
+  job: Process[];
   /** This process, if it is in the foreground. */
-  self: TtyProcess | undefined;
+  self: Process | undefined;
   /** The shell that is at its prompt, if one is. */
-  prompt: TtyProcess | undefined;
+  prompt: Process | undefined;
   chooser: Chooser;
   /** Whether it looks like a password prompt: a line is read, and not echoed. */
   password: boolean;
@@ -43,10 +47,19 @@ export interface Scene extends TtyState, SlaveState, Partial<Surroundings> {
 
 /** Works out who does what on a terminal. */
 export function sceneOf(
-  state: TtyState,
+  reading: TtyState,
   slave: SlaveState,
   surroundings?: Surroundings,
 ): Scene {
+  const complete = (process: TtyProcess): Process => ({
+    ...process,
+    ...processTraits(process.pid),
+  });
+  const state = {
+    ...reading,
+    processes: reading.processes.map(complete),
+    detached: reading.detached.map(complete),
+  };
   const foreground = foregroundJob(state);
   const self = [...foreground, ...state.detached]
     .find(({ pid }) => pid === Deno.pid);
@@ -69,12 +82,12 @@ function chooserOf(scene: Omit<Scene, "chooser" | "password">): Chooser {
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
   if (self) {
     // Raw modes may be those of a pager after us, or of whatever started us.
-    const alone = Deno.stdin.isTerminal() &&
+    const alone = self.isStdin &&
       job.every((p) => isFilter(p) || isShell(p) || isLauncher(p));
     return ICANON || alone ? "nobody" : "program";
   }
   // A script may run stty for raw keys, or read a password itself.
-  const isIdleScript = (process: TtyProcess): boolean =>
+  const isIdleScript = (process: Process): boolean =>
     ICANON && isShell(process) && process.waitsIn === false;
   const plain = job.some(isFilter) &&
     job.every((process) => isFilter(process) || isIdleScript(process));
@@ -94,14 +107,14 @@ export function takesKeys(scene: Scene): boolean {
 }
 
 /** The processes that would take what is typed now. */
-export function readersOf({ job, processes, detached }: Scene): TtyProcess[] {
+export function readersOf({ job, processes, detached }: Scene): Process[] {
   // A read that began in the foreground goes on in the background.
   const readers = [...processes, ...detached].filter((process) =>
     process.waitsIn === "read" ||
-    process.waitsIn && (job.includes(process) || "isStdin" in process)
+    process.waitsIn && (job.includes(process) || detached.includes(process))
   );
   // Node leaves the terminal in its epoll set when it hands it to a child.
-  const isParent = ({ pid }: TtyProcess): boolean =>
+  const isParent = ({ pid }: Process): boolean =>
     processes.some(({ parent }) => parent === pid);
   return readers.filter((p) => p.waitsIn !== "epoll" || !isParent(p));
 }

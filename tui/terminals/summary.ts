@@ -50,9 +50,14 @@ export function summarize(state: TtyState, current: string | null): Summary {
 }
 
 /** The live processes of the foreground group. */
-export function foregroundJob(state: TtyState): TtyState["processes"] {
-  return state.processes.filter((process) =>
-    process.group === state.foregroundGroup && process.state !== "zombie"
+export function foregroundJob<P extends NamedProcess>(
+  { processes, foregroundGroup }: {
+    processes: P[];
+    foregroundGroup: number | null;
+  },
+): P[] {
+  return processes.filter(({ group, state }) =>
+    group === foregroundGroup && state !== "zombie"
   );
 }
 
