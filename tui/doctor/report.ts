@@ -36,7 +36,7 @@ export function uncheckedIn(scene: Scene): string[] {
     password &&
     "Whether echo is meant to be off: it looks like a password prompt.",
     chooser === "master" && "The modes: the master's side manages them.",
-    scene.waitingForInput === null &&
+    scene.waitingForInput === null && !self &&
     "Who waits for input: the system does not let this user see.",
     job.some(({ sigint }) => sigint === null) &&
     "Whether the job ignores SIGINT: the system does not let this user see.",
