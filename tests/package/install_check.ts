@@ -48,6 +48,13 @@ const PROGRAMS: Record<keyof typeof manifest.exports, [string, string]> = {
     pty.spawn("printf", ["hi"]).on("data", (data) => console.log(data.trim()));`,
     "hi",
   ],
+  "./terminals": [
+    `import { spawn } from "@ptyscope/pty";
+    import { Tty } from "@ptyscope/pty/terminals";
+    await using child = spawn("cat", { size: { columns: 91, rows: 17 } });
+    console.log(new Tty(child.pty.name).read()?.slave?.size.columns);`,
+    "91",
+  ],
 };
 
 /** Bundles each program in `cwd`, and runs it where there is nothing to import. */
@@ -57,7 +64,7 @@ async function runBundles(cwd: string, empty: string) {
     await succeed([DENO, "bundle", "-o", `${empty}/app.js`, "app.ts"], cwd);
     const run = [DENO, "run", "--quiet", "--no-npm", "--no-remote"];
     assert.equal(
-      await succeed([...run, "--allow-ffi", "app.js"], empty),
+      await succeed([...run, "-A", "app.js"], empty),
       `${output}\n`,
       entry,
     );
@@ -66,6 +73,10 @@ async function runBundles(cwd: string, empty: string) {
     }
   }
 }
+
+test("every entry point has a program here", () => {
+  assert.deepEqual(Object.keys(PROGRAMS), Object.keys(manifest.exports));
+});
 
 test("the first start fetches only what the command imports", async () => {
   using directory = await cloned();
@@ -129,11 +140,11 @@ test("the tarball, installed as the docs say,", async (t) => {
         reached.add(join(dirname(file), `${to}.d.ts`));
       }
     }
-    assert.ok(reached.has(`${root}/pty/process.d.ts`));
+    assert.ok(reached.has(`${root}/pty/pty.d.ts`));
   });
 
   await t.step("runs each entry point, and passes its type check", async () => {
-    const run = [DENO, "run", "--quiet", "--check", "--allow-ffi", "app.ts"];
+    const run = [DENO, "run", "--quiet", "--check", "-A", "app.ts"];
     for (const [entry, [source, output]] of Object.entries(PROGRAMS)) {
       writeFiles(app, { "app.ts": source });
       assert.equal(await succeed(run, app), `${output}\n`, entry);
