@@ -11,6 +11,8 @@ import type { Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
 
 const SLICE_MS = 0.5;
+/** A wait this long has left the thread to the event loop, as a pause does. */
+const IDLE_MS = 0.1;
 /** How long a pass keeps looking for the answer to a write. */
 const SPIN_MS = 0.06;
 
@@ -29,10 +31,10 @@ let passQueued = false;
 let stalling = false;
 
 let sliceEnd = 0;
-/** The end of the slice for writes, which starts with the first since a turn. */
+/** The end of the slice for writes, which starts with the first since a pause. */
 let writesEnd = 0;
 let spinEnd = 0;
-/** When anyone last asked for I/O. The time since then was the event loop's. */
+/** When anyone last asked for I/O. */
 let lastAsked = 0;
 /** When a pass last found something. */
 let lastFound = 0;
@@ -139,7 +141,7 @@ export function afterWrite(): Promise<void> {
 export function yieldToEventLoop(): Promise<void> {
   paused ??= pause().then(() => {
     paused = undefined;
-    startSlice(SLICE_MS);
+    startSlice();
   });
   stallLeakCheck();
   return paused;
@@ -149,16 +151,15 @@ async function takeTurn(): Promise<void> {
   const ready = poller!.wait();
   lastAsked = now();
   await ready;
-  if (lastAsked < sliceEnd) startSlice(sliceEnd - lastAsked);
-  else if (holds > 0) await yieldToEventLoop();
+  if (now() > lastAsked + IDLE_MS) startSlice();
+  else if (!withinSlice() && holds > 0) await yieldToEventLoop();
   pass();
   turn = holds > 0 ? takeTurn() : undefined;
   closeIfUnused();
 }
 
-function startSlice(ms: number): void {
-  lastAsked = now();
-  sliceEnd = lastAsked + ms;
+function startSlice(): void {
+  sliceEnd = now() + SLICE_MS;
   writesEnd = 0;
 }
 
