@@ -45,13 +45,14 @@ export class OutputFile implements AsyncDisposable {
     purpose: string,
     [file, found]: [Deno.FsFile, Found],
   ) {
-    const { isFile, dev, ino } = file.statSync();
-    this.#identity = `${dev}:${ino}`;
+    // A file that we made is a regular one, and needs no --allow-read to say so.
+    const info = found === "nothing" && !mayRead(path) ? null : file.statSync();
+    this.#identity = info ? `${info.dev}:${info.ino}` : path;
     if (inUse.has(this.#identity)) {
       file.close();
       throw new Error("another option names the same file");
     }
-    if (isFile) inUse.add(this.#identity);
+    if (info?.isFile ?? true) inUse.add(this.#identity);
     else this.#spool = new Spool();
     this.#path = path;
     this.#purpose = purpose;
@@ -162,7 +163,7 @@ async function openPath(
     if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
   }
   // A dangling link exists, but has nothing to describe.
-  const info = await Deno.stat(path).catch(() => null);
+  const info = mayRead(path) ? await Deno.stat(path).catch(() => null) : null;
   if (DESCRIPTOR.test(path) || info?.isFifo || info?.isCharDevice) {
     return [await Deno.open(path, { append: true }), "stream"];
   }
@@ -170,6 +171,10 @@ async function openPath(
     throw new Error("it exists. To replace it, add --overwrite");
   }
   return [await Deno.open(path, { write: true }), "file"];
+}
+
+function mayRead(path: string): boolean {
+  return Deno.permissions.querySync({ name: "read", path }).state === "granted";
 }
 
 function failure(purpose: string, path: string, cause: unknown): Error {

@@ -1,5 +1,3 @@
-// Recording to what is not a regular file.
-
 import assert from "node:assert/strict";
 import { OutputFile } from "../../../tui/record/output_file.ts";
 import { Spool } from "../../../tui/record/spool.ts";
@@ -96,6 +94,20 @@ shellTest(
     assert.equal(await shell.status(), 130);
   },
 );
+
+test("run --record needs no read permission for a new file", async () => {
+  using directory = scratchDirectory();
+  const path = `${directory.path}/a.cast`;
+  const args = ptyscope("run", "--record", path, "--", "printf", "a").flatMap(
+    (arg) =>
+      arg === "-A"
+        ? ["--allow-ffi", "--allow-env", `--allow-write=${path}`]
+        : arg,
+  );
+  const { code, stderr } = await piped(DENO, { args });
+  assert.deepEqual([code, stderr, (await readFile(path)).output], [0, "", "a"]);
+  assert.match((await piped(DENO, { args })).stderr, /exists.*--overwrite/);
+});
 
 test("OutputFile refuses a file that is in use, or a directory", async () => {
   using directory = scratchDirectory();
