@@ -135,7 +135,7 @@ test("Enter opens a row: every byte, each parameter, the modes and the job", asy
   assert.match(screen, new RegExp(`foreground group ${pid} `));
   assert.match(screen, /modes +whole lines, echoed/);
   assert.match(it.press(KEY.down), /PgDn for more[^]*303 bytes read/);
-  assert.match(it.press(KEY.pageDown.repeat(4)), /30 21 0d 0a/);
+  assert.match(it.press(KEY.pageDown.repeat(4)), /012c +21 0d 0a/);
   assert.doesNotMatch(it.press("\x1b"), /bytes read/);
   assert.equal(it.context.view.typing, false);
 });
