@@ -12,7 +12,10 @@ const CASES = [
   [RUN, "run -- echo said"],
   [`${RUN} --allow-write=a.txt`, "run --trace a.txt -- echo said"],
   [`${RUN} --allow-write=a.cast`, "run --record a.cast -- echo said"],
-  [`${RUN} --allow-write=a.cast`, "--record a.cast --overwrite -- echo said"],
+  [
+    `${RUN} --allow-write=a.cast --allow-read=a.cast`,
+    "--record a.cast --overwrite -- echo said",
+  ],
   ["--allow-ffi --allow-read=a.cast", "play a.cast"],
 ] as const;
 
