@@ -5,12 +5,13 @@ import { DENO, ROOT, scratchDirectory, test } from "../support.ts";
 import { succeed } from "./support.ts";
 
 const RUN = "--allow-ffi --allow-env=SHELL,TERM";
+const TRACE = "--allow-ffi --allow-env --allow-sys=osRelease";
 
 /** In order, since one plays what another has recorded. */
 const CASES = [
   [RUN, "-- echo said"],
   [RUN, "run -- echo said"],
-  [`${RUN} --allow-write=a.txt`, "run --trace a.txt -- echo said"],
+  [`${TRACE} --allow-write=a.txt`, "run --trace a.txt -- echo said"],
   [`${RUN} --allow-write=a.cast`, "run --record a.cast -- echo said"],
   [
     `${RUN} --allow-write=a.cast --allow-read=a.cast`,
