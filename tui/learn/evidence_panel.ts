@@ -24,18 +24,17 @@ const LEAD_WIDTH = 12;
 
 /**
  * The lines for `rows`. If they do not all fit, reasons are cut short, and then
- * rows that are not marked go, oldest first.
+ * the oldest rows go: unmarked ones first, and marked keys last.
  */
 export function evidenceLines(
   rows: readonly StepEvidence[],
   options: EvidenceOptions,
 ): Line[] {
   const { width, height } = options;
-  const spare = [...rows.filter((row) => !row.marked), ...rows];
-  const dropped = [...new Set(spare)].slice(
-    0,
-    Math.max(0, rows.length - height),
-  );
+  const worth = ({ marked, kind }: StepEvidence): number =>
+    marked ? kind === "typed" ? 2 : 1 : 0;
+  const dropped = rows.toSorted((a, b) => worth(a) - worth(b))
+    .slice(0, Math.max(0, rows.length - height));
   const kept = rows.filter((row) => !dropped.includes(row));
   const lengths = kept.filter(({ why }) => why).map(({ text }) => text.length);
   const column = Math.max(
