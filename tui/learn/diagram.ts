@@ -2,7 +2,7 @@
 //
 //                    master ╭ line discipline ──╮  slave  ╭ program ╮
 //  keyboard ━━━━━━━━━━━●━━━▶│ ISIG ICRNL ICANON │────○───▶│cat      │
-// ╭ screen ─────────╮  │    │  ▼ ECHO           ├┄SIGINT┄▶│killed   │
+// ╭ screen ─────────╮  │    │ ECHO ▼            │┄SIGINT┄▶│killed   │
 // │^C               │◀━●━━━━│ OPOST ONLCR  IXON │◀───○────│         │
 // ╰─────────────────╯       ╰───────────────────╯         ╰─────────╯
 
@@ -13,7 +13,7 @@ import { drawBox } from "../screen/box.ts";
 import type { Canvas } from "../screen/canvas.ts";
 import type { Rect } from "../screen/rect.ts";
 import { STYLE, type Style } from "../screen/style.ts";
-import { type Line, span } from "../screen/text.ts";
+import { clip, type Line, type Span, span } from "../screen/text.ts";
 import { SIZE } from "./lab.ts";
 import type { Part, Route } from "./route.ts";
 
@@ -26,122 +26,153 @@ export interface DiagramOptions {
   pair?: Pair;
   route?: Route;
   /** What to say beneath it. */
-  caption?: readonly Line[];
+  caption?: Line;
   /** Whether keys go to the pair. */
   focused?: boolean;
 }
 
-const SCREEN_WIDTH = SIZE.columns + 2;
+/** The least room for the wires through each end. */
+const GAPS = { master: 7, slave: 10 } as const;
 const DISCIPLINE_WIDTH = 21;
 /** The rows of its three lanes, and of the names above and states below. */
 const [NAMES, INPUT, MIDDLE, OUTPUT, STATES] = [0, 1, 2, 3, 4];
-const LIT = {
-  input: `${STYLE.strong};${STYLE.input}`,
-  output: STYLE.key,
-} as const;
+/** The style of each wire where bytes went along it. */
+const LIT: Readonly<Record<number, Style>> = {
+  [INPUT]: `${STYLE.strong};${STYLE.input}`,
+  [OUTPUT]: STYLE.key,
+};
 
-/** Draws the diagram. Its wires stretch, and the screen takes any spare rows. */
+/** Where the parts start, from left to right. The wires run in the gaps. */
+interface Columns {
+  screenEnd: number;
+  discipline: number;
+  disciplineEnd: number;
+  program: number;
+}
+
+/** Writes spans at a column of one of the diagram's rows. */
+type Pen = (at: [x: number, row: number], ...line: Line) => void;
+
+/**
+ * Draws the diagram at the left edge of the canvas. Its wires stretch, and the
+ * screen takes any spare rows. On a narrow canvas its right is cut off.
+ */
 export function drawDiagram(
   canvas: Canvas,
   rect: Rect,
   { pair, route, caption = [], focused }: DiagramOptions,
 ): void {
-  const spare = Math.floor((rect.width - DIAGRAM.width) / 3);
-  const left = { x: SCREEN_WIDTH, width: 7 + spare };
-  const middle = { x: left.x + left.width, width: DISCIPLINE_WIDTH };
-  const right = { x: middle.x + middle.width, width: 10 + spare };
-  const far = right.x + right.width;
-  const [master, slave] = [left, right].map(({ x, width }) =>
-    x + (width >> 1)
-  ) as [number, number];
-
-  const lit = (part: Part): boolean => route?.parts.has(part) ?? false;
-  const write = (x: number, row: number, ...line: Line): number =>
-    canvas.write({ x: rect.x + x, y: rect.y + row }, line);
-  const box = (x: number, row: number, size: Omit<Rect, "x" | "y">): Rect => (
-    { x: rect.x + x, y: rect.y + row, ...size }
-  );
-  /** Draws a wire from one column to another, where it may end in an arrow. */
-  const wire = (
-    row: number,
-    [from, to]: [number, number],
-    on: boolean,
-  ): void => {
-    const style = !on ? STYLE.faint : row === INPUT ? LIT.input : LIT.output;
-    const line = (on ? "━" : "─").repeat(Math.abs(to - from));
-    write(
-      Math.min(from, to),
-      row,
-      span(to > from ? `${line}▶` : `◀${line}`, style),
-    );
-  };
-  const end = (name: "master" | "slave", x: number, state: string): void => {
-    const centred = (text: string): number => x - (text.length >> 1);
-    write(
-      centred(name),
-      NAMES,
-      span(name, lit(name) ? STYLE.badge : STYLE.strong),
-    );
-    write(x, MIDDLE, span("│", STYLE.faint));
-    write(centred(state), STATES, span(state, STYLE.faint));
-    const [into, outOf] = name === "master"
-      ? [lit("in"), lit("out")]
-      : [lit("read"), lit("write")];
-    write(x, INPUT, into ? span("●", LIT.input) : span("○", STYLE.faint));
-    write(x, OUTPUT, outOf ? span("●", LIT.output) : span("○", STYLE.faint));
-  };
+  const width = Math.max(rect.width, DIAGRAM.width);
+  const spare = Math.floor((width - DIAGRAM.width) / 3);
+  const screenEnd = SIZE.columns + 2;
+  const discipline = screenEnd + GAPS.master + spare;
+  const disciplineEnd = discipline + DISCIPLINE_WIDTH;
+  const program = disciplineEnd + GAPS.slave + spare;
+  const columns = { screenEnd, discipline, disciplineEnd, program };
+  const box = (title: string, [x, end]: [number, number]): Rect =>
+    drawBox(canvas, { x, y: rect.y, width: end - x, height: STATES + 1 }, {
+      title,
+    });
 
   const screen = drawBox(
     canvas,
-    box(0, MIDDLE, { width: SCREEN_WIDTH, height: rect.height - MIDDLE }),
+    {
+      x: 0,
+      y: rect.y + MIDDLE,
+      width: screenEnd,
+      height: rect.height - MIDDLE,
+    },
     { title: "screen", focused },
   );
   if (pair) drawTerminal(canvas, screen, { pair, focused });
-
-  const keyboard = write(1, INPUT, span("keyboard", STYLE.strong)) - rect.x + 1;
-  const junction = SCREEN_WIDTH - 4;
-  wire(INPUT, [keyboard, junction], lit("keys"));
-  wire(INPUT, [junction, middle.x - 1], lit("in"));
-  if (lit("answer")) {
-    write(junction, INPUT, span(lit("keys") ? "┳" : "┏", LIT.input));
-    write(junction - 8, MIDDLE, span(" answer ┸", LIT.input));
-  }
-  wire(OUTPUT, [middle.x - 1, left.x], lit("out"));
-  wire(INPUT, [right.x, far - 1], lit("read"));
-  wire(OUTPUT, [far - 1, right.x], lit("write"));
-  end("master", master, pair ? masterState(pair) : "");
-  end("slave", slave, pair ? slaveState(pair) : "");
-
-  const height = STATES + 1;
   canvas.lines(
-    drawBox(canvas, box(middle.x, NAMES, { width: middle.width, height }), {
-      title: "line discipline",
-    }),
-    discipline(pair, route),
+    box("line discipline", [discipline, disciplineEnd]),
+    modeLines(pair, route),
   );
+  const style = route?.parts.has("program") ? STYLE.strong : STYLE.plain;
   canvas.lines(
-    drawBox(canvas, box(far, NAMES, { width: rect.width - far, height }), {
-      title: "program",
-    }),
-    pair ? program(pair, lit("program") ? STYLE.strong : STYLE.plain) : [],
+    box("program", [program, width]),
+    pair ? programLines(pair, style) : [],
   );
+
+  const pen: Pen = ([x, row], ...line) =>
+    canvas.write({ x, y: rect.y + row }, line);
+  drawWires(pen, { columns, route });
+  drawEnds(pen, { columns, route, pair });
   if (route?.signal) {
-    const { name, delivered } = route.signal;
-    const dots = right.width - name.length - 1;
-    const line = "┄".repeat(dots >> 1) + name + "┄".repeat(dots - (dots >> 1));
-    write(right.x, MIDDLE, span(line + (delivered ? "▶" : "✗"), STYLE.bad));
+    pen(
+      [disciplineEnd, MIDDLE],
+      signalArrow(route.signal, program - disciplineEnd),
+    );
   }
-  canvas.lines(
-    box(left.x + 1, height, {
-      width: rect.width - left.x - 1,
-      height: rect.height - height - 1,
-    }),
-    caption,
+  pen([screenEnd + 1, STATES + 1], ...clip(caption, width - screenEnd - 1));
+}
+
+function drawWires(
+  pen: Pen,
+  { columns, route }: { columns: Columns; route?: Route },
+): void {
+  const { screenEnd, discipline, disciplineEnd, program } = columns;
+  const lit = (part: Part): boolean => route?.parts.has(part) ?? false;
+  const wire = (
+    part: Part,
+    row: number,
+    [start, end]: [number, number],
+  ): void => {
+    const line = (lit(part) ? "━" : "─").repeat(end - start - 1);
+    const text = row === INPUT ? `${line}▶` : `◀${line}`;
+    pen([start, row], span(text, lit(part) ? LIT[row]! : STYLE.faint));
+  };
+  const [label, junction] = [" keyboard ", screenEnd - 4];
+  pen([0, INPUT], span(label, STYLE.strong));
+  // The next wire covers the arrow of this one.
+  wire("keys", INPUT, [label.length, junction + 1]);
+  wire("in", INPUT, [junction, discipline]);
+  wire("read", INPUT, [disciplineEnd, program]);
+  wire("write", OUTPUT, [disciplineEnd, program]);
+  wire("out", OUTPUT, [screenEnd, discipline]);
+  if (!lit("answer")) return;
+  const branch = " answer ┸";
+  pen([junction, INPUT], span(lit("keys") ? "┳" : "┏", LIT[INPUT]));
+  pen([junction + 1 - branch.length, MIDDLE], span(branch, LIT[INPUT]));
+}
+
+/** The master and the slave, each a port on both wires. */
+function drawEnds(
+  pen: Pen,
+  { columns, route, pair }: { columns: Columns; route?: Route; pair?: Pair },
+): void {
+  const { screenEnd, discipline, disciplineEnd, program } = columns;
+  const ends = [
+    ["master", (screenEnd + discipline) >> 1, ["in", "out"], masterState],
+    ["slave", (disciplineEnd + program) >> 1, ["read", "write"], slaveState],
+  ] as const;
+  for (const [name, x, [input, output], stateOf] of ends) {
+    const centre = (row: number, text: string, style: Style): void =>
+      pen([x - (text.length >> 1), row], span(text, style));
+    centre(NAMES, name, route?.parts.has(name) ? STYLE.badge : STYLE.strong);
+    centre(MIDDLE, "│", STYLE.faint);
+    centre(STATES, pair ? stateOf(pair) : "", STYLE.faint);
+    for (const [row, part] of [[INPUT, input], [OUTPUT, output]] as const) {
+      if (route?.parts.has(part)) centre(row, "●", LIT[row]!);
+      else centre(row, "○", STYLE.faint);
+    }
+  }
+}
+
+function signalArrow(
+  { name, delivered }: NonNullable<Route["signal"]>,
+  width: number,
+): Span {
+  const line = name.padStart((width - 1 + name.length) >> 1, "┄").padEnd(
+    width - 1,
+    "┄",
   );
+  return span(line + (delivered ? "▶" : "✗"), STYLE.bad);
 }
 
 /** The modes that act on each lane. One that is off is written as stty would. */
-function discipline(pair: Pair | undefined, route: Route | undefined): Line[] {
+function modeLines(pair: Pair | undefined, route: Route | undefined): Line[] {
   const modes = pair?.pty ? pair.readings.modes : null;
   const mode = (name: keyof Termios): Line => {
     const off = modes?.[name] === false;
@@ -151,7 +182,7 @@ function discipline(pair: Pair | undefined, route: Route | undefined): Line[] {
       span(name, route?.modes.has(name) ? STYLE.changed : resting),
     ];
   };
-  const echo = route?.parts.has("echo") ? span(" ▼", LIT.output) : span("");
+  const echo = route?.parts.has("echo") ? span(" ▼", LIT[OUTPUT]) : span("");
   return [
     [...mode("ISIG"), ...mode("ICRNL"), ...mode("ICANON")],
     [...mode("ECHO"), echo],
@@ -172,7 +203,7 @@ function slaveState({ pty, name, hungUp, readings }: Pair): string {
 }
 
 /** Who has the foreground, and then any stopped job. */
-function program(pair: Pair, style: Style): Line[] {
+function programLines(pair: Pair, style: Style): Line[] {
   const { child, slave, readings: { foregroundProcess, processes } } = pair;
   if (child === null) {
     return [[span(slave ? " (lesson)" : " none", slave ? style : STYLE.faint)]];

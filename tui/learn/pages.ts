@@ -5,42 +5,23 @@ import { listModes } from "../inspector/explain/characters.ts";
 import { hint } from "../inspector/panels/hints.ts";
 import { STYLE, type Style } from "../screen/style.ts";
 import { type Line, type Span, span, wrap } from "../screen/text.ts";
+import { type Content, CROSS, HINTS, item, prose, TICK } from "./content.ts";
 import type { Lesson } from "./lesson.ts";
+import { recap } from "./recap.ts";
 import { keysOf } from "./trial.ts";
 import {
   type Attempt,
   type ExperimentPage,
   litSteps,
   type Page,
-  type RecapPage,
   verdictOf,
 } from "./view.ts";
-import {
-  difference,
-  instruction,
-  keyName,
-  learned,
-  paragraphs,
-  splitKeys,
-} from "./words.ts";
+import { difference, instruction, keyName, splitKeys } from "./words.ts";
 
-/** What a page says. */
-export interface Content {
-  title: string;
-  lines: Line[];
-  /** The line that has to be in view. */
-  focus?: number;
-  /** Whether its empty lines only part paragraphs, and so can be left out. */
-  prose?: boolean;
-  hints: Line[];
-}
-
-const [NEXT, BACK] = [hint("Enter", "next"), hint("←", "back")];
-const [MENU, QUIT] = [hint("Esc", "menu"), hint("q", "quit")];
+const { next: NEXT, back: BACK, menu: MENU, quit: QUIT } = HINTS;
 const HOW = `Each experiment has a real pty of its own. You predict, and press
   the keys. The diagram lights up where the bytes went and which modes acted.
   Where no program runs, the lesson itself reads and writes the slave.`;
-const [TICK, CROSS] = [span("✓ ", STYLE.good), span("✗ ", STYLE.bad)];
 const TITLES: Readonly<Record<Attempt["verdict"], string>> = {
   right: "As you predicted",
   wrong: "Not what you predicted",
@@ -89,7 +70,7 @@ export function content(page: Page, width: number): Content {
 }
 
 /** What goes under the diagram: the step that is lit, and what is unusual. */
-export function caption(page: ExperimentPage): Line[] {
+export function caption(page: ExperimentPage): Line {
   const { trial, phase } = page;
   const { usualModes, pair: { readings: { modes }, stopped } } = trial.lab;
   const changed = Object.entries(modes ?? {}).filter(([name, value]) =>
@@ -98,14 +79,14 @@ export function caption(page: ExperimentPage): Line[] {
   const { length } = trial.experiment.steps;
   const [step, ...others] = litSteps(page);
   const place = others.length > 0 ? "all steps" : `step ${step} of ${length}`;
-  return [[
+  return [
     span(
       step && length > 1 && phase !== "explore" ? `${place}  ` : "",
       STYLE.key,
     ),
     span(stopped ? "output stopped  " : "", STYLE.bad),
     span(listModes(Object.fromEntries(changed))),
-  ]];
+  ];
 }
 
 const PHASES: Readonly<
@@ -143,12 +124,10 @@ const PHASES: Readonly<
         ...prose(question, width, STYLE.faint),
         ...prose(`Your prediction: ${choices[choice - 1]}`, width, STYLE.faint),
         ...steps.flatMap((step, i) =>
-          item(span(i < done ? "✓ " : i === done ? "▶ " : "  ", STYLE.good), {
-            line: [
-              span(instruction(step), i === done ? STYLE.strong : STYLE.faint),
-            ],
-            width,
-          })
+          item([
+            span(i < done ? "✓ " : i === done ? "▶ " : "  ", STYLE.good),
+            span(instruction(step), i === done ? STYLE.strong : STYLE.faint),
+          ], width)
         ),
         [span("  "), ...next, span(count, STYLE.faint)],
       ],
@@ -166,7 +145,7 @@ const PHASES: Readonly<
     const verdict = verdictOf(page);
     const [right, chosen] = [choices[answer - 1]!, choices[choice - 1]!];
     const say = (mark: Span, text: string, style: Style): Line[] =>
-      item(mark, { line: [span(text, style)], width });
+      item([mark, span(text, style)], width);
     return {
       title: TITLES[verdict],
       lines: [
@@ -216,81 +195,6 @@ function menuLine(
   ];
 }
 
-function recap(
-  { lesson, attempts, unsaved }: RecapPage,
-  width: number,
-): Content {
-  const say = (mark: Span, text: string, style: Style = ""): Line[] =>
-    item(mark, { line: [span(text, style)], width });
-  const points = lesson.experiments.flatMap((experiment, index) => {
-    const remark = {
-      right: "",
-      wrong: "",
-      differed: " Something else happened on this system.",
-      skipped: ` Not run: it needs ${experiment.needs}.`,
-    }[attempts[index]!.verdict];
-    const line = [span(learned(experiment)), span(remark, STYLE.bad)];
-    return item(span("• ", STYLE.good), { line, width });
-  });
-  const notes = lesson.experiments.flatMap(({ macos }) =>
-    macos
-      ? say(
-        span("• ", STYLE.accent),
-        paragraphs(macos.note).join(" "),
-        STYLE.accent,
-      )
-      : []
-  );
-  const mistakes = lesson.experiments.flatMap(
-    ({ question, choices }, index) => {
-      const { verdict, choice, answer } = attempts[index]!;
-      return verdict !== "wrong" ? [] : [[
-        [],
-        ...prose(question, width),
-        ...say(CROSS, `You predicted: ${choices[choice - 1]}`, STYLE.faint),
-        ...say(TICK, choices[answer - 1]!, STYLE.good),
-      ]];
-    },
-  );
-  const right = attempts.filter(({ verdict }) => verdict === "right").length;
-  const score = `You got ${right} of ${right + mistakes.length} right.` +
-    (mistakes.length > 0 ? " You mispredicted:" : "");
-  return {
-    title: "What you learned",
-    lines: [
-      ...points,
-      ...notes,
-      [],
-      ...unsaved
-        ? [
-          ...prose(`Cannot save your progress: ${unsaved}`, width, STYLE.bad),
-          [],
-        ]
-        : [],
-      [span(score, STYLE.strong)],
-      ...mistakes.flat(),
-    ],
-    hints: [hint("Enter", "finish"), BACK, MENU, QUIT],
-  };
-}
-
-/** `line` after a mark of two cells, wrapped to stay clear of it. */
-function item(
-  mark: Span,
-  { line, width }: { line: Line; width: number },
-): Line[] {
-  return wrap(line, width - 2).map((
-    each,
-    index,
-  ) => [index ? span("  ") : mark, ...each]);
-}
-
 function option(text: string, { marked }: { marked: boolean }): Line {
   return [span(`${marked ? "▶" : " "} ${text}`, marked ? STYLE.key : "")];
-}
-
-function prose(text: string, width: number, style: Style = ""): Line[] {
-  return paragraphs(text)
-    .flatMap((paragraph) => [[], ...wrap([span(paragraph, style)], width)])
-    .slice(1);
 }
