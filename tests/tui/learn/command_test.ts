@@ -8,6 +8,7 @@ import {
   ptyscope,
   scratchDirectory,
   test,
+  text,
   until,
 } from "../../support.ts";
 import { launch, type LaunchOptions } from "../support.ts";
@@ -28,11 +29,10 @@ const start = (args: string[], options: LaunchOptions = {}) =>
 
 /** Whether a process exists, other than as a zombie that init has yet to reap. */
 function alive(pid: string) {
-  try {
-    return !/\) Z /.test(Deno.readTextFileSync(`/proc/${pid}/stat`));
-  } catch {
-    return false;
-  }
+  const args = ["-o", "stat=", "-p", pid];
+  return /^\s*[^Z\s]/.test(
+    text(new Deno.Command("ps", { args }).outputSync().stdout),
+  );
 }
 
 test("learn --list names each lesson", async () => {
@@ -156,7 +156,7 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
     else ui.child.kill(way);
     await ui.exited();
     await until(() => ![cat, next, job].some((pid) => alive(pid!)));
-  }, { ignore: !isLinux });
+  }, { ignore: !has("ps") });
 }
 
 test("learn ends a job that outlived the lesson's shell", async () => {
@@ -175,7 +175,7 @@ test("learn ends a job that outlived the lesson's shell", async () => {
   ui.type("q");
   await ui.exited();
   await until(() => !alive(job!));
-}, { ignore: !isLinux });
+}, { ignore: !has("ps") });
 
 test("learn --auto passes where sh is bash", async () => {
   using directory = scratchDirectory();
@@ -188,4 +188,4 @@ test("learn --auto passes where sh is bash", async () => {
     const { code, stdout } = await learn([name, "--auto"], { PATH });
     assert.equal(code, 0, stdout);
   }));
-}, { ignore: !isLinux || !has("bash") });
+}, { ignore: !has("bash") });

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import type { Canvas } from "../../../tui/screen/canvas.ts";
 import { STYLE } from "../../../tui/screen/style.ts";
 import { test } from "../../support.ts";
-import { learner, only } from "./learner.ts";
+import { learner, only, together } from "./learner.ts";
 
 /** What is lit in the diagram, read from the screen in reading order. */
 function lit(canvas: Canvas): string {
@@ -46,7 +46,7 @@ const ROUTES: [string, number, ...RegExp[]][] = [
 test(
   "the diagram lights where each step's bytes went, and nothing else",
   async () => {
-    await Promise.all(ROUTES.map(async ([name, number, ...steps]) => {
+    await together(ROUTES, async ([name, number, ...steps]) => {
       await using ui = learner(only(name, number));
       ui.press("\r");
       await ui.see("Predict");
@@ -62,7 +62,7 @@ test(
           `${lit(ui.frame())} in\n${ui.screen()}`,
         );
       }
-    }));
+    });
   },
   { seconds: 60 },
 );

@@ -50,3 +50,13 @@ export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
     },
   };
 }
+
+/** Runs `play` on all `items` at once, and lets each finish before any fails. */
+export async function together<T>(
+  items: readonly T[],
+  play: (item: T, index: number) => Promise<void>,
+) {
+  const plays = items.map(play);
+  await Promise.allSettled(plays);
+  await Promise.all(plays);
+}

@@ -7,7 +7,7 @@ import { keysOf } from "../../../tui/learn/trial.ts";
 import { splitKeys } from "../../../tui/learn/words.ts";
 import { isMac, test } from "../../support.ts";
 import { quoting } from "./fixtures/quoting.ts";
-import { learner, only } from "./learner.ts";
+import { learner, only, together } from "./learner.ts";
 
 type Learner = ReturnType<typeof learner>;
 
@@ -74,7 +74,7 @@ async function play(ui: Learner, experiment: Experiment) {
 }
 
 test("each lesson shows its points and their evidence at 80×24", async () => {
-  await Promise.all([...LESSONS, quoting].map(async (lesson) => {
+  await together([...LESSONS, quoting], async (lesson) => {
     await using ui = learner(lesson);
     await ui.see("Introduction");
     assertShows(ui, lesson.intro, "line discipline");
@@ -87,7 +87,7 @@ test("each lesson shows its points and their evidence at 80×24", async () => {
     for (const { learned, question, macos } of lesson.experiments) {
       assertShows(ui, learned ?? question, macos?.note ?? "");
     }
-  }));
+  });
 }, { seconds: 120 });
 
 test("Player says so when the kernel does something else", async () => {
@@ -120,10 +120,10 @@ test("Player reaches the menu from wherever any keys lead", async () => {
     fc.array(keys, { minLength: 20, maxLength: 20 }),
     { seed: 5, numRuns: LESSONS.length },
   );
-  await Promise.all(runs.map(async (run, index) => {
+  await together(runs, async (run, index) => {
     await using ui = learner(LESSONS[index]!);
     // The first Esc may only end free typing.
     ui.press(...run, "\x1b", "\x1b", ...LESSONS.map(() => "\x1b[B"));
     await ui.see("▶ escapes");
-  }));
+  });
 }, { seconds: 120 });

@@ -40,7 +40,7 @@ export const flow: Lesson = {
       ],
       answer: 3,
       steps: [
-        { type: "\x13", until: (lab) => lab.pair.stopped, marks: ["flow"] },
+        { type: "\x13", until: (lab) => lab.pair.stopped },
         { type: "hi\r" },
         { type: "\x11", until: (lab) => lab.shown.length >= 8 },
       ],
@@ -56,8 +56,8 @@ export const flow: Lesson = {
         does run. "stty -ixon" gives you the two keys back.`,
       learned: "Ctrl-S freezes output until Ctrl-Q. Input still gets through.",
       macos: {
-        note: `macOS starts with IXANY on, so that any key restarts output. The
-          lesson turns that off.`,
+        note:
+          "macOS starts with IXANY on, so any key restarts output. Here it is off.",
       },
     },
     {
