@@ -40,7 +40,7 @@ export const flow: Lesson = {
       ],
       answer: 3,
       steps: [
-        { type: "\x13", until: (lab) => lab.pair.stopped },
+        { type: "\x13" },
         { type: "hi\r" },
         { type: "\x11", until: (lab) => lab.shown.length >= 8 },
       ],
