@@ -245,14 +245,17 @@ export class Driver implements AsyncDisposable {
     const { feed, keyboard } = session;
     const { quiet = 200 } = record("options", options);
     integer("quiet", quiet, [0, 2 ** 31 - 1]);
-    let [shown, since] = ["", 0];
+    let [shown, since, seenOutput] = ["", 0, NaN];
     await session.wait({
       poll: true,
       check: (polled) => {
         if (feed.status) return true;
         if (!polled) return undefined;
         const before = shown;
-        shown = fingerprint(session.emulator);
+        if (feed.lastOutput !== seenOutput) {
+          shown = fingerprint(session.emulator);
+        }
+        seenOutput = feed.lastOutput;
         const now = performance.now();
         if (shown !== before || keyboard.busy) since = now;
         return now - since >= quiet && !feed.frame.open || undefined;

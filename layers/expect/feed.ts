@@ -52,7 +52,7 @@ export class Feed {
     return this.#status;
   }
 
-  /** When the child last wrote, by `performance.now()`. */
+  /** When output was last stored, by `performance.now()`. */
   get lastOutput(): number {
     return this.#lastOutput;
   }
@@ -135,7 +135,6 @@ export class Feed {
     const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
     try {
       for await (const chunk of child.readable) {
-        this.#lastOutput = performance.now();
         this.#frames.push(decoder.decode(chunk, { stream: true }));
         while (this.#store.isFull() && !this.#needed) {
           await new Promise<void>((resolve) => this.#resume = resolve);
@@ -149,7 +148,10 @@ export class Feed {
   }
 
   #deliver(text: string): void {
-    if (text !== "") this.#store.accept(text);
+    if (text !== "") {
+      this.#store.accept(text);
+      this.#lastOutput = performance.now();
+    }
     this.#wake();
     if (this.#needed) this.#store.makeRoom();
   }

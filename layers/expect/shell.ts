@@ -1,6 +1,12 @@
 import { attempt } from "../../internal/attempt.ts";
 import { flag, record, text } from "../../internal/validate.ts";
-import { posix, type Pty, type PtyProcess, type Termios } from "../../mod.ts";
+import {
+  posix,
+  type ProcessInfo,
+  type Pty,
+  type PtyProcess,
+  type Termios,
+} from "../../mod.ts";
 import { ask } from "./ask.ts";
 import { excerpt } from "./error.ts";
 import {
@@ -191,8 +197,11 @@ export class Shell implements AsyncDisposable {
   /** Hangs up on the shell and its jobs, and waits for the shell to end. */
   async [Symbol.asyncDispose](): Promise<void> {
     this.#disposed = true;
-    // Only some shells pass a hangup on to their background jobs.
-    this.#signalJobs("SIGHUP");
+    // Only some shells pass a hangup on to their background jobs. The shell
+    // comes first, or it would go on to the command's next step.
+    const others = this.#others();
+    this.child.kill("SIGHUP");
+    signalEach(others, "SIGHUP");
     try {
       await this.#session[Symbol.asyncDispose]();
     } finally {
@@ -294,8 +303,11 @@ export class Shell implements AsyncDisposable {
       // go on with the rest of a command, and must still get a marker.
       ask(() => this.#control.flush("input"));
       ask(() => child.pty.startOutput());
-      child.kill("SIGINT");
-      this.#signalJobs(signal, ask(() => child.pty.foregroundGroup));
+      const group = ask(() => child.pty.foregroundGroup);
+      // Without a signal of its own, it would go on to the command's next step.
+      if (group !== child.pid || signal !== "SIGINT") child.kill("SIGINT");
+      if (signal === "SIGINT") ask(() => child.pty.signalForeground(signal));
+      else signalEach(this.#others().filter((p) => p.group === group), signal);
       this.#control.write(`\n${command.marker.line}`);
       await feed.until(check, { timeout: INTERRUPT_MS });
     }
@@ -306,14 +318,16 @@ export class Shell implements AsyncDisposable {
     }, { timeout: Infinity });
   }
 
-  /** Signals the processes of the session but the shell, or only those of `group`. */
-  #signalJobs(signal: Deno.Signal, group?: number | null): void {
-    for (const process of ask(() => this.child.pty.processes) ?? []) {
-      if (process.pid === this.child.pid) continue;
-      if (group !== undefined && process.group !== group) continue;
-      attempt(() => posix.kill(process.pid, signal));
-    }
+  /** The processes of the shell's session, but for the shell. */
+  #others(): ProcessInfo[] {
+    const processes = ask(() => this.child.pty.processes) ?? [];
+    return processes.filter(({ pid }) => pid !== this.child.pid);
   }
+}
+
+/** Signals those of `processes` that are still there, and within reach. */
+function signalEach(processes: ProcessInfo[], signal: Deno.Signal): void {
+  for (const { pid } of processes) attempt(() => posix.kill(pid, signal));
 }
 
 function validRunOptions(options: RunOptions): RunOptions {
