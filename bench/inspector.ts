@@ -1,13 +1,14 @@
 // The inspector's figures, taken from outside: it runs on a pty of ours, and a
 // thing has happened when an emulator on that pty shows it.
 
-import { sleep } from "../tests/support.ts";
+import { DENO, ptyscope, scratchDirectory, sleep } from "../tests/support.ts";
 import { launch } from "../tests/tui/support.ts";
-import { figure, summary } from "./stats.ts";
+import { figure, median, summary } from "./stats.ts";
 
 type Ui = ReturnType<typeof launch>;
 
 const size = { columns: 120, rows: 40 };
+const FLOOD_BYTES = 100e6;
 
 /** Prints the inspector's figures, each beside its target. Linux only. */
 export async function benchInspector(): Promise<void> {
@@ -48,6 +49,63 @@ export async function benchInspector(): Promise<void> {
   report("Ctrl-C under yes", spread(interrupts), "200 ms");
   ui.type("\x07q");
   await ui.exited();
+
+  await benchTrace();
+}
+
+/** `run` on 100 MB of output, in turn without and with `--trace`. */
+async function benchTrace(): Promise<void> {
+  using directory = scratchDirectory();
+  const source = `${directory.path}/source`;
+  // No two lines are alike, and each is 80 bytes once it has its CR.
+  const line = (_: unknown, n: number): string => `${n}\n`.padStart(79, "-");
+  const lines = Array.from({ length: FLOOD_BYTES / 80 }, line);
+  await Deno.writeTextFile(source, lines.join(""));
+  const flags = ["--trace", `${directory.path}/trace`, "--overwrite"];
+  const rounds = await repeat(5, async () => ({
+    plain: await runFlood(source, []),
+    traced: await runFlood(source, flags),
+  }));
+  const plain = median(rounds.map(({ plain }) => plain.speed));
+  const traced = median(rounds.map(({ traced }) => traced.speed));
+  report(
+    "run --trace",
+    `${figure(traced)} MB/s beside ${figure(plain)} without, ` +
+      `${Math.round(100 * traced / plain)}%`,
+    "50%",
+  );
+  report(
+    "its memory",
+    `${rounds[0]!.traced.memory.join(", ")} MiB at 20, 40, 60, 80, 100 MB`,
+    "flat",
+  );
+}
+
+/** Gives the MB/s from the first byte on, and the memory at each fifth. */
+async function runFlood(
+  source: string,
+  flags: string[],
+): Promise<{ speed: number; memory: number[] }> {
+  // The read keeps the process there to be measured.
+  const flood = 'cat "$0"; read x';
+  const child = new Deno.Command(DENO, {
+    args: ptyscope("run", ...flags, "--", "sh", "-c", flood, source),
+    stdin: "piped",
+    stdout: "piped",
+  }).spawn();
+  const memory: number[] = [];
+  let [total, start, speed] = [0, 0, 0];
+  for await (const { length } of child.stdout) {
+    start ||= performance.now();
+    total += length;
+    if (total < (memory.length + 1) * FLOOD_BYTES / 5) continue;
+    memory.push(residentMiB({ child }));
+    speed = total / (performance.now() - start) / 1000;
+    if (total >= FLOOD_BYTES) await child.stdin.close();
+  }
+  await child.status;
+  if (total === FLOOD_BYTES) return { speed, memory };
+  throw new Error(`Cannot measure: run gave ${total} of ${FLOOD_BYTES} bytes`);
 }
 
 async function firstFrame(): Promise<number> {
@@ -106,7 +164,7 @@ async function cpuShare(
   return (used() - before) / seconds;
 }
 
-function residentMiB({ child: { pid } }: Ui): number {
+function residentMiB({ child: { pid } }: { child: { pid: number } }): number {
   const status = Deno.readTextFileSync(`/proc/${pid}/status`);
   return Math.round(Number(/VmRSS:\s*(\d+)/.exec(status)![1]) / 1024);
 }
