@@ -56,6 +56,8 @@ const INPUT = POLLIN | 0x40;
 const POLLFD = platform.structs["struct pollfd"];
 /** Sets larger than this are not searched, to keep each look short. */
 const MAX_SET_BYTES = 0x20000;
+/** The kernel's functions for a wait on a child, a timer, a lock, a pipe or a signal. */
+const OTHER_SLEEPS = /^do_wait$|nanosleep|futex|pipe_(read|write)|sigsuspend/;
 
 let syscalls: Syscalls | null | undefined;
 
@@ -98,12 +100,11 @@ export function waitOf(pid: number, terminal: string): Answer<Wait> {
  * is at `name`, and is blocked until there is more.
  */
 export function waitingForInputOf(master: number, name: string): Answer {
-  if (Deno.build.os !== "linux") return null;
-  // This comes first: a reader that is still asleep after it has had everything.
-  const seen = withFile(name, askSlave);
-  if (seen !== null) return seen;
+  // gVisor lacks that part of /proc, and its slave would give wrong answers.
   if (kernelSyscalls() === null) return null;
-  return some(possibleReaders(master, name), (p) => isWaitingForInput(p, name));
+  // The slave comes first: a reader that is asleep after it has had everything.
+  return withFile(name, askSlave) ??
+    some(possibleReaders(master, name), (pid) => isWaitingForInput(pid, name));
 }
 
 /** What the terminal itself can tell, which needs no right to trace anyone. */
@@ -159,6 +160,10 @@ function threadWaits(thread: string, terminal: string): Answer<Wait> {
   const line = readProc(`${thread}/syscall`);
   const answer = line === "" ? null : callWaits(line, thread, terminal);
   if (answer === false) return false;
+  // Where only a process's ancestors may see its calls, its user may see this.
+  if (answer === null && OTHER_SLEEPS.test(readProc(`${thread}/wchan`))) {
+    return false;
+  }
   // A stopped thread still shows the call that it was in. One that has woken
   // may have reused the memory that was searched.
   return readStat(thread)?.state === "sleeping" &&

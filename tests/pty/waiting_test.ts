@@ -205,7 +205,8 @@ test("waitingForInput sees tmux's server read for its client", async () => {
   });
   try {
     await readUntil(client.pty.readable, "ready");
-    await until(() => client.pty.waitingForInput);
+    // The server is no descendant of ours, so Yama may make this null.
+    await until(() => client.pty.waitingForInput !== false);
     assert.equal(isWaitingForInput(client.pid, client.pty.name), false);
   } finally {
     await piped("tmux", { args: [...tmux, "kill-server"] });
@@ -252,9 +253,8 @@ async function answersUnder(wrapper: string[], setUp = "pass") {
     const pause = () => new Promise((resolve) => setTimeout(resolve, 2));
     await using selects = await start("select.select([0], [], [])");
     await using reads = await start("os.read(0, 1)");
-    while (reads.pty.waitingForInput !== true) await pause();
-    // It is known not to be waiting for as long as it is seen to run.
-    while (selects.pty.processes[0]?.state === "running") await pause();
+    const runs = ({ pty }) => pty.processes[0]?.state === "running";
+    while (runs(selects) || runs(reads)) await pause();
     console.log(selects.pty.waitingForInput, reads.pty.waitingForInput);`;
   const { stdout, stderr } = await piped("env", {
     args: [...wrapper, DENO, ...script(source)],
@@ -266,11 +266,11 @@ const canUnshare = isLinux && has("unshare") && has("python3") &&
   (await piped("unshare", { args: ["-m", "true"] })).code === 0;
 
 test(
-  "waitingForInput is null without /proc, but for a blocked read",
+  "waitingForInput is null without /proc",
   async () => {
     const hide = 'mount -t tmpfs none /proc && exec "$@"';
     const wrapper = ["unshare", "-m", "sh", "-c", hide, "sh"];
-    assert.equal(await answersUnder(wrapper), "null true\n");
+    assert.equal(await answersUnder(wrapper), "null null\n");
   },
   { ignore: !canUnshare },
 );
@@ -286,6 +286,36 @@ test(
     assert.equal(await answersUnder(drop, setUp), "null true\n");
   },
   linux("python3"),
+);
+
+test(
+  "isWaitingForInput() tells a timer where it may not see the call",
+  async () => {
+    await using sleeps = spawn("sleep", { args: ["60"] });
+    await using reads = spawn("cat");
+    await settled(sleeps, "sleep");
+    await until(() => reads.pty.waitingForInput);
+    // As under Yama, that one file gives nothing.
+    const hide = [sleeps, reads].map(({ pid }) =>
+      `mount --bind /dev/null /proc/${pid}/task/${pid}/syscall && `
+    ).join("");
+    const asks = [sleeps, reads].map(({ pid, pty }) =>
+      `lib.isWaitingForInput(${pid}, "${pty.name}")`
+    );
+    const { stdout, stderr } = await piped("unshare", {
+      args: [
+        "-m",
+        "sh",
+        "-c",
+        `${hide}exec "$@"`,
+        "sh",
+        DENO,
+        ...script(`console.log(${asks})`),
+      ],
+    });
+    assert.equal(stdout, "false null\n", stderr);
+  },
+  { ignore: !canUnshare },
 );
 
 test("waitingForInput is null outside Linux", async () => {

@@ -9,11 +9,15 @@ interface Suspicion {
   finding: Finding;
   /** When it was first seen as it is now. */
   since: number;
+  /** How often it has changed since it was first seen at all. */
+  changes: number;
   confirmed: boolean;
 }
 
 /** Longer than a shell takes to hand the terminal to a job, or to take it back. */
 const PASSING_MS = 150;
+/** What keeps changing, as heavy output does, is not worth waiting for. */
+const MOST_CHANGES = 3;
 
 /**
  * Follows one terminal from reading to reading. Healthy terminals pass through
@@ -30,7 +34,8 @@ export class Examination {
 
   /** Whether nothing is suspected that has yet to last long enough. */
   get settled(): boolean {
-    return this.findings.length === this.#suspicions.size;
+    return [...this.#suspicions.values()]
+      .every(({ confirmed, changes }) => confirmed || changes >= MOST_CHANGES);
   }
 
   /** Takes the next reading. */
@@ -48,6 +53,7 @@ export class Examination {
       this.#suspicions.set(check.id, {
         finding: { ...check, ...diagnosis },
         since,
+        changes: before ? before.changes + (same ? 0 : 1) : 0,
         confirmed: now - since >= lastsMs,
       });
     }

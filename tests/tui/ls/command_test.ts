@@ -7,9 +7,9 @@ import {
   command,
   mountDevpts,
   needs,
-  onLinux,
   privately,
   PTYSCOPE,
+  seesSiblings,
   SHELLS,
   start,
   startScript,
@@ -38,7 +38,7 @@ test("ls gives each terminal's owner, master, job, size and modes", async () => 
     session: pid,
     foregroundGroup: pid,
     foreground: { pid, name: "cat", argv: ["cat"], state: "sleeping" },
-    waitingForInput: isLinux ? true : null,
+    waitingForInput: seesSiblings ? true : null,
     size: { columns: 80, rows: 24 },
     modes: "cooked",
     error: null,
@@ -71,7 +71,7 @@ test("ls knows a tmux pane's master, and that its client waits", async () => {
     ]);
     return inner.waitingForInput && outer.waitingForInput;
   });
-}, onLinux("tmux"));
+}, { ignore: !seesSiblings || needs("tmux").ignore });
 
 test("ls and doctor print no escape sequence of a process's", async () => {
   const name = "\x1b]0;x\x07\u009b\n\u202e";

@@ -191,3 +191,7 @@ export const needs = (...programs: string[]) => ({
 export const onLinux = (...programs: string[]) => ({
   ignore: !isLinux || !programs.every(has),
 });
+
+/** Whether a process may see the calls of one that it did not start. Yama forbids it. */
+export const seesSiblings = isLinux &&
+  (await piped("cat", { args: [`/proc/${Deno.pid}/syscall`] })).code === 0;

@@ -1,7 +1,7 @@
-// A false alarm is a fault.
+// The doctor on healthy programs. A false alarm is a fault.
 
 import assert from "node:assert/strict";
-import { DENO, sleep, test, until } from "../../support.ts";
+import { DENO, sleep, test, until } from "../support.ts";
 import {
   findingsOn,
   needs,
@@ -11,7 +11,7 @@ import {
   startScript,
   startShell,
   startTmux,
-} from "../terminals/support.ts";
+} from "../tui/terminals/support.ts";
 
 for (const shell of Object.keys(SHELLS) as (keyof typeof SHELLS)[]) {
   test(
