@@ -1,4 +1,4 @@
-// deno task bench [peers] [scale] [start] [inspector] [expect] [--rounds=N] [--only=REGEX]
+// deno task bench [PART...] [--rounds=N] [--only=REGEX]
 
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -19,6 +19,7 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   scale: benchScale,
   start: benchStart,
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
+  terminals: async () => (await import("./terminals.ts")).benchTerminals(),
   expect: async () =>
     (await import("./expect.ts")).benchExpect(Number(values.rounds)),
 };
