@@ -2,6 +2,7 @@
 // and the ways in which it ends.
 
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
+import { close, open, read } from "../../ffi/calls/io.ts";
 import {
   getpgid,
   getsid,
@@ -10,9 +11,10 @@ import {
   sigaction,
 } from "../../ffi/calls/process.ts";
 import { tcgetpgrp } from "../../ffi/calls/terminal.ts";
+import { platform } from "../../ffi/platform/current.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import type { ProcessInfo } from "../../ffi/processes/types.ts";
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, outcomeOf } from "../../internal/attempt.ts";
 
 /** What to do when something happens to this process. */
 export interface ProcessHooks {
@@ -94,7 +96,23 @@ export function placeOn(fd: number): "foreground" | "background" | null {
   const group = attempt(() => tcgetpgrp(fd));
   // A master answers for its slave.
   if (group === null || attempt(() => ptsname_r(fd)) !== null) return null;
-  return group === getpgid(0) ? "foreground" : "background";
+  const inFront = group === getpgid(0) && (group !== 0 || mayRead());
+  return inFront ? "foreground" : "background";
+}
+
+/**
+ * Asks the kernel whether this job may read its terminal. Inside a pid namespace
+ * that is the only way to tell, since every group from outside it is 0.
+ */
+function mayRead(): boolean {
+  const { O_NONBLOCK, O_RDONLY } = platform.constants;
+  const fd = attempt(() => open("/dev/tty", O_RDONLY | O_NONBLOCK));
+  if (fd === null) return true;
+  const action = sigaction("SIGTTIN", { handler: "SIG_IGN" });
+  const outcome = outcomeOf(() => read(fd, new Uint8Array(1).subarray(1)));
+  sigaction("SIGTTIN", action);
+  close(fd);
+  return outcome !== "EIO";
 }
 
 /**

@@ -11,7 +11,7 @@ import { Listeners } from "../../internal/listeners.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { encode } from "../../internal/strings.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
-import { oneOf } from "../../internal/validate.ts";
+import { bytes, oneOf } from "../../internal/validate.ts";
 import { writeNow } from "../../ffi/poll/poll.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import type { Channel } from "../io/channel.ts";
@@ -190,7 +190,7 @@ export class HostTerminal implements Disposable {
   write(data: Uint8Array | string): Promise<void> {
     const away = this.#state !== "taken" && this.#state !== "closed";
     if (away && this.#options.enter && this.outputIsTerminal) {
-      const copy = typeof data === "string" ? data : new Uint8Array(data);
+      const copy = new Uint8Array(toBytes(data));
       return optional(
         new Promise((done) => this.#waiting.push(() => done(this.write(copy)))),
       );
@@ -270,7 +270,8 @@ export class HostTerminal implements Disposable {
       signalled: !closeOnSignal ? pass : usesTerminal ? die : undefined,
       stopping: () => this.#stop("process"),
       // After SIGSTOP, which cannot be heard, the shell has had the terminal.
-      continued: () => this.#state !== "idle" && this.#retake(),
+      continued: () =>
+        this.#state === "idle" ? this.#resized() : this.#retake(),
       resized: () => this.#resized(),
       ending: () => this.#giveBack("idle"),
       survived: () => this.#options.lazy || this.#retake(),
@@ -280,7 +281,10 @@ export class HostTerminal implements Disposable {
   /** Moves to `"taken"`, or to `"background"` until that is allowed. */
   #take(): void {
     clearTimeout(this.#pollTimer);
-    if (this.#inBackground()) {
+    const place = this.#place();
+    // A job that has outlived its shell never has the terminal again.
+    if (place === null && this.#state === "background") return;
+    if (place === "background") {
       if (this.#state === "taken") this.#giveBack("background");
       else this.#moveTo("background");
       this.#pollTimer = setTimeout(() => this.#retake(), FOREGROUND_POLL_MS);
@@ -327,7 +331,7 @@ export class HostTerminal implements Disposable {
       if (undoModes) this.#writeNow(this.#screen?.undo());
       if (wasTaken) this.#writeNow(leave?.call(this.#options));
     } finally {
-      if (wasTaken && this.inputIsTerminal && !this.#inBackground()) {
+      if (wasTaken && this.inputIsTerminal && this.#place() !== "background") {
         attempt(() => this.#restoreInput(due));
       }
       this.#moveTo(next);
@@ -345,8 +349,8 @@ export class HostTerminal implements Disposable {
     for (const resume of this.#waiting.splice(0)) resume();
   }
 
-  #inBackground(): boolean {
-    return placeOn(this.inputIsTerminal ? this.#input.fd! : 1) === "background";
+  #place(): ReturnType<typeof placeOn> {
+    return placeOn(this.inputIsTerminal ? this.#input.fd! : 1);
   }
 
   #resized(): void {
@@ -377,8 +381,7 @@ export class HostTerminal implements Disposable {
   #filter(data: Uint8Array | string): Uint8Array | string {
     if (this.#replies === undefined) return data;
     const reading = this.inputIsTerminal && this.#state === "taken";
-    const bytes = typeof data === "string" ? encode(data) : data;
-    return reading ? this.#replies.watch(bytes) : this.#replies.strip(bytes);
+    return this.#replies[reading ? "watch" : "strip"](toBytes(data));
   }
 
   #settle(): void {
@@ -386,10 +389,10 @@ export class HostTerminal implements Disposable {
   }
 
   #writeNow(data: Uint8Array | string = ""): void {
-    if (!this.outputIsTerminal) return;
-    const bytes = typeof data === "string"
-      ? encode(data)
-      : new Uint8Array(data);
-    writeNow(this.#output.fd!, bytes);
+    if (this.outputIsTerminal) writeNow(this.#output.fd!, toBytes(data));
   }
+}
+
+function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
+  return typeof data === "string" ? encode(data) : bytes("data", data);
 }

@@ -11,6 +11,8 @@ import { unlessClosed } from "./job.ts";
 
 const SOONEST_MS = 20;
 const LATEST_MS = 200;
+/** Another stage that is reading the terminal takes its keys sooner than this. */
+const UNREAD_MS = 300;
 
 /**
  * Takes the terminal for a child once it wants keys. Until then they are for a
@@ -21,7 +23,7 @@ export class SharedKeyboard implements Disposable {
   readonly #pty: Pty;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #interval = SOONEST_MS;
-  #lineWaits = false;
+  #unreadSince = Infinity;
   #hasOtherStages: boolean | undefined;
 
   constructor(terminal: HostTerminal, pty: Pty) {
@@ -35,7 +37,7 @@ export class SharedKeyboard implements Disposable {
    * password then echo has to be off before anyone sees it.
    */
   beforeOutput(): void {
-    this.#takeIf(() => isSpecial(this.#pty.termios));
+    this.#takeIf(() => isSpecial(this.#pty.termios) && !this.#isInUse());
     if (this.#interval > SOONEST_MS) this.#pollIn(SOONEST_MS);
   }
 
@@ -44,10 +46,13 @@ export class SharedKeyboard implements Disposable {
   }
 
   #poll(): void {
-    this.#takeIf(() =>
-      isSpecial(this.#pty.termios) ||
-      (this.#pty.waitingForInput ?? this.#lineIsLeftUnread())
-    );
+    this.#takeIf(() => {
+      // Keys that no other stage reads are for the child, if it may want them.
+      const unclaimed = this.#keysAreLeftUnread();
+      if (!unclaimed && this.#isInUse()) return false;
+      return isSpecial(this.#pty.termios) ||
+        (this.#pty.waitingForInput ?? unclaimed);
+    });
     this.#pollIn(Math.min(this.#interval * 1.5, LATEST_MS));
   }
 
@@ -57,16 +62,16 @@ export class SharedKeyboard implements Disposable {
     this.#timer = setTimeout(() => this.#poll(), ms);
   }
 
-  #takeIf(wantsKeys: () => boolean): void {
-    if (this.#terminal.state !== "idle") return;
-    if (!this.#isInUse() && unlessClosed(wantsKeys)) this.#terminal.take();
+  #takeIf(isTime: () => boolean): void {
+    const terminal = this.#terminal;
+    if (terminal.state === "idle" && unlessClosed(isTime)) terminal.take();
   }
 
-  /** Where a wait cannot be seen, a line that no other stage reads is the child's. */
-  #lineIsLeftUnread(): boolean {
-    const waited = this.#lineWaits;
-    this.#lineWaits = pollNow(0, READABLE) !== 0;
-    return waited && this.#lineWaits;
+  #keysAreLeftUnread(): boolean {
+    const now = performance.now();
+    const unread = pollNow(0, READABLE) === READABLE;
+    this.#unreadSince = unread ? Math.min(this.#unreadSince, now) : Infinity;
+    return now - this.#unreadSince >= UNREAD_MS;
   }
 
   /** Whether another stage has set the terminal up for itself. */

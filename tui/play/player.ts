@@ -31,11 +31,13 @@ export async function show(frames: AsyncIterable<Frame>): Promise<number> {
       if (state === "taken") terminal.write(screen.drawing);
     },
   });
-  const drawing = draw(frames, { terminal, clock, screen });
-  const code =
-    await (terminal.inputIsTerminal
-      ? Promise.race([drawing, obeyKeys(terminal, clock)])
-      : drawing);
+  const code = await Promise.race([
+    draw(frames, { terminal, clock, screen }),
+    ...terminal.inputIsTerminal ? [obeyKeys(terminal, clock)] : [],
+    // A pipe that closes, as with `| head`, is no failure.
+    new Promise<void>((resolve) => terminal.onHangUp(resolve))
+      .then(() => terminal.outputIsTerminal ? HUNG_UP : 0),
+  ]);
   // The signal has been raised again, and it is for that to end the process.
   if (signalled) await new Promise((resolve) => setTimeout(resolve, 1000));
   return code;

@@ -12,6 +12,9 @@ export interface RunOptions extends EvidenceFlags {
   size?: WindowSize;
 }
 
+/** A control character that is turned off, on Linux and on the BSDs. */
+const DISABLED: unknown[] = [0, 0xff];
+
 /** Relays `command` on a new pty, and gives its exit code. */
 export async function run(
   command: string[],
@@ -35,6 +38,11 @@ export async function run(
 /** The user's own erase key and the like, or no echo if no one is typing. */
 function startingModes(): Partial<Termios> {
   if (!posix.isatty(0)) return { ECHO: false };
-  const modes = Object.entries(posix.tcgetattr(0));
-  return Object.fromEntries(modes.filter(([n]) => /^V(?!MIN|TIME)/.test(n)));
+  const modes = posix.tcgetattr(0);
+  const keys = Object.entries(modes).filter(([name, byte]) =>
+    /^V(?!MIN|TIME)/.test(name) &&
+    // A shell's prompt or a pager turns some off, for its own sake only.
+    (modes.ICANON || !DISABLED.includes(byte))
+  );
+  return Object.fromEntries(keys);
 }

@@ -91,6 +91,8 @@ export class Screen {
         this.invalidate();
       })
     );
+    // In the background there is no read to find that out.
+    terminal.onHangUp(() => this.stop());
     terminal.write(this.#application.greeting ?? "");
     this.invalidate();
     try {

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
 import { fixture } from "../../layers/asciicast/read.ts";
 import { inTerminal, within } from "../../pty/relay/outer.ts";
 import { DENO, piped, ptyscope, sleep, test, text } from "../../support.ts";
@@ -73,6 +74,34 @@ test("play ends quietly when stdout closes", async () => {
   ]);
   const { code, stdout, stderr } = await piped(command!, { args, input });
   assert.deepEqual([code, stdout, stderr], [0, "y\n", ""]);
+});
+
+test("play ends when stdout closes during a pause", async () => {
+  const [command, ...args] = within(`set -o pipefail; "$@" | head -c 1`, [
+    DENO,
+    ...ptyscope("play", "-"),
+  ]);
+  const { code, stdout } = await piped(command!, {
+    args,
+    input: cast(HOUR_APART),
+  });
+  assert.deepEqual([code, stdout], [0, "a"]);
+});
+
+test("play reads version 1 and gzip from stdin", async () => {
+  const v1 = JSON.stringify({
+    version: 1,
+    width: 80,
+    height: 24,
+    stdout: [[0, "a"], [0.01, "b"]],
+  });
+  for (const input of [v1, gzipSync(v1), gzipSync(cast([[0, "o", "ab"]]))]) {
+    const { stdout, stderr } = await piped(DENO, {
+      args: ptyscope("play", "-"),
+      input,
+    });
+    assert.deepEqual([stdout, stderr], ["ab", ""]);
+  }
 });
 
 for (

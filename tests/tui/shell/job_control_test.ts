@@ -234,3 +234,28 @@ shellTest(
     await shell.see(/^<typed>$/m);
   },
 );
+
+shellTest(
+  ["zsh"],
+  "a child in the background gets the keys that the prompt turned off",
+  async (shell) => {
+    await shell.succeeds("stty -a >before");
+    await shell.enter("run -- sh -c 'stty -a >after; : >done' &!");
+    await shell.exists("done");
+    const keys = (file: string) =>
+      shell.read(file)!.match(/\b(quit|susp|lnext) = \S+/g);
+    assert.equal(keys("before")!.length, 3);
+    assert.deepEqual(keys("after"), keys("before"));
+  },
+);
+
+shellTest(["bash"], "a disowned run outlives its terminal", async (shell) => {
+  shell.save(
+    "login",
+    `run -- sh -c ': >started; until [ -e go ]; do sleep 0.05; done; echo on' >log &
+    disown; until [ -e started ]; do sleep 0.05; done`,
+  );
+  // The outer run is the terminal, which closes when the inner shell ends.
+  await shell.succeeds("run -- bash -m login; sleep 0.4; : >go");
+  await shell.wait(() => shell.read("log") === "on\r\n");
+});

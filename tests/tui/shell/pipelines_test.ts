@@ -153,3 +153,17 @@ shellTest(
     assert.ok(!shell.raw.includes("\x1b[5n"), "no answer was due at the end");
   },
 );
+
+shellTest(
+  ["bash"],
+  "keys that a raw stage does not read go to the child",
+  async (shell) => {
+    await shell.enter(
+      `{ until [ -e raw ]; do sleep 0.05; done; run -- sh -c 'read x; echo "<$x>"'; } | ` +
+        `{ stty -icanon -echo </dev/tty; : >raw; cat; stty "$modes" </dev/tty; }`,
+    );
+    await shell.exists("raw");
+    shell.type("typed\r");
+    await shell.see(/<typed>/);
+  },
+);

@@ -123,3 +123,15 @@ shellTest(["bash"], "every command ends on SIGTERM as pid 1", async (shell) => {
     assert.equal(shell.emulator.buffer.type, "normal");
   }
 }, { ignore: !canUnshare });
+
+shellTest(
+  ["bash"],
+  "pid 1 knows when it is in the background",
+  async (shell) => {
+    await shell.succeeds(`${UNSHARE} run -- sh -c 'sleep 0.1' & wait $!`);
+    await shell.enter(`${UNSHARE} run -- sh -c 'read x'`);
+    await shell.taken();
+    shell.type("\r");
+  },
+  { ignore: !canUnshare },
+);
