@@ -38,7 +38,7 @@ shellTest(
     assert.equal(await shell.status(), 5);
 
     await shell.enter(
-      `run -- sh -c 'trap ": >ended; exit" TERM; kill -STOP $$; sleep 20'`,
+      `run -- sh -c 'trap ": >ended; exit" TERM; kill -STOP $$; while :; do sleep 0.05; done'`,
     );
     await shell.see(STOPPED);
     await shell.enter("kill %%");
@@ -140,7 +140,7 @@ for (
   ] as const
 ) {
   shellTest(
-    ["zsh", "dash"],
+    ["bash", "zsh", "dash"],
     `${command} gives the terminal back on SIGTSTP, and redraws on fg`,
     async (shell) => {
       shell.save("draws", DRAWS);
