@@ -94,13 +94,13 @@ export const jobs: Lesson = {
     {
       setup: shell,
       question:
-        `May a background job, such as "seq 3 &", write to the terminal?`,
+        `"tty" prints the terminal's name. May it do so in the background?`,
       choices: ["Never.", "Always.", "Yes, unless a mode forbids it."],
       answer: 3,
       steps: [
         {
-          type: "seq 3 &\r",
-          until: (lab) => lab.shown.includes("2\r\n3\r\n"),
+          type: "tty &\r",
+          until: (lab) => lab.shown.includes(lab.pty.name),
           marks: ["output"],
         },
         {
@@ -108,17 +108,17 @@ export const jobs: Lesson = {
           until: (lab) => lab.pty.termios.TOSTOP && lab.shown.endsWith("$ "),
         },
         {
-          type: "seq 3 &\r",
-          until: stopped("seq"),
+          type: "tty &\r",
+          until: stopped("tty"),
           signal: "SIGTTOU",
           marks: ["process"],
         },
       ],
       observe(lab) {
-        const times = lab.shown.split("1\r\n2\r\n").length - 1;
+        const times = lab.shown.split(lab.pty.name).length - 1;
         return {
           saw: `Of the two jobs, ${times} printed. The second is ${
-            lab.process("seq")?.state ?? "gone"
+            lab.process("tty")?.state ?? "gone"
           }.`,
           matches: times === 1,
         };
