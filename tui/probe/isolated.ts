@@ -56,7 +56,7 @@ const EXPERIMENTS = {
       sessionBefore,
       session: posix.getsid(0),
       closed: outcomeOf(() => posix.fcntl(slave, posix.F_GETFD)) === "EBADF",
-      controlling: hasTerminal() && posix.tcgetsid(master) === Deno.pid,
+      controlling: hasTerminal() && posix.tcgetpgrp(master) === Deno.pid,
       standard: [0, 1, 2].map((fd) =>
         posix.isatty(fd) ? posix.ttyname_r(fd) : "no terminal"
       ),
