@@ -22,7 +22,14 @@ import { terminalTable } from "../../ffi/terminals/current.ts";
 import type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
 import { integer } from "../../internal/validate.ts";
 
+export type { ProcessInfo, ProcessState } from "../../ffi/processes/types.ts";
 export type { Wait } from "../../ffi/processes/waiting.ts";
+export type {
+  Termios,
+  TermiosCharacters,
+  TermiosFlags,
+} from "../../ffi/structs/termios_types.ts";
+export type { WindowSize } from "../../ffi/structs/winsize.ts";
 export type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
 export { ownTerminal } from "./names.ts";
 export { listTerminals, Tty } from "./tty.ts";

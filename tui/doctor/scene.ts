@@ -82,7 +82,7 @@ function chooserOf(scene: Omit<Scene, "chooser" | "password">): Chooser {
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
   if (self) {
     // Raw modes may be those of a pager after us, or of whatever started us.
-    const alone = self.isStdin &&
+    const alone = Deno.stdin.isTerminal() &&
       job.every((p) => isFilter(p) || isShell(p) || isLauncher(p));
     return ICANON || alone ? "nobody" : "program";
   }
