@@ -150,7 +150,7 @@ test("the wire stays bounded under a flood, and keeps what came before", async (
   await it.sees(/end\\r\\n/);
   assert.match(
     it.wire(),
-    /sh started[^]*"y\\r\\n" ×\d+[^]*left out here: \d+ bytes of output/,
+    /sh started[^]*"y\\r\\n" ×\d+[^]*left out .*: \d+ bytes of output/,
   );
   const sizes = pair.wire.entries.map((e) => "data" in e ? e.data.length : 0);
   const kept = sizes.reduce((a, b) => a + b);

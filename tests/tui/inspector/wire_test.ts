@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import * as fc from "fast-check";
 import { RAW } from "../../../mod.ts";
-import { Wire } from "../../../tui/inspector/state/wire.ts";
+import { Wire, type WireEntry } from "../../../tui/inspector/state/wire.ts";
 import { wireRows } from "../../../tui/inspector/state/wire_rows.ts";
 import { bytes, has, test, until } from "../../support.ts";
 import { launch } from "../support.ts";
@@ -150,16 +151,61 @@ test("history drops output before input and events, and says how much", async ()
     wire.output(bytes(`${line}`.padStart(4)), context);
   }
   wire.settle({ all: true });
-  assert.deepEqual(lines(wire).slice(0, 4), [
-    'input "first" ICANON holds it until the line ends',
-    "process  an event",
-    "gap  left out here: 2000 bytes of output",
-    'output " 500" ',
-  ]);
+  assert.deepEqual(
+    lines(wire).slice(0, 4).map((row) => row.replace(/from here.* s/, "here")),
+    [
+      'input "first" ICANON holds it until the line ends',
+      "process  an event",
+      "gap  left out here: 2000 bytes of output",
+      'output " 500" ',
+    ],
+  );
 
   // No sort of entry grows without bound, or pushes another out.
   for (let event = 0; event < 12_000; event++) wire.note("flow", "flushed");
   wire.settle({ all: true });
   assert.equal(wire.entries.length, 1 + 1 + 2000 + 1 + 5000);
   assert.match(lines(wire)[1]!, /2000 bytes of output, 1 event$/);
+});
+
+test("history accounts for every byte and event, whatever it leaves out", async () => {
+  await using it = setUp();
+  const context = {
+    modes: { ...it.pair.pty!.termios, ...RAW },
+    foreground: null,
+  };
+  const step = fc.tuple(
+    fc.constantFrom("input", "output", "output", "events"),
+    fc.constantFrom(1, 100, 4000, 60_000),
+    fc.nat(9),
+  );
+  const count = (entries: readonly WireEntry[]) => {
+    const sum = { input: 0, output: 0, events: 0 };
+    for (const entry of entries) {
+      for (const key of ["input", "output", "events"] as const) {
+        if (entry.kind === "gap") sum[key] += entry.counts[key];
+        else if (entry.kind === key) sum[key] += entry.data.length;
+      }
+      if (entry.kind === "flow") sum.events++;
+    }
+    return sum;
+  };
+  const property = fc.property(fc.array(step, { minLength: 60 }), (steps) => {
+    const wire = new Wire();
+    const heard: WireEntry[] = [];
+    const sent = { input: 0, output: 0, events: 0 };
+    wire.onSettled((entry) => heard.push(entry));
+    for (const [kind, size, pause] of steps) {
+      const data = new Uint8Array(kind === "input" ? size >> 2 : size).fill(97);
+      if (kind === "events") wire.note("flow", "flushed");
+      else wire[kind](data, context);
+      sent[kind] += kind === "events" ? 1 : data.length;
+      if (pause === 0) wire.settle({ all: true });
+    }
+    wire.settle({ all: true });
+    assert.deepEqual([count(wire.entries), count(heard)], [sent, sent]);
+    const times = wire.entries.map(({ time }) => time);
+    assert.deepEqual(times, times.toSorted((a, b) => a - b));
+  });
+  fc.assert(property, { seed: 1, numRuns: 20, endOnFailure: true });
 });

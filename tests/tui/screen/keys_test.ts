@@ -63,3 +63,17 @@ test("KeyDecoder keeps every byte, however the input is cut", () => {
     { seed: 1, numRuns: 300 },
   );
 });
+
+test("KeyDecoder takes the BEL that ends an answer for no Ctrl-G, wherever it is cut", () => {
+  const input =
+    "\x1b]11;rgb:ffff/0A0a/00\x07\x1b]4;1;rgb:1/2/3\x1b\\\x1b[?62;4cq";
+  for (let cut = 0; cut < input.length; cut++) {
+    const keys = decode(bytes(input.slice(0, cut)), bytes(input.slice(cut)));
+    assert.deepEqual(keys.map(({ name }) => name), [
+      "answer",
+      "answer",
+      "answer",
+      "q",
+    ]);
+  }
+});

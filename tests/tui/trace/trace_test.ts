@@ -83,7 +83,7 @@ test("run --trace accounts for every byte of a flood that it leaves out", async 
   assert.deepEqual([code, stdout.length], [0, 3_000_004]);
   const trace = it.read();
   const kept = [...trace.matchAll(/output +"(x+)/g)].map(([, x]) => x!.length);
-  const lost = [...trace.matchAll(/left out here: (\d+) bytes of output/g)]
+  const lost = [...trace.matchAll(/left out .*: (\d+) bytes of output/g)]
     .map(([, count]) => Number(count));
   assert.ok(lost.length > 0 && trace.length < 1_000_000);
   assert.equal([...kept, ...lost].reduce((a, b) => a + b), 3_000_000);

@@ -70,8 +70,10 @@ export function treat(typed: number, context: InputContext): Treatment {
   }
   const signal = SIGNALS.find(([name]) => is(name));
   if (signal && modes.ISIG) {
-    const target = foreground ?? "no one: no foreground group is seen";
-    const why = `ISIG and ${signal[0]}: ${signal[1]} for ${target}`;
+    const target = foreground
+      ? ` for ${foreground}`
+      : ", but no foreground group is seen";
+    const why = `ISIG and ${signal[0]}: ${signal[1]}${target}`;
     return result("signal", why);
   }
 

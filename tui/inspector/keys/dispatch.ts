@@ -9,7 +9,7 @@ import { type Context, type Prompt, typedEnd } from "../view.ts";
 import { resumeTyping } from "./actions.ts";
 import { movement } from "./binding.ts";
 import { GLOBAL_KEYS } from "./global.ts";
-import { useMouse } from "./mouse.ts";
+import { targetAt, useMouse } from "./mouse.ts";
 import { PANEL_KEYS } from "./panels.ts";
 
 /** What a terminal sends unasked, which is never one of the inspector's keys. */
@@ -28,6 +28,8 @@ export function handleKeys(
     const key = keys[at++]!;
     const doubled = view.afterPrefix && isPrefix(key);
     if (!view.typing && isReport(context, key)) continue;
+    // The panels move when the notice goes.
+    const target = !view.typing && key.mouse && targetAt(context, key.mouse);
     view.afterPrefix = false;
     view.notice = [];
     try {
@@ -42,8 +44,9 @@ export function handleKeys(
         const run = [key];
         while (at < keys.length && !isPrefix(keys[at]!)) run.push(keys[at++]!);
         type(context, run);
-      } else if (key.mouse) {
-        for (const name of useMouse(context, key.mouse)) command(context, name);
+      } else if (target) {
+        const names = useMouse(context, key.mouse!.button, target);
+        for (const name of names) command(context, name);
       } else command(context, key.name);
       inspector.resize(terminalSize(size, view));
     } catch (error) {

@@ -1,5 +1,5 @@
 import { Canvas } from "../../screen/canvas.ts";
-import type { Mouse } from "../../screen/keys.ts";
+import type { Point } from "../../screen/rect.ts";
 import { draw } from "../draw.ts";
 import type { Context, Target } from "../view.ts";
 import { show } from "./actions.ts";
@@ -8,15 +8,21 @@ import { pause } from "./wire.ts";
 const [LEFT, WHEEL_UP, WHEEL_DOWN] = [0, 64, 65];
 const WHEEL_LINES = 3;
 
-/** Acts on a click or a turn of the wheel, and gives the keys that it stands for. */
-export function useMouse(context: Context, mouse: Mouse): string[] {
-  const { view, size } = context;
-  const { button } = mouse;
-  if (![LEFT, WHEEL_UP, WHEEL_DOWN].includes(button)) return [];
-  // Only a frame knows what is where.
-  const canvas = new Canvas(size.columns, size.rows);
+/** What is at a place on the screen. Only a frame knows that, so it draws one. */
+export function targetAt(context: Context, place: Point): Target {
+  const canvas = new Canvas(context.size.columns, context.size.rows);
   draw(canvas, context);
-  const target: Target = Object.assign({}, ...canvas.targetsAt(mouse));
+  return Object.assign({}, ...canvas.targetsAt(place));
+}
+
+/** Acts on a click or a turn of the wheel, and gives the keys that it stands for. */
+export function useMouse(
+  context: Context,
+  button: number,
+  target: Target,
+): string[] {
+  const { view } = context;
+  if (![LEFT, WHEEL_UP, WHEEL_DOWN].includes(button)) return [];
   view.focus = target.panel ?? view.focus;
   if (button === LEFT) return click(context, target);
   const key = button === WHEEL_UP ? "up" : "down";

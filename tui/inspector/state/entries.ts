@@ -49,7 +49,9 @@ export interface WireEvent {
 /** Stands where entries were left out. */
 export interface Gap {
   readonly kind: "gap";
+  /** The times of the first and the last of them. */
   readonly time: number;
+  readonly until: number;
   readonly text: string;
   /** Bytes in each direction, and a number of events. */
   readonly counts: Readonly<Record<"input" | "output" | "events", number>>;

@@ -2,7 +2,13 @@ import { Listeners } from "../../../internal/listeners.ts";
 import type { Gap, Transfer, WireEntry } from "./entries.ts";
 
 /** How many entries of each sort are kept, so that no sort pushes another out. */
-const MOST_ENTRIES = { typed: 10_000, output: 2000, events: 5000, calls: 500 };
+const MOST_ENTRIES = {
+  typed: 10_000,
+  answers: 500,
+  output: 2000,
+  events: 5000,
+  calls: 500,
+};
 /** The same, in bytes. */
 const MOST_BYTES = 0x40000;
 
@@ -144,37 +150,45 @@ export class History {
     else if (entry.kind === "input" || entry.kind === "read") {
       counts.input = entry.data.length;
     } else counts.output = entry.data.length;
-    this.entries[index] = gap(entry.time, counts);
+    this.entries[index] = gap([entry.time, entry.time], counts);
     this.#joinGaps(index + 1);
     this.#joinGaps(index);
   }
 
-  /** Joins the entry at `index` to the one before, if both are gaps. */
+  /** Joins a gap at `index` to the one before, if only events lie between them. */
   #joinGaps(index: number): void {
-    const [first, second] = [this.entries[index - 1], this.entries[index]];
-    if (first?.kind !== "gap" || second?.kind !== "gap") return;
-    // Listeners have heard of the one and not of the other.
-    if (index === this.#settled) return;
-    const joined = gap(first.time, {
+    const { entries } = this;
+    const second = entries[index];
+    if (second?.kind !== "gap") return;
+    // A gap that listeners have heard of takes in none that they have not.
+    const floor = index < this.#settled ? 0 : this.#settled;
+    let at = index - 1;
+    while (at >= floor && isEvent(entries[at]!)) at--;
+    const first = entries[at];
+    if (at < floor || first?.kind !== "gap") return;
+    entries[at] = gap([first.time, Math.max(first.until, second.until)], {
       input: first.counts.input + second.counts.input,
       output: first.counts.output + second.counts.output,
       events: first.counts.events + second.counts.events,
     });
-    this.entries.splice(index - 1, 2, joined);
+    entries.splice(index, 1);
     if (index < this.#settled) this.#settled--;
   }
 }
 
+function isEvent(entry: WireEntry): boolean {
+  return entry.kind !== "gap" && !("data" in entry);
+}
+
 function sortOf(entry: WireEntry): keyof typeof MOST_ENTRIES {
   if (!("data" in entry)) return entry.kind === "call" ? "calls" : "events";
+  if (entry.reply) return "answers";
   // Echo stays with its input, or each key would be followed by a gap.
-  const typed = entry.kind === "input"
-    ? !entry.reply
-    : entry.echo || entry.repeats;
+  const typed = entry.kind === "input" || entry.echo || entry.repeats;
   return typed ? "typed" : "output";
 }
 
-function gap(time: number, counts: Gap["counts"]): Gap {
+function gap([time, until]: [number, number], counts: Gap["counts"]): Gap {
   const { input, output, events } = counts;
   const some = (count: number, noun: string, rest = ""): string[] =>
     count === 0 ? [] : [`${count} ${noun}${count === 1 ? "" : "s"}${rest}`];
@@ -183,6 +197,9 @@ function gap(time: number, counts: Gap["counts"]): Gap {
     ...some(input, "byte", " of input"),
     ...some(events, "event"),
   ];
-  const text = `left out here: ${parts.join(", ") || "an end of file"}`;
-  return { kind: "gap", time, text, counts };
+  const where = until - time < 1
+    ? "here"
+    : `from here to ${until.toFixed(3)} s`;
+  const text = `left out ${where}: ${parts.join(", ") || "an end of file"}`;
+  return { kind: "gap", time, until, text, counts };
 }
