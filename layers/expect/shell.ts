@@ -57,7 +57,7 @@ interface Command {
 /** How long a silent prompt is taken for a question, where the system cannot tell. */
 const SILENCE_MS = 1000;
 /** What `interrupt` tries, a second apart, before it kills the shell itself. */
-const INTERRUPTS = ["SIGINT", "SIGINT", "SIGKILL", "SIGKILL"] as const;
+const INTERRUPTS = ["SIGINT", "SIGINT", "SIGHUP", "SIGKILL"] as const;
 const INTERRUPT_MS = 1000;
 
 /**
@@ -167,7 +167,8 @@ export class Shell implements AsyncDisposable {
 
   /**
    * Ends the last command as Ctrl-C does, and gives its result. What is still
-   * running after two seconds is killed; after four, the shell is.
+   * running after two seconds is hung up on, and then killed; after four, the
+   * shell is killed.
    */
   interrupt(): Promise<RunResult> {
     return this.#interrupting ??= this.#interrupt()

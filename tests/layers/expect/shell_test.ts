@@ -185,7 +185,7 @@ test("interrupt() kills a job that ignores it, and at last the shell", async () 
     return sh.status?.signal;
   };
   const signals = await Promise.all([
-    interrupted(`sh -c 'trap "" INT; echo deaf; sleep 100'`),
+    interrupted(`sh -c 'trap "" INT HUP; echo deaf; sleep 100'`),
     interrupted("trap '' INT; echo deaf; while :; do sleep 0.1; done"),
   ]);
   assert.deepEqual(signals, [undefined, "SIGKILL"]);
