@@ -42,6 +42,7 @@ export class Master {
     this.name = name;
     this.channel = new Channel(fd, {
       label: "the pty",
+      joinsReads: true,
       onEnd: () => this.#lastChildEnded && this.release(),
     });
     this.slave = SlaveHold.of(name, this.channel, slave);

@@ -38,6 +38,9 @@ let spinEnd = 0;
 let lastAsked = 0;
 /** When a pass last found something. */
 let lastFound = 0;
+/** The descriptor that was last ready, and how many times running. */
+let lastReady = -1;
+let streak = 0;
 
 /**
  * Waits for events on a descriptor that someone else owns. Each event that is
@@ -58,6 +61,11 @@ export class Watcher {
       this.drop(due);
       if (due !== 0) handler(due);
     });
+  }
+
+  /** Whether no other descriptor has been ready since its last turn. */
+  get isAlone(): boolean {
+    return lastReady === this.fd && streak > 1;
   }
 
   /** Asks for `events`. */
@@ -183,6 +191,8 @@ function pass(): void {
 }
 
 function dispatch(fd: number, events: number): void {
+  streak = fd === lastReady ? streak + 1 : 1;
+  lastReady = fd;
   try {
     watchers.get(fd)?.(events);
   } catch (error) {

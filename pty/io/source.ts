@@ -8,7 +8,7 @@ import {
   URGENT,
   WOULD_BLOCK,
 } from "../../ffi/poll/poll.ts";
-import type { Watcher } from "./loop.ts";
+import { type Watcher, withinSlice } from "./loop.ts";
 
 /** Someone who wants one chunk. */
 export interface Consumer {
@@ -23,6 +23,8 @@ export interface Consumer {
 export interface SourceOptions {
   /** It would block, and its flags are not ours to change. */
   blocking?: boolean;
+  /** Its end lasts, so reads can be joined without swallowing a Ctrl-D. */
+  joinsReads?: boolean;
   /** Called whenever a consumer has reached its end. */
   onEnd?(): void;
 }
@@ -175,7 +177,18 @@ export class Source {
     if (this.#options.blocking && !pollNow(fd, READABLE)) return "empty";
     const count = tryRead(fd, scratch);
     if (count <= 0) return explain(count);
-    return this.#onStatus ? this.#unpack(count) : copy(0, count);
+    return this.#onStatus ? this.#unpack(count) : copy(0, this.#join(count));
+  }
+
+  /** A chunk costs more than a read, so a flood that holds no one up reads on. */
+  #join(count: number): number {
+    if (!this.#options.joinsReads || !this.#watcher.isAlone) return count;
+    let last = count;
+    while (last >= platform.inputCapacity && withinSlice()) {
+      last = tryRead(this.#watcher.fd, scratch.subarray(count));
+      count += Math.max(last, 0);
+    }
+    return count;
   }
 
   #unpack(count: number): Uint8Array<ArrayBuffer> | Nothing {
