@@ -6,7 +6,7 @@ import { platform } from "../platform/current.ts";
 
 const { POLLERR, POLLHUP, POLLIN, POLLNVAL, POLLOUT, POLLPRI } =
   platform.constants;
-const { EAGAIN, EINTR } = platform.errno;
+const { EAGAIN, EINTR, EIO } = platform.errno;
 const POLLFD = platform.structs["struct pollfd"];
 
 // Events are poll(2)'s bits. epoll's are the same.
@@ -74,7 +74,8 @@ export function pause(): Promise<unknown> {
 
 /** Reads from `fd`. Gives the count, or the negated error number. */
 export function tryRead(fd: number, buffer: Uint8Array<ArrayBuffer>): number {
-  return outcome(libc().read(fd, buffer, BigInt(buffer.length)));
+  const length = BigInt(buffer.length);
+  return transfer(() => libc().read(fd, buffer, length));
 }
 
 /** Writes up to `limit` bytes. Gives the count, or the negated error number. */
@@ -84,7 +85,7 @@ export function tryWrite(
   limit: number,
 ): number {
   const length = BigInt(Math.min(bytes.length, limit));
-  return outcome(libc().write(fd, bytes, length));
+  return transfer(() => libc().write(fd, bytes, length));
 }
 
 /**
@@ -97,6 +98,16 @@ export function writeNow(fd: number, bytes: Uint8Array<ArrayBuffer>): void {
     if (count <= 0) return;
     bytes = bytes.subarray(count);
   }
+}
+
+/**
+ * The runtime can change errno before JavaScript reads it, which must not end a
+ * healthy stream. So an error that is out of the ordinary has to happen twice.
+ */
+function transfer(call: () => number): number {
+  const first = outcome(call());
+  const isOrdinary = first >= 0 || first === WOULD_BLOCK || first === -EIO;
+  return isOrdinary ? first : outcome(call());
 }
 
 function outcome(count: number): number {

@@ -1,6 +1,9 @@
 import assert from "node:assert/strict";
 import { posix, Pty, type PtyEvent, RAW, spawn } from "../../../mod.ts";
+import { accessError } from "../../../ffi/calls/files.ts";
 import { libc } from "../../../ffi/libc/load.ts";
+import { platform } from "../../../ffi/platform/current.ts";
+import { tryRead, WOULD_BLOCK } from "../../../ffi/poll/poll.ts";
 import { Channel } from "../../../pty/io/channel.ts";
 import {
   DENO,
@@ -15,29 +18,29 @@ import {
   until,
 } from "../../support.ts";
 
+/** Calls `after` straight after each call of a function of libc, if there is one. */
+function follow(name: keyof typeof INVALID, after: () => void) {
+  if (!libc()[name]) return null;
+  // A function is replaced once, when it has become hot, so get past that.
+  for (let i = 0; i < 20; i++) Reflect.apply(libc()[name], null, INVALID[name]);
+  const call = libc()[name];
+  const define = (value: unknown) =>
+    Object.defineProperty(libc(), name, { value });
+  define((...args: unknown[]) => {
+    const result = Reflect.apply(call, null, args);
+    after();
+    return result;
+  });
+  return { [Symbol.dispose]: () => void define(call) };
+}
+
 /** How many reads and polls the library makes while `work` runs. */
 async function countCalls(work: () => Promise<unknown>) {
-  const names = ["read", "select", "epoll_wait"] as const;
   let calls = 0;
-  // A function is replaced once, when it has become hot, so get past that.
-  const saved = names.filter((name) => libc()[name]).map((name) => {
-    const call = () => Reflect.apply(libc()[name]!, null, INVALID[name]);
-    for (let i = 0; i < 20; i++) call();
-    return [name, libc()[name]!] as const;
-  });
-  const define = (name: string, value: unknown) =>
-    Object.defineProperty(libc(), name, { value });
-  for (const [name, call] of saved) {
-    define(name, (...args: unknown[]) => {
-      calls++;
-      return Reflect.apply(call, null, args);
-    });
-  }
-  try {
-    await work();
-  } finally {
-    for (const [name, call] of saved) define(name, call);
-  }
+  using _read = follow("read", () => calls++);
+  using _select = follow("select", () => calls++);
+  using _epoll = follow("epoll_wait", () => calls++);
+  await work();
   return calls;
 }
 
@@ -64,6 +67,23 @@ test("each ready pty gets one read before any gets a second", async () => {
   } finally {
     for (const pty of ptys) pty.close();
   }
+});
+
+test("a flood that is alone comes in chunks longer than one read", async () => {
+  await using flood = spawn("cat", { args: ["/dev/zero"], termios: RAW });
+  let bytes = 0;
+  for await (const chunk of flood.readable) {
+    if (chunk.length > 2 * platform.inputCapacity) break;
+    assert.ok((bytes += chunk.length) < 50e6, "no reads were joined");
+  }
+});
+
+test("an errno that the runtime changes is not taken for an error", () => {
+  using pty = Pty.open();
+  let calls = 0;
+  using _ = follow("read", () => calls++ || accessError("/no/such/file", 0));
+  assert.equal(tryRead(pty.fd, new Uint8Array(1)), WOULD_BLOCK);
+  assert.equal(tryRead(-1, new Uint8Array(1)), -platform.errno.EBADF);
 });
 
 test("the event loop turns between one brief child and the next", async () => {
