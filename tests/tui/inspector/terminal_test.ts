@@ -45,7 +45,7 @@ test("every byte reaches the child, and the prefix does when doubled", async () 
 
 test("queries are answered, and pastes and clicks follow the child's modes", async () => {
   await using ui = launch(script(String.raw`stty -icanon -echo
-    show() { head -c $1 | tr '\033\007' EG; echo; }
+    show() { dd bs=1 count=$1 2>/dev/null | tr '\033\007' EG; echo; }
     printf '\033[6n'; show 6; show 2
     printf '\033[?2004;1000;1006hSGR\n'; show 13; show 9
     printf '\033[?1006lX10\n'; show 6`));

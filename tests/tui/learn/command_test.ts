@@ -3,7 +3,6 @@ import { LESSONS } from "../../../tui/learn/lessons/mod.ts";
 import {
   DENO,
   has,
-  isLinux,
   piped,
   ptyscope,
   scratchDirectory,
@@ -100,8 +99,7 @@ test("learn takes wrong keys, a wrong guess and going back", async () => {
   await ui.see("Introduction");
   ui.type("q");
   assert.equal((await ui.exited()).code, 0);
-  // On macOS the modes do not outlast the session.
-  if (isLinux) assert.deepEqual(ui.pty.termios, ui.modesBefore);
+  assert.deepEqual(ui.pty.termios, ui.modesBefore);
 });
 
 test("learn recaps a lesson, and still has its tick the next time", async () => {
