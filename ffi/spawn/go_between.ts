@@ -114,12 +114,15 @@ function readReport(fd: number): string | undefined {
   // Counting in slices keeps time that we spend stopped from being held against it.
   for (let left = EXEC_MS; left > 0;) {
     const before = performance.now();
-    if (libc().poll(pollfd, 1n, SLICE_MS) === 1) {
+    const ready = libc().poll(pollfd, 1n, SLICE_MS);
+    if (ready === 1) {
       const count = libc().read(fd, buffer, BigInt(buffer.length));
       if (count <= 0) return report;
       report = (report + decode(buffer.subarray(0, count))).slice(-256);
     }
-    left -= Math.min(performance.now() - before, SLICE_MS);
+    // A user's test may have frozen the clock, so every round counts for something.
+    const took = ready === 0 ? SLICE_MS : performance.now() - before;
+    left -= Math.min(Math.max(took, 1), SLICE_MS);
   }
   return undefined;
 }
