@@ -6,16 +6,18 @@
 int darwin_posix_openpt(int flags) { return darwin_open("/dev/ptmx", flags); }
 
 /** Apple's libc makes one ioctl for each of these, which only a master knows. */
-static int master_only(int result) {
-  return result == -1 ? fail(errno == EINVAL ? ENOTTY : errno) : result;
+static int refuse(int fd, int error) {
+  // mem.c, mmioctl: /dev/null and /dev/zero have an error of their own.
+  if (file_of(fd).kind == DEVICE && !isatty(fd)) return fail(ENODEV);
+  return fail(error == EINVAL ? ENOTTY : error);
 }
 
-int darwin_grantpt(int fd) { return master_only(grantpt(fd)); }
-int darwin_unlockpt(int fd) { return master_only(unlockpt(fd)); }
+int darwin_grantpt(int fd) { return grantpt(fd) ? refuse(fd, errno) : 0; }
+int darwin_unlockpt(int fd) { return unlockpt(fd) ? refuse(fd, errno) : 0; }
 
 int darwin_ptsname_r(int fd, char *name, size_t size) {
   int error = ptsname_r(fd, name, size);
-  return error ? fail(error) : 0;
+  return error ? refuse(fd, error) : 0;
 }
 
 char *darwin_ptsname(int fd) {

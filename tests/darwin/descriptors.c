@@ -111,6 +111,7 @@ long darwin_read(int fd, unsigned char *buffer, size_t size) {
   for (int round = 0;; round++) {
     lock();
     File file = file_of(fd);
+    if (file.kind == SLAVE) touch_input(file.pty);
     if (file.kind != MASTER) break;
     long count = unlock(read_master(fd, file.pty, buffer, size));
     bool empty = count == -1 && failed_with(EAGAIN);
@@ -137,6 +138,7 @@ long darwin_write(int fd, const char *buffer, size_t size) {
   if (file.kind == MASTER) {
     if (is_too_early(file)) return unlock(fail(EAGAIN));
     if (is_hung_up(file.pty)) return unlock(fail(EIO));
+    touch_input(file.pty);
     if (file.pty->stopped && starts_output(fd, buffer, size)) {
       set_stopped(file.pty, false);
     }

@@ -112,6 +112,7 @@ static void revoke_slave(Pty *pty) {
     dup3(dead, fd, O_CLOEXEC);
     close(dead);
   }
+  touch_input(pty);
   pty->revoked = true;
   pty->stopped = false;
 }

@@ -112,6 +112,7 @@ bool is_held_by_pty(pid_t child);
 // terminals.c
 
 void reset_terminal(Pty *pty, int slave);
+void touch_input(Pty *pty);
 void set_stopped(Pty *pty, bool stopped);
 int darwin_tcgetattr(int fd, DarwinTermios *modes);
 int darwin_tcsetattr(int fd, int when, const DarwinTermios *modes);

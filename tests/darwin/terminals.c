@@ -4,6 +4,7 @@
 
 enum {
   DARWIN_EXTPROC = 0x800,
+  DARWIN_PENDIN = 0x20000000,
   DARWIN_VMIN = 16,
   DARWIN_VTIME = 17,
   DARWIN_VDISABLE = 0xff,
@@ -116,6 +117,11 @@ void reset_terminal(Pty *pty, int slave) {
   pty->stopped = false;
 }
 
+// tty.c, ttypend and ttyflush: any use of the input queue clears PENDIN.
+void touch_input(Pty *pty) {
+  if (pty) pty->modes.lflag &= ~DARWIN_PENDIN;
+}
+
 int darwin_tcgetattr(int fd, DarwinTermios *modes) {
   lock();
   File file = file_of(fd);
@@ -137,9 +143,16 @@ int darwin_tcsetattr(int fd, int when, const DarwinTermios *modes) {
   if (file.kind == MASTER) tcflush(fd, TCIFLUSH);
   // tty.c, ttioctl_locked: EXTPROC is read-only here.
   tcflag_t extproc = next.c_lflag & EXTPROC;
+  bool was_canonical = next.c_lflag & ICANON;
   modes_to_linux(modes, &next);
   next.c_lflag = (next.c_lflag & ~EXTPROC) | extproc;
-  if (file.pty) file.pty->modes = *modes;
+  if (file.pty) {
+    // Going back to ICANON sets PENDIN, and only leaving it again clears that here.
+    bool pending = next.c_lflag & ICANON &&
+                   (!was_canonical || file.pty->modes.lflag & DARWIN_PENDIN);
+    file.pty->modes = *modes;
+    if (pending) file.pty->modes.lflag |= DARWIN_PENDIN;
+  }
   return unlock(checked(tcsetattr(fd, when, &next)));
 }
 
@@ -191,6 +204,7 @@ int darwin_tcflush(int fd, int queue) {
   if (is_too_early(file)) return unlock(fail(ENOTTY));
   if (!file.pty) return unlock(checked(tcflush(fd, queue - 1)));
   if (slave_ioctl(file.pty, TCFLSH, queue - 1) == -1) return unlock(-1);
+  if (queue & DARWIN_TCIFLUSH) touch_input(file.pty);
   // tty.c, ttyflush: flushing output also starts it.
   if (queue & DARWIN_TCOFLUSH) {
     tcflush(file.pty->master, TCIFLUSH);
@@ -237,6 +251,7 @@ static int control(int fd, unsigned long request, int *argument) {
       *argument = unread_output(file.pty);
       return 0;
     case DARWIN_FIONREAD:
+      touch_input(file.pty);
       // On either end it counts the slave's input.
       if (file.kind != MASTER) return checked(ioctl(fd, FIONREAD, argument));
       return slave_ioctl(file.pty, FIONREAD, (long)argument);

@@ -70,7 +70,8 @@ test("ptsname_r() needs room for the name and its NUL", () => {
 });
 
 test("the calls on a master say what else they were given", () => {
-  using file = owned(posix.open("/dev/null", posix.O_RDWR));
+  // Not /dev/null, for which macOS gives ENODEV.
+  using file = owned(posix.open(import.meta.filename!, posix.O_RDONLY));
   // Which of the two a call gives depends on the libc, and on its version.
   const code = /^(EINVAL|ENOTTY)$/;
   for (

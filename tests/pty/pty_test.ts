@@ -187,8 +187,9 @@ test("the presets lead to each other", () => {
   pty.setTermios(CBREAK);
   assert.deepEqual([pty.termios.ISIG, pty.termios.ICANON], [true, false]);
   pty.setTermios(COOKED);
-  // macOS starts with these two the other way.
-  assert.deepEqual(pty.termios, { ...before, BRKINT: false, ECHOK: true });
+  // macOS starts with the first two the other way, and sets the third by itself.
+  const own = { BRKINT: false, ECHOK: true, PENDIN: !isLinux };
+  assert.deepEqual(pty.termios, { ...before, ...own });
 });
 
 test("setTermios() refuses a flag that the kernel would quietly undo", () => {

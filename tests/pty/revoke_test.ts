@@ -87,6 +87,10 @@ test("a pair works between its child's exit and the news of it", async () => {
   pty.resize(SIZE);
   pty.setTermios({ ECHO: false });
   assert.deepEqual(pty.queues, { input: 0, output: 0, unwritten: 0 });
+  // With a new holder it is not hung up, though the pair's own slave is revoked.
+  posix.write(pty.openSlave().fd, Uint8Array.of(0x78));
+  assert.equal(pty.queues.output, 1);
+  pty.flush();
   assert.equal((await child.status).code, 0);
   assert.equal(await report(pty), REPORTED);
 });
