@@ -89,7 +89,8 @@ test("ls and doctor print no escape sequence of a process's", async () => {
     const args of [["ls"], ["doctor"], ["ls", "--json"], ["doctor", "--json"]]
   ) {
     const { stdout } = await command(...args, terminal.name);
-    assert.match(stdout, /\]0;x/);
+    // macOS names a process after a link's target, and doctor prints only names.
+    if (isLinux || args[0] === "ls") assert.match(stdout, /\]0;x/);
     assert.doesNotMatch(stdout, /[^\n -~]/);
   }
   assert.equal((await list(terminal.name))[0].foreground.argv.at(-1), name);
