@@ -107,6 +107,8 @@ export class Discipline {
       this.#line = "";
       this.#queued = 0;
       this.#flushed = true;
+      // Only the key's own echo would show whether the flush took what was due.
+      if (!modes.ECHO) this.#due = [];
     } else if (ENDS_LINE.includes(role)) {
       this.#line = "";
       this.#queued++;
