@@ -10,23 +10,22 @@ type Ui = ReturnType<typeof launch>;
 const size = { columns: 120, rows: 40 };
 const FLOOD_BYTES = 100e6;
 
-/** Prints the inspector's figures, each beside its target. Linux only. */
+/** Prints the inspector's figures. Linux only. */
 export async function benchInspector(): Promise<void> {
   const starts = await repeat(11, firstFrame);
-  report("first frame", spread(starts.slice(1)), "300 ms");
+  report("first frame", spread(starts.slice(1)));
 
   await using ui = launch(["--", "bash", "--norc"], {
     size,
     env: { HISTFILE: "" },
   });
   await ui.see("│$ ");
-  report("keystroke to screen", spread(await keystrokes(ui)), "10 ms");
+  report("keystroke to screen", spread(await keystrokes(ui)));
 
   await sleep(4000);
   report(
     "idle CPU",
     `${(await cpuShare(ui, 10) * 100).toFixed(1)}% over 10 s`,
-    "2%",
   );
 
   const memory = [residentMiB(ui)];
@@ -37,7 +36,6 @@ export async function benchInspector(): Promise<void> {
   report(
     "memory under yes",
     `${memory.join(", ")} MiB at 0, 30, 60, 90, 120 s`,
-    "bounded",
   );
 
   const interrupts = await repeat(10, async () => {
@@ -46,7 +44,7 @@ export async function benchInspector(): Promise<void> {
     await sleep(500);
     return elapsed;
   });
-  report("Ctrl-C under yes", spread(interrupts), "200 ms");
+  report("Ctrl-C under yes", spread(interrupts));
   ui.type("\x07q");
   await ui.exited();
 
@@ -72,12 +70,10 @@ async function benchTrace(): Promise<void> {
     "run --trace",
     `${figure(traced)} MB/s beside ${figure(plain)} without, ` +
       `${Math.round(100 * traced / plain)}%`,
-    "50%",
   );
   report(
     "its memory",
     `${rounds[0]!.traced.memory.join(", ")} MiB at 20, 40, 60, 80, 100 MB`,
-    "flat",
   );
 }
 
@@ -184,8 +180,8 @@ function spread(times: number[]): string {
   } in ${times.length}`;
 }
 
-function report(name: string, figure: string, target: string): void {
-  console.log(`${name.padEnd(21)}${figure} (target: ${target})`);
+function report(name: string, figure: string): void {
+  console.log(`${name.padEnd(21)}${figure}`);
 }
 
 if (import.meta.main) await benchInspector();
