@@ -31,6 +31,7 @@ interface Place {
 }
 
 const MENU_ROWS = 11;
+const INVITATION = "type: each byte shows here, with the reason";
 /** Clicks and the wheel, in the encoding that has no limit of size. */
 const MOUSE_MODES = [1000, 1006];
 
@@ -171,7 +172,7 @@ function noteFor(
   { inspector: { current }, view }: Context,
   box: Rect,
 ): BoxOptions["note"] {
-  const { readings, reading, emulator: { scrolledBy } } = current;
+  const { readings, reading, wire, emulator: { scrolledBy } } = current;
   switch (panel) {
     case "terminal":
       if (scrolledBy > 0) return `${scrolledBy} lines back`;
@@ -181,8 +182,11 @@ function noteFor(
       return readings.file && box.height < 7 ? `now ${readings.file.path}` : "";
     case "modes":
       return modesNote(readings);
-    case "wire":
-      return wireNote(view) || "reasons are inferred";
+    case "wire": {
+      const unused = view.typing &&
+        !wire.entries.some((entry) => entry.kind === "input" && !entry.reply);
+      return wireNote(view) || (unused ? INVITATION : "reasons are inferred");
+    }
     default:
       return "";
   }

@@ -96,7 +96,7 @@ const PHASES: Readonly<
   >
 > = {
   predict({ trial: { experiment }, choice }, width): Content {
-    const question = [...prose(experiment.question, width), []];
+    const question = [...prose(experiment.question, width, STYLE.strong), []];
     const choices = experiment.choices.map((text, i) =>
       wrap(option(`${i + 1}. ${text}`, { marked: i + 1 === choice }), width)
     );

@@ -6,7 +6,7 @@ import { drawProcesses } from "../inspector/panels/processes.ts";
 import { drawSlave } from "../inspector/panels/slave.ts";
 import { drawBox } from "../screen/box.ts";
 import type { Canvas } from "../screen/canvas.ts";
-import { type Rect, splitColumns, splitRows } from "../screen/rect.ts";
+import { inset, type Rect, splitColumns, splitRows } from "../screen/rect.ts";
 import type { ExperimentPage } from "./view.ts";
 
 /** The least that a panel can do with, borders included. */
@@ -46,6 +46,8 @@ export function drawPanels(
     [box, rest] = stacked
       ? splitRows(rest, Math.ceil(rest.height / left))
       : splitColumns(rest, Math.ceil(rest.width / left));
-    drawPanel(canvas, drawBox(canvas, box, { title }), options);
+    const margin = box.width > PANEL.width + 2 ? 1 : 0;
+    const inside = inset(drawBox(canvas, box, { title }), { x: margin });
+    drawPanel(canvas, inside, options);
   });
 }

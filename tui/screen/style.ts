@@ -16,6 +16,7 @@ export const STYLE = {
   good: "32",
   bad: "1;31",
   input: "35",
+  typed: "1;35",
   selected: "7",
   changed: "1;7;35",
   found: "1;7;32",

@@ -111,6 +111,7 @@ for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
         "whole lines, echoed",
         "Ctrl-C interrupts",
         "sampled",
+        "each byte shows here",
       ]
     ) assert.ok(screen.includes(text), `${text} is not in\n${screen}`);
     assert.match(

@@ -29,7 +29,7 @@ export function drawHeader(
 
   const files = view.writing.map((what) => span(`  ● ${what}`, STYLE.bad));
   const room = rect.width - lineWidth(line) - 3;
-  const right = [[...route(current), ...files], files]
+  const right = [...routes(current), []].map((route) => [...route, ...files])
     .find((form) => lineWidth(form) <= room) ?? [];
   const width = lineWidth(right);
   canvas.lines({ ...rect, x: rect.width - width - 1, width }, [right]);
@@ -45,9 +45,11 @@ function describe({ name, pty, child, readings }: Pair): string {
   }`;
 }
 
-function route({ pty, readings }: Pair): Line {
+/** The fullest first. */
+function routes({ pty, readings }: Pair): Line[] {
   if (pty === null) return [];
   const program = readings.foregroundProcess?.name;
   const stops = ["Terminal", "master", "Line discipline", "slave", program];
-  return [span(stops.filter(Boolean).join(" ⇄ "), STYLE.faint)];
+  return [stops, stops.slice(1)]
+    .map((shown) => [span(shown.filter(Boolean).join(" ⇄ "), STYLE.faint)]);
 }

@@ -134,7 +134,7 @@ function columnsFor(width: number, rows: readonly WireRow[]): Columns {
   const longest = rows.at(-1)?.time.toFixed(3).length ?? 0;
   return {
     width,
-    time: width < 60 ? 0 : Math.max(6, longest) + 1,
+    time: width < 60 ? 0 : Math.max(5, longest) + 1,
     label: width < 60 ? 2 : 10,
     hex: 3 * clamp(Math.floor((width - 60) / 10), [2, 12]) + 1,
     text: clamp(Math.floor((width - 40) / 4), [11, 30]),
@@ -158,8 +158,7 @@ function rowLines(row: WireRow, columns: Columns, query: string): Line[] {
   ];
   const marked = (line: Line): Line => highlight(line, query, STYLE.found);
   if (text === "") {
-    const body = style === STYLE.strong ? reason(why) : [span(why, style)];
-    return hang(lead, marked(body), width);
+    return hang(lead, marked(reason(why)), width);
   }
 
   const room = columns.hex - 2;
@@ -174,10 +173,17 @@ function rowLines(row: WireRow, columns: Columns, query: string): Line[] {
   const part = `${from > 0 ? "…" : ""}${text.slice(from, from + width)}`;
   // A match across rows, or in hex, is not in any one row's words.
   const whole = query && at === -1 && !why.toLowerCase().includes(wanted);
-  const shown = clip(marked([span(part, whole ? STYLE.found : style)]), most);
+  const look = whole ? STYLE.found : textStyle(row);
+  const shown = clip(marked([span(part, look)]), most);
   if (why === "") return [[...start, ...shown]];
   const cell = Math.max(columns.text, lineWidth(shown) + 2);
   return hang([...start, ...pad(shown, cell)], marked(reason(why)), width);
+}
+
+/** What was typed stands out, as the cause of the rows below it. */
+function textStyle({ label, kind, text }: WireRow): Style {
+  if (label === "input") return STYLE.typed;
+  return text.startsWith('"') ? STYLE.plain : MARKS[kind][1];
 }
 
 /** A reason, with the words that the eye should catch set off. */
