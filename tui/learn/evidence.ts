@@ -111,14 +111,18 @@ function bytesRow(
   return { kind, text, why: silent ? "" : mainReason(transfers), transfers };
 }
 
-/** The longest sequence, or else a control character, says more than text does. */
+/**
+ * The longest sequence, or else a control character, says more than text does.
+ * Among texts the last does, as it may have met a limit.
+ */
 function mainReason(transfers: readonly Transfer[]): string {
   const all = reasons(transfers);
   const weight = ({ data }: WireRow): number =>
     data.startsWith("\x1b")
       ? data.length
       : Number(/[^ -~\x80-\xff]/.test(data));
-  const [main] = all.toSorted((a, b) => weight(b) - weight(a));
+  const [heaviest] = all.toSorted((a, b) => weight(b) - weight(a));
+  const main = heaviest && weight(heaviest) > 0 ? heaviest : all.at(-1);
   if (main === undefined) return "";
   const isText = main.text.startsWith('"');
   if (isText || all.every(({ why }) => why === main.why)) return main.why;

@@ -22,6 +22,9 @@ const TEXT_WIDTH = 20;
 /** Text that is no longer than this is also given in hex, unless it is plain. */
 const HEX_BYTES = 8;
 const LONGEST_LINE = 1024;
+const MOST_ASKED = 64;
+/** Enter, Ctrl-C and Ctrl-D. */
+const LINE_ENDS = ["\r", "\n", "\x03", "\x04"];
 
 /** The first lines of a trace: what was run, where, and how to read the rest. */
 export function formatHeading({ command, showPasswords }: Heading): string {
@@ -47,6 +50,8 @@ export class TraceFormatter {
   readonly #showPasswords: boolean;
   #last: WireRow | undefined;
   #toldModes = false;
+  /** What the terminal has been asked, and has yet to answer. */
+  #asked: string[] = [];
   /** The keys since the last Enter, and how many writes they came in. */
   #line = { data: "", entries: new Set<WireEntry>() };
 
@@ -67,21 +72,35 @@ export class TraceFormatter {
       add("modes", `in force: ${listAll(entry.modes)}`);
     }
     for (const row of rowsOf(entry, this.#showPasswords)) {
-      if (!sameSecret(row, this.#last)) add(row.label, describe(row));
+      const label = this.#isAnswer(row) ? "answer" : row.label;
+      if (!sameSecret(row, this.#last)) add(label, describe(row));
       this.#last = row;
-      const typed = row.label === "input" && this.#follow(row);
+      const typed = label === "input" && this.#follow(row);
       if (typed) add("keys", typed);
     }
     return text;
   }
 
+  /** A real terminal's answers come among the keys, and are known by their topic. */
+  #isAnswer({ label, meaning }: WireRow): boolean {
+    if (label !== "input" && label !== "answer") {
+      if (meaning?.asks.length) {
+        this.#asked = [...this.#asked, ...meaning.asks].slice(-MOST_ASKED);
+      }
+      return false;
+    }
+    const index = this.#asked.findIndex((t) => meaning?.answers.includes(t));
+    if (index !== -1) this.#asked.splice(index, 1);
+    return index !== -1;
+  }
+
   /** Gives a line that was typed key by key as one text, for grep to find. */
   #follow({ data, masked, entry }: WireRow): string | undefined {
     const line = this.#line;
-    const ends = /[\r\n]$/.test(data);
+    const ends = LINE_ENDS.includes(data.slice(-1));
     if (line.data.length < LONGEST_LINE && !masked) {
       line.data += data;
-      if (data !== "\r" && data !== "\n") line.entries.add(entry);
+      if (!LINE_ENDS.includes(data)) line.entries.add(entry);
     }
     if (!ends && !masked && line.data.length < LONGEST_LINE) return undefined;
     this.#line = { data: "", entries: new Set() };

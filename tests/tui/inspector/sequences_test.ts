@@ -56,7 +56,8 @@ test("explainSequence() says what a program's sequence does", () => {
     "]112\x07": "OSC 112: reset the cursor's colour",
     "]52;c;aGk=\x07": "OSC 52: copy text to the clipboard",
     "]133;D;2\x07": "OSC 133: the command ended with status 2",
-    "P+q544e;436f\x1b\\": "XTGETTCAP: ask for terminfo's TN, Co",
+    "P+q544e;436f\x1b\\":
+      "XTGETTCAP: ask for the terminal's name (TN), the number of colours (Co)",
     ")0": "SCS: after ^N, use line-drawing characters",
     "[9J": undefined,
     "[1y": undefined,
@@ -71,6 +72,7 @@ test("explainSequence() says what a terminal's sequence stands for", () => {
   const expected = {
     "[A": "the up key",
     "OP": "the f1 key",
+    "b": "the alt-b key, or escape and then b",
     "[1;5C": "the ctrl-right key",
     "[3~": "the delete key",
     "[Z": "the shift-tab key",

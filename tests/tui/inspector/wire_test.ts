@@ -3,7 +3,7 @@ import * as fc from "fast-check";
 import { RAW } from "../../../mod.ts";
 import { Wire, type WireEntry } from "../../../tui/inspector/state/wire.ts";
 import { wireRows } from "../../../tui/inspector/state/wire_rows.ts";
-import { bytes, has, test, until } from "../../support.ts";
+import { bytes, has, isLinux, test, until } from "../../support.ts";
 import { launch } from "../support.ts";
 import { KEY, setUp } from "./support.ts";
 
@@ -51,6 +51,21 @@ test("output that waited through a change of ONLCR is given no cause", async () 
   await it.see("ONLCR is off: no CR");
 });
 
+test(
+  "output is not taken for echo that a signal may have flushed",
+  async () => {
+    await using it = setUp();
+    const { pair } = it;
+    pair.setModes({ ECHO: false, ECHONL: true });
+    pair.type("\x13\r\x03");
+    await it.see("flushed");
+    pair.type("\n", "slave");
+    await it.see("0d 0a");
+    assert.match(lines(pair.wire).at(-1)!, /^output "\\r\\n"/);
+  },
+  { ignore: !isLinux },
+);
+
 test("input that may not fit is not said to be held or readable", async () => {
   await using it = setUp();
   it.pair.type("x".repeat(5000));
@@ -72,6 +87,9 @@ test("questions are marked with their answer, or as not answered", async () => {
   assert.match(asked[2]!, /; answered \\e\[1;3R$/);
   assert.match(asked[3]!, /; not answered$/);
   assert.doesNotMatch(asked[4]!, /answered/);
+  assert.doesNotMatch(lines(it.pair.wire).join(), /f3/);
+  it.pair.type("\x1b[1;3R");
+  assert.match(lines(it.pair.wire).join(), /if no one asked, a modified f3/);
 });
 
 test("a program that asks at once is told the real terminal's colours", async () => {

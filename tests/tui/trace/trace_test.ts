@@ -74,6 +74,18 @@ for (const command of [[], ["run"]]) {
   });
 }
 
+test("run --trace tells a real terminal's answers from keys", async () => {
+  using it = setUp();
+  const ask = String
+    .raw`stty raw; printf '\033[5n'; head -c 4; echo ready; cat`;
+  await using ui = launch(["run", "--trace", it.file, "--", "sh", "-c", ask]);
+  await ui.see("ready");
+  ui.type("\x1b[0n");
+  await it.sees(/a question[^]* answer +\\e\[0n[^]* input +\\e\[0n/);
+  ui.type("k\r");
+  await it.sees(/keys +"\\e\[0nk\\r"/);
+});
+
 test("run --trace accounts for every byte of a flood that it leaves out", async () => {
   using it = setUp();
   const flood = "stty -opost; head -c 3000000 /dev/zero | tr '\\0' x; echo end";

@@ -2,7 +2,7 @@
 import { CSI } from "./sequences/csi.ts";
 import { explainEscape } from "./sequences/escapes.ts";
 import { explainKey } from "./sequences/keyboard.ts";
-import type { SequenceMeaning } from "./sequences/meaning.ts";
+import { meaning, type SequenceMeaning } from "./sequences/meaning.ts";
 import { explainOsc } from "./sequences/osc.ts";
 import { REPORTS } from "./sequences/reports.ts";
 import { explainString } from "./sequences/strings.ts";
@@ -12,6 +12,7 @@ export type { SequenceMeaning };
 const CONTROL = /^\x1b\[([<-?]?)([\d;:]*)([ -/]*[@-~])$/;
 const STRING = /^\x1b([\]P_][^\x07\x1b]*)/;
 const SHIFTED_KEY = /^\x1bO([A-Z])$/;
+const ALT_KEY = /^\x1b([0-~])$/;
 /** Enough to tell what a sequence is. An image or a copied text can be megabytes. */
 const LONGEST = 4096;
 
@@ -42,6 +43,8 @@ export function explainSequence(
   if (string?.startsWith("]")) return explainOsc(string.slice(1), isInput);
   if (string) return explainString(string, isInput);
   if (!isInput) return explainEscape(start.slice(1));
+  const alt = ALT_KEY.exec(start)?.[1];
+  if (alt) return meaning("", `the alt-${alt} key, or escape and then ${alt}`);
   const final = SHIFTED_KEY.exec(start)?.[1];
   return final === undefined ? undefined : explainKey(final, []);
 }

@@ -37,7 +37,7 @@ export function detailLines(row: WireRow, width: number): Line[] {
     return [
       heading,
       ...field("what", [[span(why)]]),
-      ...field("modes", named.map((name) => term(name, MEANINGS[name]))),
+      ...field("modes", named.map(define)),
     ];
   }
   const { modes, foreground, earlier = [] } = entry;
@@ -69,6 +69,14 @@ export function detailLines(row: WireRow, width: number): Line[] {
 
 function term(name: string, meaning: string): Line {
   return [span(name, STYLE.strong), span(`${name && "  "}${meaning}`)];
+}
+
+/** Only flags have names that do not start with V. */
+function define(name: ModeName): Line {
+  return term(
+    name,
+    `${name.startsWith("V") ? "" : "when on: "}${MEANINGS[name]}`,
+  );
 }
 
 function setting(name: ModeName, modes: Termios): Line {

@@ -108,7 +108,8 @@ export class WireRow {
       const held = entry.modes.ICANON && reason;
       return [`the emulator answers${named ? `. ${named}` : ""}`, held];
     }
-    if (reason !== undefined) return [named, reason];
+    const doubt = meaning?.otherwise && `if no one asked, ${meaning.otherwise}`;
+    if (reason !== undefined) return [named, doubt, reason];
     if (this.isQuestion) {
       const shown = answers?.slice(0, 2).map(showToken).join(" ");
       const outcome = shown ? `answered ${shown}` : "not answered";

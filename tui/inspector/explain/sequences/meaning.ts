@@ -18,6 +18,8 @@ export interface SequenceMeaning {
   readonly asks: readonly string[];
   /** The topics that it answers. */
   readonly answers: readonly string[];
+  /** What else the same bytes are, if they answer no question. */
+  readonly otherwise?: string;
 }
 
 /** Explains a sequence from its parameters, unless they are not known. */
@@ -31,6 +33,7 @@ export interface Details {
   parameters?: readonly Parameter[];
   asks?: readonly string[];
   answers?: readonly string[];
+  otherwise?: string;
 }
 
 const LONGEST_TEXT = 120;
@@ -39,9 +42,9 @@ const LONGEST_TEXT = 120;
 export function meaning(
   name: string,
   summary: string,
-  { parameters = [], asks = [], answers = [] }: Details = {},
+  { parameters = [], asks = [], answers = [], otherwise }: Details = {},
 ): SequenceMeaning {
-  return { name, summary, parameters, asks, answers };
+  return { name, summary, parameters, asks, answers, otherwise };
 }
 
 /** Gives each of `values` its meaning, by position. */

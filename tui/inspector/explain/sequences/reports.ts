@@ -78,10 +78,10 @@ function position(name: string, topic: string): Rule {
     if (column === undefined) return undefined;
     // xterm sends F3 with a modifier in the same way.
     const isAlsoKey = name === "CPR" && row === 1 && column > 1 && column <= 8;
-    const summary = `the cursor is at row ${row}, column ${column}` +
-      (isAlsoKey ? "; if no one asked, a modified f3 key" : "");
+    const summary = `the cursor is at row ${row}, column ${column}`;
+    const otherwise = isAlsoKey ? "a modified f3 key" : undefined;
     const parameters = labelled(values, "the row", "the column");
-    return meaning(name, summary, { parameters, answers: [topic] });
+    return meaning(name, summary, { parameters, answers: [topic], otherwise });
   };
 }
 

@@ -17,6 +17,24 @@ const SETTINGS = new Map([
   ['"q', "the protection of characters"],
 ]);
 
+/** The capabilities that vim and fish ask for, by their termcap or terminfo name. */
+const CAPABILITIES = new Map([
+  ["Co", "the number of colours"],
+  ["RGB", "the bits for each colour"],
+  ["TN", "the terminal's name"],
+  ["query-os-name", "the terminal's operating system"],
+  ["indn", "the sequence that scrolls up"],
+  ["ku", "what up sends"],
+  ["kd", "what down sends"],
+  ["kl", "what left sends"],
+  ["kr", "what right sends"],
+  ["k1", "what f1 sends"],
+  ["#2", "what shift-home sends"],
+  ["#4", "what shift-left sends"],
+  ["%i", "what shift-right sends"],
+  ["*7", "what shift-end sends"],
+]);
+
 const REQUESTS: Rules = [
   [/^P\$q(.*)/s, (code) => {
     const setting = SETTINGS.get(code) ?? `the setting "${shown(code)}"`;
@@ -31,7 +49,10 @@ const REQUESTS: Rules = [
   [/^P\+q([\da-f;]+)$/i, (list) => {
     const codes = list.split(";");
     const names = codes.map(fromHex);
-    return meaning("XTGETTCAP", `ask for terminfo's ${names.join(", ")}`, {
+    const wanted = names.map((name) =>
+      `${CAPABILITIES.get(name) ?? "a capability"} (${name})`
+    );
+    return meaning("XTGETTCAP", `ask for ${wanted.join(", ")}`, {
       parameters: labelled(codes, ...names.map((name) => `${name}, in hex`)),
       asks: names.map((name) => `XTGETTCAP ${name}`),
     });
