@@ -38,7 +38,9 @@ const REASONS: Readonly<Record<string, string>> = {
 /** Starts a child with the environment, directory and modes that node-pty gives. */
 export function launch(
   { file, size }: Settings,
-  { args, ...options }: IPtyForkOptions & { args: readonly string[] },
+  args: readonly string[],
+  // Never a copy, which would lose a `uid` that the object inherits.
+  options: IPtyForkOptions,
 ): PtyProcess {
   const cwd = options.cwd ? text("cwd", options.cwd) : undefined;
   const env = environment(options.env);

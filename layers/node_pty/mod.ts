@@ -46,7 +46,7 @@ export function spawn(
     );
   }
   const settings = settingsOf(file || "sh", options ?? {});
-  const child = launch(settings, { ...options, args: args || [] });
+  const child = launch(settings, args || [], options ?? {});
   return new ChildTerminal(child, settings);
 }
 

@@ -148,12 +148,12 @@ export abstract class Terminal implements ITerminal {
   }
 
   #type(data: string | Uint8Array): void {
+    // Like node-pty's, it takes whatever Buffer.from does, such as an ArrayBuffer.
+    const bytes = typeof data === "string"
+      ? Buffer.from(data, this.#settings.encoding ?? "utf8")
+      : Buffer.from(data);
     // A write fails only when no one is left to read it, which the exit reports.
-    this.#pty.write(
-      typeof data === "string"
-        ? Buffer.from(data, this.#settings.encoding ?? "utf8")
-        : data,
-    );
+    this.#pty.write(bytes);
   }
 }
 

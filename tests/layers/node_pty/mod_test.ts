@@ -51,9 +51,11 @@ test("spawn() takes our own ids, null and -1 as no change", async () => {
   }
 });
 
-test("spawn() applies a uid or a gid, even alone", async () => {
-  const run = async (ids: object) =>
-    (await sh(pty, "echo $(id -u) $(id -G)", { ...ids, cwd: "/" }).done).output;
+test("spawn() applies a uid or a gid, even alone or inherited", async () => {
+  const run = async (ids: object) => {
+    const options = Object.assign(Object.create(ids), { cwd: "/" });
+    return (await sh(pty, "echo $(id -u) $(id -G)", options).done).output;
+  };
   assert.equal(await run({ uid: OTHER, gid: OTHER }), `${OTHER} ${OTHER}\r\n`);
   assert.equal(
     await run({ uid: OTHER, gid: -1 }),

@@ -221,6 +221,24 @@ export const scenarios = {
     },
     expected: "éè\r\n3\r\n",
   },
+  "writes whatever Buffer.from() takes": {
+    async run(pty) {
+      const { term, done } = sh(pty, "read x");
+      for (const data of [Uint8Array.of(97).buffer, [98], "\r"]) {
+        term.write(data);
+      }
+      return (await done).output;
+    },
+    expected: "ab\r\n",
+  },
+  "reads options that are inherited": {
+    async run(pty) {
+      const options = { name: "vt100", cwd: "/usr", env: { A: "a" } };
+      return (await sh(pty, "echo $TERM $PWD $A", Object.create(options)).done)
+        .output;
+    },
+    expected: "vt100 /usr a\r\n",
+  },
   "keeps many writes whole and in order": {
     async run(pty) {
       const { term, chunks, sees, done } = sh(
