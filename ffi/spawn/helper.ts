@@ -1,13 +1,16 @@
 import { getenv, libutil } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { concat, encode, quote } from "../../internal/strings.ts";
+import { encode, quote } from "../../internal/strings.ts";
 import { entriesOf } from "./environment.ts";
 import { throughGoBetween } from "./go_between.ts";
+import { areOwn } from "./ids.ts";
 import type { Attachment, Outcome } from "./posix_spawn.ts";
 import { isScript, type Program } from "./program.ts";
 
 /** The variables that the helper itself may need to start. */
 const PASSED = ["HOME", "DENO_DIR", "LD_LIBRARY_PATH"];
+/** A variable's worth of text. Linux allows 128 KiB. */
+const PIECE = /.{1,100000}/g;
 
 // The helper is text rather than a module, since this package may be at a URL
 // or in a cache that a second Deno cannot or should not go to.
@@ -20,19 +23,18 @@ const c = {
   ...bind(plan.libutil, { login_tty: ["i32", "i32"] }),
   ...bind(plan.libc, {
     [plan.errnoAccessor]: ["pointer"],
-    getenv: ["pointer", "buffer"],
     setsid: ["i32"],
     setgroups: ["i32", "usize", "pointer"],
     setregid: ["i32", "u32", "u32"],
     setreuid: ["i32", "u32", "u32"],
     ...plan.hasCapabilities && { capset: ["i32", "buffer", "buffer"] },
-    chdir: ["i32", "pointer"],
+    chdir: ["i32", "usize"],
     dup: ["i32", "i32"],
     dup2: ["i32", "i32", "i32"],
     fcntl: ["i32", "i32", "i32", ...Array(7).fill("isize")],
     signal: ["pointer", "i32", "pointer"],
     sigprocmask: ["i32", "i32", "buffer", "pointer"],
-    execve: ["i32", "pointer", "buffer", "buffer"],
+    execve: ["i32", "usize", "buffer", "buffer"],
     write: ["i32", "i32", "buffer", "usize"],
   }),
 };
@@ -48,17 +50,22 @@ const must = (name, ...args) => {
   const result = c[name](...args);
   return result === -1 ? fail(name) : result;
 };
-const get = (name) => c.getenv(new TextEncoder().encode(name + "\\0"));
-const list = (prefix) => {
-  const addresses = [];
-  for (let at; (at = get(prefix + addresses.length));) {
-    addresses.push(BigInt(Deno.UnsafePointer.value(at)));
-  }
-  return addresses;
-};
+let packed = "";
+for (let i = 0, piece; (piece = Deno.env.get("PTY" + i)); i++) packed += piece;
+// As a global, it lasts for as long as the addresses within it are used.
+globalThis.strings = Uint8Array.from(atob(packed), (s) => s.charCodeAt(0));
+const base = BigInt(
+  Deno.UnsafePointer.value(Deno.UnsafePointer.of(strings.buffer)));
+let offset = 0;
+const [[sh], [cwd], paths, argv, envp] = plan.counts.map((length) =>
+  Array.from({ length }, () => {
+    const address = base + BigInt(offset);
+    offset = strings.indexOf(0, offset) + 1;
+    return address;
+  }));
 const exec = (path, argv) => {
   const array = (addresses) => BigUint64Array.from([...addresses, 0n]);
-  c.execve(Deno.UnsafePointer.create(path), array(argv), array(list("PTY_ENV")));
+  c.execve(path, array(argv), array(envp));
   return errno[0];
 };
 
@@ -70,9 +77,11 @@ must("dup2", stderr, 2);
 const cloexec = Array(7).fill(BigInt(plan.FD_CLOEXEC));
 for (let fd = 3; fd < 256; fd++) c.fcntl(fd, plan.F_SETFD, ...cloexec);
 if (plan.ids) {
-  // Unlike setuid, these set the real and the saved id whoever calls them.
   const { uid, gid } = plan.ids;
-  must("setgroups", 0n, null);
+  // Whoever asks for their own ids keeps the groups that they may not drop.
+  const keepsGroups = () => plan.areOwn && errno[0] === plan.EPERM;
+  if (c.setgroups(0n, null) === -1 && !keepsGroups()) fail("setgroups");
+  // Unlike setuid, these set the real and the saved id whoever calls them.
   if (gid !== undefined) must("setregid", gid, gid);
   if (uid !== undefined) must("setreuid", uid, uid);
   // A change of uid drops capabilities only if it is from 0, and not always then.
@@ -81,12 +90,11 @@ if (plan.ids) {
     must("capset", header, new Uint32Array(6));
   }
 }
-if (get("PTY_CWD")) must("chdir", get("PTY_CWD"));
+if (cwd) must("chdir", cwd);
 for (let signal = 1; signal <= 128; signal++) c.signal(signal, null);
 c.sigprocmask(plan.SIG_SETMASK, new Uint8Array(plan.sigsetSize), null);
 report("ready");
-const [[sh], argv] = [list("PTY_SH"), list("PTY_ARG")];
-for (const [i, path] of list("PTY_PATH").entries()) {
+for (const [i, path] of paths.entries()) {
   let number = exec(path, argv);
   if (number === plan.ENOEXEC && plan.areScripts[i]) {
     number = exec(sh, [sh, path, ...argv.slice(1)]);
@@ -101,15 +109,22 @@ fail("posix_spawn", plan.EACCES);
  * session on FreeBSD. A short-lived Deno does that, and then execs the program.
  * It makes execvp(3)'s further tries itself, since its exit may revoke the slave.
  *
- * The program's arguments and variables travel under other names in the
- * helper's environment. So other users cannot see them, and none, such as
+ * The program's arguments and variables travel encoded in the helper's
+ * environment. So other users cannot see them, and none, such as
  * LD_PRELOAD, can affect the helper while it still has our privileges.
  */
 export function helper(program: Program, terminal: Attachment): Outcome {
   const { slave, stderr = slave } = terminal;
   const { F_SETFD, FD_CLOEXEC, SIG_SETMASK } = platform.constants;
-  const { EACCES, ENOEXEC } = platform.errno;
+  const { EACCES, ENOEXEC, EPERM } = platform.errno;
   const paths = [program.path, ...program.alternatives];
+  const lists = [
+    ["/bin/sh"],
+    program.cwd === undefined ? [] : [program.cwd],
+    paths,
+    [program.command, ...program.args],
+    [...entriesOf(program.env).values()],
+  ];
   const plan = JSON.stringify({
     libc: platform.libc,
     libutil: libutil().library,
@@ -117,35 +132,42 @@ export function helper(program: Program, terminal: Attachment): Outcome {
     sigsetSize: platform.structs.sigset_t.size,
     controlling: terminal.controlling,
     ids: program.ids,
+    areOwn: program.ids && areOwn(program.ids),
+    counts: lists.map((list) => list.length),
     areScripts: paths.map(isScript),
     EACCES,
     ENOEXEC,
+    EPERM,
     hasCapabilities: Deno.build.os === "linux",
     F_SETFD,
     FD_CLOEXEC,
     SIG_SETMASK,
   });
-  const own = [
+  const variables = [
     ...PASSED.map((name) => [name, getenv(name)]),
     ["DENO_NO_UPDATE_CHECK", "1"],
     ["DENO_NO_PACKAGE_JSON", "1"],
-    ["PTY_SH0", "/bin/sh"],
-    ...paths.map((path, i) => [`PTY_PATH${i}`, path]),
-    ["PTY_CWD", program.cwd],
-    ...[program.command, ...program.args].map((s, i) => [`PTY_ARG${i}`, s]),
+    ["DENO_DISABLE_NODE_SHIM", "1"],
+    ...pack(lists.flat()).map((piece, i) => [`PTY${i}`, piece]),
   ].filter(([, value]) => value !== undefined);
   return throughGoBetween({
     path: denoPath(program),
     argv: ["deno", "eval", "--quiet", "--no-config", "--no-lock", SCRIPT, plan],
-    envp: [
-      ...own.map(([name, value]) => `${name}=${value}`),
-      ...[...entriesOf(program.env).values()].map((entry, i) =>
-        concat([encode(`PTY_ENV${i}=`), entry])
-      ),
-    ],
+    envp: variables.map(([name, value]) => `${name}=${value}`),
     descriptors: [slave, slave, stderr],
     setsid: false,
   });
+}
+
+/** C strings, end to end, as base64 in pieces that each fit in a variable. */
+function pack(strings: readonly (string | Uint8Array)[]): string[] {
+  let binary = "";
+  for (const item of strings) {
+    const bytes = typeof item === "string" ? encode(item) : item;
+    for (const byte of bytes) binary += String.fromCharCode(byte);
+    binary += "\0";
+  }
+  return btoa(binary).match(PIECE)!;
 }
 
 function denoPath({ command, ids }: Program): string {
@@ -156,11 +178,6 @@ function denoPath({ command, ids }: Program): string {
         "takes a second Deno, which a program from deno compile cannot start",
     );
   }
-  try {
-    return Deno.execPath();
-  } catch (error) {
-    // Older versions of Deno want --allow-read for that.
-    if (Deno.build.os === "linux") return "/proc/self/exe";
-    throw error;
-  }
+  // The link needs no permission, and outlasts an upgrade that replaces the file.
+  return Deno.build.os === "linux" ? "/proc/self/exe" : Deno.execPath();
 }

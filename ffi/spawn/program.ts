@@ -1,10 +1,11 @@
 import { ErrnoError } from "../libc/errno.ts";
 import { accessError, getcwd, readHead } from "../calls/files.ts";
-import { getenv, libc } from "../libc/load.ts";
+import { getenv } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 import { decode, fromCString, quote } from "../../internal/strings.ts";
-import { flag, integer, mistyped, text } from "../../internal/validate.ts";
+import { flag, mistyped, text } from "../../internal/validate.ts";
 import { type Environment, validVariables } from "./environment.ts";
+import { type Ids, validIds } from "./ids.ts";
 
 /** What to run a program with. The options are those of `Deno.Command`. */
 export interface ProgramOptions {
@@ -19,15 +20,13 @@ export interface ProgramOptions {
   /**
    * The user to run it as, who also gets the slave. It has no supplementary
    * groups then, but keeps this process's own group unless `gid` is given too.
-   * Any other user than this process's needs root, or it throws EPERM.
+   * Any other user than this process's needs root, or it throws EPERM. A process
+   * that may not drop its groups can ask for its own ids, and the groups stay.
    */
   uid?: number;
   /** The group to run it as. It has no supplementary groups then. */
   gid?: number;
 }
-
-/** The ids that a child gets in place of ours. */
-type Ids = Pick<ProgramOptions, "uid" | "gid">;
 
 /** A program that was found and may be run. */
 export interface Program {
@@ -47,8 +46,6 @@ export interface Program {
 const { F_OK, X_OK } = platform.constants;
 const { EACCES, ENOENT, ENOEXEC } = platform.errno;
 const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
-/** To the system, the next one means "leave it as it is". */
-const MAX_ID = 2 ** 32 - 2;
 const PT_INTERP = 3;
 
 /**
@@ -141,23 +138,6 @@ function loaderOf(head: Uint8Array): string | undefined {
     return name.includes(0) ? fromCString(name) : undefined;
   }
   return undefined;
-}
-
-/** Gives undefined if there is nothing to change. */
-function validIds(options: Ids): Ids | undefined {
-  const ids: Ids = {};
-  for (const name of ["uid", "gid"] as const) {
-    const id = options[name];
-    if (id !== undefined) ids[name] = integer(name, id, [0, MAX_ID]);
-  }
-  const { uid, gid } = ids;
-  if (uid === undefined && gid === undefined) return undefined;
-  // An ordinary user may ask for their own ids, though not shed their groups.
-  const c = libc();
-  const areOwn = c.geteuid() !== 0 &&
-    (uid === undefined || (uid === c.getuid() && uid === c.geteuid())) &&
-    (gid === undefined || (gid === c.getgid() && gid === c.getegid()));
-  return areOwn ? undefined : ids;
 }
 
 function pathOf(name: string, value: string | URL): string {

@@ -37,15 +37,18 @@ function scripts(modes: Record<string, number>) {
 
 /** Runs `source` in a Deno that setpriv(1) has given `flags`. */
 async function under(flags: string[], source: string) {
+  // Another user's files do not belong in our cache.
+  using cache = scratchDirectory();
   const { stdout, stderr } = await piped("setpriv", {
     args: [...flags, DENO, ...script(source)],
+    env: { DENO_DIR: cache.path },
   });
   return stdout + stderr;
 }
 
-const STATUS = `
+const status = (ids = "uid: 4321, gid: 8765") => `
   const args = ["-E", "^(Uid|Gid|Groups|Cap(Inh|Prm|Eff|Amb))", "/proc/self/status"];
-  const { output } = await lib.spawn("grep", { args, uid: 4321, gid: 8765 }).output();
+  const { output } = await lib.spawn("grep", { args, ${ids} }).output();
   console.log(new TextDecoder().decode(output).replace(/\\s+/g, " "));`;
 const UNPRIVILEGED =
   /^Uid:( 4321){4} Gid:( 8765){4} Groups: (Cap\w+: 0+ ){4}\n$/;
@@ -64,11 +67,36 @@ test("either of uid and gid leaves the other as it is", async () => {
 }, asRoot);
 
 test("the child keeps no group, saved id or capability", async () => {
-  assert.match(await under(["--groups=4,27"], STATUS), UNPRIVILEGED);
+  assert.match(await under(["--groups=4,27"], status()), UNPRIVILEGED);
   const caps = ["--inh-caps=+setuid", "--ambient-caps=+setuid"];
   const kept = ["--securebits=+no_setuid_fixup", ...caps];
-  assert.match(await under(kept, STATUS), UNPRIVILEGED);
+  assert.match(await under(kept, status()), UNPRIVILEGED);
 }, withSetpriv);
+
+test("a user with capabilities drops them for their own ids too", async () => {
+  const user = ["--reuid=4321", "--regid=8765", "--groups=4"];
+  // With dac_override that user can reach Deno and the checkout, wherever they are.
+  const holding = (caps: string) => {
+    const flags = [`--inh-caps=${caps}`, `--ambient-caps=${caps}`];
+    return under([...user, ...flags], status());
+  };
+  assert.match(await holding("+dac_override,+setgid"), UNPRIVILEGED);
+  assert.match(await holding("+dac_override"), /Groups: 4 (Cap\w+: 0+ ){4}/);
+}, withSetpriv);
+
+test("a root that may not change ids can ask for its own", async () => {
+  for (const dropped of ["-setuid,-setgid", "-all,+dac_override"]) {
+    const flags = [`--bounding-set=${dropped}`];
+    assert.match(await under(flags, status("uid: 0, gid: 0")), /^Uid:( 0){4}/);
+  }
+}, withSetpriv);
+
+test("a uid takes as many arguments as xargs would give", async () => {
+  const args = ["-c", 'echo $# ${#0} "[$1]" "$2"', "a".repeat(131_071), "", "é"]
+    .concat(Array(50_000).fill("a"));
+  const { output } = await capture("sh", { ...IDS, args });
+  assert.equal(output, "50002 131071 [] é\r\n");
+}, { ignore: asRoot.ignore || !isLinux });
 
 test(
   "the user owns the slave, and it is the controlling terminal",
@@ -137,8 +165,8 @@ test(
       HOME: path,
       LD_DEBUG: "libs",
       LD_DEBUG_OUTPUT: `${path}/loaded`,
-      PTY_PATH0: "/bin/false",
-      PTY_ARG1: "added",
+      PTY0: "AAAA",
+      PTY1: "AAAA",
     };
     const { output } = await capture("env", { ...IDS, env, clearEnv: true });
     assert.deepEqual(
@@ -159,7 +187,7 @@ test(
 
 test("a root that may not change ids throws, and runs nothing", async () => {
   for (const capability of ["setuid", "setgid", "chown"]) {
-    const said = await under([`--bounding-set=-${capability}`], STATUS);
+    const said = await under([`--bounding-set=-${capability}`], status());
     assert.match(said, /Cannot run "grep" as uid 4321 .*privilege.*EPERM/);
   }
 }, withSetpriv);
@@ -176,6 +204,17 @@ test(
     }),
   { ignore: isRoot || isEmulated },
 );
+
+test("a uid works after Deno's file is gone, as in an upgrade", async () => {
+  using directory = scratchDirectory();
+  const deno = `${directory.path}/deno`;
+  Deno.copyFileSync(DENO, deno);
+  const { stdout, stderr } = await piped(deno, {
+    args: script(`Deno.removeSync(Deno.execPath());${status()}`, ["-A"]),
+    env: { DENO_DIR: `${directory.path}/cache` },
+  });
+  assert.match(stdout + stderr, UNPRIVILEGED);
+}, { ignore: asRoot.ignore || !isLinux });
 
 test(
   "a Deno that says it is compiled throws, and does not run itself",
