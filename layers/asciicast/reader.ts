@@ -3,7 +3,7 @@ import { eventsOf } from "./events.ts";
 import { parseHeader } from "./header.ts";
 import { LineReader } from "./lines.ts";
 import type { AsciicastEvent, AsciicastHeader } from "./types.ts";
-import { framesOf, readOpening } from "./version1.ts";
+import { readOpening } from "./version1.ts";
 
 type Events = Iterable<AsciicastEvent> | AsyncIterable<AsciicastEvent>;
 
@@ -111,15 +111,8 @@ async function start(
 ): Promise<{ header: AsciicastHeader; events: Events }> {
   const first = await lines.next();
   if (first === undefined) throw new AsciicastError(1, "it is empty");
-  const opening = await readOpening(first, lines);
-  const header = parseHeader(opening, first.number);
-  if (header.version !== 1) {
-    return { header, events: eventsOf(lines, header.version) };
-  }
-  const { stdout } = opening as { stdout?: unknown };
-  if (!Array.isArray(stdout) || await lines.next()) {
-    const reason = 'version 1 must be one JSON object, with a "stdout" array';
-    throw new AsciicastError(first.number, reason);
-  }
-  return { header, events: framesOf(stdout, first.number) };
+  const { fields, frames } = await readOpening(first, lines);
+  const header = parseHeader(fields, first.number);
+  const { version } = header;
+  return { header, events: version === 1 ? frames! : eventsOf(lines, version) };
 }
