@@ -82,7 +82,10 @@ int linux_events(int fd) {
 }
 
 bool is_hung_up(const Pty *pty) {
-  return pty->revoked || (linux_events(pty->master) & POLLHUP);
+  if (pty->revoked) return true;
+  // A leader that is dead on Linux still holds the slave while it waits to exit.
+  if (pty->child && pty->controls_child && unread_output(pty) > 0) return false;
+  return linux_events(pty->master) & POLLHUP;
 }
 
 // tty_dev.c, ptyioctl: TS_IOCTL_NOT_OK.

@@ -41,11 +41,7 @@ static Readiness readiness_of(int fd, File file) {
     ready.status = events & POLLPRI || (pty->packet_mode && pty->status);
     ready.read = ready.status || (ready.read && !pty->stopped);
     ready.write = ready.write && pty->opened;
-    // A leader that is dead on Linux still holds the slave while it waits to exit.
-    if (pty->child && pty->controls_child && unread_output(pty) > 0) {
-      ready.ended = false;
-    }
-    if (pty->revoked) ready.ended = true;
+    ready.ended = is_hung_up(pty);
   }
   if (ready.ended) ready.read = ready.write = true;
   return ready;

@@ -172,7 +172,6 @@ test(
     await it.sees(/the slave is open again/);
     assert.equal(it.pair.emulator.text, "visitor");
   },
-  linux,
 );
 
 test("a slave that reads 0 without ICANON is not an end of file", async () => {

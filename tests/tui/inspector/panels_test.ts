@@ -45,7 +45,6 @@ test(
     ui.type("recho $((6 * 7))\r");
     await ui.see("│42 ");
   },
-  linux,
 );
 
 test("a mode that the user sets is the one that the child has", async () => {
@@ -87,7 +86,7 @@ test("jobs are listed, and take the signals that are sent", async () => {
   ui.type("gsterm\r");
   await ui.see(`you sent SIGTERM to group ${pid}`);
   await ui.gone(/sleep +sleeping/);
-}, linux);
+});
 
 test("the wire masks a password until asked", async () => {
   await using ui = launch([
