@@ -31,7 +31,7 @@ interface Place {
 }
 
 const MENU_ROWS = 11;
-const INVITATION = "type: each byte shows here, with the reason";
+const INVITATION = "type to see each byte here";
 /** Clicks and the wheel, in the encoding that has no limit of size. */
 const MOUSE_MODES = [1000, 1006];
 

@@ -111,7 +111,7 @@ for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
         "whole lines, echoed",
         "Ctrl-C interrupts",
         "sampled",
-        "each byte shows here",
+        "each byte here",
       ]
     ) assert.ok(screen.includes(text), `${text} is not in\n${screen}`);
     assert.match(
@@ -123,11 +123,11 @@ for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
 }
 
 test("Processes says who waits for input", async () => {
-  await using it = setUp({ columns: 120, rows: 40 });
+  await using it = setUp();
   it.pair.spawn(["sh", "-c", "sleep 60 | cat /dev/tty"]);
   await it.see("waits for input");
   await it.see("sleep ");
-  assert.match(it.press(""), /cat +waits for input/);
+  assert.match(it.press(""), /cat +waits for input[^]*typing goes to cat/);
   assert.equal(it.press("").match(/waits for input/g)!.length, 1);
 }, { ignore: !isLinux });
 

@@ -118,6 +118,6 @@ function destination(context: Context): Line {
   }
   if (pty === null && slave === null) return [span("nothing is open")];
   const end = typedEnd(context);
-  const name = end === "master" && readings.foregroundProcess?.name;
+  const name = end === "master" && readings.reader?.name;
   return [span("typing goes to "), span(name || `the ${end}`, STYLE.strong)];
 }

@@ -48,7 +48,7 @@ function describe({ name, pty, child, readings }: Pair): string {
 /** The fullest first. */
 function routes({ pty, readings }: Pair): Line[] {
   if (pty === null) return [];
-  const program = readings.foregroundProcess?.name;
+  const program = readings.reader?.name;
   const stops = ["Terminal", "master", "Line discipline", "slave", program];
   return [stops, stops.slice(1)]
     .map((shown) => [span(shown.filter(Boolean).join(" ⇄ "), STYLE.faint)]);

@@ -73,9 +73,8 @@ export function drawProcesses(
     [span(titles, STYLE.faint)],
   ].slice(0, Math.max(0, rect.height - lines.length));
   const room = rect.height - heading.length;
-  const row = processes.findIndex(({ pid, group }) =>
-    selected === undefined ? group === foregroundGroup : pid === selected
-  );
+  const wanted = selected ?? readings.reader?.pid;
+  const row = processes.findIndex(({ pid }) => pid === wanted);
   const first = clamp(row - (room >> 1), [0, lines.length - room]);
   canvas.lines(rect, [...heading, ...lines.slice(first)]);
 }

@@ -72,6 +72,12 @@ export class Readings {
     );
   }
 
+  /** Who is likeliest to get what is typed. In a pipeline it need not be the first. */
+  get reader(): ProcessInfo | undefined {
+    return this.processes.find(({ pid }) => this.waiting.includes(pid)) ??
+      this.foregroundProcess;
+  }
+
   /** The foreground group in words, such as `group 851 (cat)`. */
   get foreground(): string | null {
     if (this.foregroundGroup === null) return null;
