@@ -6,7 +6,7 @@ import { drive } from "@ptyscope/pty/expect";
 const main = import.meta.resolve("../../tui/main.ts");
 const child = spawn(Deno.execPath(), {
   args: ["run", "-A", main, "--", "bash", "--norc"],
-  size: { columns: 112, rows: 38 },
+  size: { columns: 112, rows: 40 },
   cwd: "/",
   env: { HISTFILE: "", LANG: "C.UTF-8", NO_COLOR: "", PS1: "$ " },
 });
