@@ -113,7 +113,7 @@ function bytesRow(
 
 /**
  * The longest sequence, or else a control character, says more than text does.
- * Among texts the last does, as it may have met a limit.
+ * Among texts, the one with the longest reason does.
  */
 function mainReason(transfers: readonly Transfer[]): string {
   const all = reasons(transfers);
@@ -121,8 +121,9 @@ function mainReason(transfers: readonly Transfer[]): string {
     data.startsWith("\x1b")
       ? data.length
       : Number(/[^ -~\x80-\xff]/.test(data));
-  const [heaviest] = all.toSorted((a, b) => weight(b) - weight(a));
-  const main = heaviest && weight(heaviest) > 0 ? heaviest : all.at(-1);
+  const [main] = all.toSorted((a, b) =>
+    weight(b) - weight(a) || (weight(a) ? 0 : b.why.length - a.why.length)
+  );
   if (main === undefined) return "";
   const isText = main.text.startsWith('"');
   if (isText || all.every(({ why }) => why === main.why)) return main.why;

@@ -36,6 +36,7 @@ export function drawPanels(
   const options = {
     pair,
     readings: pair.readings,
+    child: pair.child,
     showPasswords: true,
     brief: true,
   };

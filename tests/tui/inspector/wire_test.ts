@@ -38,6 +38,20 @@ test(
   { ignore: !has("bash") },
 );
 
+test(
+  "a key's flushes are listed before a change of modes that was seen first",
+  async () => {
+    await using it = setUp();
+    const { pair } = it;
+    pair.type("\x03");
+    pair.wire.note("modes", "sampled early");
+    await it.see("under ECHOCTL");
+    const rows = lines(pair.wire).join("\n");
+    assert.match(rows, /ETX.*\n(flow .*\n)+echo .*\nmodes +sampled early/);
+  },
+  { ignore: !isLinux },
+);
+
 test("output that waited through a change of ONLCR is given no cause", async () => {
   await using it = setUp();
   const { pair } = it;

@@ -42,7 +42,7 @@ export interface Transfer {
 /** Something that happened between the bytes. */
 export interface WireEvent {
   readonly kind: "call" | "modes" | "resize" | "flow" | "process" | "hangup";
-  readonly time: number;
+  time: number;
   readonly text: string;
 }
 

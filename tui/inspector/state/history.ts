@@ -73,7 +73,7 @@ export class History {
     const { entries } = this;
     const now = entry.time;
     const index = Math.max(this.#settled, entries.length - ahead);
-    if ("data" in entry) entry.time = entries[index]?.time ?? now;
+    if (entry.kind !== "gap") entry.time = entries[index]?.time ?? now;
     entries.splice(index, 0, entry);
     if ("data" in entry) this.#meter(entry, now);
     this.settle(now);

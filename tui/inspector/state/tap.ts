@@ -4,15 +4,14 @@ import type { InputContext } from "../explain/input.ts";
 import { Readings } from "./readings.ts";
 import { Wire } from "./wire.ts";
 
-const EVENTS: Readonly<Record<PtyEvent, string>> = {
-  inputFlushed: "the input queue was flushed",
-  outputFlushed: "the output queue was flushed",
-  outputStopped: "output stopped: writers to the slave now block",
-  outputStarted: "output restarted",
-  flowControlOff: "^S and ^Q no longer stop and start output",
-  flowControlOn: "^S and ^Q stop and start output again",
-  modesChanged: "the modes were set under EXTPROC",
-};
+const EVENTS: Readonly<Record<Exclude<PtyEvent, `${string}Flushed`>, string>> =
+  {
+    outputStopped: "output stopped: writers to the slave now block",
+    outputStarted: "output restarted",
+    flowControlOff: "^S and ^Q no longer stop and start output",
+    flowControlOn: "^S and ^Q stop and start output again",
+    modesChanged: "the modes were set under EXTPROC",
+  };
 
 /** Puts what happens at a master on a wire. Its owner does the reading and writing. */
 export class Tap {
@@ -35,7 +34,9 @@ export class Tap {
         }
         // These follow from a change of modes, which should be listed first.
         if (/^(flowControl|modes)/.test(event)) this.refresh();
-        this.wire.note("flow", EVENTS[event]);
+        if (event === "inputFlushed") this.wire.flushed("input");
+        else if (event === "outputFlushed") this.wire.flushed("output");
+        else this.wire.note("flow", EVENTS[event]);
         onEvent?.();
       })
     );

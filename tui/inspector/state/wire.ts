@@ -34,6 +34,8 @@ export class Wire {
   #lastOutput: Transfer | undefined;
   #backlog = false;
   #unechoed = "";
+  /** Whether a key has flushed the queues, and the kernel has yet to say so. */
+  #flushDue = false;
 
   /** Oldest first. */
   get entries(): readonly WireEntry[] {
@@ -55,6 +57,14 @@ export class Wire {
     this.#history.add({ kind, time: this.#now(), text });
   }
 
+  /** Notes a flush. A key's is listed before what the program did about the key. */
+  flushed(queue: "input" | "output"): void {
+    const text = `the ${queue} queue was flushed`;
+    const ahead = this.#flushDue ? this.#sampledSinceInput() : 0;
+    this.#history.add({ kind: "flow", time: this.#now(), text }, ahead);
+    if (queue === "output") this.#flushDue = false;
+  }
+
   /** Notes that `modes` are no longer in force. */
   replaced(modes: Termios): void {
     const earlier = [...this.#earlier, { modes, replacedAt: this.#now() }];
@@ -72,13 +82,15 @@ export class Wire {
   /** Notes bytes that are written to the master, in answer to `query` if given. */
   input(bytes: Uint8Array, context: InputContext, query?: string): void {
     const reply = query !== undefined;
-    const { ECHO, ICANON } = context.modes;
+    const { ECHO, ICANON, NOFLSH } = context.modes;
     if (reply) {
       this.#lastOutput?.answers?.push({ query, answer: toBinary(bytes) });
     }
     for (let at = 0; at < bytes.length; at += LONGEST_INPUT) {
       const part = bytes.subarray(at, at + LONGEST_INPUT);
       const treatments = this.#discipline.type(part, context, this.#now());
+      this.#flushDue ||= !NOFLSH &&
+        treatments.some(({ role }) => role === "signal");
       const reasons: Reason[] = [];
       for (const { why } of treatments) addReason(reasons, 1, why);
       const details = { ...context, reasons, reply };
