@@ -5,23 +5,27 @@
 
 import { ExpectError, openShell } from "@ptyscope/pty/expect";
 
-await using shell = await openShell();
+await using shell = await openShell({ maxBuffer: 20_000 });
 
 type Call = ({ command: string } | { answer: string }) & { timeout?: number };
 
 async function shellTool({ timeout, ...call }: Call): Promise<string> {
   try {
     if ("answer" in call) await shell.sendLine(call.answer);
-    const { code, output } = "command" in call
+    const result = "command" in call
       ? await shell.run(call.command, { timeout })
       : await shell.wait({ timeout });
-    return `${output}[exit code ${code}]`;
+    return report(result, `exit code ${result.code}`);
   } catch (error) {
     if (!(error instanceof ExpectError) || error.reason === "exit") throw error;
-    if (error.reason === "input") return `${error.output}[waiting for input]`;
-    const { output } = await shell.interrupt();
-    return `${output}[timed out]`;
+    if (error.reason === "input") return report(error, "waiting for input");
+    return report(await shell.interrupt(), "timed out");
   }
+}
+
+function report(text: { output: string; dropped: number }, state: string) {
+  const cut = text.dropped > 0 ? `[${text.dropped} characters cut]\n` : "";
+  return `${cut}${text.output}[${state}]`;
 }
 
 // What a model might send.

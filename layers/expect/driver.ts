@@ -47,6 +47,8 @@ export interface ScreenOptions {
 
 /** How long a silence is taken for a wait for input, where the system cannot tell. */
 const SILENCE_MS = 300;
+/** How long a program that is still busy has to ask for the mouse. */
+const MOUSE_MS = 1000;
 
 /**
  * Plays the user and the terminal of `child`. It reads `child.readable` from now
@@ -314,10 +316,20 @@ export class Driver implements AsyncDisposable {
     gesture: Gesture,
     { target, ...options }: WaitOptions & { target: Position | Pattern },
   ): Promise<void> {
-    const { emulator, keyboard } = this.#session;
+    const session = this.#session;
+    const { emulator, feed, keyboard } = session;
     const place = isPattern(target)
       ? (await this.#waitForMatch(target, options)).position
       : validPosition(emulator, target);
+    const tracking = (): boolean => emulator.modes.mouseTrackingMode !== "none";
+    if (!tracking()) {
+      // A program may draw first, and ask for the mouse just before it reads.
+      await feed.until(
+        (polled) =>
+          tracking() || polled && session.waitingForInput() || undefined,
+        { timeout: MOUSE_MS, poll: true, signal: options.signal },
+      );
+    }
     await keyboard.press(encodeGesture(gesture, { emulator, place }));
   }
 }

@@ -13,6 +13,8 @@ export interface ExpectErrorDetails {
   readonly reason: "timeout" | "exit" | "input";
   /** The end of the output that no match had consumed. */
   readonly output: string;
+  /** How many characters of that output were over `maxBuffer`, and are lost. */
+  readonly dropped?: number;
   /** The visible text. */
   readonly screen: string;
   /** How the child ended, or null if it had not. */
@@ -46,6 +48,11 @@ export class ExpectError extends Error implements ExpectErrorDetails {
     return this.#details.output;
   }
 
+  /** How many characters of that output were over `maxBuffer`, and are lost. */
+  get dropped(): number {
+    return this.#details.dropped ?? 0;
+  }
+
   /** The visible text. */
   get screen(): string {
     return this.#details.screen;
@@ -67,8 +74,6 @@ export interface Failure extends ExpectErrorDetails {
   /** What could not be done, to follow "Cannot". */
   readonly action: string;
   readonly cause: string;
-  /** How much unmatched output was over the limit. */
-  readonly dropped: number;
   /** Whether the wait was for the output, so that the screen may not explain it. */
   readonly showOutput: boolean;
 }
@@ -94,7 +99,7 @@ export function excerpt(text: string): string {
   return quote(text.length > 80 ? `${text.slice(0, 79)}…` : text);
 }
 
-function describeOutput({ output, dropped }: Failure): string[] {
+function describeOutput({ output, dropped = 0 }: Failure): string[] {
   if (output === "") return ["There is no unmatched output."];
   return [
     "Latest output:",

@@ -54,6 +54,8 @@ interface Command {
   result?: RunResult;
 }
 
+type Mode = [name: keyof Termios, value: boolean | number];
+
 /** How long a silent prompt is taken for a question, where the system cannot tell. */
 const SILENCE_MS = 1000;
 /** What `interrupt` tries, a second apart, before it kills the shell itself. */
@@ -88,7 +90,7 @@ export class Shell implements AsyncDisposable {
   readonly child: PtyProcess;
   readonly #session: Session;
   readonly #control: Pty;
-  readonly #modes: Readonly<Termios>;
+  readonly #modes: Mode[];
   #command: Command;
   #waiting = false;
   #interrupting: Promise<RunResult> | undefined;
@@ -98,7 +100,7 @@ export class Shell implements AsyncDisposable {
     this.child = session.child;
     this.#session = session;
     this.#control = control;
-    this.#modes = modes;
+    this.#modes = Object.entries(modes) as Mode[];
     session.keyboard.send(setUpLine(control.name));
     this.#command = this.#submit("", "");
   }
@@ -111,11 +113,21 @@ export class Shell implements AsyncDisposable {
     const session = new Session(child, { ...settings, scrollback: 0 });
     const shell = new Shell(session, control, modes);
     try {
-      await session.wait({
-        check: () => shell.#result(),
-        describe: () => ({ action: "start the shell" }),
+      const action = "start the shell";
+      const started = await session.wait({
+        poll: true,
+        // One that understood its first line reads no more from this pty.
+        check: (polled) =>
+          shell.#result() ??
+            (polled && session.waitingForInput() ? null : undefined),
+        describe: () => ({ action }),
       }, { timeout: Math.max(settings.timeout, 10_000) });
+      if (!started) {
+        const cause = "it is not bash or a POSIX sh";
+        throw session.error({ action, reason: "input", cause });
+      }
       // Its first prompt was on this pty.
+      started.output = "";
       session.emulator.write("\x1bc");
       return shell;
     } catch (error) {
@@ -216,8 +228,9 @@ export class Shell implements AsyncDisposable {
     this.#session.keyboard.flush();
     ask(() => {
       // Setting them takes a fifth of a short command's time.
-      if (JSON.stringify(pty.termios) === JSON.stringify(this.#modes)) return;
-      pty.setTermios(this.#modes);
+      const { termios } = pty;
+      if (this.#modes.every(([name, value]) => termios[name] === value)) return;
+      pty.setTermios(Object.fromEntries(this.#modes));
     });
   }
 

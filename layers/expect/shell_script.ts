@@ -44,6 +44,8 @@ export function commandLines(
     const end = crypto.randomUUID();
     command = `. /dev/fd/9 9<<'${end}'\n${command}\n${end}`;
   }
+  // Bash's `eval` would take it for an option.
+  if (command.startsWith("-")) command = ` ${command}`;
   const exit = `\\exit ${lastCode}`;
   const quoted = `'${command.replaceAll("'", "'\\''")}'`;
   // Decoding costs a fork, which most commands can do without.

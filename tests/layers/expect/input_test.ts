@@ -91,6 +91,19 @@ test("click() refuses a program that has not asked for the mouse", async () => {
   assert.deepEqual(await reads(user), []);
 });
 
+test("click() waits for a program that asks for the mouse after it draws", async () => {
+  await using user = driveSh(
+    String.raw`trap 'printf "\033[?1000;1006h"; exec cat -v' USR1; printf Save
+      while :; do sleep 0.01; done`,
+    { termios: RAW },
+  );
+  await user.expect("Save");
+  const click = user.click({ row: 0, column: 0 });
+  user.child.kill("SIGUSR1");
+  await click;
+  await user.expect("^[[<0;1;1M");
+});
+
 test("waitForInput() waits for the answer to what was typed", async () => {
   await using sh = driveSh("while read n; do seq $n; done");
   for (const count of ["3", "20000", "7"]) {

@@ -71,7 +71,9 @@ shellTest("run() reports a command that the shell cannot parse", async (sh) => {
     assert.notEqual(code, 0, command);
     assert.match(output, /\w/, command);
   }
-  assert.equal((await sh.run("no-such-program")).code, 127);
+  for (const name of ["no-such-program", "--help"]) {
+    assert.equal((await sh.run(name)).code, 127);
+  }
   await sh.run("cat <<E\nnever closed");
   await sh.run("echo \\");
 });
@@ -198,6 +200,8 @@ test("run() keeps the end of a flood, and counts the rest", async () => {
   assert.ok(dropped > 0);
   assert.equal(output.length + dropped, 500_000);
   assert.equal((await sh.run("true")).dropped, 0);
+  const error = await failure(sh.run("printf %0500000d 7; read x"));
+  assert.equal(error.output.length + error.dropped, 500_000);
 });
 
 test("run() takes neither a silence nor a prompt for a question", async () => {
@@ -241,3 +245,8 @@ test("openShell() falls back to sh, and refuses bad input", async () => {
   await assert.rejects(openShell({ timeout: NaN }), /Cannot use timeout/);
   await assert.rejects(openShell({ shell: "false" }), /Cannot start the shell/);
 });
+
+test("openShell() refuses a program that is not a shell", async () => {
+  const opening = openShell({ shell: "python3", timeout: Infinity });
+  await assert.rejects(opening, /it is not bash or a POSIX sh/);
+}, { ignore: !isLinux || !has("python3") });
