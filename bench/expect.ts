@@ -10,19 +10,19 @@ const LINE = `\x1b[32mok\x1b[m ${"a line of a test's output ".repeat(3)}\r`;
 
 /** Measures a shell's command beside pexpect, and how plain matching scales. */
 export async function benchExpect(rounds: number): Promise<void> {
-  const [ours, theirs]: [number[], number[]] = [[], []];
+  const subjects = Object.entries({
+    "openShell": timeCommand,
+    "pexpect's replwrap, with no send delay": () =>
+      timePexpect("delaybeforesend"),
+    "The same, with no 0.1 ms sleep after a read": () =>
+      timePexpect("delaybeforesend", "delayafterread"),
+  }).map(([name, time]) => ({ name, time, samples: [] as number[] }));
   for (let round = 0; round < rounds; round++) {
-    ours.push(await timeCommand());
-    theirs.push(
-      Number(
-        await output([PYTHON, "subjects/pexpect_shell.py", `${COMMANDS}`]),
-      ),
-    );
+    for (const { time, samples } of subjects) samples.push(await time());
   }
   printTable([
     ["A shell runs `true`", "µs"],
-    ["openShell", summary(ours)],
-    ["pexpect's replwrap, with no send delay", summary(theirs)],
+    ...subjects.map(({ name, samples }) => [name, summary(samples)]),
   ]);
 
   const table = [["Plain match after, MB", "s", "ms per MB"]];
@@ -47,6 +47,12 @@ async function timeCommand(): Promise<number> {
     samples.push(1000 * (performance.now() - start));
   }
   return median(samples);
+}
+
+/** The same for pexpect, with these delays turned off. */
+async function timePexpect(...delays: string[]): Promise<number> {
+  const script = "subjects/pexpect_shell.py";
+  return Number(await output([PYTHON, script, `${COMMANDS}`, ...delays]));
 }
 
 /** The time to find a text that follows so much coloured output, in seconds. */
