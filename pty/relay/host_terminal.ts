@@ -1,25 +1,16 @@
 import { kill } from "../../ffi/calls/process.ts";
-import {
-  isatty,
-  tcflush,
-  tcgetattr,
-  tcgetwinsize,
-  tcsetattr,
-} from "../../ffi/calls/terminal.ts";
+import { isatty, tcflush, tcgetwinsize } from "../../ffi/calls/terminal.ts";
+import { platform } from "../../ffi/platform/current.ts";
+import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { Listeners } from "../../internal/listeners.ts";
-import { platform } from "../../ffi/platform/current.ts";
-import { encode } from "../../internal/strings.ts";
-import type { Termios } from "../../ffi/structs/termios_types.ts";
-import { bytes, oneOf } from "../../internal/validate.ts";
-import { writeNow } from "../../ffi/poll/poll.ts";
-import type { WindowSize } from "../../ffi/structs/winsize.ts";
+import { oneOf } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
 import { optional } from "../io/sink.ts";
-import { RAW } from "../modes.ts";
 import { guardProcess, placeOn, stop } from "./guard.ts";
-import { awaitReplies, ReplyFilter } from "./replies.ts";
-import { ScreenModes } from "./screen_modes.ts";
+import { HostOutput, toBytes } from "./host_output.ts";
+import { RawMode } from "./raw_mode.ts";
+import { awaitReplies } from "./replies.ts";
 import { borrow, isReadable, PausableReader } from "./stdio.ts";
 
 /**
@@ -87,7 +78,7 @@ export interface HostTerminalOptions {
   onStateChange?(state: HostTerminalState): void;
 }
 
-const { TCIFLUSH, TCSANOW } = platform.constants;
+const { TCIFLUSH } = platform.constants;
 /** A shell sends no signal when it brings a running job to the foreground. */
 const FOREGROUND_POLL_MS = 50;
 
@@ -114,39 +105,30 @@ export class HostTerminal implements Disposable {
   readonly outputIsTerminal: boolean = isatty(1);
   readonly #options: HostTerminalOptions;
   readonly #input: Channel;
-  readonly #output: Channel;
+  readonly #output: HostOutput;
+  readonly #rawMode = new RawMode({ keepOutput: !this.outputIsTerminal });
   readonly #resizes = new Listeners<WindowSize>();
   readonly #changes = new Listeners<HostTerminalState>();
-  readonly #screen: ScreenModes | undefined;
-  readonly #replies: ReplyFilter | undefined;
   readonly #keys: PausableReader;
   /** The writes that are waiting for the terminal to be taken. */
   readonly #waiting: (() => void)[] = [];
   #state: HostTerminalState = "idle";
-  /** The earlier values of the modes that were changed, and of no others. */
-  #saved: Partial<Termios> = {};
   #pollTimer: ReturnType<typeof setTimeout> | undefined;
   #unguard: (() => void) | undefined;
 
   private constructor(options: HostTerminalOptions) {
     this.#options = options;
-    const { input = "stdin", undoModes, discardInput } = options;
+    const { input = "stdin" } = options;
     const fd = oneOf("input", input, ["stdin", "terminal"]) === "stdin" ? 0 : 1;
     const usable = fd === 0 ? isReadable(0) : this.outputIsTerminal;
     this.inputIsTerminal = usable && isatty(fd);
-    if (this.outputIsTerminal && (undoModes || discardInput)) {
-      this.#screen = new ScreenModes();
-    }
-    if (this.outputIsTerminal && options.containReplies) {
-      this.#replies = new ReplyFilter();
-    }
     this.#input = borrow(usable ? fd : undefined, "stdin");
     this.#keys = new PausableReader(
       this.#input.reader,
-      (chunk) => this.#replies?.input(chunk),
+      (chunk) => this.#output.heard(chunk),
     );
     try {
-      this.#output = borrow(1, "stdout");
+      this.#output = new HostOutput(options);
     } catch (error) {
       this.#input.close();
       throw error;
@@ -195,10 +177,8 @@ export class HostTerminal implements Disposable {
         new Promise((done) => this.#waiting.push(() => done(this.write(copy)))),
       );
     }
-    this.#settle();
-    const written = this.#output.sink.write(this.#filter(data));
-    this.#screen?.feed(data);
-    return written;
+    const isRead = this.inputIsTerminal && this.#state === "taken";
+    return this.#output.write(data, { isRead });
   }
 
   /** With the `lazy` option, takes the terminal as soon as this job is in the foreground. */
@@ -218,7 +198,7 @@ export class HostTerminal implements Disposable {
 
   /** Exempts the screen modes that are set now from the `undoModes` option. */
   keepModes(): void {
-    this.#screen?.keep();
+    this.#output.keepModes();
   }
 
   /**
@@ -234,7 +214,7 @@ export class HostTerminal implements Disposable {
    * written. It keeps Deno alive until then, or until this is closed.
    */
   onHangUp(listener: () => void): void {
-    this.#output.onHangUp(listener);
+    this.#output.channel.onHangUp(listener);
   }
 
   /** Gives the terminal back. Writes that are still waiting reject. */
@@ -244,7 +224,7 @@ export class HostTerminal implements Disposable {
       this.#giveBack("closed");
     } finally {
       this.#input.close();
-      this.#output.close();
+      this.#output.channel.close();
       this.#unguard?.();
       this.#wake();
     }
@@ -280,6 +260,7 @@ export class HostTerminal implements Disposable {
 
   /** Moves to `"taken"`, or to `"background"` until that is allowed. */
   #take(): void {
+    if (this.#state === "closed") return;
     clearTimeout(this.#pollTimer);
     const place = this.#place();
     // A job that has outlived its shell never has the terminal again.
@@ -291,10 +272,10 @@ export class HostTerminal implements Disposable {
       return;
     }
     // A terminal that has hung up has no modes, and a read of it will say so.
-    if (this.inputIsTerminal) attempt(() => this.#makeRaw());
+    if (this.inputIsTerminal) attempt(() => this.#rawMode.set(this.#input.fd!));
     if (this.#state === "taken") return;
-    this.#writeNow(this.#options.enter);
-    const modes = this.#options.undoModes && this.#screen?.redo();
+    this.#output.writeNow(this.#options.enter);
+    const modes = this.#output.modesToRedo();
     this.#state = "taken";
     if (modes) this.write(modes);
     this.#wake();
@@ -322,14 +303,10 @@ export class HostTerminal implements Disposable {
     clearTimeout(this.#pollTimer);
     // Reading it from the background would stop the process.
     this.#keys.pause();
-    const { undoModes, leave, discardInput } = this.#options;
-    const due = this.#replies?.unanswered ||
-      discardInput && this.#screen?.asked;
+    const due = this.#output.repliesAreDue;
     try {
-      this.#settle();
-      this.#writeNow(this.#replies?.flush());
-      if (undoModes) this.#writeNow(this.#screen?.undo());
-      if (wasTaken) this.#writeNow(leave?.call(this.#options));
+      this.#output.finish();
+      if (wasTaken) this.#output.writeNow(this.#options.leave?.());
     } finally {
       if (wasTaken && this.inputIsTerminal && this.#place() !== "background") {
         attempt(() => this.#restoreInput(due));
@@ -358,41 +335,10 @@ export class HostTerminal implements Disposable {
     if (size) this.#resizes.emit(size);
   }
 
-  #makeRaw(): void {
-    const before = tcgetattr(this.#input.fd!);
-    // Otherwise it is the rest of a pipeline that writes to the terminal.
-    const raw = { ...RAW, OPOST: !this.outputIsTerminal && before.OPOST };
-    // What is raw already belongs to someone else, who will put it back.
-    const changed = (Object.keys(raw) as (keyof Termios)[])
-      .filter((name) => before[name] !== raw[name])
-      .map((name) => [name, before[name]]);
-    this.#saved = { ...Object.fromEntries(changed), ...this.#saved };
-    tcsetattr(this.#input.fd!, TCSANOW, raw);
-  }
-
-  #restoreInput(repliesAreDue = false): void {
+  #restoreInput(repliesAreDue: boolean): void {
     const fd = this.#input.fd!;
-    if (repliesAreDue) awaitReplies(fd, this.#output.fd!);
+    if (repliesAreDue) awaitReplies(fd, this.#output.channel.fd!);
     if (this.#options.discardInput) tcflush(fd, TCIFLUSH);
-    tcsetattr(fd, TCSANOW, this.#saved);
-    this.#saved = {};
+    this.#rawMode.restore(fd);
   }
-
-  #filter(data: Uint8Array | string): Uint8Array | string {
-    if (this.#replies === undefined) return data;
-    const reading = this.inputIsTerminal && this.#state === "taken";
-    return this.#replies[reading ? "watch" : "strip"](toBytes(data));
-  }
-
-  #settle(): void {
-    if (this.#output.sink.queuedBytes === 0) this.#screen?.settle();
-  }
-
-  #writeNow(data: Uint8Array | string = ""): void {
-    if (this.outputIsTerminal) writeNow(this.#output.fd!, toBytes(data));
-  }
-}
-
-function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
-  return typeof data === "string" ? encode(data) : bytes("data", data);
 }

@@ -1,0 +1,85 @@
+import { isatty } from "../../ffi/calls/terminal.ts";
+import { writeNow } from "../../ffi/poll/poll.ts";
+import { encode } from "../../internal/strings.ts";
+import { bytes } from "../../internal/validate.ts";
+import type { Channel } from "../io/channel.ts";
+import { ReplyFilter } from "./replies.ts";
+import { ScreenModes } from "./screen_modes.ts";
+import { borrow } from "./stdio.ts";
+
+/** As for a `HostTerminal`. */
+export interface HostOutputOptions {
+  undoModes?: boolean;
+  discardInput?: boolean;
+  containReplies?: boolean;
+}
+
+/** Stdout, and what the writes to it have done to a terminal or asked of it. */
+export class HostOutput {
+  readonly channel: Channel = borrow(1, "stdout");
+  readonly #isTerminal = isatty(1);
+  readonly #options: HostOutputOptions;
+  readonly #screen: ScreenModes | undefined;
+  readonly #replies: ReplyFilter | undefined;
+
+  constructor(options: HostOutputOptions) {
+    const { undoModes, discardInput, containReplies } = this.#options = options;
+    if (!this.#isTerminal) return;
+    if (undoModes || discardInput) this.#screen = new ScreenModes();
+    if (containReplies) this.#replies = new ReplyFilter();
+  }
+
+  /** Whether the terminal may yet send an answer that the shell should not get. */
+  get repliesAreDue(): boolean {
+    return Boolean(
+      this.#replies?.unanswered ||
+        this.#options.discardInput && this.#screen?.asked,
+    );
+  }
+
+  /** Queues `data`. `isRead` tells whether this process would get an answer to it. */
+  write(
+    data: Uint8Array | string,
+    { isRead }: { isRead: boolean },
+  ): Promise<void> {
+    this.#settle();
+    const kept = this.#replies?.[isRead ? "watch" : "strip"](toBytes(data));
+    const written = this.channel.sink.write(kept ?? data);
+    this.#screen?.feed(data);
+    return written;
+  }
+
+  /** Writes to a terminal ahead of the queue, as an exit needs. */
+  writeNow(data: Uint8Array | string = ""): void {
+    if (this.#isTerminal) writeNow(this.channel.fd!, toBytes(data));
+  }
+
+  /** Takes what the terminal sent, which may hold answers. */
+  heard(chunk: Uint8Array): void {
+    this.#replies?.input(chunk);
+  }
+
+  keepModes(): void {
+    this.#screen?.keep();
+  }
+
+  /** Writes what was held back, and undoes the screen modes. */
+  finish(): void {
+    this.#settle();
+    this.writeNow(this.#replies?.flush());
+    if (this.#options.undoModes) this.writeNow(this.#screen?.undo());
+  }
+
+  /** What sets again the modes that were undone. */
+  modesToRedo(): string | undefined {
+    return this.#options.undoModes ? this.#screen?.redo() : undefined;
+  }
+
+  #settle(): void {
+    if (this.channel.sink.queuedBytes === 0) this.#screen?.settle();
+  }
+}
+
+export function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
+  return typeof data === "string" ? encode(data) : bytes("data", data);
+}

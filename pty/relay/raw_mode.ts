@@ -1,0 +1,36 @@
+import { tcgetattr, tcsetattr } from "../../ffi/calls/terminal.ts";
+import { platform } from "../../ffi/platform/current.ts";
+import type { Termios } from "../../ffi/structs/termios_types.ts";
+import { RAW } from "../modes.ts";
+
+const { TCSANOW } = platform.constants;
+
+/**
+ * Makes a terminal raw, and puts back only the modes that that changed. What was
+ * raw already belongs to someone else, who will put it back.
+ */
+export class RawMode {
+  readonly #keepOutput: boolean;
+  #saved: Partial<Termios> = {};
+
+  /** `keepOutput` leaves OPOST alone, for the rest of a pipeline that writes there. */
+  constructor({ keepOutput }: { keepOutput: boolean }) {
+    this.#keepOutput = keepOutput;
+  }
+
+  /** It can be called again, after a shell has had the terminal. */
+  set(fd: number): void {
+    const before = tcgetattr(fd);
+    const raw = { ...RAW, OPOST: this.#keepOutput && before.OPOST };
+    const changed = (Object.keys(raw) as (keyof Termios)[])
+      .filter((name) => before[name] !== raw[name])
+      .map((name) => [name, before[name]]);
+    this.#saved = { ...Object.fromEntries(changed), ...this.#saved };
+    tcsetattr(fd, TCSANOW, raw);
+  }
+
+  restore(fd: number): void {
+    tcsetattr(fd, TCSANOW, this.#saved);
+    this.#saved = {};
+  }
+}
