@@ -37,8 +37,9 @@ shellTest(
     await shell.enter("kill %1; wait $!");
     assert.equal(await shell.status(), 5);
 
+    // Its sh would report a killed sleep after the prompt.
     await shell.enter(
-      `run -- sh -c 'trap ": >ended; exit" TERM; kill -STOP $$; while :; do sleep 0.05; done'`,
+      `run -- sh -c 'exec 2>&-; trap ": >ended; exit" TERM; kill -STOP $$; while :; do sleep 0.05; done'`,
     );
     await shell.see(STOPPED);
     await shell.enter("kill %%");
@@ -186,19 +187,21 @@ shellTest(
   "Ctrl-Z stops play, and the recording's clock with it",
   async (shell) => {
     shell.save("cast", CAST.replace("3600", "1"));
-    await shell.enter("ptyscope play cast");
-    await shell.see(/drawn once/);
     const start = performance.now();
+    // It cannot end before the key arrives, however late that is.
+    await shell.enter(
+      "(cat cast; echo; until [ -e go ]; do sleep 0.05; done) | ptyscope play -",
+    );
+    await shell.see(/drawn once/);
     shell.type("\x1a");
     await shell.see(STOPPED);
-    const left = 1000 - (performance.now() - start);
     assert.ok(!onAlternateScreen(shell));
-    await sleep(500);
-    await shell.enter("fg");
-    const resumed = performance.now();
-    assert.equal(await shell.status(), 0);
+    await sleep(1000);
+    shell.save("go", "");
+    await shell.succeeds("fg");
     assert.match(shell.raw, /drawn once.*late/);
-    assert.ok(performance.now() - resumed > left - 250);
+    // A second of playing and a second of stop. A slow machine only adds to it.
+    assert.ok(performance.now() - start >= 2000);
   },
 );
 
