@@ -188,7 +188,15 @@ export class Lab implements Snapshot, AsyncDisposable {
   async settle(): Promise<void> {
     await this.#inspector.until(() => false, { timeout: QUIET_MS });
     this.pair.sample();
+    await this.#inspector.until(() => !this.#outputDue);
     this.#snapshots.push({ shown: this.shown, reads: this.reads });
+  }
+
+  /** Whether output is on its way. On a busy machine, it can outlast any pause. */
+  get #outputDue(): boolean {
+    const { pty, reading, readings: { queues, stopped }, wire } = this.pair;
+    if (!pty || !queues || !reading.master || stopped) return false;
+    return wire.echoDue || Boolean(queues.output);
   }
 
   /** Kills all of the session but its leader, since a hangup may miss them. */

@@ -41,6 +41,11 @@ export class Discipline {
   /** The most that can be in the input queue. */
   #queued = 0;
 
+  /** Whether any echo has yet to be read. */
+  get echoDue(): boolean {
+    return this.#due.length > 0;
+  }
+
   /** Follows `bytes` from the keyboard, and gives the treatment of each. */
   type(bytes: Uint8Array, context: InputContext, time: number): Treatment[] {
     this.#enter(context);

@@ -42,6 +42,11 @@ export class Wire {
     return this.#history.entries;
   }
 
+  /** Whether the kernel should have echoed something that has not been read. */
+  get echoDue(): boolean {
+    return this.#discipline.echoDue;
+  }
+
   /** Calls `listener` with each entry, in order, once nothing will change it. */
   onSettled(listener: (entry: WireEntry) => void): Disposable {
     return this.#history.onSettled(listener);
