@@ -55,7 +55,8 @@ export function commandLines(
   // `&& :` keeps `set -e` from acting on the code.
   const restore = lastCode === 0 ? "" : `(${exit}) && :; `;
   // At the empty line, it reports jobs that have ended, outside the command's output.
-  return `\n${restore}\\eval ${word} 0<>${terminal} >&0 2>&0\n`;
+  // Without the braces, bash would undo the redirections before an EXIT trap.
+  return `\n${restore}{ \\eval ${word}; } 0<>${terminal} >&0 2>&0\n`;
 }
 
 /**

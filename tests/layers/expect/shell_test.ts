@@ -177,6 +177,13 @@ shellTest("exit ends the shell, and the next run says so", async (sh) => {
   assert.match(error.message, /^Cannot run "true": .* exited with code 7/);
 });
 
+test("run() gives the output of bash's EXIT trap under set -e", async () => {
+  await using sh = await openShell({ shell: "bash" });
+  const script = "set -e; trap 'echo cleanup' EXIT; false";
+  await gives(sh, `(${script})`, "cleanup\n", 1);
+  await gives(sh, script, "cleanup\n", 1);
+}, { ignore: !has("bash") });
+
 test("interrupt() kills a job that ignores it, and at last the shell", async () => {
   const interrupted = async (command: string) => {
     await using sh = await openShell();
