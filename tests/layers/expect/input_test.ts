@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { RAW } from "../../../mod.ts";
 import type { Driver } from "../../../layers/expect/mod.ts";
-import { isLinux, test } from "../../support.ts";
+import { isLinux, test, until } from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
 
 /** A program that is slow to read, and ends what each read gave with a bar. */
@@ -50,7 +50,8 @@ test("type() types ahead of a program that is not reading", async () => {
   await using user = driveSh("exec sleep 100", { termios: RAW });
   // Half a second for each of these would pass the test's deadline.
   await user.type("x".repeat(200));
-  assert.equal(user.child.pty.queues.input, 200);
+  // Linux hands the last of them across on a worker thread.
+  await until(() => user.child.pty.queues.input === 200);
 });
 
 test("type() drops the keys after one that quits", async () => {
