@@ -47,8 +47,10 @@ export class Examination {
       const diagnosis = examine(scene);
       if (!diagnosis) continue;
       const before = earlier.get(check.id);
-      const same = before?.finding.evidence === diagnosis.evidence &&
-        before.finding.witness === diagnosis.witness;
+      // Once it is confirmed, it stays so from one job to the next.
+      const same = before !== undefined &&
+        before.finding.witness === diagnosis.witness &&
+        (before.confirmed || before.finding.evidence === diagnosis.evidence);
       const since = same ? before.since : now;
       this.#suspicions.set(check.id, {
         finding: { ...check, ...diagnosis },

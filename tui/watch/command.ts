@@ -1,19 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { ownTerminal, Tty } from "../../pty/terminals/mod.ts";
 import { UsageError } from "../failure.ts";
-import { Wire } from "../inspector/state/wire.ts";
 import { printable } from "../printable.ts";
 import { clamp } from "../screen/rect.ts";
 import { Screen } from "../screen/screen.ts";
 import { examining } from "../terminals/errors.ts";
 import { printLines } from "../terminals/print.ts";
 import { draw } from "./draw.ts";
-import { type Note, Observer } from "./observer.ts";
+import { type Change, Observer } from "./observer.ts";
 
 const READING_MS = 100;
 /** On a machine with many processes, rest this many times as long as a reading took. */
 const REST_FACTOR = 10;
 const SLOWEST_MS = 1000;
+/** More than a screen can show. */
+const MOST_CHANGES = 200;
 
 /** Follows the terminal `name` until it closes or the user quits. */
 export function watch(name: string): Promise<number> {
@@ -32,8 +33,10 @@ export function watch(name: string): Promise<number> {
 
 /** Gives whether it ended because the terminal closed. */
 async function onScreen(tty: Tty): Promise<boolean> {
-  const timeline = new Wire();
-  const observer = start(tty, (kind, text) => timeline.note(kind, text));
+  const timeline: Change[] = [];
+  const observer = start(tty, (change) => {
+    if (timeline.push(change) > MOST_CHANGES) timeline.shift();
+  });
   const screen: Screen = new Screen({
     draw: (canvas) => draw(canvas, { observer, timeline }),
     onKeys(keys) {
@@ -57,15 +60,14 @@ async function onScreen(tty: Tty): Promise<boolean> {
 
 /** Prints the timeline, for a pipe or a file. */
 function asText(tty: Tty): Promise<boolean> {
-  const observer = start(tty, (_, text) => {
-    const time = new Date().toTimeString().slice(0, 8);
-    printLines([`${time} ${printable(text)}`]);
+  const observer = start(tty, ({ time, kind, text }) => {
+    printLines([`${time} ${kind} ${printable(text)}`]);
   });
   return follow(observer);
 }
 
-function start(tty: Tty, note: Note): Observer {
-  const observer = new Observer(tty, note);
+function start(tty: Tty, onChange: (change: Change) => void): Observer {
+  const observer = new Observer(tty, onChange);
   if (!observer.update()) {
     throw new Error(`Cannot watch ${tty.name}: it has closed`);
   }

@@ -2,8 +2,6 @@ import type { Finding } from "../doctor/examination.ts";
 import { hint } from "../inspector/panels/hints.ts";
 import { drawModes, modesNote } from "../inspector/panels/modes.ts";
 import { drawProcesses } from "../inspector/panels/processes.ts";
-import { drawWire } from "../inspector/panels/wire.ts";
-import type { Wire } from "../inspector/state/wire.ts";
 import { TITLES } from "../inspector/view.ts";
 import { type BoxOptions, drawBox } from "../screen/box.ts";
 import type { Canvas } from "../screen/canvas.ts";
@@ -11,12 +9,13 @@ import { clamp, type Rect, splitColumns, splitRows } from "../screen/rect.ts";
 import { STYLE } from "../screen/style.ts";
 import { type Line, span, wrap } from "../screen/text.ts";
 import { mention, shortName } from "../terminals/summary.ts";
-import type { Observer } from "./observer.ts";
+import type { Change, Observer } from "./observer.ts";
 
 /** What is drawn. */
 export interface Watched {
   observer: Observer;
-  timeline: Wire;
+  /** Oldest first. */
+  timeline: readonly Change[];
 }
 
 /** Below these, there is room for the findings alone. */
@@ -66,9 +65,19 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
     : "";
   canvas.lines(frame(upper, { title: "Findings", note }), lines);
   if (lower.height < 3) return;
-  drawWire(canvas, frame(lower, { title: "Timeline" }), {
-    entries: timeline.entries,
-  });
+  const area = frame(lower, { title: "Timeline" });
+  const changes = timeline.slice(-area.height)
+    .flatMap((change) => changeLines(change, area.width));
+  canvas.lines(area, changes.slice(-area.height));
+}
+
+function changeLines({ time, kind, text }: Change, width: number): Line[] {
+  const lead = `${time} ${kind.padEnd(7)} `;
+  const style = kind === "finding" ? STYLE.bad : STYLE.plain;
+  return wrap([span(text, style)], width - lead.length).map((line, index) => [
+    span(index === 0 ? lead : " ".repeat(lead.length), STYLE.faint),
+    ...line,
+  ]);
 }
 
 /** The findings with their cures, or else in a line each. */

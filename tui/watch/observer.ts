@@ -5,12 +5,16 @@ import {
   missingFrom,
 } from "../doctor/examination.ts";
 import { sceneOf } from "../doctor/scene.ts";
-import { Readings } from "../inspector/state/readings.ts";
-import type { WireEvent } from "../inspector/state/wire.ts";
+import { type Note, Readings } from "../inspector/state/readings.ts";
 import { summarize, type Summary } from "../terminals/summary.ts";
 
-/** Hears of each change, in words. */
-export type Note = (kind: WireEvent["kind"], text: string) => void;
+/** Something that happened to the terminal. */
+export interface Change {
+  /** The time of day, as in `14:03:59`. */
+  time: string;
+  kind: Parameters<Note>[0] | "finding" | "cleared";
+  text: string;
+}
 
 /** Follows a terminal that another program opened, and notes what changes. */
 export class Observer {
@@ -18,13 +22,13 @@ export class Observer {
   /** The terminal as it was last seen. */
   summary!: Summary;
   readonly #tty: Tty;
-  readonly #note: Note;
+  readonly #onChange: (change: Change) => void;
   #examination = new Examination();
 
-  constructor(tty: Tty, note: Note) {
+  constructor(tty: Tty, onChange: (change: Change) => void) {
     this.#tty = tty;
-    this.#note = note;
-    this.readings = new Readings(note);
+    this.#onChange = onChange;
+    this.readings = new Readings((kind, text) => this.#note(kind, text));
   }
 
   get findings(): Finding[] {
@@ -48,11 +52,15 @@ export class Observer {
     else this.#examination.update(sceneOf(state, slave));
     const after = this.findings;
     for (const { complaint } of missingFrom(after, before)) {
-      this.#note("flow", `no longer: "${complaint}"`);
+      this.#note("cleared", `"${complaint}" is no longer seen`);
     }
     for (const { complaint, evidence } of missingFrom(before, after)) {
-      this.#note("hangup", `"${complaint}": ${evidence}`);
+      this.#note("finding", `"${complaint}": ${evidence}`);
     }
     return true;
+  }
+
+  #note(kind: Change["kind"], text: string): void {
+    this.#onChange({ time: new Date().toTimeString().slice(0, 8), kind, text });
   }
 }

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { Tty } from "../../../pty/terminals/mod.ts";
-import { Wire } from "../../../tui/inspector/state/wire.ts";
+import { Examination } from "../../../tui/doctor/examination.ts";
+import { sceneOf } from "../../../tui/doctor/scene.ts";
 import { Canvas } from "../../../tui/screen/canvas.ts";
 import { draw } from "../../../tui/watch/draw.ts";
-import { Observer } from "../../../tui/watch/observer.ts";
+import { type Change, Observer } from "../../../tui/watch/observer.ts";
 import { leaksNothing } from "../../resources.ts";
 import {
   DENO,
@@ -32,13 +33,27 @@ test("watch shows the modes, processes, findings and changes, and q quits", asyn
   await shell.run("stty -onlcr columns 70");
   await watch.see(/Findings.*\n.*"Lines make a staircase" ONLCR is off/);
   await watch.see("window 80×24 → 70×24");
+  await watch.see(/\d\d:\d\d:\d\d finding "Lines make a staircase"/);
   await shell.run("stty onlcr");
-  await watch.see(/None so far[^]*no longer: "Lines make a staircase"/);
+  await watch.see(/None so far[^]*cleared "Lines make a staircase"/);
   shell.pty.write("sleep 60\n");
   await watch.see(/▶ \d+ +\d+ +sleep/);
   watch.type("q");
   assert.equal((await watch.exited()).code, 0);
   assert.equal(watch.text.trim(), "");
+});
+
+test("watch keeps a finding that outlasts the job it was seen under", async () => {
+  await using terminal = await startScript(
+    "stty -echo; echo ready; exec sleep 60",
+    "sleep",
+  );
+  const examination = new Examination();
+  const state = new Tty(terminal.name).read()!;
+  const scene = sceneOf(state, state.slave!);
+  await until(() => (examination.update(scene), examination.settled));
+  examination.update({ ...scene, job: [{ ...scene.job[0]!, name: "cat" }] });
+  assert.match(examination.findings[0]!.evidence, /under cat/);
 });
 
 test("watch does not delay the end of a terminal's output, and ends with it", async () => {
@@ -76,10 +91,10 @@ test("watch refuses its own terminal, and what is no terminal", async () => {
 
 test("watch draws within any size of screen", async () => {
   await using shell = await startShell("bash", "stty -opost erase x intr y");
-  const timeline = new Wire();
+  const timeline: Change[] = [];
   const observer = new Observer(
     new Tty(shell.name),
-    (...note) => timeline.note(...note),
+    (change) => timeline.push(change),
   );
   await until(() => observer.update() && observer.findings.length === 3);
   for (const width of [1, 2, 10, 59, 60, 80, 200]) {
