@@ -67,7 +67,13 @@ export const linux: TerminalTable = {
     };
   },
 
-  writeProgress(pid) {
+  writeProgress(pid, fds) {
+    // A program that never blocks, as tmux, leaves only a count of all it wrote.
+    const neverBlocks = fds.some((fd) =>
+      parseInt(field(readProc(`${pid}/fdinfo/${fd}`), "flags"), 8) &
+      platform.constants.O_NONBLOCK
+    );
+    const written = neverBlocks ? field(readProc(`${pid}/io`), "wchar") : 0;
     // A blocked writer is woken each time that the master's reader makes room.
     return threadsOf(pid)
       .filter((thread) =>
@@ -75,7 +81,7 @@ export const linux: TerminalTable = {
       )
       .map((thread) => readProc(`${thread}/status`, LONG))
       .map((status) => Number(field(status, "voluntary_ctxt_switches")))
-      .reduce((sum, switches) => sum + switches, 0);
+      .reduce((sum, switches) => sum + switches, Number(written));
   },
 
   usage() {

@@ -43,7 +43,10 @@ export interface TerminalTable {
   /** Empty for a process that may not be inspected. */
   descriptors(pid: number): PtyDescriptor[];
   traits(pid: number): ProcessTraits;
-  /** A number that changes when a blocked write of the process moves on. */
-  writeProgress(pid: number): number;
+  /**
+   * A number that changes when a blocked write of the process moves on. If one
+   * of `fds` is non-blocking, it changes with any write, to whatever file.
+   */
+  writeProgress(pid: number, fds: readonly number[]): number;
   usage(): PtyUsage[];
 }

@@ -21,6 +21,9 @@
 import { terminalTable } from "../../ffi/terminals/current.ts";
 import type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
 import { integer } from "../../internal/validate.ts";
+import { findHolds } from "./census.ts";
+import { readProcess } from "./state.ts";
+import type { PtyHolder } from "./types.ts";
 
 export type { ProcessInfo, ProcessState } from "../../ffi/processes/types.ts";
 export type { Wait } from "../../ffi/processes/waiting.ts";
@@ -43,4 +46,15 @@ export function processTraits(pid: number): ProcessTraits {
 /** Each limit on the number of ptys that can be read. Empty on macOS. */
 export function ptyUsage(): PtyUsage[] {
   return terminalTable().usage();
+}
+
+/** Who is seen to hold masters, most first. No terminal is opened to find out. */
+export function ptyHolders(): PtyHolder[] {
+  const pids = [...findHolds().values()].flatMap((holds) => [
+    ...new Set(holds.filter(({ end }) => end === "master").map((h) => h.pid)),
+  ]);
+  return [...Map.groupBy(pids, (pid) => pid)].flatMap(([pid, { length }]) => {
+    const process = readProcess(pid);
+    return process ? [{ ...process, masters: length }] : [];
+  }).sort((a, b) => b.masters - a.masters);
 }

@@ -104,25 +104,32 @@ function readSlave(
   name: string,
   { session, holds, waitMs = 0 }: ReadOptions,
 ): Pick<TtyState, "slave" | "error"> {
+  const slaves = holds.filter(({ end }) => end === "slave");
   const read = (fd: number): SlaveState => {
     const writable = (pollNow(fd, POLLOUT, waitMs) & POLLOUT) !== 0;
+    const termios = tcgetattr(fd);
     const writers = new Set(
-      writable ? [] : [
-        ...session?.pids ?? [],
-        ...holds.filter(({ end }) => end === "slave").map(({ pid }) => pid),
-      ],
+      writable ? [] : [...session?.pids ?? [], ...slaves.map(({ pid }) => pid)],
     );
+    // What a program writes elsewhere must not hide a Ctrl-S.
+    const progressOf = (pid: number): number =>
+      terminalTable().writeProgress(
+        pid,
+        termios.IXON || holds.some((h) => h.pid === pid && h.end === "master")
+          ? []
+          : slaves.filter((hold) => hold.pid === pid).map(({ fd }) => fd),
+      );
     return {
-      termios: tcgetattr(fd),
+      termios,
       size: tcgetwinsize(fd),
       unread: readableBytes(fd),
       writable,
-      writeProgress: [...writers].map(terminalTable().writeProgress)
+      writeProgress: [...writers].map(progressOf)
         .reduce((sum, progress) => sum + progress, 0),
     };
   };
   // Our close would be the last, and the master would take it for a hang-up.
-  if (session === undefined && !holds.some(({ end }) => end === "slave")) {
+  if (session === undefined && slaves.length === 0) {
     const error = `Cannot examine ${name}: no process that this user can see ` +
       "has it open, and to open and close it could hang it up";
     return { slave: null, error };
@@ -135,7 +142,8 @@ function readSlave(
   }
 }
 
-function readProcess(pid: number): NamedProcess | null {
+/** Describes a process, or gives null if it has ended. */
+export function readProcess(pid: number): NamedProcess | null {
   const info = processTable!.info(pid);
   return info && { ...info, argv: processTable!.details(pid).argv };
 }

@@ -9,6 +9,12 @@ export interface NamedProcess extends ProcessInfo {
   argv: string[];
 }
 
+/** A process that holds the masters of ptys. */
+export interface PtyHolder extends NamedProcess {
+  /** How many it holds. */
+  masters: number;
+}
+
 /** A process that uses a terminal. */
 export interface TtyProcess extends NamedProcess {
   /** The call in which it waits for the terminal; false if none, null if unknown. */

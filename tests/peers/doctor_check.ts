@@ -1,7 +1,9 @@
 // The doctor on healthy programs. A false alarm is a fault.
 
 import assert from "node:assert/strict";
-import { DENO, sleep, test, until } from "../support.ts";
+import { openShell } from "../../layers/expect/mod.ts";
+import { Tty } from "../../pty/terminals/mod.ts";
+import { DENO, ptyscope, readUntil, sleep, test, until } from "../support.ts";
 import {
   findingsOn,
   needs,
@@ -35,8 +37,14 @@ const PROGRAMS: Record<string, [command: string[], shows: string]> = {
   "vim": [["vim", "-u", "NONE", "-i", "NONE"], "~"],
   "less": [["less", "/etc/passwd"], "root"],
   "less at the end of a pipe": [["sh", "-c", "yes | less"], "y"],
+  "top": [["top"], "PID"],
+  "the inspector": [[DENO, ...ptyscope("--", "sleep", "60")], "Wire"],
   "htop": [["htop"], "Quit"],
   "Python's REPL": [["python3", "-q"], ">>>"],
+  "Python's REPL with no line editor": [
+    ["sh", "-c", "python3 -q | cat"],
+    ">>>",
+  ],
   "Node's REPL": [["node"], "> "],
   "Deno's REPL": [[DENO, "repl", "--no-config"], "> "],
   "getpass": [python("import getpass; getpass.getpass()"), "Password"],
@@ -144,18 +152,70 @@ test("doctor does not take heavy output for a freeze", async () => {
   assert.deepEqual(await findingsOn(flood), []);
 });
 
-test("doctor does not take a slow reader for a freeze", async () => {
-  // One long write holds the terminal, so there is never room for another.
-  const source = "import os; os.write(1, bytes(50_000_000))";
-  await using flood = start(python(source), { read: false });
-  const reader = flood.child.readable.getReader();
-  await reader.read();
-  let examined = false;
-  const findings = findingsOn(flood).finally(() => examined = true);
-  while (!examined) await Promise.all([reader.read(), sleep(100)]);
-  reader.releaseLock();
-  assert.deepEqual(await findings, []);
-}, onLinux("python3"));
+// Neither leaves room for long: one holds the terminal, and one refills it at once.
+for (
+  const [writer, source] of Object.entries({
+    "one long write": "import os; os.write(1, bytes(50_000_000))",
+    "writes that never block": `import os, select, tty
+tty.setraw(0)
+os.set_blocking(1, False)
+while select.select([], [1], [], 0.01):
+  try: os.write(1, bytes(65536))
+  except BlockingIOError: pass`,
+  })
+) {
+  test(
+    `doctor does not take a slow reader of ${writer} for a freeze`,
+    async () => {
+      await using flood = start(python(source), { read: false });
+      const reader = flood.child.readable.getReader();
+      await reader.read();
+      const tty = new Tty(flood.name);
+      const stalled = async () => {
+        await flood.settled();
+        await until(() => !tty.read()!.slave!.writable);
+        return tty.read()!.slave!.writeProgress;
+      };
+      const before = await stalled();
+      let examined = false;
+      const findings = findingsOn(flood).finally(() => examined = true);
+      do await Promise.all([reader.read(), sleep(100)]); while (!examined);
+      assert.deepEqual(await findings, []);
+      await until(async () => (await reader.read(), await stalled() > before));
+      reader.releaseLock();
+    },
+    onLinux("python3"),
+  );
+}
+
+test("doctor finds nothing under ptyscope run, with piped input", async () => {
+  const run = new Deno.Command(DENO, {
+    args: ptyscope("run", "sh", "-c", "tty; exec cat"),
+    stdin: "piped",
+    stdout: "piped",
+  }).spawn();
+  try {
+    const name = (await readUntil(run.stdout, /\n/)).trim();
+    await until(() => new Tty(name).read()!.processes[0]?.name === "cat");
+    assert.deepEqual(await findingsOn({ name }), []);
+  } finally {
+    await run.stdin.close();
+    await run.status;
+    await run.stdout.cancel();
+  }
+});
+
+test(
+  "doctor finds nothing in openShell's bash, until a command waits",
+  async () => {
+    await using shell = await openShell({ shell: "bash" });
+    const name = (await shell.run("tty")).output.trim();
+    assert.deepEqual(await findingsOn({ name }), []);
+    await assert.rejects(shell.run("grep forgotten"), { reason: "input" });
+    assert.deepEqual(await findingsOn({ name }), ["waiting-for-input"]);
+  },
+  onLinux(),
+);
 
 test("doctor finds nothing in a shell that runs one job after another", async () => {
   await using shell = await startShell("bash");

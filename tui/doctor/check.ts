@@ -61,9 +61,12 @@ export function found(scene: Scene, wrong: Partial<Termios>): string {
   return self ? modes : `${modes} under ${list(job)}`;
 }
 
-/** The first step of a cure that is typed at a shell, if there is one to take. */
-export function atPrompt({ prompt, self }: Scene): string {
-  return prompt || self ? "" : "Get back to the shell there. ";
+/** A cure whose `steps` only a shell understands, and not a job in its way. */
+export function atPrompt({ prompt, self }: Scene, steps: string): string {
+  if (self) return `At the prompt, ${steps}.`;
+  return prompt
+    ? `At that terminal's prompt, ${steps}.`
+    : `Get back to that terminal's prompt, and ${steps}.`;
 }
 
 /** The fix that sets `modes`. */

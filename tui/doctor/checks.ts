@@ -13,12 +13,18 @@ import {
   setModes,
 } from "./check.ts";
 import {
+  hasPrompt,
   isInteractiveShell,
-  isInterpreter,
   type Process,
   programOf,
 } from "./programs.ts";
-import { readersOf, takesKeys, takesLines } from "./scene.ts";
+import {
+  isDriven,
+  isPiped,
+  readersOf,
+  takesKeys,
+  takesLines,
+} from "./scene.ts";
 
 const FROZEN = "It is frozen";
 const STAIRCASE = "Lines make a staircase";
@@ -32,8 +38,7 @@ const NO_ENTER = "Enter prints ^M";
 const CTRL_C = 0x03;
 const DEL = 0x7f;
 // GNU's `sane` turns IUTF8 off.
-const STTY_SANE =
-  "Press Ctrl-J, type `stty sane iutf8`, and press Ctrl-J again.";
+const STTY_SANE = "type Ctrl-J, `stty sane iutf8` and Ctrl-J again";
 
 /** The checks, in the order in which their findings are shown. */
 export const CHECKS: readonly Check[] = [
@@ -88,7 +93,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && ["nobody", "editor"].includes(scene.chooser) && {
         evidence: `${found(scene, wrong)}. So a newline moves the cursor ` +
           "down, and not back to the margin.",
-        cure: "Type `stty opost onlcr` there.",
+        cure: atPrompt(scene, "type `stty opost onlcr`"),
         fix: setModes(scene, wrong),
       };
     },
@@ -100,9 +105,10 @@ export const CHECKS: readonly Check[] = [
     examine(scene) {
       const wrong = differences(scene, { ECHO: true });
       // A shell may put its saved modes back, so only stty there is sure to last.
-      return wrong && takesLines(scene) && {
+      return wrong && takesLines(scene) && !isDriven(scene) &&
+        !isPiped(scene) && {
         evidence: `${found(scene, wrong)}, and nothing echoes in its place.`,
-        cure: `${atPrompt(scene)}${STTY_SANE} You will not see it as you type.`,
+        cure: `${atPrompt(scene, STTY_SANE)} You will not see it as you type.`,
       };
     },
   },
@@ -118,7 +124,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && (takesLines(scene) || zsh) && {
         evidence: `${found(scene, wrong)}. So Ctrl-C, Ctrl-Z and Ctrl-\\ are ` +
           "ordinary bytes.",
-        cure: "Type `stty isig` there.",
+        cure: atPrompt(scene, "type `stty isig`"),
         fix: setModes(scene, wrong),
       };
     },
@@ -133,7 +139,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && takesKeys(scene) && {
         evidence: `${found(scene, wrong)}. So ` +
           (isOff ? "no key interrupts." : "that key interrupts instead."),
-        cure: "Type `stty intr ^C` there, with ^ and C as two characters.",
+        cure: atPrompt(scene, "type `stty intr '^C'`"),
         // Another key is somebody's choice.
         fix: isOff ? setModes(scene, wrong) : undefined,
       };
@@ -190,7 +196,8 @@ export const CHECKS: readonly Check[] = [
     id: "job-stopped",
     complaint: HANGS,
     lesson: "jobs",
-    examine({ processes, foregroundGroup }) {
+    examine(scene) {
+      const { processes, foregroundGroup } = scene;
       const stopped = processes.filter((p) =>
         p.state === "stopped" && !p.traced
       );
@@ -205,7 +212,7 @@ export const CHECKS: readonly Check[] = [
               "from the background."
             : "stopped, and no shell has taken the terminal back."),
         cure: behind
-          ? "Type `fg` in the shell there. `jobs` lists what is stopped."
+          ? atPrompt(scene, "type `fg`") + " `jobs` lists what is stopped."
           : `Continue it with ${resume}, as \`fg\` would.`,
       };
     },
@@ -230,10 +237,11 @@ export const CHECKS: readonly Check[] = [
     examine(scene) {
       const { termios, prompt, self } = scene;
       const [reader, another] = readersOf(scene);
+      // A password prompt is healthy, unless there is no one to see it.
+      const lines = termios.ICANON && (termios.ECHO || isDriven(scene));
       // A program that polls, as ssh does, may have other things to wait for.
-      return termios.ICANON && termios.ECHO && !prompt && !self && !another &&
-        reader?.waitsIn === "read" && !isInterpreter(reader) &&
-        !isInteractiveShell(reader) && {
+      return lines && !prompt && !self && !another &&
+        reader?.waitsIn === "read" && !hasPrompt(reader) && {
         evidence: `${mention(reader)} waits for a line from the terminal. It ` +
           "may have asked a question, or been given no file to read.",
         cure:
@@ -296,7 +304,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && scene.chooser === "nobody" && {
         evidence: `${found(scene, wrong)}, and nothing edits lines in its ` +
           "place. A program may have ended without putting the modes back.",
-        cure: atPrompt(scene) + STTY_SANE,
+        cure: atPrompt(scene, STTY_SANE),
       };
     },
   },
@@ -309,7 +317,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && takesKeys(scene) && {
         evidence: `${found(scene, wrong)}, and the Backspace key of almost ` +
           "every terminal sends ^?.",
-        cure: "Type `stty erase '^?'` there.",
+        cure: atPrompt(scene, "type `stty erase '^?'`"),
       };
     },
   },
@@ -323,7 +331,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && takesKeys(scene) && /utf-?8/i.test(locale) && {
         evidence: `${found(scene, wrong)}, and the locale is ${locale}. So ` +
           "Backspace removes one byte of a character that has several.",
-        cure: "Type `stty iutf8` there.",
+        cure: atPrompt(scene, "type `stty iutf8`"),
         fix: setModes(scene, wrong),
       };
     },
@@ -337,7 +345,7 @@ export const CHECKS: readonly Check[] = [
       return wrong && takesLines(scene) && {
         evidence: `${found(scene, wrong)}. So the CR that Enter sends does ` +
           "not end a line. Ctrl-J still does.",
-        cure: atPrompt(scene) + STTY_SANE,
+        cure: atPrompt(scene, STTY_SANE),
         fix: setModes(scene, wrong),
       };
     },

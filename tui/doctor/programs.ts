@@ -1,7 +1,11 @@
 // The kernel does not say who set a mode, so whether one is a fault or is meant
 // rests on what kind of program has the terminal.
 
-import type { ProcessTraits, TtyProcess } from "../../pty/terminals/mod.ts";
+import type {
+  NamedProcess,
+  ProcessTraits,
+  TtyProcess,
+} from "../../pty/terminals/mod.ts";
 
 /** All that is known of a process. */
 export type Process = TtyProcess & ProcessTraits;
@@ -19,7 +23,10 @@ const FILTERS = words(
 const LAUNCHERS = words("deno node npm npx env timeout time su sudo setpriv");
 
 /** Programs that read plain lines at a prompt of their own. */
-const INTERPRETERS = words("ed dc bc sbcl ocaml guile tclsh wish mail");
+const PROMPTERS = words("ed dc bc sbcl mail login agetty");
+
+/** Those that do so unless they are given a script. */
+const LANGUAGES = words("python lua luajit ocaml guile tclsh wish");
 
 /** The options of shells that take the next argument as their value. */
 const TAKES_VALUE = /^([-+][oO]|-C|--(rcfile|init-file|init-command))$/;
@@ -36,10 +43,13 @@ export function isShell(process: Process): boolean {
 
 /** Whether it is a shell that was given neither a script nor a command. */
 export function isInteractiveShell(process: Process): boolean {
-  const [, ...args] = process.argv;
-  return isShell(process) && process.argv.length > 0 &&
-    args.every((arg, i) =>
-      TAKES_VALUE.test(args[i - 1] ?? "") ||
+  return isShell(process) && hasOnlyOptions(process);
+}
+
+function hasOnlyOptions({ argv }: Process): boolean {
+  return argv.length > 0 &&
+    argv.every((arg, i) =>
+      i === 0 || TAKES_VALUE.test(argv[i - 1]!) ||
       /^[-+]/.test(arg) && !/^(-[a-zA-Z]*c|--command)/.test(arg)
     );
 }
@@ -47,6 +57,12 @@ export function isInteractiveShell(process: Process): boolean {
 /** Whether a shell sets modes of its own at its prompt, and echoes for itself. */
 export function hasLineEditor(shell: Process): boolean {
   return programOf(shell) !== "dash" && !shell.argv.includes("--noediting");
+}
+
+/** Whether it is `ptyscope run`, which turns echo off for piped input. */
+export function isRelay({ argv }: NamedProcess): boolean {
+  return /(tui\/main\.ts|ptyscope(\/pty\S*\/inspector)?)\0run\0/
+    .test(argv.join("\0"));
 }
 
 export function isFilter({ name }: Process): boolean {
@@ -57,6 +73,9 @@ export function isLauncher(process: Process): boolean {
   return LAUNCHERS.has(programOf(process));
 }
 
-export function isInterpreter({ name }: Process): boolean {
-  return INTERPRETERS.has(name.replace(/[\d.]+$/, ""));
+/** Whether to wait for a line is what it is for, as with a REPL. */
+export function hasPrompt(process: Process): boolean {
+  const name = process.name.replace(/[\d.]+$/, "");
+  return PROMPTERS.has(name) ||
+    (LANGUAGES.has(name) || isShell(process)) && hasOnlyOptions(process);
 }

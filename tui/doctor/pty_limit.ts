@@ -1,4 +1,4 @@
-import { listTerminals, ptyUsage } from "../../pty/terminals/mod.ts";
+import { ptyHolders, ptyUsage } from "../../pty/terminals/mod.ts";
 import { mention } from "../terminals/summary.ts";
 import type { Finding } from "./examination.ts";
 
@@ -11,12 +11,10 @@ export function checkPtyLimit(): Finding[] {
   );
   if (usage === undefined) return [];
   const { open, limit, setting } = usage;
-  const holders = listTerminals().flatMap(({ master }) => master ?? []);
-  const [most] = [...Map.groupBy(holders, ({ pid }) => pid).values()]
-    .sort((a, b) => b.length - a.length);
+  const [most] = ptyHolders();
   const holder = most
-    ? ` Of those that can be seen, ${mention(most[0]!)} holds the most: ` +
-      `${most.length}.`
+    ? ` Of those that can be seen, ${mention(most)} holds the most: ` +
+      `${most.masters}.`
     : "";
   return [{
     id: "few-ptys-left",

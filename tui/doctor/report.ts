@@ -7,8 +7,8 @@ import {
   shortName,
   type Summary,
 } from "../terminals/summary.ts";
+import { list } from "./check.ts";
 import type { Finding } from "./examination.ts";
-import { programOf } from "./programs.ts";
 import type { Scene } from "./scene.ts";
 
 /** What the doctor has to say. */
@@ -26,13 +26,13 @@ export interface Report {
 /** What a reading leaves open, so that "no findings" claims no more than it knows. */
 export function uncheckedIn(scene: Scene): string[] {
   const { chooser, prompt, password, self, emulator, job } = scene;
-  const hidden = prompt && programOf(prompt) === "zsh"
-    ? "echo"
-    : "echo and ISIG";
+  const { ICANON } = scene.termios;
   return [
-    chooser === "editor" && !scene.termios.ICANON &&
-    `Whether commands get ${hidden}: the line editor of ${mention(prompt!)} ` +
-      "has modes of its own in force. Run the doctor in that terminal to see.",
+    chooser === "editor" && !ICANON &&
+    `The modes that commands get, such as echo: ${mention(prompt!)} has its ` +
+      "own in force at its prompt. Run the doctor in that terminal to see.",
+    chooser === "program" && !ICANON && job.length > 0 &&
+    `The modes: they are taken to be the choice of ${list(job)}.`,
     password &&
     "Whether echo is meant to be off: it looks like a password prompt.",
     chooser === "master" && "The modes: the master's side manages them.",

@@ -11,6 +11,7 @@ import {
   isFilter,
   isInteractiveShell,
   isLauncher,
+  isRelay,
   isShell,
   type Process,
 } from "./programs.ts";
@@ -82,8 +83,8 @@ function chooserOf(scene: Omit<Scene, "chooser" | "password">): Chooser {
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
   if (self) {
     // Raw modes may be those of a pager after us, or of whatever started us.
-    const alone = Deno.stdin.isTerminal() &&
-      job.every((p) => isFilter(p) || isShell(p) || isLauncher(p));
+    const alone = job.length === 0 || Deno.stdin.isTerminal() &&
+        job.every((p) => isFilter(p) || isShell(p) || isLauncher(p));
     return ICANON || alone ? "nobody" : "program";
   }
   // A script may run stty for raw keys, or read a password itself.
@@ -104,6 +105,17 @@ export function takesLines(scene: Scene): boolean {
 /** Whether the job goes by the terminal's choice of keys. A line editor does. */
 export function takesKeys(scene: Scene): boolean {
   return takesLines(scene) || scene.chooser === "editor";
+}
+
+/** Whether a program types at the shell, with echo off, as `openShell` does. */
+export function isDriven({ processes, session }: Scene): boolean {
+  const leader = processes.find(({ pid }) => pid === session);
+  return leader?.argv.includes("--noediting") ?? false;
+}
+
+/** Whether its input may be a pipe, which `ptyscope run` passes on unechoed. */
+export function isPiped({ master, processes }: Scene): boolean {
+  return !!master && isRelay(master) && !processes.some(isInteractiveShell);
 }
 
 /** The processes that would take what is typed now. */

@@ -18,7 +18,7 @@ export interface LsOptions {
 
 const UNKNOWN = "?";
 const NONE = "-";
-/** Arguments can fill megabytes, so only `--json` gives them whole. */
+/** Arguments can fill many screens, so the rest is left to `--json`. */
 const LONGEST_COMMAND = 200;
 const SHORTEST_COMMAND = 20;
 

@@ -1,4 +1,5 @@
-import { warn } from "../failure.ts";
+import { printable } from "../printable.ts";
+import { printLines } from "./print.ts";
 
 const KILLED_BY_SIGPIPE = 128 + 13;
 
@@ -14,12 +15,11 @@ export async function examining(
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     if (error instanceof Deno.errors.BrokenPipe) return KILLED_BY_SIGPIPE;
-    warn(
-      error instanceof Deno.errors.NotCapable
-        ? "Cannot examine terminals: run again with -A, " +
-          "which Deno demands for /dev and /proc"
-        : error.message,
-    );
+    const message = error instanceof Deno.errors.NotCapable
+      ? "Cannot examine terminals: run again with -A, " +
+        "which Deno demands for /dev and /proc"
+      : error.message;
+    printLines([`ptyscope: ${printable(message)}`], 2);
     return 2;
   }
 }

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { posix, Pty } from "../../../mod.ts";
+import { Tty } from "../../../pty/terminals/mod.ts";
+import { examine } from "../../../tui/doctor/diagnose.ts";
 import { DENO, isLinux, piped, ptyscope, test, until } from "../../support.ts";
 import {
   canBePrivate,
@@ -10,6 +12,7 @@ import {
   PTYSCOPE,
   SHELLS,
   start,
+  startScript,
   startShell,
   startTmux,
 } from "../terminals/support.ts";
@@ -111,6 +114,20 @@ test("doctor finds its own terminal healthy, behind a pager too", async () => {
   await pane.keys(`clear; ${PTYSCOPE} doctor | less`, "Enter");
   await pane.see(/No findings\.[^]*\(END\)/);
 }, needs("tmux", "less"));
+
+test("doctor sees raw modes with no stdin, and ends its errors with a CR", async () => {
+  await using shell = await startShell("bash");
+  await shell.run(
+    `stty raw; TERM=dumb ${PTYSCOPE} doctor </dev/null; ${PTYSCOPE} doctor x`,
+  );
+  assert.match(shell.output, /ICANON is off[^]*no such terminal\r\n/);
+});
+
+test("doctor says when it has not judged the modes", async () => {
+  await using raw = await startScript("stty raw; echo ready; read _");
+  const { unchecked } = await examine(new Tty(raw.name));
+  assert.match(unchecked[0]!, /^The modes: .* choice of \w+ \(\d+\)/);
+});
 
 test("doctor leaves what was typed ahead, and the modes, as they were", async () => {
   await using shell = await startShell("bash");

@@ -89,6 +89,15 @@ test("--fix changes only the modes that are wrong", async () => {
   assert.match(fix!.caveat!, /^bash \(\d+\) has saved the old modes/);
 });
 
+test("a cure is not to be typed into the job that is in the way", async () => {
+  await using job = await startScript(
+    "stty -isig; echo ready; exec sleep 60",
+    "sleep",
+  );
+  const { before } = await check(job, ["no-signal-keys"], []);
+  assert.match(before.cure, /^Get back to .* prompt, and type `stty isig`/);
+});
+
 test("doctor wants IUTF8 in a UTF-8 locale, and only there", async () => {
   await using shell = await startShell("bash", "stty -iutf8");
   await check(shell, ["no-utf8-erase"], []);
