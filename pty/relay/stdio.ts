@@ -8,6 +8,7 @@ import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
 import { Channel } from "../io/channel.ts";
 import type { Reader } from "../io/reader.ts";
 import { optional } from "../io/sink.ts";
+import { placeOn } from "./guard.ts";
 
 type Chunk = Uint8Array<ArrayBuffer>;
 
@@ -20,11 +21,7 @@ const { F_DUPFD_CLOEXEC, F_GETFL, O_NONBLOCK, O_RDWR, O_WRONLY } =
  * is polled before each transfer. Without `fd`, there is nothing to read.
  */
 export function borrow(fd: number | undefined, label: string): Channel {
-  const reopened = fd === undefined ? openAgain("/dev/null") : attempt(() => {
-    // A master's path would open a new pty.
-    if (attempt(() => ptsname_r(fd)) !== null) return null;
-    return openAgain(ttyname_r(fd));
-  });
+  const reopened = fd === undefined ? openAgain("/dev/null") : reopen(fd);
   const own = reopened ?? fcntl(fd!, F_DUPFD_CLOEXEC, 3);
   const blocking = reopened === null;
   return closeOnFailure([own], () => new Channel(own, { label, blocking }));
@@ -102,6 +99,15 @@ export class PausableReader {
     if (this.#reader) optional(this.#reader.cancel());
     this.#reader = undefined;
   }
+}
+
+/** Gives null if `fd` is no terminal, or is one that this process cannot open. */
+function reopen(fd: number): number | null {
+  // A master's path would open a new pty.
+  if (attempt(() => ptsname_r(fd)) !== null) return null;
+  return attempt(() => openAgain(ttyname_r(fd))) ??
+    // After su its path is another user's, and in a container it may have none.
+    attempt(() => placeOn(fd) ? openAgain("/dev/tty") : null);
 }
 
 function openAgain(path: string): number {

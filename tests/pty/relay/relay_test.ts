@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
-import { spawn } from "../../../mod.ts";
+import { Pty, spawn } from "../../../mod.ts";
 import {
   DENO,
   forces,
+  has,
   isDeno20,
   isLinux,
   piped,
@@ -200,6 +201,23 @@ test("relay() reports a stdin that cannot be read", async () => {
   assert.match(result.stderr, /Cannot read stdin: is a directory/);
   // Deno 2.0 itself cannot start with such a stdin.
 }, { ignore: !isLinux || isDeno20 });
+
+test(
+  "relay() does not block on a terminal whose path it may not open, as after su",
+  async () => {
+    using unread = Pty.open();
+    const powerless = Deno.uid() === 0
+      ? "setpriv --bounding-set=-dac_override"
+      : "";
+    const [command, ...args] = within(
+      `chmod 0 "$(tty)"; exec ${powerless} "$@"`,
+      relaying("yes", "setTimeout(() => Deno.exit(7), 500);"),
+    );
+    await using child = unread.spawn(command!, { args });
+    assert.equal((await child.status).code, 7);
+  },
+  { ignore: !isLinux || !has("setpriv") },
+);
 
 test("relay() reports a stdout that is full", async () => {
   const result = await onPipes(within(`"$@" >/dev/full`, relaying("echo a")));
