@@ -31,6 +31,7 @@ const ALLOCATING: Reasons = {
 const ON_A_MASTER: Reasons = {
   EINVAL: NOT_A_MASTER,
   ENOTTY: NOT_A_MASTER,
+  ENODEV: NOT_A_MASTER,
   EACCES: "the slave could not be accessed",
   ERANGE: "the buffer is too short for the name",
 };

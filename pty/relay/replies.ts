@@ -28,6 +28,8 @@ const LONGEST = 1024;
 const MARKER = "\x1b[5n\x1b[6n\x1b[5n";
 const MARKER_ANSWER = /\x1b\[0n\x1b\[\d+;\d+R\x1b\[0n/;
 const PATIENCE_MS = 1000;
+// Taken now, since a user's test may freeze the clock.
+const now = performance.now.bind(performance);
 
 /** Keeps a terminal from sending replies that no one would read but the shell. */
 export class ReplyFilter {
@@ -99,10 +101,10 @@ export class ReplyFilter {
 export function awaitReplies(input: number, output: number): void {
   writeNow(output, encode(MARKER));
   const buffer = new Uint8Array(4096);
-  const end = performance.now() + PATIENCE_MS;
+  const end = now() + PATIENCE_MS;
   let seen = "";
   while (!MARKER_ANSWER.test(seen)) {
-    const left = Math.ceil(end - performance.now());
+    const left = Math.ceil(end - now());
     if (left <= 0) return;
     if (pollNow(input, READABLE, left) === 0) continue;
     const count = tryRead(input, buffer);
