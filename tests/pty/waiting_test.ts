@@ -3,6 +3,7 @@ import { isWaitingForInput, Pty, type PtyProcess, spawn } from "../../mod.ts";
 import { leaksNothing } from "../resources.ts";
 import {
   DENO,
+  forces,
   has,
   isLinux,
   piped,
@@ -272,7 +273,8 @@ test(
     const wrapper = ["unshare", "-m", "sh", "-c", hide, "sh"];
     assert.equal(await answersUnder(wrapper), "null null\n");
   },
-  { ignore: !canUnshare },
+  // A second Deno cannot be found without /proc.
+  { ignore: !canUnshare || forces("helper-spawn") },
 );
 
 test(

@@ -255,10 +255,10 @@ shellTest(
 shellTest(["bash"], "a disowned run outlives its terminal", async (shell) => {
   shell.save(
     "login",
-    `run -- sh -c ': >started; until [ -e go ]; do sleep 0.05; done; echo on' >log &
-    disown; until [ -e started ]; do sleep 0.05; done`,
+    `run -- sh -c 'echo up; until [ -e go ]; do sleep 0.05; done; echo on' >log &
+    disown; until [ -s log ]; do sleep 0.05; done`,
   );
   // The outer run is the terminal, which closes when the inner shell ends.
   await shell.succeeds("run -- bash -m login; sleep 0.4; : >go");
-  await shell.wait(() => shell.read("log") === "on\r\n");
+  await shell.wait(() => shell.read("log") === "up\r\non\r\n");
 });
