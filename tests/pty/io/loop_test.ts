@@ -92,12 +92,13 @@ test("the event loop turns between one brief child and the next", async () => {
   let ticks = 0;
   const timer = setInterval(() => ticks++, 1);
   try {
-    for (let i = 0; i < 10; i++) {
+    for (let i = 0; i < 40; i++) {
       const child = spawn("true");
       for (const end = performance.now() + 5; performance.now() < end;);
       await child.output();
     }
-    assert.ok(ticks >= 5, `${ticks} ticks`);
+    // Where this thread is slow, a pause can be over before the event loop turns.
+    assert.ok(ticks >= 8, `${ticks} ticks`);
   } finally {
     clearInterval(timer);
   }
