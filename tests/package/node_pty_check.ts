@@ -11,21 +11,23 @@ const FORK = "@homebridge/node-pty-prebuilt-multiarch";
 const OFFLINE = ["run", "--quiet", "-A", "--deny-net"];
 const WAIT = { timeout: 60_000 };
 
+async function loads(app: string) {
+  const use = `.spawn("printf", ["hi"]).on("data", (s) => console.log(s));`;
+  const programs = {
+    "require.cjs": `require("node-pty")${use}`,
+    "fork.cjs": `require("${FORK}")${use}`,
+    "default.mjs": `import pty from "node-pty"; pty${use}`,
+    "names.mjs": `import { spawn, open } from "${FORK}"; ({ spawn })${use}`,
+  };
+  writeFiles(app, programs);
+  for (const file of Object.keys(programs)) {
+    const run = [DENO, "run", "--quiet", "--allow-ffi", file];
+    assert.equal(await succeed(run, app), "hi\n", file);
+  }
+}
+
 const CHECKS: Record<string, (app: string) => Promise<void>> = {
-  async "loads by require and by import, under either name"(app) {
-    const use = `.spawn("printf", ["hi"]).on("data", (s) => console.log(s));`;
-    const programs = {
-      "require.cjs": `require("node-pty")${use}`,
-      "fork.cjs": `require("${FORK}")${use}`,
-      "default.mjs": `import pty from "node-pty"; pty${use}`,
-      "names.mjs": `import { spawn, open } from "${FORK}"; ({ spawn })${use}`,
-    };
-    writeFiles(app, programs);
-    for (const file of Object.keys(programs)) {
-      const run = [DENO, "run", "--quiet", "--allow-ffi", file];
-      assert.equal(await succeed(run, app), "hi\n", file);
-    }
-  },
+  "loads by require and by import, under either name": loads,
 
   async "has types"(app) {
     const body = `
@@ -137,6 +139,12 @@ test("the stand-in for node-pty", async (t) => {
   for (const [name, check] of Object.entries(CHECKS)) {
     await t.step(name, () => check(app));
   }
+}, SLOW);
+
+test("the stand-in installs in an empty folder", async () => {
+  using directory = await cloned();
+  await succeed(recipe("node-pty.md", "pack:node-pty"), directory.app);
+  await loads(directory.app);
 }, SLOW);
 
 test("pack:node-pty says what is wrong with its arguments", async () => {
