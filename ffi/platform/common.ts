@@ -67,6 +67,7 @@ export const common = {
     SIGILL: 4,
     SIGTRAP: 5,
     SIGABRT: 6,
+    SIGIOT: 6,
     SIGFPE: 8,
     SIGKILL: 9,
     SIGSEGV: 11,

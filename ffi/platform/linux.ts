@@ -89,6 +89,7 @@ export const linux: Platform = {
     SIGTSTP: 20,
     SIGURG: 23,
     SIGIO: 29,
+    SIGPOLL: 29,
     SIGPWR: 30,
     SIGSYS: 31,
   },

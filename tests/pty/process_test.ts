@@ -43,6 +43,17 @@ test("status tells a signal from an exit code", async () => {
   }
 });
 
+test("kill takes a signal's other name, and status gives the usual one", async () => {
+  const names = { SIGIOT: "SIGABRT", ...isLinux && { SIGPOLL: "SIGIO" } };
+  for (const [other, usual] of Object.entries(names)) {
+    const script = "ulimit -c 0; echo ready; read _";
+    await using child = spawn("sh", { args: ["-c", script] });
+    await readUntil(child.readable, "ready");
+    child.kill(other);
+    assert.equal((await child.status).signal, usual);
+  }
+});
+
 test("a stop is not an exit", async () => {
   await using child = spawn("sh", { args: ["-c", "kill -STOP $$; exit 6"] });
   await until(() => child.pty.processes[0]?.state === "stopped");
