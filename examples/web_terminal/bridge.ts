@@ -42,6 +42,12 @@ export async function bridge(
     wake();
   }
 
+  async function untilUnshownBelow(limit: number): Promise<void> {
+    while (unshown >= limit && isOpen()) {
+      await new Promise<void>((resolve) => wake = resolve);
+    }
+  }
+
   function hangUp(): void {
     child.pty.close();
     wake();
@@ -63,10 +69,11 @@ export async function bridge(
     if (!isOpen()) return;
     socket.send(chunk);
     unshown += chunk.length;
-    while (unshown >= WINDOW && isOpen()) {
-      await new Promise<void>((resolve) => wake = resolve);
-    }
+    await untilUnshownBelow(WINDOW);
   }
+  // An acknowledgement that crosses the close makes Deno drop the connection,
+  // and the page then loses the reason.
+  await untilUnshownBelow(1);
   if (!isOpen()) return;
   socket.close(1000, `Ended with code ${(await child.status).code}`);
 }

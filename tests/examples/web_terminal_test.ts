@@ -11,8 +11,8 @@ import {
 } from "../support.ts";
 import { isAlive, startWebTerminal } from "./support.ts";
 
-/** The page's side of the socket, which acknowledges only when told to. */
-async function connect(url: URL, query = "") {
+/** The page's side of the socket. Without `acks`, the test acknowledges output. */
+async function connect(url: URL, { query = "", acks = true } = {}) {
   const address = `ws://${url.host}${url.pathname}socket${query}`;
   const socket = new WebSocket(address, { headers: { origin: url.origin } });
   socket.binaryType = "arraybuffer";
@@ -33,8 +33,12 @@ async function connect(url: URL, query = "") {
     },
   };
   socket.onmessage = ({ data }) => {
-    if (typeof data === "string") page.acknowledged += JSON.parse(data).ack;
-    else page.output += text(new Uint8Array(data));
+    if (typeof data === "string") {
+      page.acknowledged += JSON.parse(data).ack;
+    } else {
+      page.output += text(new Uint8Array(data));
+      if (acks) page.tell({ ack: data.byteLength });
+    }
   };
   await Promise.race([
     closed,
@@ -126,13 +130,26 @@ test("the web terminal runs nothing without its token and its origin", async () 
 
 test("the web terminal runs a shell, resizes it, and reports its end", async () => {
   await using server = await startWebTerminal();
-  await using page = await connect(server.url, "?columns=111&rows=37");
+  await using page = await connect(server.url, {
+    query: "?columns=111&rows=37",
+  });
   page.socket.send(bytes("stty size\r"));
   await page.sees(/37 111/);
   page.tell({ resize: { columns: 100, rows: 30 } });
   page.socket.send(bytes("stty size; exit 3\r"));
   assert.equal((await page.closed).reason, "Ended with code 3");
   assert.match(page.output, /30 100/);
+});
+
+test("the web terminal closes only once the last output is acknowledged", async () => {
+  await using server = await startWebTerminal("sh", "-c", "echo $$; exit 3");
+  await using page = await connect(server.url, { acks: false });
+  const pid = Number((await page.sees(/^(\d+)\r\n/))[1]);
+  await until(() => !isAlive(pid));
+  page.socket.send(bytes("x"));
+  await until(() => page.acknowledged === 1);
+  page.tell({ ack: page.output.length });
+  assert.equal((await page.closed).reason, "Ended with code 3");
 });
 
 test("the web terminal ends a child when the socket closes", async () => {
@@ -157,7 +174,7 @@ test("the web terminal holds output back until it is acknowledged", async () => 
     "2000000",
     "/dev/zero",
   );
-  await using page = await connect(server.url);
+  await using page = await connect(server.url, { acks: false });
   await until(() => page.output.length >= WINDOW);
   // Time enough to send the rest, if nothing held it. The answer to the Ctrl-Q
   // then comes after all that was sent.

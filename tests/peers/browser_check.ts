@@ -26,10 +26,10 @@ async function openBrowser() {
     page,
     async sees(pattern: RegExp) {
       let found: RegExpExecArray | null = null;
-      await until(
-        async () => found = pattern.exec(await screen()),
-        `${pattern}`,
-      );
+      await until(async () => found = pattern.exec(await screen()))
+        .catch(async (cause) => {
+          throw new Error(`No ${pattern} in:\n${await screen()}`, { cause });
+        });
       return found!;
     },
     enter: (line: string) => page.keyboard.type(`${line}\n`),

@@ -5,6 +5,7 @@ import {
   capture,
   DENO,
   has,
+  isDeno20,
   isEmulated,
   isLinux,
   piped,
@@ -205,6 +206,7 @@ test(
   { ignore: isRoot || isEmulated },
 );
 
+// Deno 2.0 panics as it starts if its file is gone.
 test("a uid works after Deno's file is gone, as in an upgrade", async () => {
   using directory = scratchDirectory();
   const deno = `${directory.path}/deno`;
@@ -214,7 +216,7 @@ test("a uid works after Deno's file is gone, as in an upgrade", async () => {
     env: { DENO_DIR: `${directory.path}/cache` },
   });
   assert.match(stdout + stderr, UNPRIVILEGED);
-}, { ignore: asRoot.ignore || !isLinux });
+}, { ignore: asRoot.ignore || !isLinux || isDeno20 });
 
 test(
   "a Deno that says it is compiled throws, and does not run itself",

@@ -5,6 +5,7 @@ import {
   DENO,
   forces,
   has,
+  isDeno20,
   isLinux,
   piped,
   readUntil,
@@ -273,8 +274,8 @@ test(
     const wrapper = ["unshare", "-m", "sh", "-c", hide, "sh"];
     assert.equal(await answersUnder(wrapper), "null null\n");
   },
-  // A second Deno cannot be found without /proc.
-  { ignore: !canUnshare || forces("helper-spawn") },
+  // Without /proc a second Deno cannot be found, and Deno 2.0 cannot start.
+  { ignore: !canUnshare || forces("helper-spawn") || isDeno20 },
 );
 
 test(
