@@ -56,6 +56,7 @@ export class Child {
   #output: Promise<PtyOutput> | undefined;
   /** The foreground group when it was last signalled or hung up on. Its exit erases that. */
   #job: number | null = null;
+  #sentHangUp = false;
 
   constructor(host: Host, plan: ChildPlan) {
     this.#host = host;
@@ -75,9 +76,10 @@ export class Child {
   }
 
   kill(signal: Deno.Signal | number): void {
-    signalNumber(signal);
+    const number = signalNumber(signal);
     if (!this.#running) return;
     this.#noteJob();
+    this.#sentHangUp ||= number === signalNumber("SIGHUP");
     try {
       kill(this.pid, signal);
     } catch (error) {
@@ -224,7 +226,10 @@ export class Child {
   }
 
   #noteJob(): void {
-    this.#job = this.#host.master.lastForegroundGroup ?? this.#job;
+    const group = this.#host.master.lastForegroundGroup;
+    // A shell that is hung up on takes the terminal back from its job as it exits.
+    if (this.#sentHangUp && group === this.pid) return;
+    this.#job = group ?? this.#job;
   }
 
   /** Signals it if that is allowed. A setuid child may be out of reach. */

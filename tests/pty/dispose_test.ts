@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { posix, Pty, type PtyProcess, spawn } from "../../mod.ts";
 import { isAlive } from "../resources.ts";
-import { readUntil, test, until } from "../support.ts";
+import { has, readUntil, test, until } from "../support.ts";
 
 const BASH = { args: ["--norc", "-i"], env: { HISTFILE: "" } };
 
@@ -60,6 +60,35 @@ for (const [state, prepare] of Object.entries(BEFOREHAND)) {
     });
   }
 }
+
+// Bash does this too, but only for a moment.
+const TAKES_THE_TERMINAL_BACK = `
+import os, signal, time
+signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+signal.signal(signal.SIGHUP, signal.SIG_IGN)
+job = os.fork()
+if job:
+    def take(*_):
+        os.tcsetpgrp(0, os.getpgrp())
+        os.write(1, b"taken")
+    signal.signal(signal.SIGHUP, take)
+    os.setpgid(job, job)
+    os.tcsetpgrp(0, job)
+    os.write(1, b"job=%d\\n" % job)
+time.sleep(100)`;
+
+test(
+  "disposing of a shell kills the job that it took the terminal from on SIGHUP",
+  async () => {
+    const shell = spawn("python3", { args: ["-c", TAKES_THE_TERMINAL_BACK] });
+    using job = await announced(shell, "job");
+    shell.kill("SIGHUP");
+    await readUntil(shell.pty.readable, "taken");
+    await shell[Symbol.asyncDispose]();
+    assert.ok(!job.alive);
+  },
+  { ignore: !has("python3") },
+);
 
 test("a job has the grace to tidy up in", async () => {
   const shell = spawn("bash", BASH);
