@@ -65,16 +65,15 @@ for (const [state, prepare] of Object.entries(BEFOREHAND)) {
 const TAKES_THE_TERMINAL_BACK = `
 import os, signal, time
 signal.signal(signal.SIGTTOU, signal.SIG_IGN)
-signal.signal(signal.SIGHUP, signal.SIG_IGN)
+signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
 job = os.fork()
 if job:
-    def take(*_):
-        os.tcsetpgrp(0, os.getpgrp())
-        os.write(1, b"taken")
-    signal.signal(signal.SIGHUP, take)
     os.setpgid(job, job)
     os.tcsetpgrp(0, job)
     os.write(1, b"job=%d\\n" % job)
+    signal.sigwait([signal.SIGHUP])
+    os.tcsetpgrp(0, os.getpgrp())
+    os.write(1, b"taken")
 time.sleep(100)`;
 
 test(
