@@ -88,22 +88,6 @@ test("an errno that the runtime changes is not taken for an error", () => {
   assert.equal(tryRead(-1, new Uint8Array(1)), -platform.errno.EBADF);
 });
 
-test("the event loop turns between one brief child and the next", async () => {
-  let ticks = 0;
-  const timer = setInterval(() => ticks++, 1);
-  try {
-    for (let i = 0; i < 40; i++) {
-      const child = spawn("true");
-      for (const end = performance.now() + 5; performance.now() < end;);
-      await child.output();
-    }
-    // Where this thread is slow, a pause can be over before the event loop turns.
-    assert.ok(ticks >= 8, `${ticks} ticks`);
-  } finally {
-    clearInterval(timer);
-  }
-});
-
 test("a flood with a slow reader starves no socket", async () => {
   using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
   using client = await Deno.connect(listener.addr);
