@@ -49,6 +49,7 @@ export interface Abi {
     & Macros
     & Readonly<Record<"EAGAIN" | "EINTR" | "EIO" | "EPIPE" | "ESRCH", number>>
     & Readonly<Record<"EACCES" | "ENOENT" | "ENOEXEC" | "ENOTTY", number>>;
+  /** Where two names share a number, the first is the one that a status gives. */
   readonly signals:
     & Macros
     & Readonly<Record<"SIGCHLD" | "SIGKILL" | "SIGSTOP", number>>;
