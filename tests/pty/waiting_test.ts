@@ -202,7 +202,8 @@ test("waitingForInput sees tmux's server read for its client", async () => {
   using directory = scratchDirectory();
   const tmux = ["-S", `${directory.path}/socket`, "-f", "/dev/null"];
   await using client = spawn("tmux", {
-    args: [...tmux, "new-session", "echo ready; sleep 60"],
+    // Given as one word, it would go to the user's shell, which may be nologin.
+    args: [...tmux, "new-session", "sh", "-c", "echo ready; sleep 60"],
     env: { TERM: "xterm" },
   });
   try {
