@@ -10,7 +10,7 @@ export interface Theme {
   palette: readonly (string | undefined)[];
 }
 
-/** A built-in theme, or the colours in which one differs from `"dark"`. */
+/** A built-in theme, or some colours. The rest then suit the background. */
 export type ThemeOption = "dark" | "light" | Partial<Theme>;
 
 // deno-fmt-ignore
@@ -39,15 +39,13 @@ export function validTheme(option: ThemeOption = "dark"): Theme {
   if (typeof option !== "object" || option === null) {
     throw mistyped("theme", '"dark", "light" or an object', option);
   }
-  const {
-    foreground = DARK.foreground,
-    background = DARK.background,
-    palette = [],
-  } = option;
+  const { background: given = DARK.background, palette = [] } = option;
+  const background = validColor("background", given);
+  const { foreground = builtInFor(background).foreground } = option;
   if (!Array.isArray(palette)) throw mistyped("palette", "an array", palette);
   return {
     foreground: validColor("foreground", foreground),
-    background: validColor("background", background),
+    background,
     palette: palette.map((color, index) =>
       color === undefined ? color : validColor(`palette[${index}]`, color)
     ),
@@ -55,8 +53,11 @@ export function validTheme(option: ThemeOption = "dark"): Theme {
 }
 
 /** The colour at `index`, from 0 to 255. From 16 on, the defaults are xterm's. */
-export function paletteColor({ palette }: Theme, index: number): string {
-  const listed = palette[index] ?? DARK.palette[index];
+export function paletteColor(
+  { background, palette }: Theme,
+  index: number,
+): string {
+  const listed = palette[index] ?? builtInFor(background).palette[index];
   if (listed !== undefined) return listed;
   if (index >= 232) return hexColor((8 + 10 * (index - 232)) * 0x010101);
   const level = (place: number): number => {
@@ -69,6 +70,13 @@ export function paletteColor({ palette }: Theme, index: number): string {
 /** 0xrrggbb as `"#rrggbb"`. */
 export function hexColor(rgb: number): string {
   return `#${rgb.toString(16).padStart(6, "0")}`;
+}
+
+/** The built-in theme whose text can be read on `background`, by its luma. */
+function builtInFor(background: string): Theme {
+  const rgb = parseInt(background.slice(1), 16);
+  const [red, green, blue] = [rgb >> 16, rgb >> 8 & 0xff, rgb & 0xff];
+  return 0.299 * red + 0.587 * green + 0.114 * blue < 128 ? DARK : LIGHT;
 }
 
 function validColor(name: string, color: unknown): string {

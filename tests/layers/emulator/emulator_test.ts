@@ -57,6 +57,18 @@ test("Emulator answers with the colours that it is given", () => {
   );
 });
 
+test("the colours that a theme leaves out suit its background", () => {
+  const told = (theme: EmulatorOptions["theme"]) =>
+    answers(["\x1b]10;?\x07\x1b]4;2;?\x07"], { theme });
+  assert.notDeepEqual(told("light"), told("dark"));
+  for (const background of ["#ffffff", "#FDF6E3", "#ffff00"]) {
+    assert.deepEqual(told({ background }), told("light"));
+  }
+  for (const background of ["#002b36", "#0000ff", undefined]) {
+    assert.deepEqual(told({ background }), told("dark"));
+  }
+});
+
 test("Emulator and our own drawing agree on widths", () => {
   const widths = {
     "🥲": 2,
