@@ -13,24 +13,10 @@ async function node(...args: string[]) {
   return stdout;
 }
 
-/** node-pty now and then loses the end of its output, so it alone gets more tries. */
-async function assertPeerGives(result: unknown, peer: () => Promise<unknown>) {
-  for (let tries = 1;; tries++) {
-    try {
-      return assert.deepEqual(result, await peer());
-    } catch (error) {
-      if (tries === 4) throw error;
-    }
-  }
-}
-
 for (const [name, { run }] of Object.entries(scenarios)) {
   test(`spawn() ${name}, as node-pty does`, async () => {
     const runner = `${ROOT}tests/peers/node_pty/run.mjs`;
-    await assertPeerGives(
-      await run(ours),
-      () => node(runner, name).then(JSON.parse),
-    );
+    assert.deepEqual(await run(ours), JSON.parse(await node(runner, name)));
   });
 }
 
@@ -38,10 +24,11 @@ const PEER = createRequire(`${ROOT}bench/`).resolve("node-pty/package.json")
   .replace("/package.json", "");
 
 test("spawn() sets every mode as node-pty does", async () => {
-  const source = `require(process.argv[1]).spawn("stty", ["-a"], {})
-    .onData((data) => process.stdout.write(data))`;
+  const source = `import(process.argv[1]).then(({ pty }) =>
+    pty.spawn("stty", ["-a"], {}).onData((data) => process.stdout.write(data)))`;
+  const peer = import.meta.resolve("./node_pty/peer.mjs");
   const { output } = await sh(ours, "stty -a").done;
-  await assertPeerGives(output, () => node("-e", source, PEER));
+  assert.equal(output, await node("-e", source, peer));
 });
 
 test("spawn() fits node-pty's own typings", async () => {
