@@ -18,6 +18,7 @@ import { platform } from "../ffi/platform/current.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
 import { attempt } from "../internal/attempt.ts";
+import { Timer } from "../internal/timer.ts";
 import type { Channel } from "./io/channel.ts";
 
 const { O_NONBLOCK, TCOON } = platform.constants;
@@ -126,7 +127,7 @@ export class SlaveHold {
  */
 class RevocableHold extends SlaveHold {
   #childRuns = false;
-  #exitCheck: ReturnType<typeof setInterval> | undefined;
+  readonly #exitCheck = new Timer();
   /**
    * On macOS a master has no settings until its slave is first opened. Until
    * then, these are the ones that were asked for.
@@ -222,7 +223,8 @@ class RevocableHold extends SlaveHold {
   // Not even SIGKILL spares it that wait, though the read-ahead is full or output
   // is stopped. Nothing announces it, but getsid fails once the exit has begun.
   override childSignalled(pid: number): void {
-    this.#exitCheck ??= setInterval(() => {
+    if (this.#exitCheck.isSet) return;
+    this.#exitCheck.repeat(() => {
       const master = this.channel.fd;
       if (master === undefined || attempt(() => getsid(pid)) !== null) return;
       attempt(() => tcflow(master, TCOON));
@@ -231,8 +233,7 @@ class RevocableHold extends SlaveHold {
   }
 
   override childEnded(): void {
-    clearInterval(this.#exitCheck);
-    this.#exitCheck = undefined;
+    this.#exitCheck.clear();
     this.#childRuns = false;
     const { held, lasting } = this;
     if (held !== undefined && lasting && !isatty(held)) {

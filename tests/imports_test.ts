@@ -83,6 +83,13 @@ test("only ffi/ touches a pointer or calls libc", () => {
   assert.deepEqual(others.filter((file) => foreign.test(read(file))), []);
 });
 
+test("only Timer calls clearTimeout, which an older Deno may not obey", () => {
+  const users = FOLDERS.flatMap(sources).filter((file) =>
+    /\bclearTimeout\(/.test(read(file))
+  );
+  assert.deepEqual(users, ["internal/timer.ts"]);
+});
+
 test("each replaceable dependency is imported in one file", () => {
   const files = ["pty", "layers", "tui"].flatMap(sources);
   for (const name of ["commander", "node:readline", "get-east-asian-width"]) {

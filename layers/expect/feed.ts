@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import type { PtyProcess } from "../../mod.ts";
 import { Frames } from "./frames.ts";
 
@@ -86,11 +87,12 @@ export class Feed {
     { timeout, signal, poll }: Limits,
   ): Promise<T | undefined> {
     const { promise, resolve, reject } = Promise.withResolvers<T | undefined>();
+    const [timer, ticker] = [new Timer(), new Timer()];
     const stop = (): void => {
       this.#waits.delete(attempt);
       signal?.removeEventListener("abort", attempt);
-      clearTimeout(timer);
-      clearTimeout(ticker);
+      timer.clear();
+      ticker.clear();
     };
     const attempt = (): void => look(false);
     const look = (polled: boolean): void => {
@@ -112,14 +114,14 @@ export class Feed {
     const start = performance.now();
     const tick = (): void => {
       const delay = Math.min((performance.now() - start) / 8, SLOWEST_POLL_MS);
-      ticker = setTimeout(tick, Math.ceil(delay));
+      ticker.set(tick, Math.ceil(delay));
       look(true);
     };
 
     // Timers come first: Deno runs microtasks inside a process's first
     // setTimeout, and a wait that ended there could not clear it.
-    const timer = timeout < Infinity ? setTimeout(expire, timeout) : undefined;
-    let ticker = poll ? setTimeout(tick, 1) : undefined;
+    if (timeout < Infinity) timer.set(expire, timeout);
+    if (poll) ticker.set(tick, 1);
     signal?.addEventListener("abort", attempt);
     this.#waits.add(attempt);
     attempt();

@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import { QUERY } from "../emulator/queries.ts";
 
 /** The start or end of a synchronized update (mode 2026), or else a query. */
@@ -17,7 +18,7 @@ export class Frames {
   #overlap = "";
   #open = false;
   #torn = false;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #timer = new Timer();
 
   constructor(deliver: (text: string) => void) {
     this.#deliver = deliver;
@@ -48,7 +49,7 @@ export class Frames {
     const released = ready > 0 ? this.#held.length + ready : 0;
     this.#held += text;
     if (!this.#open || this.#held.length > LARGEST) return this.flush();
-    this.#timer ??= setTimeout(() => this.flush(), LONGEST_MS);
+    if (!this.#timer.isSet) this.#timer.set(() => this.flush(), LONGEST_MS);
     if (released > 0) this.#release(released);
   }
 
@@ -61,8 +62,7 @@ export class Frames {
   #setOpen(open: boolean): void {
     this.#open = open;
     this.#torn = false;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#timer.clear();
   }
 
   #release(length: number): void {

@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import { ErrnoError, type PtyProcess } from "../../mod.ts";
 import type { Settings } from "./options.ts";
 import { Socket } from "./socket.ts";
@@ -37,8 +38,8 @@ export class ChildTerminal extends Terminal {
 
 async function emitExit(child: PtyProcess, socket: Socket): Promise<void> {
   const { code, signal } = await child.status;
-  const timer = setTimeout(() => socket.ignorePauses(), PAUSED_EXIT_MS);
+  const timer = new Timer().set(() => socket.ignorePauses(), PAUSED_EXIT_MS);
   await socket.whenClosed;
-  clearTimeout(timer);
+  timer.clear();
   socket.emit("exit", ...(signal === null ? [code, 0] : [0, code - 128]));
 }

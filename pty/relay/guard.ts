@@ -15,6 +15,7 @@ import { platform } from "../../ffi/platform/current.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import type { ProcessInfo } from "../../ffi/processes/types.ts";
 import { attempt, outcomeOf } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 
 /** What to do when something happens to this process. */
 export interface ProcessHooks {
@@ -63,14 +64,13 @@ export function guardProcess(hooks: ProcessHooks): () => void {
     else if (signalled) listeners.set(signal, () => signalled(signal));
   }
 
-  let timer: ReturnType<typeof setTimeout> | undefined;
+  const timer = new Timer();
   const onError = (event: Event): void => {
     if (event.defaultPrevented) return;
     // Deno prints the error next and exits without an unload event, unless a
     // later listener objects.
     ending();
-    clearTimeout(timer);
-    timer = setTimeout(hooks.survived);
+    timer.set(hooks.survived);
   };
   for (const [signal, listener] of listeners) {
     if (listener) Deno.addSignalListener(signal, listener);
@@ -79,7 +79,7 @@ export function guardProcess(hooks: ProcessHooks): () => void {
   for (const type of ERRORS) addEventListener(type, onError);
 
   return () => {
-    clearTimeout(timer);
+    timer.clear();
     for (const [signal, listener] of listeners) {
       if (listener) Deno.removeSignalListener(signal, listener);
     }

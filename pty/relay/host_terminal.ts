@@ -4,6 +4,7 @@ import { platform } from "../../ffi/platform/current.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { Listeners } from "../../internal/listeners.ts";
+import { Timer } from "../../internal/timer.ts";
 import { oneOf } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
 import { optional } from "../io/sink.ts";
@@ -113,7 +114,7 @@ export class HostTerminal implements Disposable {
   /** The writes that are waiting for the terminal to be taken. */
   readonly #waiting: (() => void)[] = [];
   #state: HostTerminalState = "idle";
-  #pollTimer: ReturnType<typeof setTimeout> | undefined;
+  readonly #pollTimer = new Timer();
   #unguard: (() => void) | undefined;
 
   private constructor(options: HostTerminalOptions) {
@@ -261,14 +262,14 @@ export class HostTerminal implements Disposable {
   /** Moves to `"taken"`, or to `"background"` until that is allowed. */
   #take(): void {
     if (this.#state === "closed") return;
-    clearTimeout(this.#pollTimer);
+    this.#pollTimer.clear();
     const place = this.#place();
     // A job that has outlived its shell never has the terminal again.
     if (place === null && this.#state === "background") return;
     if (place === "background") {
       if (this.#state === "taken") this.#giveBack("background");
       else this.#moveTo("background");
-      this.#pollTimer = setTimeout(() => this.#retake(), FOREGROUND_POLL_MS);
+      this.#pollTimer.set(() => this.#retake(), FOREGROUND_POLL_MS);
       return;
     }
     // A terminal that has hung up has no modes, and a read of it will say so.
@@ -300,7 +301,7 @@ export class HostTerminal implements Disposable {
 
   #giveBack(next: HostTerminalState): void {
     const wasTaken = this.#state === "taken";
-    clearTimeout(this.#pollTimer);
+    this.#pollTimer.clear();
     // Reading it from the background would stop the process.
     this.#keys.pause();
     const due = this.#output.repliesAreDue;

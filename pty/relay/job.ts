@@ -1,6 +1,7 @@
 import { killpg } from "../../ffi/calls/process.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 import type { PtyProcess } from "../pty.ts";
 import type { HostTerminal, HostTerminalState } from "./host_terminal.ts";
 
@@ -18,7 +19,7 @@ export class JobLink implements Disposable {
   readonly #onChildSignal = (): void => this.#follow(DRAIN_STEPS);
   #running = true;
   #stopped = false;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #timer = new Timer();
 
   constructor(child: PtyProcess, terminal: HostTerminal) {
     this.#child = child;
@@ -49,19 +50,19 @@ export class JobLink implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    clearTimeout(this.#timer);
+    this.#timer.clear();
     Deno.removeSignalListener("SIGCHLD", this.#onChildSignal);
   }
 
   /** If the child has stopped, stops this job too, once its last output is shown. */
   #follow(steps: number): void {
-    clearTimeout(this.#timer);
+    this.#timer.clear();
     if (!this.#childIsStopped()) return;
     if (steps === 0) return this.#terminal.suspend();
     const { pty } = this.#child;
     const unread = unlessClosed(() => attempt(() => pty.queues.output));
     const left = unread ? steps - 1 : 0;
-    this.#timer = setTimeout(() => this.#follow(left), DRAIN_STEP_MS);
+    this.#timer.set(() => this.#follow(left), DRAIN_STEP_MS);
   }
 
   #childIsStopped(): boolean {

@@ -4,6 +4,7 @@ import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
 import { processesOf } from "../../ffi/processes/session.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 import type { Pty } from "../pty.ts";
 import { lineage } from "./guard.ts";
 import type { HostTerminal } from "./host_terminal.ts";
@@ -21,7 +22,7 @@ const UNREAD_MS = 300;
 export class SharedKeyboard implements Disposable {
   readonly #terminal: HostTerminal;
   readonly #pty: Pty;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #timer = new Timer();
   #interval = SOONEST_MS;
   #unreadSince = Infinity;
   #hasOtherStages: boolean | undefined;
@@ -42,7 +43,7 @@ export class SharedKeyboard implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    clearTimeout(this.#timer);
+    this.#timer.clear();
   }
 
   #poll(): void {
@@ -57,9 +58,8 @@ export class SharedKeyboard implements Disposable {
   }
 
   #pollIn(ms: number): void {
-    clearTimeout(this.#timer);
     this.#interval = ms;
-    this.#timer = setTimeout(() => this.#poll(), ms);
+    this.#timer.set(() => this.#poll(), ms);
   }
 
   #takeIf(isTime: () => boolean): void {

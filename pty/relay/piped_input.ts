@@ -4,6 +4,7 @@ import { platform } from "../../ffi/platform/current.ts";
 import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 import { yieldToEventLoop } from "../io/loop.ts";
 import type { Pty } from "../pty.ts";
 import { literal } from "./literal.ts";
@@ -166,11 +167,11 @@ function append(bytes: Uint8Array, byte: number): Uint8Array {
 /** Settles after `ms`, or sooner if `signal` aborts. */
 function delay(ms: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve) => {
-    const timer = setTimeout(done, ms);
+    const timer = new Timer().set(done, ms);
     signal.addEventListener("abort", done);
     if (signal.aborted) done();
     function done(): void {
-      clearTimeout(timer);
+      timer.clear();
       signal.removeEventListener("abort", done);
       resolve();
     }

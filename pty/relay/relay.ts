@@ -3,6 +3,7 @@ import { signalNumber } from "../../ffi/calls/process.ts";
 import { ErrnoError } from "../../ffi/libc/errno.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 import { optional } from "../io/sink.ts";
 import type { Pty, PtyProcess } from "../pty.ts";
 import { HostTerminal, type HostTerminalState } from "./host_terminal.ts";
@@ -85,7 +86,7 @@ class Relay implements Disposable {
   readonly #ended = new AbortController();
   readonly #hungUp = Promise.withResolvers<void>();
   #keyboard: SharedKeyboard | undefined;
-  #hangUpTimer: ReturnType<typeof setTimeout> | undefined;
+  readonly #hangUpTimer = new Timer();
   /** The first fatal signal that this process got. */
   #signal: Deno.Signal | undefined;
   #outlivedSignal = false;
@@ -137,7 +138,7 @@ class Relay implements Disposable {
 
   [Symbol.dispose](): void {
     this.#ended.abort();
-    clearTimeout(this.#hangUpTimer);
+    this.#hangUpTimer.clear();
     this.#keyboard?.[Symbol.dispose]();
     this.#job?.[Symbol.dispose]();
     this.#terminal.close();
@@ -195,8 +196,7 @@ class Relay implements Disposable {
     this.#job?.forward(signal);
     if (this.#signal) return;
     this.#signal = signal;
-    clearTimeout(this.#hangUpTimer);
-    this.#hangUpTimer = undefined;
+    this.#hangUpTimer.clear();
     this.#hangUpIn(this.#job ? FORWARD_GRACE_MS : SHORT_GRACE_MS);
   }
 
@@ -210,7 +210,8 @@ class Relay implements Disposable {
 
   /** Hangs up after `ms`, unless a time is set already. */
   #hangUpIn(ms: number): void {
-    this.#hangUpTimer ??= setTimeout(() => {
+    if (this.#hangUpTimer.isSet) return;
+    this.#hangUpTimer.set(() => {
       // Without a signal, what is left of its output may still find a reader.
       if (this.#signal || !this.#ended.signal.aborted) this.#hangUp();
     }, ms);

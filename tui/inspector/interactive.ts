@@ -1,3 +1,4 @@
+import { within } from "../../internal/timer.ts";
 import type { WindowSize } from "../../mod.ts";
 import { Recorder } from "../record/recorder.ts";
 import { toBinary } from "../screen/bytes.ts";
@@ -172,11 +173,4 @@ class Session implements Context {
     this.view.notice = line;
     this.#screen.invalidate();
   }
-}
-
-async function within(ms: number, work: Promise<unknown>): Promise<void> {
-  const late = Promise.withResolvers<void>();
-  const timer = setTimeout(late.resolve, ms);
-  await Promise.race([work, late.promise]);
-  clearTimeout(timer);
 }

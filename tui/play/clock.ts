@@ -1,3 +1,5 @@
+import { within } from "../../internal/timer.ts";
+
 /** A timer that is set for longer fires at once. */
 const LONGEST_TIMER_MS = 0x7fffffff;
 
@@ -65,8 +67,6 @@ export class Clock implements Disposable {
   async #sleep(ms: number): Promise<void> {
     const { promise, resolve } = Promise.withResolvers<void>();
     this.#wake = resolve;
-    const timer = setTimeout(resolve, Math.min(ms, LONGEST_TIMER_MS));
-    await promise;
-    clearTimeout(timer);
+    await within(Math.min(ms, LONGEST_TIMER_MS), promise);
   }
 }

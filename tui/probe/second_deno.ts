@@ -1,3 +1,5 @@
+import { Timer } from "../../internal/timer.ts";
+
 /** Options for {@linkcode inSecondDeno}. */
 export interface SecondDenoOptions {
   /** The module's own `import.meta.url`, and how that ends before `.ts`. */
@@ -51,11 +53,10 @@ export async function* inSecondDeno<T>(
     late = true;
     kill();
   };
-  let timer = setTimeout(giveUp, START_MS);
+  const timer = new Timer().set(giveUp, START_MS);
   try {
     for await (const line of lines(child.stdout)) {
-      clearTimeout(timer);
-      timer = setTimeout(giveUp, deadline);
+      timer.set(giveUp, deadline);
       if (started) yield JSON.parse(line);
       started = true;
     }
@@ -69,7 +70,7 @@ export async function* inSecondDeno<T>(
       late ? `No result in ${deadline / 1000} s` : `Deno ended (${reason})`,
     );
   } finally {
-    clearTimeout(timer);
+    timer.clear();
     kill();
     await Promise.all([status, complaint]);
   }

@@ -1,6 +1,7 @@
 // The checks run in a second Deno, so that one that spins, blocks or crashes
 // costs a bug report only that finding.
 
+import { within } from "../../internal/timer.ts";
 import type { Check, Observation } from "./check.ts";
 import {
   DEADLINE_MS,
@@ -44,11 +45,8 @@ export async function superviseChecks(
   }
   // With no second Deno, a deadline holds only while the event loop turns.
   for (const check of checks.slice(results.length)) {
-    const late = Promise.withResolvers<Result>();
-    const result = failure(`No result in ${deadline / 1000} s.`);
-    const timer = setTimeout(() => late.resolve(result), deadline);
-    results.push(await Promise.race([run(check, () => {}), late.promise]));
-    clearTimeout(timer);
+    const result = await within(deadline, run(check, () => {}));
+    results.push(result ?? failure(`No result in ${deadline / 1000} s.`));
   }
   return results;
 }

@@ -1,4 +1,5 @@
 import { encode, quote } from "../../internal/strings.ts";
+import { within } from "../../internal/timer.ts";
 import { warn } from "../failure.ts";
 import { reasonOf } from "../file_error.ts";
 import { Spool, writeAllSync } from "./spool.ts";
@@ -119,10 +120,7 @@ export class OutputFile implements AsyncDisposable {
 
   /** Gives a reader a moment, and then says whether it is still behind. */
   async #staysBehind(): Promise<boolean> {
-    const late = Promise.withResolvers<void>();
-    const timer = setTimeout(late.resolve, GRACE_MS);
-    await Promise.race([this.#sending, late.promise]);
-    clearTimeout(timer);
+    await within(GRACE_MS, this.#sending);
     return this.#sending !== undefined;
   }
 

@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import { HostTerminal, type WindowSize } from "../../mod.ts";
 import { Canvas } from "./canvas.ts";
 import { type Key, KeyDecoder } from "./keys.ts";
@@ -39,8 +40,8 @@ export class Screen {
   #painting = false;
   #promptFrames = PROMPT_FRAMES;
   #paintedAt = 0;
-  #frameTimer: ReturnType<typeof setTimeout> | undefined;
-  #keyTimer: ReturnType<typeof setTimeout> | undefined;
+  readonly #frameTimer = new Timer();
+  readonly #keyTimer = new Timer();
 
   constructor(application: Application) {
     this.#application = application;
@@ -101,8 +102,8 @@ export class Screen {
       if (signalled) await new Promise((resolve) => setTimeout(resolve, 200));
     } finally {
       this.#terminal = undefined;
-      clearTimeout(this.#frameTimer);
-      clearTimeout(this.#keyTimer);
+      this.#frameTimer.clear();
+      this.#keyTimer.clear();
     }
   }
 
@@ -122,8 +123,8 @@ export class Screen {
     if (this.#painting || this.#terminal === undefined) return;
     const wait = this.#paintedAt + FRAME_MS - performance.now();
     if (wait > 0 && this.#promptFrames === 0) {
-      this.#frameTimer ??= setTimeout(() => {
-        this.#frameTimer = undefined;
+      if (this.#frameTimer.isSet) return;
+      this.#frameTimer.set(() => {
         if (this.#stale) this.invalidate();
       }, Math.ceil(wait));
       return;
@@ -152,14 +153,11 @@ export class Screen {
   async #read(terminal: HostTerminal): Promise<void> {
     const decoder = new KeyDecoder();
     for await (const chunk of terminal.readable) {
-      clearTimeout(this.#keyTimer);
+      this.#keyTimer.clear();
       this.#deliver(decoder.decode(chunk));
       const { patience } = decoder;
       if (patience === undefined) continue;
-      this.#keyTimer = setTimeout(
-        () => this.#deliver(decoder.flush()),
-        patience,
-      );
+      this.#keyTimer.set(() => this.#deliver(decoder.flush()), patience);
     }
   }
 

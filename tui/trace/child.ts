@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import type { posix, PtyProcess } from "../../mod.ts";
 import { formatCall, isShown } from "../inspector/explain/calls.ts";
 import { Child } from "../inspector/state/child.ts";
@@ -18,7 +19,7 @@ const SURVEY_MS = 250;
 export class ChildTrace implements Disposable {
   readonly #tap = new Tap();
   readonly #following: Disposable;
-  readonly #timer = setInterval(() => this.survey(), SURVEY_MS);
+  readonly #timer = new Timer().repeat(() => this.survey(), SURVEY_MS);
 
   constructor(trace: Trace, process: PtyProcess, { command, calls }: Start) {
     const { wire } = this.#tap;
@@ -54,7 +55,7 @@ export class ChildTrace implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    clearInterval(this.#timer);
+    this.#timer.clear();
     this.#following[Symbol.dispose]();
   }
 

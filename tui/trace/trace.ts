@@ -1,3 +1,4 @@
+import { Timer } from "../../internal/timer.ts";
 import { UsageError, warn } from "../failure.ts";
 import type { WireEntry } from "../inspector/state/entries.ts";
 import type { Wire } from "../inspector/state/wire.ts";
@@ -26,7 +27,7 @@ export class Trace implements AsyncDisposable {
   readonly #flags: TraceFlags;
   readonly #wires = new Set<Wire>();
   #session: TracedSession | undefined;
-  #timer: ReturnType<typeof setInterval> | undefined;
+  readonly #timer = new Timer();
   #unwritten = "";
   #failure: string | undefined;
 
@@ -67,7 +68,7 @@ export class Trace implements AsyncDisposable {
     this.#session = session;
     const heading = formatHeading({ ...this.#flags, ...session });
     this.#unwritten = heading + this.#unwritten;
-    this.#timer = setInterval(() => this.flush(), FLUSH_MS);
+    this.#timer.repeat(() => this.flush(), FLUSH_MS);
     this.flush();
   }
 
@@ -90,7 +91,7 @@ export class Trace implements AsyncDisposable {
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
-    clearInterval(this.#timer);
+    this.#timer.clear();
     this.flush({ all: true });
     if (this.#failure) warn(this.#failure);
     await this.#file[Symbol.asyncDispose]();

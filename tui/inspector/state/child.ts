@@ -1,5 +1,6 @@
 import { posix } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
+import { Timer } from "../../../internal/timer.ts";
 import type { Wire } from "./wire.ts";
 
 /** What the emulator at a master calls itself. */
@@ -49,8 +50,8 @@ export class Child {
   async end(): Promise<void> {
     this.#signal("SIGHUP");
     this.#signal("SIGCONT");
-    const timer = setTimeout(() => this.#signal("SIGKILL"), GRACE_MS);
-    await this.ended.finally(() => clearTimeout(timer));
+    const timer = new Timer().set(() => this.#signal("SIGKILL"), GRACE_MS);
+    await this.ended.finally(() => timer.clear());
   }
 
   #signal(signal: Deno.Signal): void {

@@ -1,3 +1,4 @@
+import { Timer } from "../../../internal/timer.ts";
 import type { WindowSize } from "../../../mod.ts";
 import { type Theme, validTheme } from "../../../layers/emulator/theme.ts";
 import { Pair } from "./pair.ts";
@@ -28,7 +29,7 @@ export class Inspector implements AsyncDisposable {
   #size: WindowSize;
   #theme = validTheme();
   #turn = 0;
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  readonly #timer = new Timer();
   #pace: number | "disposed" = IDLE_MS;
 
   constructor(
@@ -93,7 +94,7 @@ export class Inspector implements AsyncDisposable {
   until(holds: () => unknown, { timeout = 5000 } = {}): Promise<boolean> {
     return new Promise((resolve) => {
       const settle = (result: boolean): void => {
-        clearTimeout(timer);
+        timer.clear();
         this.#waiting.delete(check);
         resolve(result);
       };
@@ -101,7 +102,7 @@ export class Inspector implements AsyncDisposable {
         if (this.#pace === "disposed") settle(false);
         else if (holds()) settle(true);
       };
-      const timer = setTimeout(() => settle(Boolean(holds())), timeout);
+      const timer = new Timer().set(() => settle(Boolean(holds())), timeout);
       this.#waiting.add(check);
       this.#hurry();
       check();
@@ -111,7 +112,7 @@ export class Inspector implements AsyncDisposable {
   /** Closes every pair, and waits for their children. */
   async [Symbol.asyncDispose](): Promise<void> {
     this.#pace = "disposed";
-    clearTimeout(this.#timer);
+    this.#timer.clear();
     this.#check();
     await Promise.all([
       ...this.#closing,
@@ -143,9 +144,8 @@ export class Inspector implements AsyncDisposable {
   }
 
   #schedule(pace: number): void {
-    clearTimeout(this.#timer);
     this.#pace = pace;
-    this.#timer = setTimeout(() => {
+    this.#timer.set(() => {
       const awaited = this.#waiting.size > 0;
       this.#schedule(awaited ? BUSY_MS : Math.min(2 * pace, IDLE_MS));
       // The pairs that are not on show take turns, so that many cost no more than two.

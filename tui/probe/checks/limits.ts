@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { posix, Pty, RAW } from "../../../mod.ts";
 import { attempt, outcomeOf } from "../../../internal/attempt.ts";
+import { Timer } from "../../../internal/timer.ts";
 import type { Check, Observation } from "../check.ts";
 import { Descriptors, neverWait } from "../descriptors.ts";
 
@@ -83,9 +84,9 @@ export const LIMIT_CHECKS: readonly Check[] = [
       const slave = pty.openSlave();
       await pty.write(`${"x".repeat(LONG_LINE)}\n`);
       // macOS drops the newline too, and the read would wait for ever.
-      const timer = setTimeout(() => slave.close(), LINE_DEADLINE_MS);
+      const timer = new Timer().set(() => slave.close(), LINE_DEADLINE_MS);
       const { value } = await slave.readable.getReader().read()
-        .finally(() => clearTimeout(timer));
+        .finally(() => timer.clear());
       const typed = `Of ${LONG_LINE} characters and a newline,`;
       return value === undefined
         ? { outcome: "no line", observed: `${typed} nothing arrives.` }

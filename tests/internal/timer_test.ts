@@ -1,0 +1,48 @@
+import assert from "node:assert/strict";
+import { Timer, within } from "../../internal/timer.ts";
+import { sleep, test } from "../support.ts";
+
+/** Runs `work` where clearTimeout comes too late, as it may in an older Deno. */
+function tooLateToClear(work: () => void) {
+  const real = clearTimeout;
+  Object.assign(globalThis, { clearTimeout() {} });
+  try {
+    work();
+  } finally {
+    Object.assign(globalThis, { clearTimeout: real });
+  }
+}
+
+test("Timer never makes a call that was cleared or replaced", async () => {
+  const calls: string[] = [];
+  const cleared = new Timer().repeat(() => calls.push("cleared"), 0);
+  const replaced = new Timer().set(() => calls.push("replaced"));
+  tooLateToClear(() => {
+    cleared.clear();
+    replaced.set(() => calls.push("kept"));
+  });
+  assert.deepEqual([cleared.isSet, replaced.isSet], [false, true]);
+  // Timers of one length run in the order that they were set.
+  await sleep(0);
+  assert.deepEqual([calls, replaced.isSet], [["kept"], false]);
+});
+
+test("Timer repeats until its own callback clears it", async () => {
+  const timer = new Timer();
+  let calls = 0;
+  await new Promise<void>((resolve) =>
+    timer.repeat(() => {
+      if (++calls < 3) return;
+      timer.clear();
+      resolve();
+    }, 0)
+  );
+  await sleep(0);
+  assert.deepEqual([calls, timer.isSet], [3, false]);
+});
+
+test("within() gives the outcome or undefined, and leaves no timer", async () => {
+  assert.equal(await within(60_000, Promise.resolve(7)), 7);
+  await assert.rejects(within(60_000, Promise.reject(new Error("no"))), /no/);
+  assert.equal(await within(0, new Promise(() => {})), undefined);
+});
