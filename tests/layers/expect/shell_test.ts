@@ -148,6 +148,8 @@ shellTest(
   async (sh) => {
     const { output } = await sh.run("yes & echo pid $!.");
     const pid = /pid (\d+)\./.exec(output)![1];
+    // Until it has begun, it may also ignore SIGTERM as the shell does.
+    await until(() => sh.screen().includes("y\ny\n"));
     for (let n = 0; n < 5; n++) {
       const { output, code } = await sh.run("echo mine; (exit 5)");
       assert.deepEqual([output.includes("mine"), code], [true, 5]);
