@@ -30,6 +30,8 @@ const inUse = new Set<string>();
  * first write.
  */
 export class OutputFile implements AsyncDisposable {
+  /** Called with the first failure, which may come long after its write. */
+  onFailure: ((error: Error) => void) | undefined;
   readonly #path: string;
   readonly #purpose: string;
   readonly #file: Deno.FsFile;
@@ -76,10 +78,10 @@ export class OutputFile implements AsyncDisposable {
 
   /**
    * Writes `data`, and never waits for a reader. A regular file gets it at once,
-   * so that it outlives this process. Once a write has failed, each one throws.
+   * so that it outlives this process. After a failure, it does nothing.
    */
   write(data: string | Uint8Array): void {
-    if (this.#error) throw this.#error;
+    if (this.#error) return;
     try {
       if (!this.#written && this.#found === "file") this.#replace();
       this.#written = true;
@@ -88,23 +90,24 @@ export class OutputFile implements AsyncDisposable {
       this.#spool.push(bytes);
       this.#sending ??= this.#send(this.#spool);
     } catch (cause) {
-      throw this.#fail(cause);
+      this.#fail(cause);
     }
   }
 
-  /** Waits until a reader has taken everything. Rejects if a write has failed. */
-  async flush(): Promise<void> {
+  /** Waits until a reader has taken everything. Gives the failure, if there was one. */
+  async flush(): Promise<Error | undefined> {
     if (await this.#staysBehind() && Deno.stderr.isTerminal()) {
       warn(`waiting for the reader of ${quote(this.#path)}; Ctrl-C gives up`);
     }
     await this.#sending;
-    if (this.#error) throw this.#error;
+    return this.#error;
   }
 
   /** Closes it. If a reader is still behind a moment later, it says so. */
   async [Symbol.asyncDispose](): Promise<void> {
     if (await this.#staysBehind()) {
-      warn(this.#fail("its reader is behind, and will miss the end").message);
+      this.onFailure = ({ message }) => warn(message);
+      this.#fail("its reader is behind, and will miss the end");
     }
     Deno.removeSignalListener("SIGXFSZ", this.#survive);
     inUse.delete(this.#identity);
@@ -145,8 +148,10 @@ export class OutputFile implements AsyncDisposable {
     this.#sending = undefined;
   }
 
-  #fail(cause: unknown): Error {
-    return this.#error ??= failure(this.#purpose, this.#path, cause);
+  #fail(cause: unknown): void {
+    if (this.#error) return;
+    this.#error = failure(this.#purpose, this.#path, cause);
+    this.onFailure?.(this.#error);
   }
 }
 

@@ -42,6 +42,10 @@ export class Recorder implements AsyncDisposable {
   private constructor(file: OutputFile, flags: RecordFlags) {
     this.#file = file;
     this.#flags = flags;
+    file.onFailure = ({ message }) => {
+      this.#failure = `${message}. Recording has stopped`;
+      this.#onFailure(this.#failure);
+    };
   }
 
   /** Checks `flags`, and opens the file that they name, if they name one. */
@@ -63,7 +67,7 @@ export class Recorder implements AsyncDisposable {
   start({ command, size, term, onFailure }: RecordedSession): void {
     const shell = Deno.env.get("SHELL");
     if (onFailure) this.#onFailure = onFailure;
-    this.#writer = new AsciicastWriter((line) => this.#write(line), {
+    this.#writer = new AsciicastWriter((line) => this.#file.write(line), {
       version: this.#flags.format === "v2" ? 2 : 3,
       size,
       term,
@@ -99,25 +103,11 @@ export class Recorder implements AsyncDisposable {
     this.#writer = undefined;
     // The program may have drawn over the first report.
     if (reported && Deno.stderr.isTerminal()) warn(reported);
-    if (!interrupted) await this.#file.flush().catch((e) => this.#stop(e));
+    if (!interrupted) await this.#file.flush();
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.#file[Symbol.asyncDispose]();
-  }
-
-  #write(line: string): void {
-    try {
-      this.#file.write(line);
-    } catch (error) {
-      this.#stop(error as Error);
-    }
-  }
-
-  #stop({ message }: Error): void {
-    if (this.#failure) return;
-    this.#failure = `${message}. Recording has stopped`;
-    this.#onFailure(this.#failure);
   }
 }
 

@@ -34,6 +34,10 @@ export class Trace implements AsyncDisposable {
   private constructor(file: OutputFile, flags: TraceFlags) {
     this.#file = file;
     this.#flags = flags;
+    file.onFailure = ({ message }) => {
+      this.#failure = `${message}. The trace stops there`;
+      this.#session?.onFailure?.(this.#failure);
+    };
   }
 
   /** Opens the file that `flags` name, if they name one. */
@@ -76,18 +80,14 @@ export class Trace implements AsyncDisposable {
   flush({ all = false } = {}): void {
     for (const wire of this.#wires) wire.settle({ all });
     if (this.#session === undefined || this.#unwritten === "") return;
-    try {
-      this.#file.write(this.#unwritten);
-    } catch (error) {
-      this.#stop(error as Error);
-    }
+    this.#file.write(this.#unwritten);
     this.#unwritten = "";
   }
 
   /** Writes the rest. Unless a signal `interrupted`, it waits for a slow reader. */
   async finish({ interrupted = false } = {}): Promise<void> {
     this.flush({ all: true });
-    if (!interrupted) await this.#file.flush().catch((e) => this.#stop(e));
+    if (!interrupted) await this.#file.flush();
   }
 
   async [Symbol.asyncDispose](): Promise<void> {
@@ -95,12 +95,6 @@ export class Trace implements AsyncDisposable {
     this.flush({ all: true });
     if (this.#failure) warn(this.#failure);
     await this.#file[Symbol.asyncDispose]();
-  }
-
-  #stop({ message }: Error): void {
-    if (this.#failure) return;
-    this.#failure = `${message}. The trace stops there`;
-    this.#session?.onFailure?.(this.#failure);
   }
 }
 
@@ -126,5 +120,6 @@ export async function saveTrace(
     formatHeading(heading) +
       entries.map((entry) => formatter.format(entry, name)).join(""),
   );
-  await file.flush();
+  const failure = await file.flush();
+  if (failure) throw failure;
 }

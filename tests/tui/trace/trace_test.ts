@@ -171,9 +171,16 @@ test("W saves the history so far, and replaces nothing", async () => {
   assert.match(names.join(), /^ptyscope-\d{8}T\d{6}\.txt,trace$/);
 });
 
-test("the inspector goes on when its trace cannot be written", async () => {
-  await using ui = launch(["--trace", "/dev/full", "--", "cat"]);
-  await ui.see("Cannot trace to");
-  ui.type("alive");
-  await ui.see("│alive");
-}, { ignore: !isLinux });
+for (const verb of ["trace", "record"]) {
+  test(
+    `an idle inspector says that it cannot ${verb}, and goes on`,
+    async () => {
+      await using ui = launch([`--${verb}`, "/dev/full", "--", "cat"]);
+      await ui.see(`Cannot ${verb} to`);
+      await ui.gone("●");
+      ui.type("alive");
+      await ui.see("│alive");
+    },
+    { ignore: !isLinux },
+  );
+}
