@@ -298,6 +298,12 @@ export class Pty implements Disposable {
     this.#master.slave.release();
   }
 
+  /** Whether no one holds the slave now, not even the pair itself. */
+  get hungUp(): boolean {
+    this.#master.peek("look for a hangup");
+    return this.#master.channel.hungUp;
+  }
+
   /**
    * Runs a program on this pair, as `spawn` does on a new one.
    *

@@ -77,6 +77,23 @@ test("releaseSlave() lets the last close end the output", async () => {
   assert.equal(text(await all), "bye");
 });
 
+test("hungUp tells whether the slave's last holder has closed it", async () => {
+  using pty = Pty.open();
+  assert.equal(pty.hungUp, false);
+  pty.releaseSlave();
+  assert.equal(pty.hungUp, true);
+  const slave = PtySlave.open(pty.name);
+  assert.equal(pty.hungUp, false);
+  slave.close();
+  assert.equal(pty.hungUp, true);
+  pty.close();
+  assert.throws(() => pty.hungUp, Deno.errors.BadResource);
+
+  await using child = spawn("true");
+  await child.output();
+  assert.equal(child.pty.hungUp, true);
+});
+
 test("a slave that is opened by path sees the hangup", async () => {
   const pty = Pty.open();
   using slave = PtySlave.open(pty.name);

@@ -170,9 +170,21 @@ test(
     using slave = PtySlave.open(it.pair.name!);
     await slave.write("visitor");
     await it.sees(/the slave is open again/);
+    await it.sees(/visitor/);
     assert.equal(it.pair.emulator.text, "visitor");
   },
 );
+
+test("a hung-up pair stays so while this process is held up", async () => {
+  await using it = setUp();
+  it.pair.close("slave");
+  await it.sees(/no one holds the slave/);
+  it.pair.sample();
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 200);
+  it.pair.sample();
+  assert.equal(it.pair.hungUp, true);
+  assert.doesNotMatch(it.wire(), /open again/);
+});
 
 test("a slave that reads 0 without ICANON is not an end of file", async () => {
   await using it = setUp();

@@ -18,8 +18,6 @@ export interface Transcript {
 
 /** A program that asks and never reads gets no more answers than this. */
 const MOST_UNWRITTEN = 0x10000;
-/** A read of the master that lasts this long has found a holder of the slave. */
-const REOPENED_MS = 100;
 // deno-lint-ignore no-control-regex
 const COLOUR_QUERY = /\x1b\](4;\d+|1[0-2]);\?/;
 
@@ -48,7 +46,6 @@ export class Traffic {
   };
   /** Whether anyone is known to have opened the slave. */
   #slaveUsed = false;
-  #retriedAt = 0;
   #unwritten = 0;
 
   constructor(size: WindowSize, onChange: () => void) {
@@ -104,8 +101,7 @@ export class Traffic {
       JSON.stringify([readings, readings.changed.size, this.hungUp]);
     const before = look();
     if (pty) {
-      const waited = performance.now() - this.#retriedAt > REOPENED_MS;
-      if (this.hungUp && master.active && waited) this.slaveOpened();
+      if (this.hungUp && !pty.hungUp) this.slaveOpened();
       // Measuring opens the slave, whose first close would hang the master up.
       // The BSDs also reset and flush a slave that no one else holds.
       const harmless = Deno.build.os === "linux"
@@ -113,10 +109,7 @@ export class Traffic {
         : this.slave !== null || pty.session !== null;
       tap.survey({ queues: harmless });
       readings.file = attempt(() => readSlaveFile(pty.fd));
-      if (reading.master && !master.active) {
-        this.#retriedAt = performance.now();
-        master.start();
-      }
+      if (reading.master) master.start();
     }
     if (this.slave && reading.slave) slave.start();
     if (look() !== before) this.#onChange();
