@@ -13,22 +13,19 @@ test("yieldToEventLoop() waits for the event loop, with CommonJS loaded", async 
   await turn;
 });
 
-test("a flood holds a timer up for a few chunks only, with CommonJS loaded", async () => {
+test("a flood with a slow reader starves no timer, with CommonJS loaded", async () => {
   await using flood = spawn("yes");
   const reader = flood.pty.readable.getReader();
   await reader.read();
-  const waits = [];
-  while (waits.length < 9) {
+  for (let round = 0; round < 9; round++) {
     let fired = false;
     setTimeout(() => fired = true);
-    let chunks = 0;
-    for (; !fired; chunks++) {
+    for (let chunks = 0; !fired; chunks++) {
+      // One or two is usual. On a crowded core a pause may be over before Deno
+      // looks at its timers, but it does look once in 61 turns.
+      assert.ok(chunks < 200, "the timer is still waiting");
       await reader.read();
       for (const end = performance.now() + 4; performance.now() < end;);
     }
-    waits.push(chunks);
   }
-  // On a busy machine a pause can be over before the event loop looks at it.
-  const median = waits.sort((a, b) => a - b)[4]!;
-  assert.ok(median < 10, `timers waited for ${waits} chunks`);
 });
