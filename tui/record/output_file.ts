@@ -106,8 +106,10 @@ export class OutputFile implements AsyncDisposable {
   /** Closes it. If a reader is still behind a moment later, it says so. */
   async [Symbol.asyncDispose](): Promise<void> {
     if (await this.#staysBehind()) {
-      this.onFailure = ({ message }) => warn(message);
-      this.#fail("its reader is behind, and will miss the end");
+      const cause = "its reader is behind, and will miss the end";
+      // As the first failure, it keeps the write that the close cuts off quiet.
+      this.#error = failure(this.#purpose, this.#path, cause);
+      warn(this.#error.message);
     }
     Deno.removeSignalListener("SIGXFSZ", this.#survive);
     inUse.delete(this.#identity);
