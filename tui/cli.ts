@@ -8,8 +8,8 @@ import {
   Option,
 } from "commander";
 import type { WindowSize } from "../mod.ts";
-import { UsageError } from "./failure.ts";
-import { VERSION } from "./version.ts";
+import { UsageError } from "./screen/failure.ts";
+import { VERSION } from "../internal/version.ts";
 
 /** Parses `args`, runs the command that they name, and gives its exit code. */
 export async function runCommandLine(args: readonly string[]): Promise<number> {
@@ -34,7 +34,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
           `unknown command '${unknown}'. To inspect a program, put -- before it`,
         );
       }
-      const { inspect } = await import("./inspector/command.ts");
+      const { inspect } = await import("./commands/inspect/command.ts");
       code = await inspect(rest, options);
     });
 
@@ -43,7 +43,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .argument("[tty...]", "only these, as in pts/4")
     .option("--json", "print JSON")
     .action(async (names, options) => {
-      const { ls } = await import("./ls/command.ts");
+      const { ls } = await import("./commands/ls.ts");
       code = await ls(names, options);
     });
 
@@ -54,7 +54,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--fix", "apply the cures that are safe")
     .option("--json", "print JSON")
     .action(async (name, options) => {
-      const { doctor } = await import("./doctor/command.ts");
+      const { doctor } = await import("./commands/doctor.ts");
       code = await doctor(name, options);
     });
 
@@ -63,7 +63,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .argument("<tty>", "a terminal, as in pts/4")
     .allowExcessArguments(false)
     .action(async (name) => {
-      const { watch } = await import("./watch/command.ts");
+      const { watch } = await import("./commands/watch/command.ts");
       code = await watch(name);
     });
 
@@ -74,7 +74,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--list", "list the lessons")
     .option("--auto", "play the lesson through as plain text")
     .action(async (lesson, options) => {
-      const { learn } = await import("./learn/command.ts");
+      const { learn } = await import("./commands/learn/command.ts");
       code = await learn(lesson, options);
     });
 
@@ -84,7 +84,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--all", "show every check, not only what differs")
     .option("--json", "print every check as JSON")
     .action(async (options) => {
-      const { probe } = await import("./probe/command.ts");
+      const { probe } = await import("./commands/probe/command.ts");
       code = await probe(options);
     });
 
@@ -102,7 +102,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       const command = words.length > 0
         ? [...words, ...args.slice(split)]
         : rest;
-      const { run } = await import("./run/command.ts");
+      const { run } = await import("./commands/run.ts");
       code = await run(command, options);
     });
 
@@ -116,7 +116,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .option("--speed <factor>", "play this many times as fast", positive, 1)
     .option("--idle-limit <seconds>", "shorten longer pauses to this", positive)
     .action(async (file, options) => {
-      const { play } = await import("./play/command.ts");
+      const { play } = await import("./commands/play/command.ts");
       code = await play(file, options);
     });
 

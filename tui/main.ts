@@ -6,8 +6,8 @@
  */
 
 import { runCommandLine } from "./cli.ts";
-import { reportFailure } from "./failure.ts";
-import { exit, prepareSignals } from "./signals.ts";
+import { reportFailure } from "./screen/failure.ts";
+import { exit, prepareSignals } from "./session/signals.ts";
 
 /** Runs the command with the arguments `args`, and gives its exit code. */
 export function main(args: readonly string[] = Deno.args): Promise<number> {

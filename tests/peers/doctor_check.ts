@@ -13,7 +13,7 @@ import {
   startScript,
   startShell,
   startTmux,
-} from "../tui/terminals/support.ts";
+} from "../tui/diagnose/support.ts";
 
 for (const shell of Object.keys(SHELLS) as (keyof typeof SHELLS)[]) {
   test(

@@ -3,7 +3,7 @@
 
 import assert from "node:assert/strict";
 import { scratchDirectory, test } from "../support.ts";
-import { canBePrivate, privately } from "../tui/terminals/support.ts";
+import { canBePrivate, privately } from "../tui/diagnose/support.ts";
 
 const SSHD = Deno.env.get("SSHD") ?? "/usr/sbin/sshd";
 

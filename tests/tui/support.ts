@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { Pty, type WindowSize } from "../../mod.ts";
-import { PanelEmulator } from "../../tui/inspector/state/emulator.ts";
+import { PanelEmulator } from "../../tui/model/emulator.ts";
 import { DENO, ptyscope, until } from "../support.ts";
 
 export interface LaunchOptions {

@@ -1,4 +1,4 @@
-import { printable } from "../printable.ts";
+import { printable } from "../../internal/printable.ts";
 import type { Style } from "./style.ts";
 import { glyphs, textWidth } from "./width.ts";
 

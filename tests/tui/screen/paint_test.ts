@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { drawTerminal } from "../../../tui/inspector/panels/terminal.ts";
-import { PanelEmulator } from "../../../tui/inspector/state/emulator.ts";
+import { drawTerminal } from "../../../tui/widgets/terminal.ts";
+import { PanelEmulator } from "../../../tui/model/emulator.ts";
 import { Canvas } from "../../../tui/screen/canvas.ts";
 import { paint } from "../../../tui/screen/paint.ts";
 import { span } from "../../../tui/screen/text.ts";

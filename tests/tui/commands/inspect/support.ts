@@ -1,0 +1,65 @@
+import { draw } from "../../../../tui/commands/inspect/draw.ts";
+import { handleKeys } from "../../../../tui/commands/inspect/keys/dispatch.ts";
+import { parsePrefix } from "../../../../tui/commands/inspect/keys/prefix.ts";
+import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
+import { Inspector } from "../../../../tui/model/inspector.ts";
+import { View } from "../../../../tui/commands/inspect/view.ts";
+import { Canvas } from "../../../../tui/screen/canvas.ts";
+import { KeyDecoder } from "../../../../tui/screen/keys.ts";
+import { bytes, until } from "../../../support.ts";
+
+export const KEY = {
+  up: "\x1b[A",
+  down: "\x1b[B",
+  right: "\x1b[C",
+  left: "\x1b[D",
+  home: "\x1b[H",
+  end: "\x1b[F",
+  pageDown: "\x1b[6~",
+};
+
+/** The inspector on an open pair, in this process and with no screen. */
+export function setUp(size = { columns: 80, rows: 24 }) {
+  const inspector = new Inspector({ size: terminalSize(size, new View()) });
+  inspector.current.open();
+  const context = {
+    inspector,
+    view: new View(),
+    size,
+    prefix: parsePrefix("ctrl-g"),
+    command: ["cat"],
+    quit() {},
+    suspend() {},
+    report() {},
+  };
+  const frame = () => {
+    const canvas = new Canvas(context.size.columns, context.size.rows);
+    draw(canvas, context);
+    return canvas;
+  };
+  /** Presses `keys`, and gives the screen. */
+  const press = (keys: string) => {
+    const decoder = new KeyDecoder();
+    handleKeys(context, [...decoder.decode(bytes(keys)), ...decoder.flush()]);
+    return frame().toString();
+  };
+  return {
+    context,
+    pair: inspector.current,
+    frame,
+    press,
+    /** Waits for `text` to be on the screen. */
+    see: (text: string) =>
+      until(() => press("").includes(text)).catch(() => {
+        throw new Error(`${text} never came. The screen:\n${press("")}`);
+      }),
+    /** Uses a mouse button where the screen last shows `text`. */
+    point(text: string, button = 0) {
+      const rows = press("").split("\n");
+      const y = rows.findLastIndex((row) => row.includes(text));
+      const at = `${button};${rows[y]!.indexOf(text) + 1};${y + 1}`;
+      return press(`\x1b[<${at}M\x1b[<${at}m`);
+    },
+    [Symbol.asyncDispose]: () => inspector[Symbol.asyncDispose](),
+  };
+}

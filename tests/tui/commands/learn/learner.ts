@@ -1,0 +1,62 @@
+import assert from "node:assert/strict";
+import { draw } from "../../../../tui/commands/learn/draw.ts";
+import type { Lesson } from "../../../../tui/commands/learn/lesson.ts";
+import { LESSONS } from "../../../../tui/commands/learn/lessons/mod.ts";
+import { Player } from "../../../../tui/commands/learn/player.ts";
+import { Progress } from "../../../../tui/commands/learn/progress.ts";
+import type { ExperimentPage } from "../../../../tui/commands/learn/view.ts";
+import { Canvas } from "../../../../tui/screen/canvas.ts";
+import { KeyDecoder } from "../../../../tui/screen/keys.ts";
+import { bytes, until } from "../../../support.ts";
+
+/** One experiment of a lesson, as a lesson of its own. */
+export function only(name: string, number: number): Lesson {
+  const lesson = LESSONS.find((each) => each.name === name)!;
+  return { ...lesson, experiments: [lesson.experiments[number - 1]!] };
+}
+
+/** A learner with no terminal, whose progress is not saved. */
+export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
+  const progress = new Progress(null);
+  const player = new Player(LESSONS, { progress, onChange() {}, onSuspend });
+  const running = player.run(lesson);
+  const frame = (columns = 80, rows = 24) => {
+    const canvas = new Canvas(columns, rows);
+    draw(canvas, player.view);
+    return canvas;
+  };
+  const page = () => player.view.page as ExperimentPage;
+  const wait = (holds: () => unknown) =>
+    until(holds).catch(() => assert.fail(`never ${holds} in\n${frame()}`));
+  return {
+    frame,
+    page,
+    wait,
+    screen: () => frame().toString(),
+    press(...keys: string[]) {
+      for (const key of keys) {
+        const decoder = new KeyDecoder();
+        player.press([...decoder.decode(bytes(key)), ...decoder.flush()]);
+      }
+    },
+    /** Waits for `text` at 80×24, and draws its page at other sizes too. */
+    async see(text: string) {
+      await wait(() => frame().toString().includes(text));
+      for (const size of [0, 1, 5, 20, 45, 120, 200]) frame(size, size >> 1);
+    },
+    async [Symbol.asyncDispose]() {
+      player.stop();
+      await running;
+    },
+  };
+}
+
+/** Runs `play` on all `items` at once, and lets each finish before any fails. */
+export async function together<T>(
+  items: readonly T[],
+  play: (item: T, index: number) => Promise<void>,
+) {
+  const plays = items.map(play);
+  await Promise.allSettled(plays);
+  await Promise.all(plays);
+}

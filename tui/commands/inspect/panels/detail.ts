@@ -1,0 +1,105 @@
+import type { Termios } from "../../../../mod.ts";
+import { STYLE } from "../../../screen/style.ts";
+import { type Line, span, wrap } from "../../../screen/text.ts";
+import { modeValue } from "../../../explain/characters.ts";
+import {
+  describeModes,
+  flagsOn,
+  MEANINGS,
+  type ModeName,
+} from "../../../explain/modes.ts";
+import { hex, showToken } from "../../../explain/tokens.ts";
+import type { WireRow } from "../../../model/wire_rows.ts";
+import { rowLabel } from "./wire.ts";
+
+const PLACES: Readonly<Record<string, string>> = {
+  input: "written to the master",
+  answer: "written to the master",
+  output: "read from the master",
+  echo: "read from the master",
+  read: "read from the slave",
+  write: "written to the slave",
+};
+const LABEL_WIDTH = 11;
+
+/** All that is known of one row of the wire, in lines of `width`. */
+export function detailLines(row: WireRow, width: number): Line[] {
+  const { entry, data, masked, meaning, why } = row;
+  const room = Math.max(8, width - LABEL_WIDTH);
+  const field = (label: string, lines: Line[]): Line[] =>
+    lines.flatMap((line) => wrap(line, room)).map((line, index) => [
+      span((index === 0 ? label : "").padEnd(LABEL_WIDTH), STYLE.accent),
+      ...line,
+    ]);
+  const heading = [...rowLabel(row), span(` at ${row.time.toFixed(3)} s`)];
+  if (!("data" in entry)) {
+    const named = entry.kind === "modes" ? modesIn(why) : [];
+    return [
+      heading,
+      ...field("what", [[span(why)]]),
+      ...field("modes", named.map(define)),
+    ];
+  }
+  const { modes, foreground, earlier = [] } = entry;
+  const size = `${data.length} byte${data.length === 1 ? "" : "s"}`;
+  const place = `: ${masked ? "" : `${size} `}${PLACES[row.label]}`;
+  const doubt = "They had just changed, perhaps after this was written.";
+  return [
+    [...heading, span(place)],
+    ...field("why", why ? [[span(why)]] : []),
+    ...field(
+      "parameters",
+      meaning?.parameters.map((p) => term(p.value, p.meaning)) ?? [],
+    ),
+    ...field("answer", row.answers?.map((a) => [span(showToken(a))]) ?? []),
+    ...field("foreground", [[span(foreground ?? "no group was seen")]]),
+    ...field("modes", [
+      [span(describeModes(modes).join("; "))],
+      [span(flagsOn(modes).join(" "), STYLE.faint)],
+      ...earlier.length > 0 ? [[span(doubt)]] : [],
+      ...meaning ? [] : modesIn(why).map((name) => setting(name, modes)),
+    ]),
+    ...field(
+      "bytes",
+      masked ? [[span("masked: P shows them")]] : dump(data, room),
+    ),
+    ...field("text", data.length > 1 ? [[span(row.text)]] : []),
+  ];
+}
+
+function term(name: string, meaning: string): Line {
+  return [span(name, STYLE.strong), span(`${name && "  "}${meaning}`)];
+}
+
+/** Only flags have names that do not start with V. */
+function define(name: ModeName): Line {
+  return term(
+    name,
+    `${name.startsWith("V") ? "" : "when on: "}${MEANINGS[name]}`,
+  );
+}
+
+function setting(name: ModeName, modes: Termios): Line {
+  const when = modes[name] === false ? "when on: " : "";
+  return term(`${name} ${modeValue(name, modes)}`, when + MEANINGS[name]);
+}
+
+/** The modes that `text` names. */
+function modesIn(text: string): ModeName[] {
+  return [...new Set(text.match(/\b[A-Z][A-Z\d]+\b/g))]
+    .filter((word): word is ModeName => word in MEANINGS);
+}
+
+/** As hexdump -C has it. */
+function dump(binary: string, width: number): Line[] {
+  const across = [32, 16, 12, 8, 4].find((n) => 4 * n + 7 <= width) ?? 2;
+  return Array.from({ length: Math.ceil(binary.length / across) }, (_, y) => {
+    const part = binary.slice(y * across, (y + 1) * across);
+    const cell = 3 * Math.min(across, binary.length) + 1;
+    return [
+      span(`${(y * across).toString(16).padStart(4, "0")}  `, STYLE.faint),
+      span(hex(part).padEnd(cell)),
+      span(part.replace(/[^ -~]/g, "."), STYLE.faint),
+    ];
+  });
+}

@@ -1,0 +1,217 @@
+import {
+  type ChildOptions,
+  posix,
+  type ProcessInfo,
+  type Pty,
+  type Termios,
+  type WindowSize,
+} from "../../../mod.ts";
+import { attempt } from "../../../internal/attempt.ts";
+import { quote } from "../../explain/tokens.ts";
+import { Inspector } from "../../model/inspector.ts";
+import type { Pair } from "../../model/pair.ts";
+import type { Transfer } from "../../model/entries.ts";
+import type { StepRecord } from "./evidence.ts";
+
+/** The size of every lesson's pty, so that no result depends on the screen. */
+export const SIZE: WindowSize = { columns: 28, rows: 12 };
+
+/** Options for a {@linkcode Lab}. */
+export interface LabOptions {
+  /** Called whenever the pair may look different. */
+  onChange?(): void;
+  /** How long to wait for the kernel, in milliseconds. */
+  deadline?: number;
+}
+
+/** What had crossed the pair at some moment. */
+export interface Snapshot {
+  /** All that was read from the master, which is what a screen is sent. */
+  readonly shown: string;
+  /** Each of the lesson's own reads of the slave. An empty one is end of file. */
+  readonly reads: readonly string[];
+}
+
+/** Where a step starts on the wire, and what the lesson noted in it. */
+interface StepStart {
+  /** The time of the last entry on the wire before it. */
+  readonly time: number;
+  readonly notes: string[];
+}
+
+/** No event says that nothing will happen, so it is given this long to. */
+const QUIET_MS = 100;
+const LAST_BYTES = 60;
+
+/** The pair of one experiment, and what a lesson asks of it. */
+export class Lab implements Snapshot, AsyncDisposable {
+  readonly pair: Pair;
+  /** Whether this is macOS, where some outcomes differ. */
+  readonly macos: boolean = Deno.build.os === "darwin";
+  /** The modes that {@linkcode Lab.open} found, before a lesson changed any. */
+  usualModes: Termios | undefined;
+  readonly #steps: StepStart[] = [{ time: -1, notes: [] }];
+  readonly #inspector: Inspector;
+  readonly #deadline: number;
+  readonly #snapshots: Snapshot[] = [];
+  /** A pty cannot list a session once its leader has gone. */
+  readonly #seen = new Set<number>();
+
+  constructor({ onChange, deadline = 10_000 }: LabOptions = {}) {
+    this.#inspector = new Inspector({
+      size: SIZE,
+      onChange: () => {
+        for (const { pid } of this.pair.readings.processes) this.#seen.add(pid);
+        onChange?.();
+      },
+    });
+    this.#deadline = deadline;
+    this.pair = this.#inspector.current;
+  }
+
+  /** The master. */
+  get pty(): Pty {
+    if (this.pair.pty) return this.pair.pty;
+    throw new Error("Cannot use the master: it is not open");
+  }
+
+  get shown(): string {
+    return this.transfers("output").map(({ data }) => data).join("");
+  }
+
+  get reads(): string[] {
+    return this.transfers("read").map(({ data }) => data);
+  }
+
+  /** The program's fate, such as `exited with 0`, or `is still running`. */
+  get fate(): string {
+    return this.pair.child?.fate || "is still running";
+  }
+
+  /** Whether the program has ended and all of its output has been read. */
+  get finished(): boolean {
+    return !this.pair.running && this.pair.hungUp;
+  }
+
+  /** The step that is under way, counted from 1. The setup is 0. */
+  get step(): number {
+    return this.#steps.length - 1;
+  }
+
+  /** Starts the record of another step. */
+  nextStep(): void {
+    const time = this.pair.wire.entries.at(-1)?.time ?? -1;
+    this.#steps.push({ time, notes: [] });
+  }
+
+  /** What happened in a step. The calls that set the pair up are left out. */
+  record(step: number): StepRecord {
+    const { time: start, notes } = this.#steps[step]!;
+    const end = this.#steps[step + 1]?.time ?? Infinity;
+    const entries = this.pair.wire.entries.filter(({ time, kind }) =>
+      time > start && time <= end && (step > 0 || kind !== "call")
+    );
+    return { entries, notes };
+  }
+
+  /** Adds a reading that is not on the wire to the evidence. */
+  note(text: string): void {
+    this.#steps.at(-1)!.notes.push(text);
+  }
+
+  /** The entries of one kind on the wire. */
+  transfers(kind: Transfer["kind"]): Transfer[] {
+    return this.pair.wire.entries.filter((entry): entry is Transfer =>
+      entry.kind === kind
+    );
+  }
+
+  /** The live process of the pty's session that is called `name`. */
+  process(name: string): ProcessInfo | undefined {
+    return this.pty.processes.find((process) =>
+      process.name === name && process.state !== "zombie"
+    );
+  }
+
+  /** What had crossed the pair by the end of a step, counted from 1. */
+  after(step: number): Snapshot {
+    const snapshot = this.#snapshots[step];
+    if (snapshot) return snapshot;
+    throw new RangeError(`Cannot look at step ${step}: it has not been taken`);
+  }
+
+  /** Opens both ends. The lesson reads the slave until a program runs on it. */
+  open(modes?: Partial<Termios>): void {
+    this.pair.open();
+    this.usualModes = this.pty.termios;
+    if (modes) this.pair.setModes(modes);
+  }
+
+  /** Runs a program, free of the learner's own settings. It opens the pair if need be. */
+  run(command: readonly string[], options: ChildOptions = {}): void {
+    if (this.pair.name === null) this.open();
+    const env = {
+      PATH: Deno.env.get("PATH") ?? "/usr/bin:/bin",
+      TERM: "xterm-256color",
+      PS1: "$ ",
+      HISTFILE: "/dev/null",
+      // For macOS, whose ls has no colour without the one, and whose sh
+      // advertises zsh without the other.
+      CLICOLOR: "1",
+      BASH_SILENCE_DEPRECATION_WARNING: "1",
+    };
+    this.pair.spawn(command, { clearEnv: true, env, ...options });
+  }
+
+  /** Waits until `holds`, and throws if the deadline passes first. */
+  async until(holds: () => unknown): Promise<void> {
+    const timeout = this.#deadline;
+    let failure: Error | undefined;
+    // It is called from timers too, where an error would end the program.
+    const check = (): unknown => {
+      try {
+        return holds();
+      } catch (error) {
+        return failure = error as Error;
+      }
+    };
+    const held = await this.#inspector.until(check, { timeout });
+    if (failure) throw failure;
+    if (held) return;
+    throw new Error(
+      `What the lesson waits for did not happen in ${timeout / 1000} s. The ` +
+        `screen was last sent ${quote(this.shown.slice(-LAST_BYTES))}.`,
+    );
+  }
+
+  /** Ends the setup or a step: lets stragglers arrive, and takes a snapshot. */
+  async settle(): Promise<void> {
+    await this.#inspector.until(() => false, { timeout: QUIET_MS });
+    this.pair.sample();
+    await this.#inspector.until(() => !this.#outputDue);
+    this.#snapshots.push({ shown: this.shown, reads: this.reads });
+  }
+
+  /** Whether output is on its way. On a busy machine, it can outlast any pause. */
+  get #outputDue(): boolean {
+    const { pty, reading, readings: { queues, stopped }, wire } = this.pair;
+    if (!pty || !queues || !reading.master || stopped) return false;
+    return wire.echoDue || Boolean(queues.output);
+  }
+
+  /** Kills all of the session but its leader, since a hangup may miss them. */
+  killJobs(): void {
+    const leader = this.pair.child?.pid;
+    for (const { pid } of this.pair.pty?.processes ?? []) this.#seen.add(pid);
+    for (const pid of this.#seen) {
+      if (pid === leader) continue;
+      attempt(() => posix.getsid(pid) === leader && posix.kill(pid, "SIGKILL"));
+    }
+  }
+
+  /** Ends every process of the session, and closes the pair. */
+  async [Symbol.asyncDispose](): Promise<void> {
+    this.killJobs();
+    await this.#inspector[Symbol.asyncDispose]();
+  }
+}

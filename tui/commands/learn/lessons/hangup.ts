@@ -1,0 +1,137 @@
+import { posix } from "../../../../mod.ts";
+import { outcomeOf } from "../../../../internal/attempt.ts";
+import type { Lab } from "../lab.ts";
+import type { Lesson } from "../lesson.ts";
+import { quote } from "../words.ts";
+
+// The helper waits on the terminal, so it cannot outlive the master.
+const LINGER = 'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
+
+/** How one more read of the master ends. */
+function nextRead(lab: Lab): string {
+  const read = (): number => posix.read(lab.pty.fd, new Uint8Array(64));
+  let count = 0;
+  // The master is in packet mode, where a read of one byte is only a status.
+  const outcome = outcomeOf(() => (count = read()) === 1 && (count = read()));
+  return outcome === "success" ? `${count} bytes` : outcome;
+}
+
+export const hangup: Lesson = {
+  name: "hangup",
+  title: "Closing either end",
+  intro: `
+    When terminals were on telephone lines, a call could drop at any moment. The
+    kernel still calls it a hangup when the master of a pty is closed, as it is
+    when you close a window or lose an ssh connection.
+
+    The slave can be closed too, usually by its programs exiting. The two cases
+    look quite different from the other end.`,
+  panels: ["processes", "calls"],
+  experiments: [
+    {
+      setup: (lab) => lab.open(),
+      question: `A program writes its last words and closes the slave. After
+        those words, what does a read of the master give here?`,
+      choices: ["0 bytes, as at the end of a file.", "An error.", "It waits."],
+      answer: 2,
+      panel: "calls",
+      steps: [
+        {
+          press: "w",
+          to: 'write "bye" to the slave',
+          run: (lab) => lab.pair.type("bye", "slave"),
+          until: (lab) => lab.shown === "bye",
+        },
+        {
+          press: "c",
+          to: "close the slave",
+          run: (lab) => lab.pair.close("slave"),
+          until: (lab) => lab.pair.hungUp,
+        },
+      ],
+      observe(lab) {
+        const ending = nextRead(lab);
+        return {
+          saw: `The master read ${
+            quote(lab.shown)
+          }. The next read gave ${ending}.`,
+          matches: lab.shown === "bye" &&
+            ending === (lab.macos ? "0 bytes" : "EIO"),
+        };
+      },
+      marks: ["output", "hangup"],
+      why: `Linux reports the slave's last close as EIO, "input/output error",
+        though nothing is wrong. Code that reads a master must take it for the
+        end. The library does, and ends the stream.`,
+      learned: "On Linux, the master's output ends with the error EIO.",
+      macos: {
+        answer: 1,
+        note: `On macOS that read gives 0 bytes, and output that is unread at
+          the close can be lost.`,
+      },
+    },
+    {
+      setup: (lab) => lab.run(["sleep", "600"]),
+      question: `sleep never reads or writes its terminal. What happens to it if
+        the master is closed?`,
+      choices: ["Nothing: it will never notice.", "A signal kills it."],
+      answer: 2,
+      steps: [{
+        press: "c",
+        to: "close the master",
+        run: (lab) => lab.pair.close("master"),
+        until: (lab) => !lab.pair.running,
+      }],
+      observe: (lab) => ({
+        saw: `sleep ${lab.fate}.`,
+        matches: lab.pair.child!.status!.signal === "SIGHUP",
+      }),
+      marks: ["hangup", "process"],
+      why: `The kernel sends SIGHUP to the leader of the terminal's session.
+        That is usually a shell, and bash passes it on to its jobs. nohup makes
+        a program ignore it, and tmux avoids it by keeping the master open.`,
+      learned: "Closing the master sends SIGHUP to the session's leader.",
+    },
+    {
+      async setup(lab) {
+        lab.run(["sh", "-c", LINGER]);
+        await lab.until(() => !lab.pair.running && lab.shown.includes("\n"));
+      },
+      question: `A script has printed "bye" and exited. It left a helper behind,
+        which ignores SIGHUP and had the slave open. Is the output over?`,
+      choices: ["Yes: it ends when the child exits.", "No: more can come."],
+      answer: 2,
+      steps: [{ type: "\r", until: (lab) => lab.pair.hungUp }],
+      observe(lab) {
+        const late = lab.shown.slice(lab.after(0).shown.length);
+        return {
+          saw:
+            `After the script ${lab.fate}, the master read ${quote(late)}, ` +
+            `and then ${nextRead(lab)}.`,
+          matches: late.includes("late") !== lab.macos,
+        };
+      },
+      marks: ["output", "hangup"],
+      why: `On Linux, exit and the end of output come in either order. Stop at
+        exit, and you can lose the last lines. Wait for the end, and a leftover
+        process can keep you for ever. The library's output() waits for the
+        exit and then takes what is queued.`,
+      learned: "On Linux, output can go on after the child has exited.",
+      macos: {
+        answer: 1,
+        note: `On macOS the leader's exit waits until its output is read, and
+          then takes the slave from every process. So the output does end.`,
+      },
+    },
+  ],
+  code: String.raw`
+import { spawn } from "@ptyscope/pty";
+
+await using talker = spawn("echo", { args: ["bye"] });
+// The stream ends cleanly, even where the kernel says EIO.
+console.log([await new Response(talker.pty.readable).text()]);
+
+await using sleeper = spawn("sleep", { args: ["600"] });
+sleeper.pty.close();
+console.log((await sleeper.status).signal);`,
+};

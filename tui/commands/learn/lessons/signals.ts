@@ -1,0 +1,106 @@
+import { hex } from "../../../explain/tokens.ts";
+import type { Lab } from "../lab.ts";
+import type { Lesson, Observation } from "../lesson.ts";
+import { quote } from "../words.ts";
+
+const interrupted = (lab: Lab): Observation => ({
+  saw: `cat ${lab.fate}. The screen was sent ${quote(lab.shown)}.`,
+  matches: lab.pair.child!.status?.signal === "SIGINT",
+});
+
+export const signals: Lesson = {
+  name: "signals",
+  title: "Ctrl-C as a byte and as a signal",
+  intro: `
+    Ctrl-C stops a program even when it is not reading its input. Yet all that
+    your terminal window does is write one byte, number 3, to the master of a
+    pty.
+
+    A signal is the kernel's way of interrupting a process, and most signals end
+    it unless it has arranged otherwise. Something must turn the byte into one:
+    the line discipline, the part of the kernel between the two ends of a pty.`,
+  panels: ["processes", "modes"],
+  experiments: [
+    {
+      setup: (lab) => lab.run(["cat"]),
+      question: "cat is waiting for input. What does Ctrl-C do to it?",
+      choices: [
+        "cat reads byte 3, and decides to exit.",
+        "The kernel sends it a signal, which kills it.",
+      ],
+      answer: 2,
+      steps: [{ type: "\x03", until: (lab) => lab.finished }],
+      observe: interrupted,
+      marks: ["echo", "process"],
+      why: `While the mode ISIG is on, the kernel takes that byte out of the
+        input and sends SIGINT to the programs in the foreground. The ^C on the
+        screen is only its echo. Ctrl-\\ sends SIGQUIT in the same way.`,
+      learned: `Under ISIG the kernel turns Ctrl-C into SIGINT for the
+        foreground.`,
+    },
+    {
+      setup(lab) {
+        lab.open({ ISIG: false, ECHO: false });
+        lab.run(["cat"]);
+      },
+      question: "ISIG is off, and so is ECHO. What does Ctrl-C do to cat?",
+      choices: [
+        "It kills cat.",
+        "Nothing: it is thrown away.",
+        "cat reads it, and copies it like any other byte.",
+      ],
+      answer: 3,
+      panel: "modes",
+      steps: [{ type: "\x03\r", until: (lab) => /\n/.test(lab.shown) }],
+      observe: (lab) => ({
+        saw: `cat wrote the bytes ${hex(lab.shown)}, and ${lab.fate}.`,
+        matches: lab.shown === "\x03\r\n" && lab.pair.running,
+      }),
+      marks: ["output"],
+      why: `Without ISIG it is ordinary data. An editor can use the key for
+        itself, and ssh can pass it on, to become a signal in the pty at the
+        other end.`,
+      learned: "Without ISIG, Ctrl-C is just byte 3.",
+    },
+    {
+      setup: (lab) => lab.run(["cat"]),
+      question:
+        `The byte that interrupts is a setting. Can it be the letter x?`,
+      choices: ["Yes: typing x will kill cat.", "No: it must be a Ctrl key."],
+      answer: 1,
+      panel: "modes",
+      steps: [
+        {
+          press: "v",
+          to: "set VINTR to x",
+          run: (lab) => lab.pair.setModes({ VINTR: 0x78 }),
+        },
+        { type: "\x03" },
+        { type: "x", until: (lab) => lab.finished },
+      ],
+      observe(lab) {
+        const { saw, matches } = interrupted(lab);
+        return { saw, matches: matches && lab.shown.endsWith("x") };
+      },
+      marks: ["modes", "process"],
+      why: `Ctrl-C did nothing, and x interrupted. The kernel only compares each
+        byte with the setting VINTR, which "stty -a" prints. So to be sure of
+        interrupting a program from code, send the signal and not the byte.`,
+      learned: "Any byte can be the interrupt key: it is the setting VINTR.",
+      macos: {
+        note: `macOS has two more signal keys: Ctrl-T for SIGINFO, and Ctrl-Y
+          for a delayed stop.`,
+      },
+    },
+  ],
+  code: String.raw`
+import { spawn } from "@ptyscope/pty";
+
+await using first = spawn("cat", { termios: { VINTR: 0x78 } });
+await first.pty.write("x");
+console.log("by a key:", (await first.status).signal);
+
+await using second = spawn("cat", { termios: { ISIG: false } });
+second.pty.signalForeground("SIGINT");
+console.log("whatever the modes:", (await second.status).signal);`,
+};

@@ -1,0 +1,200 @@
+// The text of each page, and the keys that it offers.
+
+import type { Termios } from "../../../mod.ts";
+import { listModes } from "../../explain/characters.ts";
+import { hint } from "../../widgets/hints.ts";
+import { STYLE, type Style } from "../../screen/style.ts";
+import { type Line, type Span, span, wrap } from "../../screen/text.ts";
+import { type Content, CROSS, HINTS, item, prose, TICK } from "./content.ts";
+import type { Lesson } from "./lesson.ts";
+import { recap } from "./recap.ts";
+import { keysOf } from "./trial.ts";
+import {
+  type Attempt,
+  type ExperimentPage,
+  litSteps,
+  type Page,
+  verdictOf,
+} from "./view.ts";
+import { difference, instruction, keyName, splitKeys } from "./words.ts";
+
+const { next: NEXT, back: BACK, menu: MENU, quit: QUIT } = HINTS;
+const HOW = `Each experiment has a real pty of its own. You predict, and press
+  the keys. The diagram lights up where the bytes went and which modes acted.
+  Where no program runs, the lesson itself reads and writes the slave.`;
+const TITLES: Readonly<Record<Attempt["verdict"], string>> = {
+  right: "As you predicted",
+  wrong: "Not what you predicted",
+  differed: "Something else happened",
+  skipped: "Not on this system",
+};
+
+/** The content of `page`, in lines of at most `width`. */
+export function content(page: Page, width: number): Content {
+  switch (page.kind) {
+    case "menu":
+      return {
+        title: "Lessons",
+        lines: page.lessons.map((lesson, i) =>
+          menuLine(lesson, {
+            selected: i === page.selected,
+            mispredicted: page.progress.get(lesson.name),
+          })
+        ),
+        focus: page.selected,
+        hints: [hint("↑↓", "choose"), hint("Enter", "start"), QUIT],
+      };
+    case "intro":
+      return {
+        title: "Introduction",
+        lines: [
+          ...prose(page.lesson.intro, width),
+          [],
+          ...prose(HOW, width, STYLE.faint),
+        ],
+        prose: true,
+        hints: [NEXT, MENU, QUIT],
+      };
+    case "code":
+      return {
+        title: "The same with the library",
+        lines: page.lesson.code.trim().split("\n")
+          .flatMap((line) => wrap([span(line, STYLE.accent)], width)),
+        hints: [NEXT, BACK, MENU, QUIT],
+      };
+    case "recap":
+      return recap(page, width);
+    case "experiment":
+      return PHASES[page.phase](page, width);
+  }
+}
+
+/** What goes under the diagram: the step that is lit, and what is unusual. */
+export function caption(page: ExperimentPage): Line {
+  const { trial, phase } = page;
+  const { usualModes, pair: { readings: { modes }, stopped } } = trial.lab;
+  const changed = Object.entries(modes ?? {}).filter(([name, value]) =>
+    usualModes && usualModes[name as keyof Termios] !== value
+  );
+  const { length } = trial.experiment.steps;
+  const [step, ...others] = litSteps(page);
+  const place = others.length > 0 ? "all steps" : `step ${step} of ${length}`;
+  return [
+    span(
+      step && length > 1 && phase !== "explore" ? `${place}  ` : "",
+      STYLE.key,
+    ),
+    span(stopped ? "output stopped  " : "", STYLE.bad),
+    span(listModes(Object.fromEntries(changed))),
+  ];
+}
+
+const PHASES: Readonly<
+  Record<
+    ExperimentPage["phase"],
+    (page: ExperimentPage, width: number) => Content
+  >
+> = {
+  predict({ trial: { experiment }, choice }, width): Content {
+    const question = [...prose(experiment.question, width, STYLE.strong), []];
+    const choices = experiment.choices.map((text, i) =>
+      wrap(option(`${i + 1}. ${text}`, { marked: i + 1 === choice }), width)
+    );
+    return {
+      title: "Predict",
+      lines: [...question, ...choices.flat()],
+      focus: question.length + choices.slice(0, choice).flat().length - 1,
+      hints: [hint(`1-${choices.length}`, "choose"), BACK, MENU, QUIT],
+    };
+  },
+
+  do({ trial, choice }, width): Content {
+    const { experiment: { question, choices, steps }, done } = trial;
+    const keys = splitKeys(steps[done] ? keysOf(steps[done]) : "");
+    const [key, ...later] = splitKeys(trial.wanted);
+    const next = key === undefined
+      ? [span("Waiting for the kernel…", STYLE.faint)]
+      : [span("Next key: "), span(` ${keyName(key)} `, STYLE.badge)];
+    const count = key && keys.length > 1
+      ? `  ${keys.length - later.length} of ${keys.length}`
+      : "";
+    return {
+      title: "Try it",
+      lines: [
+        ...prose(question, width, STYLE.faint),
+        ...prose(`Your prediction: ${choices[choice - 1]}`, width, STYLE.faint),
+        ...steps.flatMap((step, i) =>
+          item([
+            span(i < done ? "✓ " : i === done ? "▶ " : "  ", STYLE.good),
+            span(instruction(step), i === done ? STYLE.strong : STYLE.faint),
+          ], width)
+        ),
+        [span("  "), ...next, span(count, STYLE.faint)],
+      ],
+      hints: [
+        hint("Tab", "do this step for me"),
+        hint("←", "start again"),
+        MENU,
+      ],
+    };
+  },
+
+  result(page, width): Content {
+    const { trial: { experiment, lab, answer }, choice } = page;
+    const { question, choices, steps, why, macos } = experiment;
+    const verdict = verdictOf(page);
+    const [right, chosen] = [choices[answer - 1]!, choices[choice - 1]!];
+    const say = (mark: Span, text: string, style: Style): Line[] =>
+      item([mark, span(text, style)], width);
+    return {
+      title: TITLES[verdict],
+      lines: [
+        ...prose(question, width, STYLE.strong),
+        ...verdict === "differed"
+          ? say(span("? ", STYLE.bad), difference(right), STYLE.bad)
+          : say(TICK, right, STYLE.good),
+        ...verdict === "wrong"
+          ? say(CROSS, `You predicted: ${chosen}`, STYLE.faint)
+          : [],
+        [],
+        ...macos && lab.macos ? prose(macos.note, width, STYLE.accent) : [],
+        ...prose(why, width),
+      ],
+      prose: true,
+      hints: [
+        NEXT,
+        ...steps.length > 1 && verdict !== "skipped"
+          ? [hint("Tab", "by step")]
+          : [],
+        ...lab.pair.pty ? [hint("t", "type freely")] : [],
+        hint("r", "repeat"),
+        ...[BACK, MENU, QUIT],
+      ],
+    };
+  },
+
+  explore: (_, width): Content => ({
+    title: "Explore",
+    lines: prose("Every key but Esc now goes to the pty. Try anything.", width),
+    hints: [hint("Esc", "back to the explanation")],
+  }),
+};
+
+function menuLine(
+  { name, title }: Lesson,
+  { selected, mispredicted }: {
+    selected: boolean;
+    mispredicted?: readonly number[];
+  },
+): Line {
+  const count = mispredicted?.length;
+  return [
+    span(mispredicted ? "✓ " : "  ", STYLE.good),
+    ...option(`${name.padEnd(10)} ${title.padEnd(45)}`, { marked: selected }),
+    span(count ? ` ${count} mispredicted` : "", STYLE.faint),
+  ];
+}
+
+function option(text: string, { marked }: { marked: boolean }): Line {
+  return [span(`${marked ? "▶" : " "} ${text}`, marked ? STYLE.key : "")];
+}

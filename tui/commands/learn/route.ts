@@ -1,0 +1,124 @@
+// Which parts of the diagram a step's evidence lights.
+
+import {
+  type InputContext,
+  treat,
+  type Treatment,
+} from "../../explain/input.ts";
+import type { Transfer } from "../../model/entries.ts";
+import { type Evidence, type EvidenceKind, reasons } from "./evidence.ts";
+
+/** A place in the diagram, or a wire between two. */
+export type Part =
+  | "master"
+  | "slave"
+  | "program"
+  /** From the keyboard to the master. */
+  | "keys"
+  /** From the emulator to the master. */
+  | "answer"
+  /** From the master to the line discipline. */
+  | "in"
+  /** From there to the program. */
+  | "read"
+  /** From the program to the line discipline. */
+  | "write"
+  /** From the input to the output, within it. */
+  | "echo"
+  /** From there to the screen. */
+  | "out";
+
+/** Where a step's bytes went, and what acted on them. */
+export interface Route {
+  readonly parts: ReadonlySet<Part>;
+  /** The modes that the reasons name. */
+  readonly modes: ReadonlySet<string>;
+  /** The signal that the kernel raised, and whether there was anyone to get it. */
+  readonly signal?: { readonly name: string; readonly delivered: boolean };
+}
+
+const PARTS: Readonly<Partial<Record<EvidenceKind, readonly Part[]>>> = {
+  typed: ["keys", "master", "in"],
+  answer: ["answer", "master", "in"],
+  read: ["slave", "read", "program"],
+  wrote: ["program", "slave", "write"],
+  output: ["slave", "write", "out", "master"],
+  echo: ["echo", "out", "master"],
+  process: ["program"],
+};
+const CALLS: readonly (readonly [RegExp, readonly Part[]])[] = [
+  [/^(posix_openpt|getpt|openpty|forkpty|ioctl|tcsetattr)\(/, ["master"]],
+  [/^(openpty|forkpty|ptsname|ptsname_r|grantpt|unlockpt|open)\(/, ["slave"]],
+];
+const LINE_ENDS: readonly Treatment["role"][] = [
+  "newline",
+  "end-of-line",
+  "end-of-file",
+];
+
+/** What else is known of a step. */
+export interface RouteOptions {
+  /** Whether a program is there to read, since its reads cannot be seen. */
+  program: boolean;
+  /** Whether output is waiting for the master to be read. */
+  queued: boolean;
+  /** A signal that the step is known to have caused. */
+  signal?: string;
+}
+
+/** The route of the step whose evidence is `rows`. */
+export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
+  const parts = new Set<Part>(options.queued ? ["slave", "write"] : []);
+  const modes = new Set<string>();
+  const light = (some: readonly Part[] = []): void =>
+    some.forEach((part) => parts.add(part));
+  let signal: Route["signal"];
+  const replied = rows.some(({ kind }) => kind === "output");
+  for (const { kind, text, transfers } of rows) {
+    light(PARTS[kind]);
+    if (kind === "echo" && transfers[0]!.modes.ECHO) modes.add("ECHO");
+    for (const [call, ends] of kind === "call" ? CALLS : []) {
+      if (call.test(text)) light(ends);
+    }
+    const said = transfers.length === 0
+      ? text
+      : reasons(transfers).map(({ why }) => why).join(" ");
+    for (const name of said.match(/\b[A-Z]{4,}\b/g) ?? []) modes.add(name);
+    if (kind === "resize" || kind === "hangup") {
+      const name = signalIn(text);
+      if (name) signal = { name, delivered: true };
+    }
+    for (const [{ role, why }, input] of treatments(transfers)) {
+      const name = role === "signal" && signalIn(why);
+      if (name) signal = { name, delivered: input.foreground !== null };
+      // With VMIN above 1, only a reply shows that a read has returned.
+      const ready = input.modes.ICANON
+        ? LINE_ENDS.includes(role)
+        : role === "data" && (input.modes.VMIN <= 1 || replied);
+      if (ready && options.program) light(PARTS.read);
+    }
+  }
+  if (options.signal) signal = { name: options.signal, delivered: true };
+  if (signal?.delivered) parts.add("program");
+  return { parts, modes, signal };
+}
+
+function signalIn(text: string): string | undefined {
+  return /\bSIG[A-Z]+\b/.exec(text)?.[0];
+}
+
+/** What the line discipline did with each byte of input among `transfers`. */
+function* treatments(
+  transfers: readonly Transfer[],
+): Generator<[Treatment, Transfer]> {
+  let quoted = false;
+  for (const input of transfers.filter(({ kind }) => kind === "input")) {
+    const { data, modes, foreground } = input;
+    for (const character of data) {
+      const context: InputContext = { modes, foreground, quoted };
+      const treatment = treat(character.charCodeAt(0), context);
+      quoted = treatment.role === "quote";
+      yield [treatment, input];
+    }
+  }
+}

@@ -1,0 +1,151 @@
+import { posix } from "../../../mod.ts";
+import { condense, type Evidence, type EvidenceKind } from "./evidence.ts";
+import { Lab, type LabOptions } from "./lab.ts";
+import type { Experiment, Observation, Step } from "./lesson.ts";
+import { type Route, trace } from "./route.ts";
+
+/** A row of evidence, in its place in an experiment. */
+export interface StepEvidence extends Evidence {
+  /** Counted from 1. The setup is 0. */
+  readonly step: number;
+  /** Whether the lesson's text speaks of it. */
+  readonly marked: boolean;
+}
+
+/** What the learner or the lesson did, which any explanation refers to. */
+const CAUSES: readonly EvidenceKind[] = ["typed", "wrote", "answer", "note"];
+/** Free typing shows no more than fits the tallest panel. */
+const MOST_STEPS = 20;
+const HAS: Readonly<Record<NonNullable<Experiment["needs"]>, () => boolean>> = {
+  Linux: () => Deno.build.os === "linux",
+  glibc: () => posix.libcVersion().name === "glibc",
+};
+
+/** One run of an experiment. Whatever goes wrong becomes its observation. */
+export class Trial implements AsyncDisposable {
+  readonly experiment: Experiment;
+  readonly lab: Lab;
+  /** How many steps are done. */
+  done = 0;
+  /** How many bytes of the next step's keys have been given. */
+  given = 0;
+  /** What happened, once it is over, or why it was not run. */
+  observation: (Observation & { skipped?: boolean }) | undefined;
+  /** Whether free typing goes on in the same step. */
+  #midLine = false;
+
+  constructor(experiment: Experiment, options?: LabOptions) {
+    this.experiment = experiment;
+    this.lab = new Lab(options);
+  }
+
+  /** The right choice on this system, counted from 1. */
+  get answer(): number {
+    const { answer, macos } = this.experiment;
+    return (this.lab.macos ? macos?.answer : undefined) ?? answer;
+  }
+
+  /** The keys that the current step still needs. Empty once it is over. */
+  get wanted(): string {
+    const step = this.experiment.steps[this.done];
+    if (step === undefined || this.observation) return "";
+    return keysOf(step).slice(this.given);
+  }
+
+  /** How many of the experiment's steps have begun. */
+  get stepsTaken(): number {
+    return this.done + Math.sign(this.given);
+  }
+
+  /** Sets the pair up. */
+  start(): Promise<void> {
+    return this.#guard(async () => {
+      const { needs, setup } = this.experiment;
+      if (needs && !HAS[needs]()) {
+        const saw = `Not run: this experiment needs ${needs}.`;
+        this.observation = { saw, matches: true, skipped: true };
+        return;
+      }
+      await setup?.(this.lab);
+      await this.#settle();
+    });
+  }
+
+  /** Gives the next `count` bytes of the wanted keys, by default all of them. */
+  advance(count: number = Infinity): Promise<void> {
+    const { lab } = this;
+    const step = this.experiment.steps[this.done]!;
+    const keys = this.wanted.slice(0, count);
+    this.given += keys.length;
+    return this.#guard(async () => {
+      if ("type" in step) lab.pair.type(keys);
+      else await step.run?.(lab);
+      if (this.wanted !== "") return;
+      const { until } = step;
+      if (until) await lab.until(() => until(lab));
+      this.done++;
+      this.given = 0;
+      await this.#settle();
+    });
+  }
+
+  /** Types freely, once it is over. A control key ends a step of the evidence. */
+  explore(bytes: Uint8Array): void {
+    if (!this.#midLine) this.lab.nextStep();
+    this.#midLine = bytes.every((byte) => byte >= 0x20);
+    this.lab.pair.type(bytes);
+  }
+
+  /** The evidence of the setup and the steps, or of the free typing after them. */
+  evidence({ exploring = false } = {}): StepEvidence[] {
+    const { steps, marks } = this.experiment;
+    const last = exploring ? this.lab.step : this.stepsTaken;
+    const rows: StepEvidence[] = [];
+    for (let step = Math.max(0, last - MOST_STEPS); step <= last; step++) {
+      const kinds = marks &&
+        [...CAUSES, ...marks, ...steps[step - 1]?.marks ?? []];
+      for (const row of condense(this.lab.record(step))) {
+        const marked = exploring ? step === last : kinds?.includes(row.kind);
+        rows.push({ ...row, step, marked: marked ?? true });
+      }
+    }
+    return rows;
+  }
+
+  /** Where the bytes of `steps` went. */
+  route(steps: readonly number[]): Route {
+    const { lab, experiment, done } = this;
+    const { child, reading, readings: { queues } } = lab.pair;
+    const begun = steps.filter((step) => step > 0);
+    return trace(begun.flatMap((step) => condense(lab.record(step))), {
+      program: child !== null && !queues?.input,
+      queued: begun.length > 0 && !reading.master && Boolean(queues?.output),
+      signal: begun.filter((step) => step <= done)
+        .map((step) => experiment.steps[step - 1]?.signal).find(Boolean),
+    });
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.lab[Symbol.asyncDispose]();
+  }
+
+  async #settle(): Promise<void> {
+    await this.lab.settle();
+    if (this.done < this.experiment.steps.length) return this.lab.nextStep();
+    this.observation = await this.experiment.observe(this.lab);
+  }
+
+  async #guard(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      const saw = error instanceof Error ? error.message : String(error);
+      this.observation = { saw, matches: false };
+    }
+  }
+}
+
+/** The keys that make up a step. */
+export function keysOf(step: Step): string {
+  return "type" in step ? step.type : step.press;
+}

@@ -1,0 +1,71 @@
+// The wording that the screen and the plain text share.
+
+import { caret } from "../../explain/characters.ts";
+import { quote } from "../../explain/tokens.ts";
+import type { Experiment, Step } from "./lesson.ts";
+
+export { quote };
+
+const KEY_NAMES: Readonly<Record<string, string>> = {
+  "\r": "Enter",
+  "\x7f": "Backspace",
+  " ": "Space",
+  "\x1b[A": "Up",
+  "\x1b[B": "Down",
+  "\x1b[C": "Right",
+  "\x1b[D": "Left",
+};
+
+/** The keys that send `bytes`. An arrow key is one. */
+export function splitKeys(bytes: string): string[] {
+  // deno-lint-ignore no-control-regex
+  return bytes.match(/\x1b\[[A-D]|[^]/g) ?? [];
+}
+
+/** A key as it is called on a keyboard: `x`, `Enter` or `Ctrl-C`. */
+export function keyName(key: string): string {
+  if (key in KEY_NAMES) return KEY_NAMES[key]!;
+  return key < " " ? caret(key.charCodeAt(0)).replace("^", "Ctrl-") : key;
+}
+
+/** A step as an instruction, such as `Type "hi", then press Enter.` */
+export function instruction(step: Step): string {
+  if ("press" in step) return `Press ${step.press} to ${step.to}.`;
+  const isText = (key: string): boolean => /^[ -~]$/.test(key);
+  const runs: string[][] = [];
+  for (const key of splitKeys(step.type)) {
+    const last = runs.at(-1)?.[0] ?? "";
+    if (last === key || (isText(last) && isText(key))) runs.at(-1)!.push(key);
+    else runs.push([key]);
+  }
+  const text = runs.map((run) => {
+    if (isText(run[0]!)) return `type "${run.join("")}"`;
+    const times = run.length > 1 ? ` ${run.length} times` : "";
+    return `press ${keyName(run[0]!)}${times}`;
+  }).join(", then ");
+  return `${text[0]!.toUpperCase()}${text.slice(1)}.`;
+}
+
+/** The paragraphs of a lesson's prose, each as one line. */
+export function paragraphs(prose: string): string[] {
+  return prose.trim().split(/\n\s*\n\s*/)
+    .map((paragraph) => paragraph.replace(/\s*\n\s*/g, " "));
+}
+
+/** What to say when an experiment went otherwise than its lesson says. */
+export function difference(expected: string): string {
+  return "This is not what the lesson expects, so its explanation may not " +
+    `hold here. It expects: ${expected}`;
+}
+
+/** An experiment's point, in a sentence or two. */
+export function learned(experiment: Experiment): string {
+  const { learned, question, choices, answer } = experiment;
+  return paragraphs(learned ?? `${question} ${choices[answer - 1]}`).join(" ");
+}
+
+/** Some reads in words: `nothing`, or `"a", then "b"`. */
+export function listReads(reads: readonly string[]): string {
+  return reads.map((read) => read === "" ? "0 bytes" : quote(read))
+    .join(", then ") || "nothing";
+}

@@ -1,0 +1,81 @@
+import { HostTerminal } from "../../mod.ts";
+import { listTerminals, ownTerminal } from "../../pty/terminals/mod.ts";
+import { clip, type Line, lineWidth, pad, span } from "../screen/text.ts";
+import { examining } from "../diagnose/errors.ts";
+import { printJson, printLines } from "../diagnose/print.ts";
+import {
+  dimensions,
+  mention,
+  shortName,
+  summarize,
+  type Summary,
+} from "../diagnose/summary.ts";
+
+/** Options for {@linkcode ls}. */
+export interface LsOptions {
+  json?: boolean;
+}
+
+const UNKNOWN = "?";
+const NONE = "-";
+/** Arguments can fill many screens, so the rest is left to `--json`. */
+const LONGEST_COMMAND = 200;
+const SHORTEST_COMMAND = 20;
+
+const COLUMNS: Readonly<Record<string, (terminal: Summary) => string>> = {
+  "  TTY": ({ name, current }) => `${current ? "*" : " "} ${shortName(name)}`,
+  OWNER: ({ owner }) => owner,
+  MASTER: ({ master }) => master ? mention(master) : UNKNOWN,
+  SIZE: ({ size }) => size ? dimensions(size) : UNKNOWN,
+  MODES: ({ modes }) => modes ?? UNKNOWN,
+  WAITS: ({ waitingForInput: waits }) =>
+    waits === null ? UNKNOWN : waits ? "yes" : "no",
+  FOREGROUND: foregroundCell,
+};
+
+/** Lists the terminals `names`, or else all ptys. Gives the exit code. */
+export function ls(
+  names: readonly string[],
+  { json }: LsOptions = {},
+): Promise<number> {
+  return examining(() => {
+    const current = ownTerminal();
+    const terminals = listTerminals(names.length > 0 ? names : undefined)
+      .map((state) => summarize(state, current));
+    if (json) printJson(terminals);
+    else printLines(table(terminals));
+    return 0;
+  });
+}
+
+function foregroundCell(
+  { foreground, foregroundGroup, error }: Summary,
+): string {
+  if (foreground === null) {
+    return foregroundGroup === null && error === null ? NONE : UNKNOWN;
+  }
+  const { pid, name, argv, state } = foreground;
+  const command = argv.join(" ").slice(0, LONGEST_COMMAND).trim() || name;
+  return `${pid} ${state === "stopped" ? "(stopped) " : ""}${command}`;
+}
+
+function table(terminals: readonly Summary[]): string[] {
+  const rows = [
+    Object.keys(COLUMNS),
+    ...terminals.map((row) => Object.values(COLUMNS).map((cell) => cell(row))),
+  ].map((row) => row.map((text): Line => [span(text)]));
+  const widths = rows[0]!.slice(0, -1).map((_, column) =>
+    rows.reduce((most, row) => Math.max(most, lineWidth(row[column]!)), 0) + 2
+  );
+  const screen = Deno.stdout.isTerminal() && HostTerminal.size?.columns;
+  const room = Math.max(
+    SHORTEST_COMMAND,
+    widths.reduce((left, width) => left - width, screen || Infinity),
+  );
+  return rows.map((row) =>
+    row.flatMap((cell, i) =>
+      i in widths ? pad(cell, widths[i]!) : clip(cell, room)
+    )
+      .map(({ text }) => text).join("")
+  );
+}

@@ -1,0 +1,48 @@
+import {
+  HostTerminal,
+  posix,
+  type Termios,
+  type WindowSize,
+} from "../../mod.ts";
+import { UsageError } from "../screen/failure.ts";
+import { type EvidenceFlags, relayWithEvidence } from "../session/relay.ts";
+
+/** The flags of `ptyscope run`. */
+export interface RunOptions extends EvidenceFlags {
+  size?: WindowSize;
+}
+
+/** A control character that is turned off, on Linux and on the BSDs. */
+const DISABLED: unknown[] = [0, 0xff];
+
+/** Relays `command` on a new pty, and gives its exit code. */
+export async function run(
+  command: string[],
+  options: RunOptions,
+): Promise<number> {
+  if (!command[0]) {
+    throw new UsageError("run needs a program, as in: ptyscope run -- ls -l");
+  }
+  if (options.showPasswords && options.trace === undefined) {
+    throw new UsageError("--show-passwords needs --trace");
+  }
+  return await relayWithEvidence(command, {
+    flags: options,
+    term: Deno.env.get("TERM") || "xterm-256color",
+    size: options.size ?? HostTerminal.size ?? undefined,
+    followSize: options.size === undefined,
+    termios: startingModes(),
+  });
+}
+
+/** The user's own erase key and the like, or no echo if no one is typing. */
+function startingModes(): Partial<Termios> {
+  if (!posix.isatty(0)) return { ECHO: false };
+  const modes = posix.tcgetattr(0);
+  const keys = Object.entries(modes).filter(([name, byte]) =>
+    /^V(?!MIN|TIME)/.test(name) &&
+    // A shell's prompt or a pager turns some off, for its own sake only.
+    (modes.ICANON || !DISABLED.includes(byte))
+  );
+  return Object.fromEntries(keys);
+}

@@ -1,0 +1,93 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { ownTerminal, Tty } from "../../../pty/terminals/mod.ts";
+import { UsageError } from "../../screen/failure.ts";
+import { printable } from "../../../internal/printable.ts";
+import { clamp } from "../../screen/rect.ts";
+import { Screen } from "../../screen/screen.ts";
+import { examining } from "../../diagnose/errors.ts";
+import { printLines } from "../../diagnose/print.ts";
+import { draw } from "./draw.ts";
+import { type Change, Observer } from "./observer.ts";
+
+const READING_MS = 100;
+/** On a machine with many processes, rest this many times as long as a reading took. */
+const REST_FACTOR = 10;
+const SLOWEST_MS = 1000;
+/** More than a screen can show. */
+const MOST_CHANGES = 200;
+
+/** Follows the terminal `name` until it closes or the user quits. */
+export function watch(name: string): Promise<number> {
+  return examining(async () => {
+    const tty = new Tty(name);
+    if (Screen.available && tty.name === ownTerminal()) {
+      throw new UsageError(
+        `Cannot watch ${tty.name}: it is this terminal. Watch it from another`,
+      );
+    }
+    const closed = await (Screen.available ? onScreen(tty) : asText(tty));
+    if (closed) printLines([`${tty.name} has closed.`]);
+    return 0;
+  });
+}
+
+/** Gives whether it ended because the terminal closed. */
+async function onScreen(tty: Tty): Promise<boolean> {
+  const timeline: Change[] = [];
+  const observer = start(tty, (change) => {
+    if (timeline.push(change) > MOST_CHANGES) timeline.shift();
+  });
+  const screen: Screen = new Screen({
+    draw: (canvas) => draw(canvas, { observer, timeline }),
+    onKeys(keys) {
+      for (const { name } of keys) {
+        if (name === "q" || name === "ctrl-c") screen.stop();
+        else if (name === "ctrl-z") screen.suspend();
+      }
+    },
+  });
+  const quit = new AbortController();
+  const shown = screen.run().finally(() => quit.abort());
+  const followed = follow(observer, {
+    signal: quit.signal,
+    onReading: () => screen.invalidate(),
+  }).finally(() => screen.stop());
+  // The terminal is given back before anything is printed, even an error.
+  await Promise.allSettled([shown, followed]);
+  await shown;
+  return followed;
+}
+
+/** Prints the timeline, for a pipe or a file. */
+function asText(tty: Tty): Promise<boolean> {
+  const observer = start(tty, ({ time, kind, text }) => {
+    printLines([`${time} ${kind} ${printable(text)}`]);
+  });
+  return follow(observer);
+}
+
+function start(tty: Tty, onChange: (change: Change) => void): Observer {
+  const observer = new Observer(tty, onChange);
+  if (!observer.update()) {
+    throw new Error(`Cannot watch ${tty.name}: it has closed`);
+  }
+  if (observer.summary.error !== null) throw new Error(observer.summary.error);
+  return observer;
+}
+
+/** Takes readings until `signal` aborts. Gives whether the terminal closed first. */
+async function follow(
+  observer: Observer,
+  { signal, onReading }: { signal?: AbortSignal; onReading?(): void } = {},
+): Promise<boolean> {
+  while (!signal?.aborted) {
+    const begin = performance.now();
+    if (!observer.update()) return true;
+    const cost = performance.now() - begin;
+    onReading?.();
+    const rest = clamp(REST_FACTOR * cost, [READING_MS, SLOWEST_MS]);
+    // It rejects only on an abort, which ends the loop.
+    await sleep(rest, undefined, { signal }).catch(() => {});
+  }
+  return false;
+}

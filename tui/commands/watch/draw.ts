@@ -1,0 +1,106 @@
+import type { Finding } from "../../diagnose/examination.ts";
+import { hint } from "../../widgets/hints.ts";
+import { drawModes, modesNote } from "../../widgets/modes.ts";
+import { drawProcesses } from "../../widgets/processes.ts";
+import { TITLES } from "../inspect/view.ts";
+import { type BoxOptions, drawBox } from "../../screen/box.ts";
+import type { Canvas } from "../../screen/canvas.ts";
+import {
+  clamp,
+  type Rect,
+  splitColumns,
+  splitRows,
+} from "../../screen/rect.ts";
+import { STYLE } from "../../screen/style.ts";
+import { type Line, span, wrap } from "../../screen/text.ts";
+import { mention, shortName } from "../../diagnose/summary.ts";
+import type { Change, Observer } from "./observer.ts";
+
+/** What is drawn. */
+export interface Watched {
+  observer: Observer;
+  /** Oldest first. */
+  timeline: readonly Change[];
+}
+
+/** Below these, there is room for the findings alone. */
+const [FEWEST_COLUMNS, FEWEST_ROWS] = [60, 16];
+const TIMELINE_ROWS = 4;
+
+/** Draws one frame of `watch`. */
+export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
+  const { width, height } = canvas;
+  const { readings, summary, findings } = observer;
+  const frame = (box: Rect, options: BoxOptions): Rect =>
+    drawBox(canvas, box, options);
+  const row = (y: number): Rect => ({ x: 0, y, width, height: 1 });
+  const master = summary.master ? mention(summary.master) : "unknown";
+  canvas.lines(row(0), [[
+    span(" ptyscope watch  ", STYLE.strong),
+    span(summary.name, STYLE.accent),
+    span(`  owner ${summary.owner}  master ${master}`),
+  ]]);
+  canvas.lines(row(height - 1), [[
+    ...hint("q", "quit"),
+    span(
+      "  Bytes are not shown: only the master's holder sees them.",
+      STYLE.faint,
+    ),
+  ]]);
+
+  let rest: Rect = { x: 0, y: 1, width, height: height - 2 };
+  const roomy = width >= FEWEST_COLUMNS && height >= FEWEST_ROWS;
+  if (roomy) {
+    const [top, below] = splitRows(rest, clamp(rest.height >> 1, [7, 14]));
+    const [left, right] = splitColumns(top, Math.round(width * 0.52));
+    const note = modesNote(readings);
+    drawModes(canvas, frame(left, { title: TITLES.modes, note }), { readings });
+    drawProcesses(canvas, frame(right, { title: TITLES.processes }), {
+      readings,
+    });
+    rest = below;
+  }
+  const most = rest.height - 2 - (roomy ? TIMELINE_ROWS : 0);
+  const lines = summary.error === null
+    ? findingLines(findings, { width: width - 2, height: most })
+    : wrap([span(summary.error, STYLE.bad)], width - 2).slice(0, most);
+  const [upper, lower] = splitRows(rest, lines.length + 2);
+  const note = findings.some(({ fix }) => fix)
+    ? `ptyscope doctor --fix ${shortName(summary.name)}`
+    : "";
+  canvas.lines(frame(upper, { title: "Findings", note }), lines);
+  if (lower.height < 3) return;
+  const area = frame(lower, { title: "Timeline" });
+  const changes = timeline.slice(-area.height)
+    .flatMap((change) => changeLines(change, area.width));
+  canvas.lines(area, changes.slice(-area.height));
+}
+
+function changeLines({ time, kind, text }: Change, width: number): Line[] {
+  const lead = `${time} ${kind.padEnd(7)} `;
+  const style = kind === "finding" ? STYLE.bad : STYLE.plain;
+  return wrap([span(text, style)], width - lead.length).map((line, index) => [
+    span(index === 0 ? lead : " ".repeat(lead.length), STYLE.faint),
+    ...line,
+  ]);
+}
+
+/** The findings with their cures, or else in a line each. */
+function findingLines(
+  findings: readonly Finding[],
+  { width, height }: Pick<Rect, "width" | "height">,
+): Line[] {
+  if (findings.length === 0) return [[span("None so far.", STYLE.good)]];
+  const brief = ({ complaint, evidence }: Finding): Line => [
+    span(`"${complaint}" `, STYLE.bad),
+    span(evidence),
+  ];
+  const whole = findings.flatMap((finding) =>
+    wrap([...brief(finding), span(` ${finding.cure}`, STYLE.accent)], width)
+  );
+  if (whole.length <= height) return whole;
+  const shown = findings.slice(0, Math.max(0, height - 1)).map(brief);
+  const more =
+    `${findings.length} in all. \`ptyscope doctor\` gives them in full.`;
+  return [...shown, [span(more, STYLE.faint)]];
+}

@@ -1,0 +1,53 @@
+import type { WindowSize } from "../../mod.ts";
+import {
+  Emulator,
+  type EmulatorOptions,
+} from "../../layers/emulator/emulator.ts";
+import type { Key } from "../screen/keys.ts";
+import { clamp, type Point } from "../screen/rect.ts";
+
+const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
+const SGR_MOUSE = 1006;
+const SCROLLBACK = 2000;
+
+/** An emulator that is shown in a part of a real terminal, and takes its keys. */
+export class PanelEmulator extends Emulator {
+  constructor(size: WindowSize, onAnswer?: EmulatorOptions["onAnswer"]) {
+    super({ size, scrollback: SCROLLBACK, onAnswer });
+  }
+
+  /** How many lines the view is above the live screen. */
+  get scrolledBy(): number {
+    return this.buffer.baseY - this.buffer.viewportY;
+  }
+
+  /** The modes that the real terminal needs, to send what the program expects. */
+  get inputModes(): number[] {
+    const { modes } = this;
+    const mouse = MOUSE_MODES[modes.mouseTrackingMode];
+    return [
+      ...modes.applicationCursorKeysMode ? [1] : [],
+      ...modes.applicationKeypadMode ? [66] : [],
+      ...modes.sendFocusMode ? [1004] : [],
+      ...mouse ? [mouse, SGR_MOUSE] : [],
+    ];
+  }
+
+  /** What this terminal sends for `key`, when its top left is at `origin`. */
+  encode({ name, bytes, mouse }: Key, origin: Point): Uint8Array {
+    if (mouse) {
+      const [x, y] = [mouse.x - origin.x, mouse.y - origin.y];
+      const column = clamp(x, [0, this.size.columns - 1]);
+      const row = clamp(y, [0, this.size.rows - 1]);
+      // A drag that ends outside must still end.
+      const wanted = (column === x && row === y) || mouse.released;
+      return wanted
+        ? this.encodeMouse({ ...mouse, column, row })
+        : new Uint8Array();
+    }
+    const isMarker = name === "paste-start" || name === "paste-end";
+    return !isMarker || this.modes.bracketedPasteMode
+      ? bytes
+      : new Uint8Array();
+  }
+}

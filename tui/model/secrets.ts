@@ -1,0 +1,131 @@
+import type { Termios } from "../../mod.ts";
+import type { Treatment } from "../explain/input.ts";
+import { erasedBy } from "./discipline.ts";
+import type { Range, Transfer } from "./entries.ts";
+import type { History } from "./history.ts";
+
+/** Masking every occurrence of anything shorter would give it away. */
+const SHORTEST = 3;
+/** No line discipline keeps a longer line. */
+const LONGEST = 4096;
+const MOST_KEPT = 32;
+/** How many entries back a password may have started. */
+const LOOK_BACK = 256;
+/** How long the start of a password is kept out of a trace, to see if the rest follows. */
+const HOLD_SECONDS = 10;
+const UNMASKED = ["signal", "flow", "newline", "end-of-line", "end-of-file"];
+
+/** Masks what is typed as a password is, and masks it again if it comes back. */
+export class Secrets {
+  readonly #history: History;
+  #finished: string[] = [];
+  #line = "";
+  /** Whether the input queue may hold a password. */
+  #queued = false;
+
+  constructor(history: History) {
+    this.#history = history;
+  }
+
+  /** Masks `entry` if it was typed under ICANON without ECHO. */
+  typed(entry: Transfer, treatments: readonly Treatment[]): void {
+    const { modes, hidden } = entry;
+    if (!isForPassword(modes)) return this.#finish();
+    for (const [at, treatment] of treatments.entries()) {
+      this.#edit(treatment, modes);
+      if (UNMASKED.includes(treatment.role)) continue;
+      this.#queued = true;
+      const joined = hidden.at(-1)?.[1] === at && hidden.pop();
+      hidden.push([joined ? joined[0] : at, at + 1]);
+    }
+  }
+
+  /** Marks known passwords in a new `entry`, even one that started in earlier ones. */
+  mask(entry: Transfer): void {
+    if (entry.kind === "read") this.#maskRead(entry);
+    const secrets = [...new Set([...this.#finished, this.#line])]
+      .filter(({ length }) => length >= SHORTEST);
+    if (secrets.length === 0) return;
+    const run = this.#runTo(entry, Math.max(...secrets.map((s) => s.length)));
+    const joined = run.map(({ data }) => data).join("");
+    const fresh = joined.length - entry.data.length;
+    const found = secrets.flatMap((secret) => occurrences(secret, joined))
+      .filter(([, to]) => to > fresh);
+    const begun = Math.min(...secrets.map((s) => unfinishedFrom(s, joined)));
+    let start = 0;
+    for (const part of run) {
+      const end = start + part.data.length;
+      for (const [from, to] of found) {
+        if (from >= end || to <= start) continue;
+        part.hidden.push([
+          Math.max(from - start, 0),
+          Math.min(to, end) - start,
+        ]);
+      }
+      const doubtful = end > begun && !isForPassword(part.modes);
+      this.#history.hold(part, doubtful ? HOLD_SECONDS : undefined);
+      start = end;
+    }
+  }
+
+  /** Follows one byte of a password, as the line discipline edits it. */
+  #edit({ role, byte }: Treatment, modes: Termios): void {
+    const line = this.#line;
+    if (role === "data") {
+      if (line.length < LONGEST) this.#line += String.fromCharCode(byte);
+    } else if (role === "erase" || role === "erase-word") {
+      const { length } = erasedBy(role, line, modes).join("");
+      this.#line = line.slice(0, line.length - length);
+    } else if (
+      role === "kill" || (role !== "flow" && UNMASKED.includes(role))
+    ) {
+      this.#finish();
+    }
+  }
+
+  #finish(): void {
+    if (this.#line === "") return;
+    if (this.#finished.push(this.#line) > MOST_KEPT) this.#finished.shift();
+    this.#line = "";
+  }
+
+  #maskRead(entry: Transfer): void {
+    if (!this.#queued) return;
+    const { length } = entry.data.replace(/\n$/, "");
+    if (length > 0) entry.hidden.push([0, length]);
+    this.#queued = isForPassword(entry.modes);
+  }
+
+  /** `entry`, after those of its kind that hold the `length` bytes before it. */
+  #runTo(entry: Transfer, length: number): Transfer[] {
+    const run = [entry];
+    for (const other of this.#history.entries.slice(-LOOK_BACK).reverse()) {
+      if (length <= 0) break;
+      if (other.kind !== entry.kind) continue;
+      run.unshift(other);
+      length -= other.data.length;
+    }
+    return run;
+  }
+}
+
+function isForPassword({ ICANON, ECHO }: Termios): boolean {
+  return ICANON && !ECHO;
+}
+
+function occurrences(secret: string, binary: string): Range[] {
+  const ranges: Range[] = [];
+  for (let at = 0; (at = binary.indexOf(secret, at)) !== -1;) {
+    ranges.push([at, at += secret.length]);
+  }
+  return ranges;
+}
+
+/** Where `binary` ends with the start of `secret`, or Infinity if it does not. */
+function unfinishedFrom(secret: string, binary: string): number {
+  let at = Math.max(0, binary.length - secret.length + 1);
+  for (; (at = binary.indexOf(secret[0]!, at)) !== -1; at++) {
+    if (secret.startsWith(binary.slice(at))) return at;
+  }
+  return Infinity;
+}

@@ -1,0 +1,45 @@
+import { posix } from "../../mod.ts";
+
+/** The slave, as the file system and the master describe it. */
+export interface SlaveFile {
+  /** What ptsname gives. */
+  readonly path: string;
+  /** Its owner, group and mode, as in `root:tty 0620`. */
+  readonly access: string;
+  /** Null where the lock cannot be read. */
+  readonly locked: boolean | null;
+}
+
+const names = new Map<string, string>();
+
+/** Reads the state of the slave of `master`. */
+export function readSlaveFile(master: number): SlaveFile {
+  const path = posix.ptsname(master);
+  return { path, access: readAccess(path), locked: posix.isLocked(master) };
+}
+
+function readAccess(path: string): string {
+  try {
+    const { uid, gid, mode } = Deno.statSync(path);
+    const bits = (mode! & 0o777).toString(8).padStart(4, "0");
+    return `${nameOf("passwd", uid!)}:${nameOf("group", gid!)} ${bits}`;
+  } catch {
+    return "owner unknown";
+  }
+}
+
+/** The name of a user or group, or its number if the local files lack it. */
+export function nameOf(database: "passwd" | "group", id: number): string {
+  const key = `${database} ${id}`;
+  if (!names.has(key)) {
+    let name: string | undefined;
+    try {
+      const entry = new RegExp(`^([^:\n]+):[^:\n]*:${id}:`, "m");
+      name = entry.exec(Deno.readTextFileSync(`/etc/${database}`))?.[1];
+    } catch {
+      // The number will do.
+    }
+    names.set(key, name ?? String(id));
+  }
+  return names.get(key)!;
+}

@@ -1,0 +1,73 @@
+import { posix, type PtyProcess, spawn, type SpawnOptions } from "../../mod.ts";
+import { UsageError } from "../screen/failure.ts";
+import { Recorder, type RecordFlags } from "./recorder.ts";
+import { holdSignals, relayCommand } from "./signals.ts";
+import type { TraceFlags } from "./trace.ts";
+
+/** The flags that keep a session in files. */
+export interface EvidenceFlags extends RecordFlags, TraceFlags {}
+
+/** Options for {@linkcode relayWithEvidence}. */
+export interface EvidenceOptions
+  extends Pick<SpawnOptions, "size" | "termios"> {
+  flags: EvidenceFlags;
+  /** The program's `TERM`. */
+  term: string;
+  followSize?: boolean;
+  /** Called before the relay starts, with the calls that started the child. */
+  onStart?(child: PtyProcess, calls: readonly posix.Call[]): void;
+}
+
+/** Refuses `--overwrite` if there is nothing for it to replace. */
+export function checkOverwrite(
+  { overwrite, record, trace }: EvidenceFlags,
+): void {
+  if (!overwrite || record !== undefined || trace !== undefined) return;
+  throw new UsageError("--overwrite needs --record or --trace");
+}
+
+/** Relays `command`, traced and recorded as `flags` say, and gives its exit code. */
+export async function relayWithEvidence(
+  command: readonly string[],
+  { flags, term, followSize, onStart, ...settings }: EvidenceOptions,
+): Promise<number> {
+  checkOverwrite(flags);
+  const [program, ...args] = command;
+  // The explanations take time to load, which only a trace should pay.
+  const tracing = flags.trace === undefined
+    ? undefined
+    : { ...await import("./trace.ts"), ...await import("./child_trace.ts") };
+  await using recorder = await Recorder.open(flags);
+  await using trace = await tracing?.Trace.open(flags);
+
+  const calls: posix.Call[] = [];
+  const start = (): PtyProcess => {
+    using _ = posix.observe((call) => calls.push(call));
+    return spawn(program!, { ...settings, args, env: { TERM: term } });
+  };
+  holdSignals();
+  await using child = start();
+  onStart?.(child, calls);
+  recorder?.start({ command, size: child.pty.size, term });
+  using tap = trace &&
+    new tracing!.ChildTrace(trace, child, { command, calls });
+  const { code, interrupted } = await relayCommand(child, {
+    followSize,
+    onInput: (chunk) => recorder?.input(chunk),
+    onWrite: (bytes) => tap?.input(bytes),
+    onOutput(chunk): void {
+      recorder?.output(chunk);
+      tap?.output(chunk);
+    },
+    onResize(size): void {
+      recorder?.resize(size);
+      tap?.survey();
+    },
+    onSignal: (signal) => tap?.note(`ptyscope got ${signal}, and passes it on`),
+  });
+  await Promise.all([
+    recorder?.finish(code, { interrupted }),
+    trace?.finish({ interrupted }),
+  ]);
+  return code;
+}

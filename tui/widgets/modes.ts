@@ -1,0 +1,214 @@
+import type { Termios } from "../../mod.ts";
+import type { Canvas } from "../screen/canvas.ts";
+import { clamp, type Rect } from "../screen/rect.ts";
+import { STYLE } from "../screen/style.ts";
+import { flow, type Line, pad, span, wrap } from "../screen/text.ts";
+import { formatSize } from "../explain/calls.ts";
+import { modeValue } from "../explain/characters.ts";
+import {
+  describeModes,
+  MEANINGS,
+  modeGroups,
+  type ModeName,
+  styleOf,
+} from "../explain/modes.ts";
+import type { Readings } from "../model/readings.ts";
+
+/** Options for {@linkcode drawModes}. */
+export interface ModesOptions {
+  readings: Readings;
+  /** The mode to mark. With one, every mode is listed, scrolled to it. */
+  selected?: ModeName;
+}
+
+/** The modes that are listed whether they are on or off. */
+const FEATURED: Readonly<Record<string, readonly ModeName[]>> = {
+  input: ["ICRNL", "IXON"],
+  output: ["OPOST", "ONLCR"],
+  local: ["ICANON", "ECHO", "ISIG"],
+  keys: ["VINTR", "VEOF", "VSUSP", "VERASE"],
+};
+const EXPLAINED: readonly ModeName[] = ["ICANON", "ECHO", "ISIG", "ONLCR"];
+const LABEL_WIDTH = 7;
+const SAMPLED = "Sampled: a brief change can be missed.";
+
+/** The note for the panel's border, and a shorter one. */
+export function modesNote({ modes, closed }: Readings): string[] {
+  return modes && !closed
+    ? [`${styleOf(modes)}, sampled`, "modes sampled"]
+    : [];
+}
+
+/** Draws the modes in words and as flags, the window size and the queues. */
+export function drawModes(
+  canvas: Canvas,
+  rect: Rect,
+  { readings, selected }: ModesOptions,
+): void {
+  const { modes } = readings;
+  if (modes === null || readings.closed) {
+    const text = "The pair is not open, so it has no modes to read.";
+    return canvas.lines(rect, wrap([span(text, STYLE.faint)], rect.width));
+  }
+  const item = (name: ModeName): Line => {
+    const usual = modes[name] === false ? STYLE.faint : STYLE.plain;
+    const resting = readings.changed.has(name) ? STYLE.changed : usual;
+    const style = name === selected ? STYLE.badge : resting;
+    return [span(label(name, modes), style, { mode: name })];
+  };
+  const listing = { room: rect, item, gauge: gauges(readings) };
+  const lines = selected
+    ? everyMode(modes, { ...listing, selected })
+    : overview(modes, { ...listing, changed: readings.changed });
+  canvas.lines(rect, lines);
+}
+
+/** The mode that is `rows` below `from`, when all are listed in `width`. */
+export function modeBelow(
+  modes: Termios,
+  { from, rows, width }: { from: ModeName; rows: number; width: number },
+): ModeName {
+  const all = grid(modes, width).flatMap(({ rows }) => rows);
+  const y = all.findIndex((row) => row.includes(from));
+  const target = all[clamp(y + rows, [0, all.length - 1])]!;
+  return target[all[y]!.indexOf(from)] ?? target.at(-1)!;
+}
+
+interface Listing {
+  room: Rect;
+  gauge: Line;
+  item(name: ModeName): Line;
+}
+
+/** The fullest account of what matters now that fits. */
+function overview(
+  modes: Termios,
+  { room, item, gauge, changed }: Listing & Pick<Readings, "changed">,
+): Line[] {
+  const { width, height } = room;
+  const groups = modeGroups(modes).flatMap(([title, names]): Line[][] => {
+    const featured = FEATURED[title];
+    if (featured === undefined) return [];
+    const fresh = names.filter((name) => changed.has(name));
+    const on = names.filter((name) => modes[name] === true);
+    const counts = title === "keys" && !modes.ICANON ? ["VMIN", "VTIME"] : [];
+    const listed = new Set([...featured, ...fresh, ...on, ...counts]);
+    const items = [...listed as Set<ModeName>].map(item);
+    return [
+      flow(items, { width: width - LABEL_WIDTH }).map((line, index) => [
+        span((index === 0 ? title : "").padEnd(LABEL_WIDTH), STYLE.accent),
+        ...line,
+      ]),
+    ];
+  });
+  const short = groups.map(([first]) => first!);
+  const flags = [...short.slice(0, -1), gauge];
+  const all = words(modes, { width });
+  const note = wrap([span(SAMPLED, STYLE.faint)], width);
+  const glossary = EXPLAINED.flatMap((name) =>
+    wrap([span(MEANINGS[name])], width - LABEL_WIDTH).map((line, index) =>
+      [
+        span((index === 0 ? name : "").padEnd(LABEL_WIDTH)),
+        ...line,
+      ].map(({ text }) => span(text, STYLE.faint))
+    )
+  );
+  const forms = [
+    [
+      ...all,
+      [],
+      ...groups.flat(),
+      gauge,
+      [],
+      [span("When on:", STYLE.faint)],
+      ...glossary,
+      ...note,
+    ],
+    [...all, [], ...groups.flat(), gauge, [], ...note],
+    [...all, [], ...groups.flat(), gauge, ...note],
+    [...all, ...groups.flat(), gauge, ...note],
+    [...all, ...groups.flat(), gauge],
+    [...all, ...short, gauge],
+  ];
+  return forms.find(({ length }) => length <= height) ??
+    [...words(modes, { width, height: height - flags.length }), ...flags]
+      .slice(-Math.max(1, height));
+}
+
+/** As many clauses about the modes as fit. */
+function words(
+  modes: Termios,
+  { width, height = Infinity }: { width: number; height?: number },
+): Line[] {
+  const clauses = describeModes(modes);
+  for (; clauses.length > 0; clauses.pop()) {
+    const items = clauses.map((clause, index): Line => [
+      span(index < clauses.length - 1 ? `${clause};` : clause, STYLE.strong),
+    ]);
+    const lines = flow(items, { width });
+    if (lines.length <= height) return lines;
+  }
+  return [];
+}
+
+function everyMode(
+  modes: Termios,
+  { room, item, gauge, selected }: Listing & { selected: ModeName },
+): Line[] {
+  const { width } = room;
+  const head = words(modes, { width, height: room.height >> 2 });
+  const height = Math.max(1, room.height - head.length - 1);
+  const lines: Line[] = [];
+  let y = 0;
+  for (const { title, cell, rows } of grid(modes, width)) {
+    lines.push([span(title, STYLE.accent)]);
+    for (const row of rows) {
+      if (row.includes(selected)) y = lines.length;
+      lines.push([span(" "), ...row.flatMap((name) => pad(item(name), cell))]);
+    }
+  }
+  lines.push(...wrap([span(SAMPLED, STYLE.faint)], width));
+  const first = clamp(y - (height >> 1), [0, lines.length - height]);
+  return [...head, ...lines.slice(first, first + height), gauge];
+}
+
+/** Each group's modes in rows of equal cells, which no change of value moves. */
+function grid(
+  modes: Termios,
+  width: number,
+): { title: string; cell: number; rows: ModeName[][] }[] {
+  return modeGroups(modes).map(([title, names]) => {
+    const extra = title === "keys" ? "=none ".length : "- ".length;
+    const cell = Math.max(...names.map(({ length }) => length)) + extra;
+    const across = Math.max(1, Math.floor((width - 1) / cell));
+    const rows = Array.from(
+      { length: Math.ceil(names.length / across) },
+      (_, y) => names.slice(y * across, (y + 1) * across),
+    );
+    return { title, cell, rows };
+  });
+}
+
+function label(name: ModeName, modes: Termios): string {
+  if (typeof modes[name] === "number") {
+    return `${name}=${modeValue(name, modes)}`;
+  }
+  return modes[name] ? name : `-${name}`;
+}
+
+function gauges({ size, queues, stopped }: Readings): Line {
+  const gauge = (name: string, depth: number | null | undefined): Line => [
+    span(` ${name} `, STYLE.faint),
+    span(String(depth ?? "?"), depth ? STYLE.bad : STYLE.plain),
+  ];
+  return [
+    stopped
+      ? span("stopped ", STYLE.bad)
+      : span("window".padEnd(LABEL_WIDTH), STYLE.accent),
+    span(size ? formatSize(size) : "?"),
+    span("  queued", STYLE.faint),
+    ...gauge("in", queues?.input),
+    ...gauge("out", queues?.output),
+    ...queues?.unwritten ? gauge("waiting", queues.unwritten) : [],
+  ];
+}

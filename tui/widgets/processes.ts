@@ -1,0 +1,90 @@
+import type { ProcessInfo } from "../../mod.ts";
+import type { Canvas } from "../screen/canvas.ts";
+import { clamp, type Rect } from "../screen/rect.ts";
+import { STYLE } from "../screen/style.ts";
+import { type Line, pad, span, wrap } from "../screen/text.ts";
+import type { Child } from "../model/child.ts";
+import type { Readings } from "../model/readings.ts";
+
+/** Options for {@linkcode drawProcesses}. */
+export interface ProcessesOptions {
+  readings: Readings;
+  /** The program that was started on the terminal, to speak of if no session is. */
+  child?: Child | null;
+  /** The pid to mark. */
+  selected?: number;
+}
+
+const WAITING = "waits for input";
+const SHORTEST_NAME = 8;
+
+/** A session's processes in the order shown: by group, then by pid. */
+export function listProcesses({ processes }: Readings): ProcessInfo[] {
+  return processes.toSorted((a, b) => a.group - b.group || a.pid - b.pid);
+}
+
+/** The process `pid` while it is in the session, or else the foreground one. */
+export function selectedProcess(
+  { processes, foregroundProcess }: Readings,
+  pid: number | undefined,
+): ProcessInfo | undefined {
+  return processes.find((process) => process.pid === pid) ??
+    foregroundProcess ?? processes[0];
+}
+
+/** Draws the session, with `▶` at its foreground group. */
+export function drawProcesses(
+  canvas: Canvas,
+  rect: Rect,
+  { readings, child, selected }: ProcessesOptions,
+): void {
+  const { session, foregroundGroup, waiting } = readings;
+  if (session === null) {
+    return canvas.lines(rect, wrap(absence(child), rect.width));
+  }
+  const processes = listProcesses(readings);
+  const cell = Math.max(5, ...processes.map(({ pid }) => `${pid}`.length)) + 1;
+  const rest = rect.width - "▶ ".length - cell - WAITING.length - 1;
+  const groupCell = rest - cell >= SHORTEST_NAME ? cell : 0;
+  const nameCell = clamp(rest - groupCell, [4, 16]);
+  const lines = processes.map(({ pid, group, name, state }, index): Line => {
+    const front = group === foregroundGroup;
+    const leads = processes[index - 1]?.group !== group;
+    const style = pid === selected ? STYLE.badge : front ? STYLE.strong : "";
+    return [
+      span(front ? "▶ " : "  ", STYLE.good),
+      ...pad([span(leads ? `${group}` : "", STYLE.faint)], groupCell),
+      span(`${pid}`.padEnd(cell), style),
+      ...pad([span(name, style)], nameCell),
+      waiting.includes(pid)
+        ? span(` ${WAITING}`, STYLE.good)
+        : span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain),
+    ].map((part) => ({ ...part, target: { pid } }));
+  });
+  const titles = "  " + (groupCell ? "group".padEnd(cell) : "") +
+    "pid".padEnd(cell) + "name".padEnd(nameCell) + " state";
+  const heading: Line[] = [
+    [
+      span("session ", STYLE.accent),
+      span(`${session}`),
+      span("  foreground ", STYLE.accent),
+      span(`${foregroundGroup ?? "none"}`),
+    ],
+    [span(titles, STYLE.faint)],
+  ].slice(0, Math.max(0, rect.height - lines.length));
+  const room = rect.height - heading.length;
+  const wanted = selected ?? readings.reader?.pid;
+  const row = processes.findIndex(({ pid }) => pid === wanted);
+  const first = clamp(row - (room >> 1), [0, lines.length - room]);
+  canvas.lines(rect, [...heading, ...lines.slice(first)]);
+}
+
+function absence(child: Child | null | undefined): Line {
+  if (!child) {
+    return [span("No session is seen on this terminal.", STYLE.faint)];
+  }
+  const { name, pid, status, fate } = child;
+  const who = `${name} (${pid})`;
+  if (status === null) return [span(`${who} runs, but no session is seen`)];
+  return [span(`${who} ${fate}`, status.success ? STYLE.good : STYLE.bad)];
+}
