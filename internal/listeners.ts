@@ -1,6 +1,6 @@
 import { callback } from "./validate.ts";
 
-/** A list of callbacks whose failures cannot derail the code that calls them. */
+/** A list of callbacks. One that throws affects neither the rest nor the caller. */
 export class Listeners<T> {
   readonly #entries = new Set<{ listener: (value: T) => void }>();
   readonly #onEmpty: (() => void) | undefined;
@@ -25,7 +25,7 @@ export class Listeners<T> {
     };
   }
 
-  /** Calls each listener. One that throws becomes an uncaught error, later. */
+  /** Calls each listener. An exception is reported later, as an uncaught error. */
   emit(value: T): void {
     for (const { listener } of [...this.#entries]) {
       try {

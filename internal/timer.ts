@@ -1,16 +1,16 @@
 /**
- * One call at a time, for later. Use it for any timer that may be cleared: up to
- * Deno 2.5 at least, one that is due runs in spite of `clearTimeout`.
+ * A timeout that can be replaced or cleared. Use it for any timer that may be
+ * cleared: up to at least Deno 2.5, a due timer runs despite `clearTimeout`.
  */
 export class Timer {
   #id: ReturnType<typeof setTimeout> | undefined;
 
-  /** Whether a call is still to come. */
+  /** Whether a callback is pending. */
   get isSet(): boolean {
     return this.#id !== undefined;
   }
 
-  /** Calls `callback` after `ms`, in place of what was set before. */
+  /** Calls `callback` after `ms`, replacing any pending callback. */
   set(callback: () => void, ms = 0): this {
     this.clear();
     const id = this.#id = setTimeout(() => {
@@ -21,7 +21,7 @@ export class Timer {
     return this;
   }
 
-  /** Calls `callback` every `ms`, in place of what was set before. */
+  /** Calls `callback` every `ms`, replacing any pending callback. */
   repeat(callback: () => void, ms: number): this {
     return this.set(() => {
       this.repeat(callback, ms);
@@ -35,7 +35,21 @@ export class Timer {
   }
 }
 
-/** Gives what `work` gives, or undefined if `ms` pass first. */
+/** Resolves after `ms`, or as soon as `signal` is aborted. Never rejects. */
+export function delay(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal?.aborted) return resolve();
+    const finish = (): void => {
+      timer.clear();
+      signal?.removeEventListener("abort", finish);
+      resolve();
+    };
+    const timer = new Timer().set(finish, ms);
+    signal?.addEventListener("abort", finish);
+  });
+}
+
+/** Resolves to the result of `work`, or to undefined if `ms` pass first. */
 export function within<T>(
   ms: number,
   work: T | Promise<T>,

@@ -1,18 +1,20 @@
-import { quote } from "./strings.ts";
+// Argument checks. Each returns the value, or throws an error that names it.
+
+import { encode, quote } from "./strings.ts";
 
 /** The largest C `int`. */
 export const INT_MAX = 0x7fffffff;
 
-/** The error for a value of the wrong kind. */
+/** Creates the error for a value of the wrong type. */
 export function mistyped(
   name: string,
   expected: string,
   value: unknown,
 ): TypeError {
-  return new TypeError(complaint(name, expected, value));
+  return new TypeError(mismatch(name, expected, value));
 }
 
-/** Gives `value` if it is an integer within `range`, both ends included. */
+/** Returns `value` if it is an integer within `range`, both ends included. */
 export function integer(
   name: string,
   value: unknown,
@@ -21,11 +23,11 @@ export function integer(
   if (typeof value !== "number") throw mistyped(name, "a number", value);
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   throw new RangeError(
-    complaint(name, `an integer from ${min} to ${max}`, value),
+    mismatch(name, `an integer from ${min} to ${max}`, value),
   );
 }
 
-/** Gives `value` if it is a string that C would read to its end. */
+/** Returns `value` if it is a string with no NUL, which would end it in C. */
 export function text(name: string, value: unknown): string {
   if (typeof value !== "string") throw mistyped(name, "a string", value);
   if (!value.includes("\0")) return value;
@@ -33,19 +35,26 @@ export function text(name: string, value: unknown): string {
   throw new TypeError(`Cannot use ${name}: it contains a NUL character`);
 }
 
-/** Gives `value` if it is true or false. */
+/** Returns `value` if it is true or false. */
 export function flag(name: string, value: unknown): boolean {
   if (typeof value === "boolean") return value;
   throw mistyped(name, "true or false", value);
 }
 
-/** Gives `value` if it is a `Uint8Array`. */
+/** Returns `value` if it is a `Uint8Array`. */
 export function bytes(name: string, value: unknown): Uint8Array<ArrayBuffer> {
   if (value instanceof Uint8Array) return value as Uint8Array<ArrayBuffer>;
   throw mistyped(name, "a Uint8Array", value);
 }
 
-/** Gives `value` if it is an object, and neither null nor an array. */
+/** Returns `data` as bytes. A string is encoded as UTF-8; bytes are not copied. */
+export function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
+  if (typeof data === "string") return encode(data);
+  if (data instanceof Uint8Array) return data as Uint8Array<ArrayBuffer>;
+  throw mistyped("data", "a string or a Uint8Array", data);
+}
+
+/** Returns `value` if it is an object, and neither null nor an array. */
 export function record<T extends object>(name: string, value: T): T {
   if (typeof value === "object" && value !== null && !Array.isArray(value)) {
     return value;
@@ -53,7 +62,7 @@ export function record<T extends object>(name: string, value: T): T {
   throw mistyped(name, "an object", value);
 }
 
-/** Gives `value` if it is one of `choices`. */
+/** Returns `value` if it is one of `choices`. */
 export function oneOf<T extends string>(
   name: string,
   value: unknown,
@@ -63,13 +72,13 @@ export function oneOf<T extends string>(
   throw mistyped(name, choices.map(quote).join(" or "), value);
 }
 
-/** Gives `value` if it is a function. */
+/** Returns `value` if it is a function. */
 export function callback<T>(name: string, value: T): T {
   if (typeof value === "function") return value;
   throw mistyped(name, "a function", value);
 }
 
-function complaint(name: string, expected: string, value: unknown): string {
+function mismatch(name: string, expected: string, value: unknown): string {
   return `Cannot use ${name}: expected ${expected}, got ${show(value)}`;
 }
 

@@ -1,5 +1,5 @@
 /**
  * The package's version. A packed tarball has no deno.json to read it from, so a
- * test holds the two equal.
+ * test checks that the two are equal.
  */
 export const VERSION = "0.1.0";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Timer, within } from "../../internal/timer.ts";
+import { delay, Timer, within } from "../../internal/timer.ts";
 import { sleep, test } from "../support.ts";
 
 /** Runs `work` where clearTimeout comes too late, as it may in an older Deno. */
@@ -45,4 +45,12 @@ test("within() gives the outcome or undefined, and leaves no timer", async () =>
   assert.equal(await within(60_000, Promise.resolve(7)), 7);
   await assert.rejects(within(60_000, Promise.reject(new Error("no"))), /no/);
   assert.equal(await within(0, new Promise(() => {})), undefined);
+});
+
+test("delay resolves early when its signal is aborted, and leaves no timer", async () => {
+  const controller = new AbortController();
+  const waiting = delay(3_600_000, controller.signal);
+  controller.abort();
+  assert.equal(await waiting, undefined);
+  assert.equal(await delay(3_600_000, controller.signal), undefined);
 });
