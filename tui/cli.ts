@@ -1,5 +1,5 @@
-// The only file that knows the argument parser. Each command's code is loaded
-// when it is chosen, so that none pays for another's dependencies.
+// The only file that imports the argument parser. A command's code is loaded
+// when the command is chosen, so its dependencies do not slow down the others.
 
 import {
   Command,
@@ -11,7 +11,7 @@ import type { WindowSize } from "../mod.ts";
 import { UsageError } from "./screen/failure.ts";
 import { VERSION } from "../internal/version.ts";
 
-/** Parses `args`, runs the command that they name, and gives its exit code. */
+/** Parses `args`, runs the command that they name, and returns its exit code. */
 export async function runCommandLine(args: readonly string[]): Promise<number> {
   // What follows -- is a program, even one that is called `run` or `--help`.
   const split = args.includes("--") ? args.indexOf("--") : args.length;
@@ -26,8 +26,13 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .configureOutput({ outputError: () => {} })
     .enablePositionalOptions()
     .allowExcessArguments()
+    .hook("preSubcommand", passOptionsDown)
     .option("--step", "start with nothing open, and make each call yourself")
-    .option("--prefix <key>", "the key for the inspector's own keys", "ctrl-g")
+    .option(
+      "--prefix <key>",
+      "the key that starts an inspector command",
+      "ctrl-g",
+    )
     .action(async (options, { args: [unknown] }) => {
       if (unknown !== undefined) {
         throw new UsageError(
@@ -73,6 +78,14 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     .allowExcessArguments(false)
     .option("--list", "list the lessons")
     .option("--auto", "play the lesson through as plain text")
+    .addOption(
+      new Option("--code <language>", "print the lesson's closing program")
+        .choices(["ts", "c"]),
+    )
+    .option(
+      "--worksheet",
+      "print the questions and steps of the lesson, or of all, as Markdown",
+    )
     .action(async (lesson, options) => {
       const { learn } = await import("./commands/learn/command.ts");
       code = await learn(lesson, options);
@@ -89,7 +102,7 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
     });
 
   const runCommand = root.command("run")
-    .description("give a program a terminal and relay it, as script(1) does")
+    .description("run a program on a new pty and relay it, as script(1) does")
     .usage("[options] -- command...")
     .argument("[command...]")
     .passThroughOptions()
@@ -106,8 +119,8 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
       code = await run(command, options);
     });
 
-  addEvidenceOptions(root);
-  addEvidenceOptions(runCommand);
+  addSessionOptions(root);
+  addSessionOptions(runCommand);
 
   root.command("play")
     .description("replay an asciicast")
@@ -137,8 +150,25 @@ export async function runCommandLine(args: readonly string[]): Promise<number> {
   return code;
 }
 
-/** Adds the options that keep a session in a file. */
-function addEvidenceOptions(command: Command): void {
+/**
+ * Applies the options that come before a subcommand's name to the subcommand.
+ * Throws if it has no such option, so that none is silently ignored.
+ */
+function passOptionsDown(root: Command, subcommand: Command): void {
+  for (const option of root.options) {
+    const name = option.attributeName();
+    if (root.getOptionValueSource(name) !== "cli") continue;
+    if (!subcommand.options.some(({ long }) => long === option.long)) {
+      throw new UsageError(
+        `${option.long} is not an option of '${subcommand.name()}'`,
+      );
+    }
+    subcommand.setOptionValueWithSource(name, root.getOptionValue(name), "cli");
+  }
+}
+
+/** Adds the options that save a session to a trace or a recording. */
+function addSessionOptions(command: Command): void {
   command
     .option("--trace <file>", "write the calls and the wire as plain text")
     .option("--show-passwords", "do not mask input typed while echo is off")

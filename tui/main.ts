@@ -9,7 +9,20 @@ import { runCommandLine } from "./cli.ts";
 import { reportFailure } from "./screen/failure.ts";
 import { exit, prepareSignals } from "./session/signals.ts";
 
-/** Runs the command with the arguments `args`, and gives its exit code. */
+/**
+ * Runs the `ptyscope` command. A failure is reported on stderr, not thrown.
+ *
+ * @example List this machine's ptys
+ * ```ts ignore
+ * import { main } from "@ptyscope/pty/inspector";
+ *
+ * Deno.exitCode = await main(["ls", "--json"]);
+ * ```
+ *
+ * @param args The command line, without the program's name. The default is
+ * `Deno.args`.
+ * @returns The command's exit code.
+ */
 export function main(args: readonly string[] = Deno.args): Promise<number> {
   return runCommandLine(args).catch(reportFailure);
 }

@@ -1,6 +1,13 @@
 import assert from "node:assert/strict";
 import manifest from "../../deno.json" with { type: "json" };
-import { DENO, piped, ptyscope, ROOT, test } from "../support.ts";
+import {
+  DENO,
+  piped,
+  ptyscope,
+  ROOT,
+  scratchDirectory,
+  test,
+} from "../support.ts";
 
 const cli = (...args: string[]) => piped(DENO, { args: ptyscope(...args) });
 
@@ -18,6 +25,21 @@ test("ptyscope --help lists the commands, and each has its own", async () => {
 test("ptyscope --version prints the package's version", async () => {
   const { code, stdout } = await cli("--version");
   assert.deepEqual([code, stdout], [0, `${manifest.version}\n`]);
+});
+
+test("an option of run also works before the word run", async () => {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/a.cast`;
+  const { code, stdout } = await cli(
+    "--record",
+    file,
+    "run",
+    "--",
+    "echo",
+    "hi",
+  );
+  assert.deepEqual([code, stdout], [0, "hi\r\n"]);
+  assert.match(Deno.readTextFileSync(file), /"o", ?"hi\\r\\n"/);
 });
 
 for (
@@ -40,6 +62,9 @@ for (
     [["run", "--format", "v1", "--", "true"], 2, /v2, v3/],
     [["run", "--overwrite", "--", "true"], 2, /--overwrite needs --record/],
     [["run", "--record", "-", "--", "true"], 2, /name of a file/],
+    [["--record", "a.cast", "ls"], 2, /--record is not an option of 'ls'/],
+    [["--step", "run", "--", "true"], 2, /--step is not an option of 'run'/],
+    [["learn", "echo", "--code", "go"], 2, /ts, c/],
     [["play"], 2, /file/],
     [["play", "--speed", "0", "a"], 2, /--speed/],
   ] as const
