@@ -1,6 +1,7 @@
 import { libc } from "../libc/load.ts";
 import { checked, failed, succeeded } from "./observe.ts";
 import { platform } from "../platform/current.ts";
+import { termios2 } from "../platform/linux.ts";
 import { fromCString } from "../../internal/strings.ts";
 import type { Termios } from "../structs/termios_types.ts";
 import {
@@ -51,6 +52,28 @@ export function tcgetattr(fd: number): Termios {
     call: () => libc().tcgetattr(fd, struct),
     result: () => decodeTermios(struct),
   });
+}
+
+/**
+ * Returns a terminal's output speed in bits per second. A pty stores the speed
+ * that a program sets, but transfers data no slower for it.
+ *
+ * On Linux it uses the `TCGETS2` ioctl, which also reports non-standard rates.
+ * {@linkcode observe} does not report this call.
+ *
+ * @returns The speed, or null if `fd` is not a terminal or the system cannot tell.
+ */
+export function baudRate(fd: number): number | null {
+  integer("fd", fd);
+  const { c_ospeed } = platform.structs["struct termios"];
+  const struct = emptyTermios();
+  const request = BigInt(termios2.constants.TCGETS2);
+  const result = c_ospeed === undefined
+    ? libc().ioctl(fd, request, struct, 0n, 0n, 0n, 0n, 0n, struct)
+    : libc().tcgetattr(fd, struct);
+  if (result === -1) return null;
+  const offset = c_ospeed ?? termios2.structs["struct termios2"].c_ospeed;
+  return new DataView(struct.buffer).getUint32(offset, true);
 }
 
 /**

@@ -29,6 +29,7 @@ export const freebsd: Platform = {
       c_cflag: 8,
       c_lflag: 12,
       c_cc: 16,
+      c_ospeed: 40,
     },
     "struct dirent": { size: 280, d_name: 24 },
     "struct sigaction": { size: 32, sa_handler: 0 },

@@ -24,6 +24,12 @@ export const epoll = {
   } satisfies Record<string, Layout<"events" | "data">>,
 } as const;
 
+/** The ioctl that reads the baud rate. Its headers conflict with libc's. */
+export const termios2 = {
+  constants: { TCGETS2: 0x802c542a },
+  structs: { "struct termios2": { size: 44, c_ospeed: 40 } },
+} as const;
+
 /** Linux on x86_64 and arm64. glibc and musl agree on every value. */
 export const linux: Platform = {
   // musl resolves these names to itself.

@@ -57,7 +57,10 @@ export interface Abi {
   /** Indexes into `c_cc`. */
   readonly characters: Macros;
   readonly structs: {
-    readonly "struct termios": Layout<FlagWord | "c_cc">;
+    /** On Linux `c_ospeed` is absent, because libc does not keep the rate there. */
+    readonly "struct termios":
+      & Layout<FlagWord | "c_cc">
+      & { readonly c_ospeed?: number };
     readonly "struct winsize": Layout<
       "ws_row" | "ws_col" | "ws_xpixel" | "ws_ypixel"
     >;

@@ -1,3 +1,4 @@
+import { INT_MAX, integer } from "../../internal/validate.ts";
 import { libc } from "../libc/load.ts";
 import { darwin } from "./darwin.ts";
 import { linux } from "./linux.ts";
@@ -46,6 +47,26 @@ export function foregroundProcessOf(master: number): ForegroundProcess | null {
     ? leader
     : processesWhere((pid) => libc().getpgid(pid) === group).find(isLive);
   return info ? { ...info, ...processTable.details(info.pid) } : null;
+}
+
+/**
+ * Returns whether a process group is orphaned: no member has a parent in another
+ * group of the same session. No shell could continue such a group, so the kernel
+ * discards a SIGTSTP, SIGTTIN or SIGTTOU that would stop it.
+ *
+ * @param group The process group's id.
+ * @returns False also if the group has no live member.
+ */
+export function isOrphanedGroup(group: number): boolean {
+  const { getpgid, getsid } = libc();
+  integer("group", group, [1, INT_MAX]);
+  const members = processesWhere((pid) => getpgid(pid) === group)
+    .filter(({ state }) => state !== "zombie");
+  // A parent outside this pid namespace is 0, which getsid takes for the caller.
+  return members.length > 0 &&
+    !members.some(({ pid, parent }) =>
+      parent > 0 && getpgid(parent) !== group && getsid(parent) === getsid(pid)
+    );
 }
 
 function processesWhere(matches: (pid: number) => boolean): ProcessInfo[] {

@@ -2,11 +2,15 @@ import { fromCString } from "../../internal/strings.ts";
 import { libc } from "../libc/load.ts";
 import { libproc } from "../platform/darwin.ts";
 import { query } from "../processes/darwin.ts";
-import type { PtyDescriptor, TerminalTable } from "./types.ts";
+import type { FileTarget, PtyDescriptor, TerminalTable } from "./types.ts";
 
 const { constants, structs } = libproc;
 const NODEV = -1;
 const MINOR_BITS = 0xffffff;
+const TARGETS: Readonly<Record<number, FileTarget>> = {
+  [constants.PROX_FDTYPE_PIPE]: "pipe",
+  [constants.PROX_FDTYPE_SOCKET]: "socket",
+};
 
 /** Terminals as libproc describes them: for this user's processes, or to root. */
 export const darwin: TerminalTable = {
@@ -21,7 +25,19 @@ export const darwin: TerminalTable = {
       { device, foregroundGroup: group > 0 ? group : null };
   },
 
-  descriptors: (pid) => vnodesOf(pid).flatMap((fd) => ptyAt(pid, fd) ?? []),
+  descriptors: (pid) =>
+    [...fileTypes(pid)].flatMap(([fd, type]) =>
+      type === constants.PROX_FDTYPE_VNODE ? ptyAt(pid, fd) ?? [] : []
+    ),
+
+  target(pid, fd) {
+    const type = fileTypes(pid).get(fd);
+    if (type === undefined) return null;
+    if (type !== constants.PROX_FDTYPE_VNODE) return TARGETS[type] ?? "other";
+    return (vnodeAt(pid, fd)?.path || "other") as FileTarget;
+  },
+
+  isNonBlocking: () => null,
 
   traits(pid) {
     const layout = structs["struct proc_bsdshortinfo"];
@@ -35,8 +51,8 @@ export const darwin: TerminalTable = {
   usage: () => [],
 };
 
-/** The descriptors that are open on a file or a device. */
-function vnodesOf(pid: number): number[] {
+/** Returns the `PROX_FDTYPE_` constant of each open file descriptor. */
+function fileTypes(pid: number): Map<number, number> {
   const layout = structs["struct proc_fdinfo"];
   const list = (into: ArrayBuffer | null): number => {
     const { PROC_PIDLISTFDS: flavor } = constants;
@@ -44,16 +60,20 @@ function vnodesOf(pid: number): number[] {
   };
   const entries = new DataView(new ArrayBuffer(Math.max(0, list(null))));
   const filled = entries.byteLength && list(entries.buffer);
-  const fds: number[] = [];
+  const types = new Map<number, number>();
   for (let at = 0; at < filled; at += layout.size) {
-    const type = entries.getInt32(at + layout.proc_fdtype, true);
-    if (type !== constants.PROX_FDTYPE_VNODE) continue;
-    fds.push(entries.getInt32(at + layout.proc_fd, true));
+    types.set(
+      entries.getInt32(at + layout.proc_fd, true),
+      entries.getInt32(at + layout.proc_fdtype, true),
+    );
   }
-  return fds;
+  return types;
 }
 
-function ptyAt(pid: number, fd: number): PtyDescriptor | null {
+function vnodeAt(
+  pid: number,
+  fd: number,
+): { path: string; device: number } | null {
   const layout = structs["struct vnode_fdinfowithpath"];
   const struct = new ArrayBuffer(layout.size);
   const { PROC_PIDFDVNODEPATHINFO: flavor } = constants;
@@ -61,9 +81,14 @@ function ptyAt(pid: number, fd: number): PtyDescriptor | null {
     return null;
   }
   const path = fromCString(new Uint8Array(struct, layout["pvip.vip_path"]));
-  if (!/^\/dev\/(ptmx|ttys\d{3,})$/.test(path)) return null;
-  // Each master is a clone of /dev/ptmx, with its slave's minor number.
   const at = layout["pvip.vip_vi.vi_stat.vst_rdev"];
-  const index = new DataView(struct).getUint32(at, true) & MINOR_BITS;
-  return { fd, end: path === "/dev/ptmx" ? "master" : "slave", index };
+  return { path, device: new DataView(struct).getUint32(at, true) };
+}
+
+function ptyAt(pid: number, fd: number): PtyDescriptor | null {
+  const vnode = vnodeAt(pid, fd);
+  if (!vnode || !/^\/dev\/(ptmx|ttys\d{3,})$/.test(vnode.path)) return null;
+  const end = vnode.path === "/dev/ptmx" ? "master" : "slave";
+  // Each master is a clone of /dev/ptmx, with its slave's minor number.
+  return { fd, end, index: vnode.device & MINOR_BITS };
 }

@@ -5,6 +5,7 @@ import { numberedEntries, readLink } from "../calls/files.ts";
 import { platform } from "../platform/current.ts";
 import { readProc, readStat } from "../processes/linux.ts";
 import type {
+  FileTarget,
   ProcessTraits,
   PtyDescriptor,
   PtyUsage,
@@ -54,6 +55,14 @@ export const linux: TerminalTable = {
     return found;
   },
 
+  target(pid, fd) {
+    const link = readLink(`/proc/${pid}/fd/${fd}`);
+    if (link === null) return null;
+    return (/^(\/.*|pipe|socket)/s.exec(link)?.[0] ?? "other") as FileTarget;
+  },
+
+  isNonBlocking,
+
   traits(pid) {
     const variables = `\0${readProc(`${pid}/environ`, LONG)}`;
     const [locale = null] = ["LC_ALL", "LC_CTYPE", "LANG"].flatMap((name) =>
@@ -69,10 +78,7 @@ export const linux: TerminalTable = {
 
   writeProgress(pid, fds) {
     // A program that never blocks, as tmux, leaves only a count of all it wrote.
-    const neverBlocks = fds.some((fd) =>
-      parseInt(field(readProc(`${pid}/fdinfo/${fd}`), "flags"), 8) &
-      platform.constants.O_NONBLOCK
-    );
+    const neverBlocks = fds.some((fd) => isNonBlocking(pid, fd));
     const written = neverBlocks ? field(readProc(`${pid}/io`), "wchar") : 0;
     // A blocked writer is woken each time that the master's reader makes room.
     return threadsOf(pid)
@@ -113,6 +119,13 @@ function stat(path: string): Deno.FileInfo | null {
   } catch {
     return null;
   }
+}
+
+function isNonBlocking(pid: number, fd: number): boolean | null {
+  const info = readProc(`${pid}/fdinfo/${fd}`);
+  if (info === "") return null;
+  const flags = parseInt(field(info, "flags"), 8);
+  return (flags & platform.constants.O_NONBLOCK) !== 0;
 }
 
 function isOurs(path: string): boolean {

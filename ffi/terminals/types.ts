@@ -36,12 +36,22 @@ export interface PtyUsage {
   setting: string;
 }
 
+/**
+ * What a file descriptor is open on: a path, which starts with `/`, or else
+ * `"pipe"`, `"socket"` or `"other"`.
+ */
+export type FileTarget = "pipe" | "socket" | "other" | `/${string}`;
+
 /** A system's way of telling who uses which terminal. */
 export interface TerminalTable {
   /** False if the process has none. Null if that is hidden, or it is not in /dev. */
   control(pid: number): Control | false | null;
   /** Empty for a process that may not be inspected. */
   descriptors(pid: number): PtyDescriptor[];
+  /** Returns what `fd` is open on, or null if it is closed or hidden. */
+  target(pid: number, fd: number): FileTarget | null;
+  /** Returns whether `fd` has `O_NONBLOCK`, or null if that is hidden. */
+  isNonBlocking(pid: number, fd: number): boolean | null;
   traits(pid: number): ProcessTraits;
   /**
    * A number that changes when a blocked write of the process moves on. If one

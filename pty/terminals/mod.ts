@@ -20,11 +20,13 @@
 
 import { terminalTable } from "../../ffi/terminals/current.ts";
 import type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
-import { integer } from "../../internal/validate.ts";
+import { integer, text } from "../../internal/validate.ts";
 import { findHolds } from "./census.ts";
+import { indexOf, slavePath } from "./names.ts";
 import { readProcess } from "./state.ts";
-import type { PtyHolder } from "./types.ts";
+import type { NamedProcess, ProcessFiles, PtyHolder } from "./types.ts";
 
+export { isOrphanedGroup } from "../../ffi/processes/session.ts";
 export type { ProcessInfo, ProcessState } from "../../ffi/processes/types.ts";
 export type { Wait } from "../../ffi/processes/waiting.ts";
 export type {
@@ -33,7 +35,11 @@ export type {
   TermiosFlags,
 } from "../../ffi/structs/termios_types.ts";
 export type { WindowSize } from "../../ffi/structs/winsize.ts";
-export type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
+export type {
+  FileTarget,
+  ProcessTraits,
+  PtyUsage,
+} from "../../ffi/terminals/types.ts";
 export { ownTerminal } from "./names.ts";
 export { listTerminals, Tty } from "./tty.ts";
 export type * from "./types.ts";
@@ -41,6 +47,34 @@ export type * from "./types.ts";
 /** More about a process that uses a terminal, which takes longer to read. */
 export function processTraits(pid: number): ProcessTraits {
   return terminalTable().traits(integer("pid", pid));
+}
+
+/**
+ * Returns what a process has as its stdin, stdout and stderr, and which masters
+ * it has open. Another user's files are hidden, except from root.
+ */
+export function processFiles(pid: number): ProcessFiles {
+  const { descriptors, target } = terminalTable();
+  const ptys = descriptors(integer("pid", pid));
+  const stdio = [0, 1, 2].map((fd) => {
+    const pty = ptys.find((pty) => pty.fd === fd);
+    return pty?.end === "slave" ? slavePath(pty.index) : target(pid, fd);
+  }) as ProcessFiles["stdio"];
+  const masters = ptys.filter(({ end }) => end === "master")
+    .map(({ index }) => slavePath(index));
+  return { stdio, masters: [...new Set(masters)] };
+}
+
+/**
+ * Returns the processes that have a pty's slave open, including this one, in
+ * order of pid. It opens no terminal, but searches every process's files.
+ *
+ * @param name The slave's path, such as `/dev/pts/4`.
+ */
+export function slaveHolders(name: string): NamedProcess[] {
+  const holds = findHolds().get(indexOf(text("name", name))) ?? [];
+  const pids = holds.filter(({ end }) => end === "slave").map(({ pid }) => pid);
+  return [...new Set(pids)].flatMap((pid) => readProcess(pid) ?? []);
 }
 
 /** Each limit on the number of ptys that can be read. Empty on macOS. */

@@ -1,4 +1,6 @@
 import { ttyname_r } from "../../ffi/calls/terminal.ts";
+import { accessError } from "../../ffi/calls/files.ts";
+import { platform } from "../../ffi/platform/current.ts";
 import { terminalTable } from "../../ffi/terminals/current.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { quote } from "../../internal/strings.ts";
@@ -14,9 +16,26 @@ export function indexOf(path: string): number {
   return Number(match?.[1] ?? match?.[2]);
 }
 
+let slaveDirectory: string | undefined;
+
+/** Returns the directory that holds the slaves. It needs only `--allow-ffi`. */
+function directoryOfSlaves(): string {
+  return slaveDirectory ??=
+    accessError("/dev/pts", platform.constants.F_OK) === 0
+      ? "/dev/pts"
+      : "/dev";
+}
+
+/** Returns the path of the slave of the pty with the number `index`. */
+export function slavePath(index: number): `/${string}` {
+  return directoryOfSlaves() === "/dev"
+    ? `/dev/ttys${String(index).padStart(3, "0")}`
+    : `/dev/pts/${index}`;
+}
+
 /** The path of each pty's slave, in order of number. */
 export function slavePaths(): string[] {
-  const directory = stat("/dev/pts") === null ? "/dev" : "/dev/pts";
+  const directory = directoryOfSlaves();
   return [...Deno.readDirSync(directory)]
     .map(({ name }) => `${directory}/${name}`)
     .filter((path) => SLAVE.test(path))

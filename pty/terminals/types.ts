@@ -2,6 +2,7 @@ import type { ProcessInfo } from "../../ffi/processes/types.ts";
 import type { Wait } from "../../ffi/processes/waiting.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
+import type { FileTarget } from "../../ffi/terminals/types.ts";
 
 /** A process, with its arguments. */
 export interface NamedProcess extends ProcessInfo {
@@ -15,12 +16,25 @@ export interface PtyHolder extends NamedProcess {
   masters: number;
 }
 
+/** The open files of a process that matter to its use of terminals. */
+export interface ProcessFiles {
+  /** What its stdin, stdout and stderr are open on. Null if closed or hidden. */
+  stdio: [FileTarget | null, FileTarget | null, FileTarget | null];
+  /** The slave's path for each pty whose master it has open. */
+  masters: string[];
+}
+
 /** A process that uses a terminal. */
 export interface TtyProcess extends NamedProcess {
   /** The call in which it waits for the terminal; false if none, null if unknown. */
   waitsIn: Wait | false | null;
   /** Whether it is seen to have the terminal as its stdin. */
   isStdin: boolean;
+  /**
+   * Whether its stdin has `O_NONBLOCK`. Null if its stdin is not known to be the
+   * terminal, and on macOS.
+   */
+  nonBlocking: boolean | null;
 }
 
 /** One reading of a terminal. What cannot be seen is null, or is left out of a list. */

@@ -10,7 +10,7 @@ enum {
   PROC_PIDT_SHORTBSDINFO = 13,
 };
 enum { PROC_PIDFDVNODEPATHINFO = 2 };
-enum { PROX_FDTYPE_VNODE = 1, PROX_FDTYPE_PIPE = 6 };
+enum { PROX_FDTYPE_VNODE = 1, PROX_FDTYPE_SOCKET = 2, PROX_FDTYPE_PIPE = 6 };
 enum { PROC_FLAG_TRACED = 2, DARWIN_NODEV = -1 };
 enum { MASTER_MAJOR = 15, SLAVE_MAJOR = 16 };
 enum { SRUN = 2, SSTOP = 4, SZOMB = 5 };
@@ -108,7 +108,10 @@ static int list_fds(pid_t pid, FdInfo *list, size_t size) {
     int fd = atoi(entry->d_name);
     if (entry->d_name[0] == '.' || !link_of(pid, fd, path, sizeof path)) continue;
     if (list && count == size / sizeof *list) break;
-    if (list) list[count] = (FdInfo){fd, path[0] == '/' ? PROX_FDTYPE_VNODE : PROX_FDTYPE_PIPE};
+    int type = path[0] == '/' ? PROX_FDTYPE_VNODE
+      : path[0] == 's'        ? PROX_FDTYPE_SOCKET
+                              : PROX_FDTYPE_PIPE;
+    if (list) list[count] = (FdInfo){fd, type};
     count++;
   }
   closedir(fds);
