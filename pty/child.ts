@@ -1,17 +1,20 @@
 import {
   close,
   closeOnFailure,
+  fcntl,
+  open,
   pipe,
   setNonBlocking,
 } from "../ffi/calls/io.ts";
 import { kill, killpg, signalNumber } from "../ffi/calls/process.ts";
 import { ErrnoError } from "../ffi/libc/errno.ts";
+import { platform } from "../ffi/platform/current.ts";
 import { processesOf } from "../ffi/processes/session.ts";
 import { attempt } from "../internal/attempt.ts";
 import { Channel } from "./io/channel.ts";
 import { whenIdle } from "./io/loop.ts";
 import { Reader } from "./io/reader.ts";
-import { onExit } from "./io/reap.ts";
+import { ExitWatcher } from "./io/reap.ts";
 import { optional } from "./io/sink.ts";
 import type { Master } from "./master.ts";
 import type { ChildPlan } from "./options.ts";
@@ -35,6 +38,8 @@ export interface Host {
   readonly owned: boolean;
 }
 
+const { F_DUPFD_CLOEXEC, O_CLOEXEC, O_WRONLY } = platform.constants;
+
 /** How long a child that is disposed of, and its job, may take over the hangup. */
 const GRACE_MS = 500;
 /** How often to look at a job. It is not our child, so its end sends no event. */
@@ -52,18 +57,20 @@ export class Child {
   readonly #controlling: boolean;
   readonly #reader: Reader;
   #stderr: Channel | undefined;
+  #exitWatcher!: ExitWatcher;
   #running = true;
   #output: Promise<PtyOutput> | undefined;
   /** The foreground group when it was last signalled or hung up on. Its exit erases that. */
   #job: number | null = null;
   #sentHangUp = false;
+  #terminated: Promise<void> | undefined;
 
   constructor(host: Host, plan: ChildPlan) {
     this.#host = host;
     this.#controlling = plan.controlling;
     this.#reader = new Reader(host.master.channel.source);
     this.pid = this.#start(plan);
-    this.status = optional(this.#awaitExit(plan.signal));
+    this.status = optional(this.#awaitExit(plan));
   }
 
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
@@ -93,54 +100,88 @@ export class Child {
     return this.#output ??= this.#collect();
   }
 
-  /** Hangs up, and ends it and its foreground job. An owned pair is closed by now. */
+  setReferenced(referenced: boolean): void {
+    const { master, owned } = this.#host;
+    this.#exitWatcher.setReferenced(referenced);
+    this.#stderr?.setReferenced(referenced);
+    // A reusable pair may have another child by now.
+    if (this.#running || owned) master.channel.setReferenced(referenced);
+  }
+
+  /** Ends the child and its foreground job. An owned pair is closed by now. */
   async dispose(): Promise<void> {
-    if (this.#running) this.#noteJob();
-    if (!this.#host.owned || !this.#controlling) {
-      this.#nudge("SIGHUP");
-      this.#nudge("SIGCONT");
-    }
     try {
-      if (this.#running || this.#job !== null) {
-        // The first setTimeout in a process takes longer than most children do.
-        const grace = AbortSignal.timeout(GRACE_MS);
-        await Promise.all([this.#end(grace), this.#endJob(grace)]);
-      }
+      await (this.#terminated ??= this.#terminate());
     } finally {
       this.#stderr?.close();
     }
     await whenIdle();
   }
 
-  #start({ program, controlling, pipeStderr }: ChildPlan): number {
+  /** Ends the child as disposal does, but keeps its unread output. */
+  #timeOut(): void {
+    if (!this.#running) return;
+    if (this.#host.owned) this.#host.master.release();
+    this.#terminated ??= optional(this.#terminate());
+  }
+
+  async #terminate(): Promise<void> {
+    this.setReferenced(true);
+    if (this.#running) this.#noteJob();
+    if (!this.#host.owned || !this.#controlling) {
+      this.#nudge("SIGHUP");
+      this.#nudge("SIGCONT");
+    }
+    if (!this.#running && this.#job === null) return;
+    // The first setTimeout in a process takes longer than most children do.
+    const grace = AbortSignal.timeout(GRACE_MS);
+    await Promise.all([this.#end(grace), this.#endJob(grace)]);
+  }
+
+  #start({ program, controlling, stderr: target }: ChildPlan): number {
     const { master, owned: last } = this.#host;
-    if (!pipeStderr) return master.start(program, { controlling, last });
-    const [reader, stderr] = pipe();
+    let stderr: number | undefined;
     try {
-      this.#stderr = closeOnFailure([reader], () => {
-        setNonBlocking(reader);
-        return new Channel(reader, {
-          label: "stderr",
-          onEnd: () => this.#stderr!.release(),
-        });
-      });
-      return master.start(program, { controlling, last, stderr });
+      stderr = this.#openStderr(target);
+      const ownsStderr = target === "piped";
+      return master.start(program, { controlling, last, stderr, ownsStderr });
     } catch (error) {
       this.#stderr?.close();
       throw error;
     } finally {
-      close(stderr);
+      if (stderr !== undefined) close(stderr);
     }
   }
 
-  #awaitExit(signal: AbortSignal | undefined): Promise<Deno.CommandStatus> {
+  /** Opens the child's stderr. Returns undefined if that is the pty. */
+  #openStderr(target: ChildPlan["stderr"]): number | undefined {
+    if (target === "pty") return undefined;
+    if (target === "inherit") return fcntl(2, F_DUPFD_CLOEXEC, 3);
+    if (target === "null") return open("/dev/null", O_WRONLY | O_CLOEXEC);
+    const [reader, writer] = pipe();
+    this.#stderr = closeOnFailure([reader, writer], () => {
+      setNonBlocking(reader);
+      return new Channel(reader, {
+        label: "stderr",
+        onEnd: () => this.#stderr!.release(),
+      });
+    });
+    return writer;
+  }
+
+  #awaitExit({ signal, timeout }: ChildPlan): Promise<Deno.CommandStatus> {
     const abort = (): void => this.#nudge("SIGTERM");
     signal?.addEventListener("abort", abort);
+    const timer = timeout === Infinity
+      ? undefined
+      : setTimeout(() => this.#timeOut(), timeout);
+    if (timer !== undefined) Deno.unrefTimer(timer);
     return new Promise((resolve, reject) => {
-      onExit(this.pid, (outcome) => {
+      this.#exitWatcher = new ExitWatcher(this.pid, (outcome) => {
         this.#running = false;
         this.#noteJob();
         signal?.removeEventListener("abort", abort);
+        if (timer !== undefined) clearTimeout(timer);
         if ("status" in outcome) resolve(outcome.status);
         else reject(outcome.error);
         this.#host.master.childEnded(this.#host.owned);

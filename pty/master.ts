@@ -133,7 +133,7 @@ export class Master {
   /** Starts `program` and gives its pid. `last` says that no child will follow. */
   start(
     program: Program,
-    options: Pick<Attachment, "controlling" | "stderr"> & { last: boolean },
+    options: Omit<Attachment, "slave" | "name"> & { last: boolean },
   ): number {
     const fd = this.require("spawn");
     if (this.#child || sessionOf(fd) !== null) {
@@ -174,6 +174,7 @@ export class Master {
     const { lendsSlave } = this.#child!;
     this.#child = undefined;
     this.#lastChildEnded = last;
+    if (!last) this.channel.setReferenced(true);
     this.slave.childEnded();
     if (this.channel.fd === undefined) return;
     if (last && this.channel.hungUp) this.release();
@@ -183,6 +184,7 @@ export class Master {
   /** Gives the descriptors back, but keeps the unread output and the settings. */
   release(): void {
     if (this.channel.fd === undefined) return;
+    if (this.#child) this.#groupAtClose = this.lastForegroundGroup;
     this.#final = { size: this.size, termios: this.termios };
     this.slave.release();
     this.channel.release();

@@ -5,7 +5,14 @@ import {
 } from "../ffi/spawn/program.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
-import { flag, mistyped, oneOf, record } from "../internal/validate.ts";
+import {
+  flag,
+  INT_MAX,
+  integer,
+  mistyped,
+  oneOf,
+  record,
+} from "../internal/validate.ts";
 
 /** Options for `Pty.open`. */
 export interface PtyOptions {
@@ -24,8 +31,16 @@ export interface PtyOptions {
 export interface ChildOptions extends ProgramOptions {
   /** Sends the child SIGTERM when it aborts. If it already has, nothing is run. */
   signal?: AbortSignal;
-  /** Where descriptor 2 goes: to the pty, by default, or to `child.stderr`. */
-  stderr?: "pty" | "piped";
+  /**
+   * A time limit in milliseconds. When it passes, the child is ended as disposal
+   * ends it, but its output stays readable.
+   */
+  timeout?: number;
+  /**
+   * Where the child's stderr goes: to the pty, to `child.stderr`, to this
+   * process's stderr, or to `/dev/null`.
+   */
+  stderr?: "pty" | "piped" | "inherit" | "null";
   /**
    * Whether the pty becomes the child's controlling terminal, as it does by
    * default. Without one, Ctrl-C sends no signal and `/dev/tty` does not open.
@@ -44,7 +59,8 @@ export interface SpawnOptions extends PtyOptions, ChildOptions {}
 export interface ChildPlan {
   readonly program: Program;
   readonly signal: AbortSignal | undefined;
-  readonly pipeStderr: boolean;
+  readonly timeout: number;
+  readonly stderr: NonNullable<ChildOptions["stderr"]>;
   readonly controlling: boolean;
 }
 
@@ -60,16 +76,23 @@ export function planChild(
   command: string | URL,
   options: ChildOptions,
 ): ChildPlan {
-  const { signal, stderr = "pty", controllingTerminal = true } = record(
-    "options",
-    options,
-  );
-  const pipeStderr = oneOf("stderr", stderr, ["pty", "piped"]) === "piped";
+  const {
+    signal,
+    timeout = Infinity,
+    stderr = "pty",
+    controllingTerminal = true,
+  } = record("options", options);
+  oneOf("stderr", stderr, ["pty", "piped", "inherit", "null"]);
+  if (timeout !== Infinity) {
+    const isPositive = typeof timeout === "number" && timeout > 0;
+    // setTimeout fires at once for anything longer than this range.
+    integer("timeout", isPositive ? Math.ceil(timeout) : timeout, [0, INT_MAX]);
+  }
   const controlling = flag("controllingTerminal", controllingTerminal);
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw mistyped("signal", "an AbortSignal", signal);
   }
   signal?.throwIfAborted();
   const program = prepare(command, options, TERMINAL);
-  return { program, signal, pipeStderr, controlling };
+  return { program, signal, timeout, stderr, controlling };
 }

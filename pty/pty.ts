@@ -298,6 +298,11 @@ export class Pty implements Disposable {
     this.#master.slave.release();
   }
 
+  /** Whether the pty has been closed, by `close` or by disposal. */
+  get closed(): boolean {
+    return this.#master.channel.closed;
+  }
+
   /** Whether no one holds the slave now, not even the pair itself. */
   get hungUp(): boolean {
     this.#master.peek("look for a hangup");
@@ -412,6 +417,19 @@ export class PtyProcess implements AsyncDisposable {
    */
   kill(signal: Deno.Signal | number = "SIGTERM"): void {
     this.#child.kill(signal);
+  }
+
+  /** Makes the child keep Deno alive again, after {@linkcode PtyProcess.unref}. */
+  ref(): void {
+    this.#child.setReferenced(true);
+  }
+
+  /**
+   * Lets Deno exit while the child is running, even if its output is being read.
+   * Deno's exit closes the pty, so the child then receives SIGHUP.
+   */
+  unref(): void {
+    this.#child.setReferenced(false);
   }
 
   /**

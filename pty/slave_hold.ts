@@ -18,7 +18,6 @@ import { platform } from "../ffi/platform/current.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
 import { attempt } from "../internal/attempt.ts";
-import { Timer } from "../internal/timer.ts";
 import type { Channel } from "./io/channel.ts";
 
 const { O_NONBLOCK, TCOON } = platform.constants;
@@ -127,7 +126,7 @@ export class SlaveHold {
  */
 class RevocableHold extends SlaveHold {
   #childRuns = false;
-  readonly #exitCheck = new Timer();
+  #exitCheck: ReturnType<typeof setInterval> | undefined;
   /**
    * On macOS a master has no settings until its slave is first opened. Until
    * then, these are the ones that were asked for.
@@ -223,17 +222,18 @@ class RevocableHold extends SlaveHold {
   // Not even SIGKILL spares it that wait, though the read-ahead is full or output
   // is stopped. Nothing announces it, but getsid fails once the exit has begun.
   override childSignalled(pid: number): void {
-    if (this.#exitCheck.isSet) return;
-    this.#exitCheck.repeat(() => {
-      const master = this.channel.fd;
+    this.#exitCheck ??= setInterval(() => {
+      const master = this.#childRuns ? this.channel.fd : undefined;
       if (master === undefined || attempt(() => getsid(pid)) !== null) return;
       attempt(() => tcflow(master, TCOON));
       this.beforeClose();
     }, EXIT_CHECK_MS);
+    Deno.unrefTimer(this.#exitCheck);
   }
 
   override childEnded(): void {
-    this.#exitCheck.clear();
+    if (this.#exitCheck !== undefined) clearInterval(this.#exitCheck);
+    this.#exitCheck = undefined;
     this.#childRuns = false;
     const { held, lasting } = this;
     if (held !== undefined && lasting && !isatty(held)) {

@@ -16,14 +16,15 @@ let environPointer: Deno.UnsafePointerView | undefined;
 
 /** Gives the variables that `env` sets. Throws for one that C would misread. */
 export function validVariables(
-  env: Readonly<Record<string, string>>,
-): [name: string, value: string][] {
+  env: Readonly<Record<string, string | undefined>>,
+): [name: string, value: string | null][] {
   return Object.entries(record("env", env)).map(([name, value]) => {
     if (name === "" || name.includes("=") || name.includes("\0")) {
       throw new TypeError(
         `Cannot use env: the name ${quote(name)} is empty or contains = or NUL`,
       );
     }
+    if (value === undefined) return [name, null];
     return [name, text(`env[${quote(name)}]`, value)];
   });
 }

@@ -52,12 +52,12 @@ export function reclaim(slave: number): void {
 
 /** Gives the terminal to `uid`, if there is one, as login(1) does. */
 function lend(
-  { slave, stderr }: Attachment,
+  { slave, stderr, ownsStderr }: Attachment,
   uid: number | undefined,
 ): Failure | undefined {
   if (uid === undefined) return undefined;
   // Linux checks a pipe's owner when /dev/stderr is opened. Others have none.
-  if (stderr !== undefined) libc().fchown(stderr, uid, SAME_GROUP);
+  if (ownsStderr) libc().fchown(stderr!, uid, SAME_GROUP);
   if (libc().fchown(slave, uid, SAME_GROUP) === 0) return undefined;
   return { call: "fchown", errno: errno() };
 }

@@ -29,6 +29,8 @@ export interface Attachment {
   readonly controlling: boolean;
   /** What the child gets as descriptor 2, in place of the slave. */
   readonly stderr?: number;
+  /** Whether `stderr` is a pipe that was created for this child. */
+  readonly ownsStderr?: boolean;
 }
 
 /** The call that kept a child from starting. A failed exec is posix_spawn's. */

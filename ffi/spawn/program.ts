@@ -13,8 +13,8 @@ export interface ProgramOptions {
   args?: readonly string[];
   /** Its working directory. Defaults to this process's. */
   cwd?: string | URL;
-  /** Variables to set, on top of those inherited. */
-  env?: Readonly<Record<string, string>>;
+  /** Variables to set, on top of those inherited. `undefined` removes one. */
+  env?: Readonly<Record<string, string | undefined>>;
   /** Inherit no variables. */
   clearEnv?: boolean;
   /**

@@ -63,6 +63,16 @@ export class Channel {
     this.#watcher?.want(HUNG_UP);
   }
 
+  /** Whether {@linkcode Channel.close} has been called. */
+  get closed(): boolean {
+    return this.#closed;
+  }
+
+  /** Sets whether a pending read keeps Deno alive. */
+  setReferenced(referenced: boolean): void {
+    this.#watcher?.setReferenced(referenced);
+  }
+
   /** Throws if {@linkcode Channel.close} has been called. */
   assertOpen(action: string): void {
     if (this.#closed) throw this.badResource(action);

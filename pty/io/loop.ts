@@ -6,7 +6,7 @@
 // up. Then the loop pauses on the pool, and the event loop has the thread.
 
 import { Epoll } from "../../ffi/poll/epoll.ts";
-import { HUNG_UP, pause, yieldCore } from "../../ffi/poll/poll.ts";
+import { HUNG_UP, pause, READABLE, yieldCore } from "../../ffi/poll/poll.ts";
 import type { Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
 
@@ -15,6 +15,8 @@ const SLICE_MS = 0.5;
 const IDLE_MS = 0.1;
 /** How long a pass keeps looking for the answer to a write. */
 const SPIN_MS = 0.06;
+/** The longest time between two polls of unreferenced watchers. */
+const MAX_POLL_MS = 32;
 
 // Taken now, since a user's test may put a fake in its place.
 const now = performance.now.bind(performance);
@@ -29,6 +31,9 @@ let turn: Promise<void> | undefined;
 let paused: Promise<void> | undefined;
 let passQueued = false;
 let stalling = false;
+/** The number of unreferenced watchers, and the timer that polls them. */
+let unreferenced = 0;
+let pollTimer: ReturnType<typeof setTimeout> | undefined;
 
 let sliceEnd = 0;
 /** The end of the slice for writes, which starts with the first since a pause. */
@@ -51,6 +56,8 @@ export class Watcher {
   #wanted = 0;
   /** What the poller has. It lags, since a reader soon wants the same again. */
   #watched = 0;
+  #referenced = true;
+  #holding = false;
 
   constructor(fd: number, handler: (events: number) => void) {
     this.fd = fd;
@@ -72,24 +79,40 @@ export class Watcher {
   want(events: number): void {
     if ((events & ~this.#wanted) === 0) return;
     if (events & ~this.#watched) this.#watch(this.#wanted | events);
-    if (this.#wanted === 0) hold();
-    this.#wanted |= events;
+    this.#setWanted(this.#wanted | events);
     queuePass();
   }
 
   /** Stops waiting for `events`. */
   drop(events: number): void {
-    if ((events & this.#wanted) === 0) return;
-    this.#wanted &= ~events;
-    if (this.#wanted === 0) release();
+    if (events & this.#wanted) this.#setWanted(this.#wanted & ~events);
+  }
+
+  /** Sets whether a wait for `READABLE` keeps Deno alive, as it does at first. */
+  setReferenced(referenced: boolean): void {
+    if (referenced === this.#referenced) return;
+    this.#referenced = referenced;
+    this.#setWanted(this.#wanted);
+    unreferenced += referenced ? -1 : 1;
+    schedulePoll(1);
   }
 
   /** Stops for good. Call it before closing the descriptor. */
   close(): void {
     this.drop(~0);
+    this.setReferenced(true);
     this.#watch(0);
     watchers.delete(this.fd);
     closeIfUnused();
+  }
+
+  #setWanted(wanted: number): void {
+    this.#wanted = wanted;
+    const holding = (this.#referenced ? wanted : wanted & ~READABLE) !== 0;
+    if (holding === this.#holding) return;
+    this.#holding = holding;
+    if (holding) hold();
+    else release();
   }
 
   #watch(events: number): void {
@@ -166,6 +189,23 @@ async function takeTurn(): Promise<void> {
   closeIfUnused();
 }
 
+/**
+ * A wait on the pool always keeps Deno alive. So while only unreferenced watchers
+ * are waiting, a timer polls them, less often the longer they are idle.
+ */
+function schedulePoll(ms: number): void {
+  if (pollTimer !== undefined) clearTimeout(pollTimer);
+  pollTimer = undefined;
+  if (unreferenced === 0) return;
+  pollTimer = setTimeout(() => {
+    if (unreferenced === 0) return;
+    if (turn) return schedulePoll(MAX_POLL_MS);
+    startSlice();
+    schedulePoll(poller!.poll(dispatch) ? 1 : Math.min(ms * 2, MAX_POLL_MS));
+  }, ms);
+  Deno.unrefTimer(pollTimer);
+}
+
 function startSlice(): void {
   sliceEnd = now() + SLICE_MS;
   writesEnd = 0;
@@ -176,7 +216,7 @@ function queuePass(): void {
   passQueued = true;
   SETTLED.then(() => {
     passQueued = false;
-    if (holds > 0) pass();
+    if (holds + unreferenced > 0) pass();
   });
 }
 

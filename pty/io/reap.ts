@@ -5,7 +5,7 @@ import { closePidfd, openPidfd, READABLE } from "../../ffi/poll/poll.ts";
 import { hold, release, Watcher } from "./loop.ts";
 
 /** How a child ended, or why that cannot be known. */
-export type Outcome = { status: Deno.CommandStatus } | { error: unknown };
+export type Exit = { status: Deno.CommandStatus } | { error: unknown };
 
 /** The checks of the children that have no pidfd. Any SIGCHLD runs them all. */
 const checks = new Set<() => void>();
@@ -25,53 +25,79 @@ const checks = new Set<() => void>();
 export function reap(pid: number): Promise<Deno.CommandStatus> {
   integer("pid", pid, [1, INT_MAX]);
   return new Promise((resolve, reject) => {
-    onExit(
+    new ExitWatcher(
       pid,
       (end) => "status" in end ? resolve(end.status) : reject(end.error),
     );
   });
 }
 
-/**
- * Calls `listener` in the very job that reaps `pid`, so that no one can signal
- * the pid after it is free for another process. Keeps Deno alive until then.
- */
-export function onExit(pid: number, listener: (end: Outcome) => void): void {
-  const pidfd = openPidfd(pid);
-  if (pidfd === -1) return onChildSignal(pid, listener);
-  const watcher = new Watcher(pidfd, () => {
-    watcher.close();
-    closePidfd(pidfd);
-    const outcome = collect(pid);
-    // A child that has ended cannot be reaped until its debugger lets go of it.
-    if (outcome === null) onChildSignal(pid, listener);
-    else listener(outcome);
-  });
-  watcher.want(READABLE);
-}
+/** Waits for a child to exit, and keeps Deno alive until then. */
+export class ExitWatcher {
+  readonly #pid: number;
+  readonly #listener: (exit: Exit) => void;
+  #pidfd: Watcher | undefined;
+  #referenced = true;
 
-function onChildSignal(pid: number, listener: (end: Outcome) => void): void {
-  const check = (): void => {
-    const outcome = checks.has(check) ? collect(pid) : null;
-    if (outcome === null) return;
-    checks.delete(check);
+  /**
+   * `listener` is called synchronously after the child is reaped, so that nothing
+   * can signal the pid once it is free for another process.
+   */
+  constructor(pid: number, listener: (exit: Exit) => void) {
+    this.#pid = pid;
+    this.#listener = listener;
+    const pidfd = openPidfd(pid);
+    if (pidfd === -1) this.#waitForSignal();
+    else this.#waitForPidfd(pidfd);
+  }
+
+  /** Sets whether the wait keeps Deno alive. */
+  setReferenced(referenced: boolean): void {
+    if (referenced === this.#referenced) return;
+    this.#referenced = referenced;
+    this.#pidfd?.setReferenced(referenced);
+    if (!checks.has(this.#check)) return;
+    if (referenced) hold();
+    else release();
+  }
+
+  #waitForPidfd(pidfd: number): void {
+    this.#pidfd = new Watcher(pidfd, () => {
+      this.#pidfd!.close();
+      this.#pidfd = undefined;
+      closePidfd(pidfd);
+      const exit = tryReap(this.#pid);
+      // A child that has exited cannot be reaped until its debugger detaches.
+      if (exit === null) this.#waitForSignal();
+      else this.#listener(exit);
+    });
+    this.#pidfd.want(READABLE);
+  }
+
+  #waitForSignal(): void {
+    // A signal listener does not keep Deno alive.
+    if (this.#referenced) hold();
+    if (checks.size === 0) Deno.addSignalListener("SIGCHLD", checkAll);
+    checks.add(this.#check);
+    // The child may have exited before the listener was added.
+    queueMicrotask(this.#check);
+  }
+
+  readonly #check = (): void => {
+    const exit = checks.has(this.#check) ? tryReap(this.#pid) : null;
+    if (exit === null) return;
+    checks.delete(this.#check);
     if (checks.size === 0) Deno.removeSignalListener("SIGCHLD", checkAll);
-    release();
-    listener(outcome);
+    if (this.#referenced) release();
+    this.#listener(exit);
   };
-  // A signal listener does not keep Deno alive.
-  hold();
-  if (checks.size === 0) Deno.addSignalListener("SIGCHLD", checkAll);
-  checks.add(check);
-  // The child may have ended before anyone listened.
-  queueMicrotask(check);
 }
 
 function checkAll(): void {
   for (const check of checks) check();
 }
 
-function collect(pid: number): Outcome | null {
+function tryReap(pid: number): Exit | null {
   try {
     const result = waitpid(pid, platform.constants.WNOHANG);
     if (result === null) return null;
