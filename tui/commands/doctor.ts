@@ -1,8 +1,7 @@
 import { ownTerminal, Tty } from "../../pty/terminals/mod.ts";
-import { examining } from "../diagnose/errors.ts";
-import { printJson, printLines } from "../diagnose/print.ts";
-import { examine, treat } from "../diagnose/diagnose.ts";
-import { checkPtyLimit } from "../diagnose/pty_limit.ts";
+import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
+import { applyFixes, examine } from "../diagnose/examine.ts";
+import { checkPtyLimit } from "../diagnose/rules.ts";
 import { reportAsJson, reportAsText } from "../diagnose/report.ts";
 
 /** Options for {@linkcode doctor}. */
@@ -19,11 +18,11 @@ export function doctor(
   name: string | undefined,
   { fix, json }: DoctorOptions = {},
 ): Promise<number> {
-  return examining(async () => {
+  return withExitCode(async () => {
     const path = name ?? ownTerminal();
     const tty = path === null ? null : new Tty(path);
     let report = tty && await examine(tty);
-    if (tty && report && fix) report = await treat(tty, report);
+    if (tty && report && fix) report = await applyFixes(tty, report);
     const machine = checkPtyLimit();
     // One who cannot open a pty may well have no terminal.
     if (report === null && machine.length === 0) {

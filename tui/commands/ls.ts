@@ -1,14 +1,13 @@
 import { HostTerminal } from "../../mod.ts";
 import { listTerminals, ownTerminal } from "../../pty/terminals/mod.ts";
 import { clip, type Line, lineWidth, pad, span } from "../screen/text.ts";
-import { examining } from "../diagnose/errors.ts";
-import { printJson, printLines } from "../diagnose/print.ts";
+import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
 import {
   dimensions,
   mention,
   shortName,
   summarize,
-  type Summary,
+  type TtySummary,
 } from "../diagnose/summary.ts";
 
 /** Options for {@linkcode ls}. */
@@ -22,7 +21,7 @@ const NONE = "-";
 const LONGEST_COMMAND = 200;
 const SHORTEST_COMMAND = 20;
 
-const COLUMNS: Readonly<Record<string, (terminal: Summary) => string>> = {
+const COLUMNS: Readonly<Record<string, (terminal: TtySummary) => string>> = {
   "  TTY": ({ name, current }) => `${current ? "*" : " "} ${shortName(name)}`,
   OWNER: ({ owner }) => owner,
   MASTER: ({ master }) => master ? mention(master) : UNKNOWN,
@@ -38,7 +37,7 @@ export function ls(
   names: readonly string[],
   { json }: LsOptions = {},
 ): Promise<number> {
-  return examining(() => {
+  return withExitCode(() => {
     const current = ownTerminal();
     const terminals = listTerminals(names.length > 0 ? names : undefined)
       .map((state) => summarize(state, current));
@@ -49,7 +48,7 @@ export function ls(
 }
 
 function foregroundCell(
-  { foreground, foregroundGroup, error }: Summary,
+  { foreground, foregroundGroup, error }: TtySummary,
 ): string {
   if (foreground === null) {
     return foregroundGroup === null && error === null ? NONE : UNKNOWN;
@@ -59,7 +58,7 @@ function foregroundCell(
   return `${pid} ${state === "stopped" ? "(stopped) " : ""}${command}`;
 }
 
-function table(terminals: readonly Summary[]): string[] {
+function table(terminals: readonly TtySummary[]): string[] {
   const rows = [
     Object.keys(COLUMNS),
     ...terminals.map((row) => Object.values(COLUMNS).map((cell) => cell(row))),

@@ -1,15 +1,15 @@
 import type { Termios } from "../../mod.ts";
 import { describeModes } from "../explain/modes.ts";
 import { hang } from "../screen/plain_text.ts";
-import { dimensions, mention, shortName, type Summary } from "./summary.ts";
-import { list } from "./check.ts";
-import type { Finding } from "./examination.ts";
-import type { Scene } from "./scene.ts";
+import { dimensions, mention, shortName, type TtySummary } from "./summary.ts";
+import { list } from "./finding.ts";
+import type { Finding } from "./finding.ts";
+import type { Facts } from "./facts.ts";
 
 /** What the doctor has to say. */
-export interface Report {
+export interface DoctorReport {
   /** Null if there was only the machine to examine. */
-  terminal: Summary & { termios: Termios } | null;
+  terminal: TtySummary & { termios: Termios } | null;
   /** What `--fix` acted on. */
   fixed: Finding[];
   /** What is wrong, after any fixes. */
@@ -19,19 +19,19 @@ export interface Report {
 }
 
 /** What a reading leaves open, so that "no findings" claims no more than it knows. */
-export function uncheckedIn(scene: Scene): string[] {
-  const { chooser, prompt, password, self, emulator, job } = scene;
-  const { ICANON } = scene.termios;
+export function uncheckedIn(facts: Facts): string[] {
+  const { modeOwner, prompt, password, self, emulator, job } = facts;
+  const { ICANON } = facts.termios;
   return [
-    chooser === "editor" && !ICANON &&
+    modeOwner === "editor" && !ICANON &&
     `The modes that commands get, such as echo: ${mention(prompt!)} has its ` +
       "own in force at its prompt. Run the doctor in that terminal to see.",
-    chooser === "program" && !ICANON && job.length > 0 &&
+    modeOwner === "program" && !ICANON && job.length > 0 &&
     `The modes: they are taken to be the choice of ${list(job)}.`,
     password &&
     "Whether echo is meant to be off: it looks like a password prompt.",
-    chooser === "master" && "The modes: the master's side manages them.",
-    scene.waitingForInput === null && !self &&
+    modeOwner === "master" && "The modes: the master's side manages them.",
+    facts.waitingForInput === null && !self &&
     "Who waits for input: the system does not let this user see.",
     job.some(({ sigint }) => sigint === null) &&
     "Whether the job ignores SIGINT: the system does not let this user see.",
@@ -41,7 +41,7 @@ export function uncheckedIn(scene: Scene): string[] {
 }
 
 /** The report as `--json` gives it. */
-export function reportAsJson(report: Report): unknown {
+export function reportAsJson(report: DoctorReport): unknown {
   const plain = (finding: Finding): unknown => {
     const { id, complaint, evidence, cure, lesson, fix } = finding;
     const { action = null, caveat = null } = fix ?? {};
@@ -56,7 +56,7 @@ export function reportAsJson(report: Report): unknown {
 }
 
 /** The report as lines of text. */
-export function reportAsText(report: Report): string[] {
+export function reportAsText(report: DoctorReport): string[] {
   const { terminal, fixed, findings, unchecked } = report;
   const paragraphs = [
     terminal ? hang("", introduce(terminal)) : [],
@@ -81,7 +81,7 @@ export function reportAsText(report: Report): string[] {
     .flatMap((lines) => ["", ...lines]).slice(1);
 }
 
-function introduce(terminal: NonNullable<Report["terminal"]>): string {
+function introduce(terminal: NonNullable<DoctorReport["terminal"]>): string {
   const { name, current, size, termios, master, foreground } = terminal;
   const waits = terminal.waitingForInput ? ", and waits for input" : "";
   return [
@@ -93,7 +93,7 @@ function introduce(terminal: NonNullable<Report["terminal"]>): string {
   ].filter(Boolean).join(" ");
 }
 
-function verdict({ terminal, findings, fixed }: Report): string {
+function verdict({ terminal, findings, fixed }: DoctorReport): string {
   const left = fixed.length > 0 ? " left" : "";
   if (findings.length === 0) return `No findings${left}.`;
   const count = `${findings.length} finding${findings.length > 1 ? "s" : ""}`;

@@ -7,7 +7,7 @@ import { nameOf } from "../model/slave_file.ts";
 export type Program = Pick<NamedProcess, "pid" | "name" | "argv" | "state">;
 
 /** A terminal in brief, as `--json` gives it. Null is for unknown, or none. */
-export interface Summary {
+export interface TtySummary {
   name: string;
   /** Whether it is the terminal that this command runs on. */
   current: boolean;
@@ -27,7 +27,7 @@ export interface Summary {
 }
 
 /** Sums `state` up. `current` is the path of this process's terminal. */
-export function summarize(state: TtyState, current: string | null): Summary {
+export function summarize(state: TtyState, current: string | null): TtySummary {
   const { name, owner, session, foregroundGroup, slave } = state;
   const job = foregroundJob(state);
   return {

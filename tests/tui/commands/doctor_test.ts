@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { posix, Pty } from "../../../mod.ts";
 import { Tty } from "../../../pty/terminals/mod.ts";
-import { examine } from "../../../tui/diagnose/diagnose.ts";
+import { examine } from "../../../tui/diagnose/examine.ts";
 import { DENO, isLinux, piped, ptyscope, test, until } from "../../support.ts";
 import {
   canBePrivate,

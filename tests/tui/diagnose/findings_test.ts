@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import { posix } from "../../../mod.ts";
 import { Tty } from "../../../pty/terminals/mod.ts";
-import { CHECKS } from "../../../tui/diagnose/checks.ts";
-import { examine, treat } from "../../../tui/diagnose/diagnose.ts";
+import { RULES } from "../../../tui/diagnose/rules.ts";
+import { applyFixes, examine } from "../../../tui/diagnose/examine.ts";
 import { LESSONS } from "../../../tui/commands/learn/lessons/mod.ts";
 import { ROOT, test, until } from "../../support.ts";
 import {
@@ -24,7 +24,7 @@ async function check(terminal: Started, found: string[], left = found) {
   const before = await examine(tty);
   assert.deepEqual(before.findings.map(({ id }) => id), found);
   assert.deepEqual([terminal.pty.termios, terminal.pty.size], [termios, size]);
-  const after = await treat(tty, before);
+  const after = await applyFixes(tty, before);
   assert.deepEqual(after.findings.map(({ id }) => id), left);
   assert.deepEqual(
     after.fixed.map(({ id }) => id),
@@ -173,7 +173,7 @@ test("doctor finds a stopped job that no shell has noticed", async () => {
 
 test("each finding has a lesson, and a place in the manual", () => {
   const manual = Deno.readTextFileSync(`${ROOT}docs/broken-terminal.md`);
-  for (const { id, complaint, lesson } of CHECKS) {
+  for (const { id, complaint, lesson } of RULES) {
     assert.ok(LESSONS.some(({ name }) => name === lesson), lesson);
     const section = manual.split("\n## ").find((s) => s.startsWith(complaint));
     assert.ok(section?.includes(`\`${id}\``), id);

@@ -4,7 +4,7 @@
 import assert from "node:assert/strict";
 import { spawn, type SpawnOptions } from "../../../mod.ts";
 import { Tty } from "../../../pty/terminals/mod.ts";
-import { examine } from "../../../tui/diagnose/diagnose.ts";
+import { examine } from "../../../tui/diagnose/examine.ts";
 import {
   DENO,
   has,

@@ -4,8 +4,7 @@ import { UsageError } from "../../screen/failure.ts";
 import { printable } from "../../../internal/printable.ts";
 import { clamp } from "../../screen/rect.ts";
 import { Screen } from "../../screen/screen.ts";
-import { examining } from "../../diagnose/errors.ts";
-import { printLines } from "../../diagnose/print.ts";
+import { printLines, withExitCode } from "../../diagnose/output.ts";
 import { draw } from "./draw.ts";
 import { type Change, Observer } from "./observer.ts";
 
@@ -14,11 +13,11 @@ const READING_MS = 100;
 const REST_FACTOR = 10;
 const SLOWEST_MS = 1000;
 /** More than a screen can show. */
-const MOST_CHANGES = 200;
+const MAX_CHANGES = 200;
 
 /** Follows the terminal `name` until it closes or the user quits. */
 export function watch(name: string): Promise<number> {
-  return examining(async () => {
+  return withExitCode(async () => {
     const tty = new Tty(name);
     if (Screen.available && tty.name === ownTerminal()) {
       throw new UsageError(
@@ -35,7 +34,7 @@ export function watch(name: string): Promise<number> {
 async function onScreen(tty: Tty): Promise<boolean> {
   const timeline: Change[] = [];
   const observer = start(tty, (change) => {
-    if (timeline.push(change) > MOST_CHANGES) timeline.shift();
+    if (timeline.push(change) > MAX_CHANGES) timeline.shift();
   });
   const screen: Screen = new Screen({
     draw: (canvas) => draw(canvas, { observer, timeline }),

@@ -1,4 +1,4 @@
-import type { Finding } from "../../diagnose/examination.ts";
+import type { Finding } from "../../diagnose/finding.ts";
 import { hint } from "../../widgets/hints.ts";
 import { drawModes, modesNote } from "../../widgets/modes.ts";
 import { drawProcesses } from "../../widgets/processes.ts";

@@ -1,12 +1,8 @@
 import type { Tty } from "../../../pty/terminals/mod.ts";
-import {
-  Examination,
-  type Finding,
-  missingFrom,
-} from "../../diagnose/examination.ts";
-import { sceneOf } from "../../diagnose/scene.ts";
+import type { Finding } from "../../diagnose/finding.ts";
+import { FindingTracker, missingFrom } from "../../diagnose/tracker.ts";
 import { type Note, Readings } from "../../model/readings.ts";
-import { summarize, type Summary } from "../../diagnose/summary.ts";
+import { summarize, type TtySummary } from "../../diagnose/summary.ts";
 
 /** Something that happened to the terminal. */
 export interface Change {
@@ -20,10 +16,10 @@ export interface Change {
 export class Observer {
   readonly readings: Readings;
   /** The terminal as it was last seen. */
-  summary!: Summary;
+  summary!: TtySummary;
   readonly #tty: Tty;
   readonly #onChange: (change: Change) => void;
-  #examination = new Examination();
+  readonly #tracker = new FindingTracker();
 
   constructor(tty: Tty, onChange: (change: Change) => void) {
     this.#tty = tty;
@@ -32,7 +28,7 @@ export class Observer {
   }
 
   get findings(): Finding[] {
-    return this.#examination.findings;
+    return this.#tracker.findings;
   }
 
   /** Reads the terminal. Gives false once it has closed. */
@@ -48,8 +44,7 @@ export class Observer {
       queues: { input: slave?.unread ?? null, output: null },
     });
     const before = this.findings;
-    if (slave === null) this.#examination = new Examination();
-    else this.#examination.update(sceneOf(state, slave));
+    this.#tracker.update(state);
     const after = this.findings;
     for (const { complaint } of missingFrom(after, before)) {
       this.#note("cleared", `"${complaint}" is no longer seen`);

@@ -1,7 +1,6 @@
 import assert from "node:assert/strict";
 import { Tty } from "../../../../pty/terminals/mod.ts";
-import { Examination } from "../../../../tui/diagnose/examination.ts";
-import { sceneOf } from "../../../../tui/diagnose/scene.ts";
+import { FindingTracker } from "../../../../tui/diagnose/tracker.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
 import { draw } from "../../../../tui/commands/watch/draw.ts";
 import {
@@ -51,12 +50,14 @@ test("watch keeps a finding that outlasts the job it was seen under", async () =
     "stty -echo; echo ready; exec sleep 60",
     "sleep",
   );
-  const examination = new Examination();
+  const tracker = new FindingTracker();
   const state = new Tty(terminal.name).read()!;
-  const scene = sceneOf(state, state.slave!);
-  await until(() => (examination.update(scene), examination.settled));
-  examination.update({ ...scene, job: [{ ...scene.job[0]!, name: "cat" }] });
-  assert.match(examination.findings[0]!.evidence, /under cat/);
+  await until(() => (tracker.update(state), tracker.settled));
+  tracker.update({
+    ...state,
+    processes: [{ ...state.processes[0]!, name: "cat" }],
+  });
+  assert.match(tracker.findings[0]!.evidence, /under cat/);
 });
 
 test("watch does not delay the end of a terminal's output, and ends with it", async () => {

@@ -4,7 +4,7 @@ import { posix, type Termios, type WindowSize } from "../../mod.ts";
 import { listModes, modeValue } from "../explain/characters.ts";
 import { dimensions, mention } from "./summary.ts";
 import type { Process } from "./programs.ts";
-import type { Scene } from "./scene.ts";
+import type { Facts } from "./facts.ts";
 
 /** A change that `--fix` can make. */
 export interface Fix {
@@ -26,11 +26,11 @@ export interface Diagnosis {
   cure: string;
   fix?: Fix;
   /** It counts only if this, too, stays the same while it is watched. */
-  witness?: number;
+  progress?: number;
 }
 
 /** One thing that can be wrong. */
-export interface Check {
+export interface FindingRule {
   /** Its name in `--json`. */
   id: string;
   /** What the user would say. */
@@ -39,12 +39,17 @@ export interface Check {
   lesson: string;
   /** How long it has to last to count, if longer than a passing state does. */
   lastsMs?: number;
-  examine(scene: Scene): Diagnosis | false;
+  examine(facts: Facts): Diagnosis | false;
 }
+
+/** Something that is wrong. */
+export type Finding =
+  & Pick<FindingRule, "id" | "complaint" | "lesson">
+  & Diagnosis;
 
 /** Those of the `usual` modes that the terminal lacks, or false if none. */
 export function differences(
-  { termios }: Scene,
+  { termios }: Facts,
   usual: Partial<Termios>,
 ): Partial<Termios> | false {
   const entries = Object.entries(usual)
@@ -53,8 +58,8 @@ export function differences(
 }
 
 /** How the modes named in `wrong` are, as in `ECHO is off under cat (851)`. */
-export function found(scene: Scene, wrong: Partial<Termios>): string {
-  const { termios, prompt, self, job } = scene;
+export function found(facts: Facts, wrong: Partial<Termios>): string {
+  const { termios, prompt, self, job } = facts;
   const modes = (Object.keys(wrong) as (keyof Termios)[])
     .map((name) => `${name} is ${modeValue(name, termios)}`).join(" and ");
   if (prompt) return `${modes} at the prompt of ${mention(prompt)}`;
@@ -62,7 +67,7 @@ export function found(scene: Scene, wrong: Partial<Termios>): string {
 }
 
 /** A cure whose `steps` only a shell understands, and not a job in its way. */
-export function atPrompt({ prompt, self }: Scene, steps: string): string {
+export function atPrompt({ prompt, self }: Facts, steps: string): string {
   if (self) return `At the prompt, ${steps}.`;
   return prompt
     ? `At that terminal's prompt, ${steps}.`
@@ -71,14 +76,14 @@ export function atPrompt({ prompt, self }: Scene, steps: string): string {
 
 /** The fix that sets `modes`. */
 export function setModes(
-  { prompt, chooser }: Scene,
+  { prompt, modeOwner }: Facts,
   modes: Partial<Termios>,
 ): Fix {
   return {
     action: `set ${listModes(modes)}`,
     done: `Set ${listModes(modes)}.`,
     apply: (fd) => posix.tcsetattr(fd, posix.TCSANOW, modes),
-    caveat: chooser === "editor"
+    caveat: modeOwner === "editor"
       ? `${mention(prompt!)} has saved the old modes, and may put them back ` +
         "at its next command."
       : undefined,

@@ -2,20 +2,20 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { attempt } from "../../internal/attempt.ts";
 import { decode, encode } from "../../internal/strings.ts";
 import { posix, type WindowSize } from "../../mod.ts";
-import type { Surroundings } from "./scene.ts";
+import type { LocalFacts } from "./facts.ts";
 
 // Save the cursor, move it as far as it goes, ask where it is, and put it back.
 const QUESTION = "\x1b7\x1b[9999;9999H\x1b[6n\x1b8";
 // deno-lint-ignore no-control-regex
 const ANSWER = /\x1b\[(\d+);(\d+)R/;
-const PATIENCE_MS = 1000;
+const TIMEOUT_MS = 1000;
 /** So that the answer is readable and unseen, and no key ends us meanwhile. */
 const QUIET = { ICANON: false, ECHO: false, ISIG: false, VMIN: 1, VTIME: 0 };
 
 /** What can be learned from inside this process's controlling terminal. */
-export async function lookAround(
+export async function readLocalFacts(
   { ask }: { ask: boolean },
-): Promise<Surroundings> {
+): Promise<LocalFacts> {
   const count = (name: string): number | undefined => {
     const value = Deno.env.get(name) ?? "";
     return /^[1-9]\d{0,3}$/.test(value) ? Number(value) : undefined;
@@ -52,7 +52,7 @@ async function askEmulator(): Promise<WindowSize | null> {
 /** Reads byte by byte, so as to leave what is typed after the answer. */
 async function readAnswer(fd: number): Promise<RegExpExecArray | null> {
   const byte = new Uint8Array(1);
-  const end = performance.now() + PATIENCE_MS;
+  const end = performance.now() + TIMEOUT_MS;
   let seen = "";
   while (!ANSWER.test(seen) && performance.now() < end) {
     if (attempt(() => posix.read(fd, byte))) seen += decode(byte);

@@ -1,9 +1,7 @@
-import type { Check, Diagnosis } from "./check.ts";
-import { CHECKS } from "./checks.ts";
-import type { Scene } from "./scene.ts";
-
-/** Something that is wrong. */
-export type Finding = Pick<Check, "id" | "complaint" | "lesson"> & Diagnosis;
+import type { Finding } from "./finding.ts";
+import { RULES } from "./rules.ts";
+import type { TtyState } from "../../pty/terminals/mod.ts";
+import { factsOf, type LocalFacts } from "./facts.ts";
 
 interface Suspicion {
   finding: Finding;
@@ -17,13 +15,13 @@ interface Suspicion {
 /** Longer than a shell takes to hand the terminal to a job, or to take it back. */
 const PASSING_MS = 150;
 /** What keeps changing, as heavy output does, is not worth waiting for. */
-const MOST_CHANGES = 3;
+const MAX_CHANGES = 3;
 
 /**
  * Follows one terminal from reading to reading. Healthy terminals pass through
  * most of the states that are looked for, so only one that lasts is a finding.
  */
-export class Examination {
+export class FindingTracker {
   #suspicions = new Map<string, Suspicion>();
 
   /** What has lasted long enough, as of the latest reading. */
@@ -35,21 +33,23 @@ export class Examination {
   /** Whether nothing is suspected that has yet to last long enough. */
   get settled(): boolean {
     return [...this.#suspicions.values()]
-      .every(({ confirmed, changes }) => confirmed || changes >= MOST_CHANGES);
+      .every(({ confirmed, changes }) => confirmed || changes >= MAX_CHANGES);
   }
 
   /** Takes the next reading. */
-  update(scene: Scene): void {
+  update(state: TtyState, local?: LocalFacts): void {
     const now = performance.now();
     const earlier = this.#suspicions;
     this.#suspicions = new Map();
-    for (const { examine, lastsMs = PASSING_MS, ...check } of CHECKS) {
-      const diagnosis = examine(scene);
+    if (state.slave === null) return;
+    const facts = factsOf(state, state.slave, local);
+    for (const { examine, lastsMs = PASSING_MS, ...check } of RULES) {
+      const diagnosis = examine(facts);
       if (!diagnosis) continue;
       const before = earlier.get(check.id);
       // Once it is confirmed, it stays so from one job to the next.
       const same = before !== undefined &&
-        before.finding.witness === diagnosis.witness &&
+        before.finding.progress === diagnosis.progress &&
         (before.confirmed || before.finding.evidence === diagnosis.evidence);
       const since = same ? before.since : now;
       this.#suspicions.set(check.id, {

@@ -1,4 +1,5 @@
 import { attempt } from "../../internal/attempt.ts";
+import { printable } from "../../internal/printable.ts";
 import { encode } from "../../internal/strings.ts";
 import { posix } from "../../mod.ts";
 
@@ -18,4 +19,27 @@ export function printJson(value: unknown): void {
     `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const json = JSON.stringify(value, null, 2).replace(/[^\n -~]/g, escape);
   printLines(json.split("\n"));
+}
+
+const KILLED_BY_SIGPIPE = 128 + 13;
+
+/**
+ * Gives the exit code that `command` gives. Every failure is reported with the
+ * code 2, since the doctor's 1 means that it found something.
+ */
+export async function withExitCode(
+  command: () => number | Promise<number>,
+): Promise<number> {
+  try {
+    return await command();
+  } catch (error) {
+    if (!(error instanceof Error)) throw error;
+    if (error instanceof Deno.errors.BrokenPipe) return KILLED_BY_SIGPIPE;
+    const message = error instanceof Deno.errors.NotCapable
+      ? "Cannot examine terminals: run again with -A, " +
+        "which Deno demands for /dev and /proc"
+      : error.message;
+    printLines([`ptyscope: ${printable(message)}`], 2);
+    return 2;
+  }
 }

@@ -17,7 +17,7 @@ import {
 } from "./programs.ts";
 
 /** What this process can learn of its own terminal, and of no other. */
-export interface Surroundings {
+export interface LocalFacts {
   /** The size that the emulator says that it has, if it answered. */
   emulator: WindowSize | null;
   /** What `COLUMNS` and `LINES` say. */
@@ -29,10 +29,10 @@ export interface Surroundings {
  * terminal; a shell's line editor; a program, which may have its reasons; or
  * the master's side, which then does the line discipline's work.
  */
-export type Chooser = "nobody" | "editor" | "program" | "master";
+export type ModeOwner = "nobody" | "editor" | "program" | "master";
 
 /** A reading of a terminal, and the roles of its processes. */
-export interface Scene extends TtyState, SlaveState, Partial<Surroundings> {
+export interface Facts extends TtyState, SlaveState, Partial<LocalFacts> {
   processes: Process[];
   detached: Process[];
   /** The foreground job, without this process. */
@@ -41,17 +41,17 @@ export interface Scene extends TtyState, SlaveState, Partial<Surroundings> {
   self: Process | undefined;
   /** The shell that is at its prompt, if one is. */
   prompt: Process | undefined;
-  chooser: Chooser;
+  modeOwner: ModeOwner;
   /** Whether it looks like a password prompt: a line is read, and not echoed. */
   password: boolean;
 }
 
 /** Works out who does what on a terminal. */
-export function sceneOf(
+export function factsOf(
   reading: TtyState,
   slave: SlaveState,
-  surroundings?: Surroundings,
-): Scene {
+  local?: LocalFacts,
+): Facts {
   const complete = (process: TtyProcess): Process => ({
     ...process,
     ...processTraits(process.pid),
@@ -68,16 +68,16 @@ export function sceneOf(
   const prompt = job.filter(isInteractiveShell).find(({ waitsIn, state }) =>
     waitsIn ?? (!self && job.length === 1 && state === "sleeping")
   );
-  const roles = { ...state, ...slave, ...surroundings, job, self, prompt };
-  const chooser = chooserOf(roles);
+  const roles = { ...state, ...slave, ...local, job, self, prompt };
+  const modeOwner = modeOwnerOf(roles);
   const { ICANON, ECHO } = slave.termios;
-  const password = ICANON && !ECHO && chooser !== "nobody" &&
+  const password = ICANON && !ECHO && modeOwner !== "nobody" &&
     state.waitingForInput !== false;
-  return { ...roles, chooser, password };
+  return { ...roles, modeOwner, password };
 }
 
-function chooserOf(scene: Omit<Scene, "chooser" | "password">): Chooser {
-  const { job, self, prompt, master, termios: { ICANON, EXTPROC } } = scene;
+function modeOwnerOf(facts: Omit<Facts, "modeOwner" | "password">): ModeOwner {
+  const { job, self, prompt, master, termios: { ICANON, EXTPROC } } = facts;
   // Emacs's shell mode turns echo, erasing and ONLCR off.
   if (EXTPROC || /^emacs/i.test(master?.name ?? "")) return "master";
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
@@ -96,30 +96,30 @@ function chooserOf(scene: Omit<Scene, "chooser" | "password">): Chooser {
 }
 
 /** Whether the job leaves it to the kernel to echo, edit and end lines. */
-export function takesLines(scene: Scene): boolean {
-  const { chooser, job, termios, password } = scene;
-  return chooser === "nobody" ||
-    chooser !== "master" && job.length > 0 && termios.ICANON && !password;
+export function takesLines(facts: Facts): boolean {
+  const { modeOwner, job, termios, password } = facts;
+  return modeOwner === "nobody" ||
+    modeOwner !== "master" && job.length > 0 && termios.ICANON && !password;
 }
 
 /** Whether the job goes by the terminal's choice of keys. A line editor does. */
-export function takesKeys(scene: Scene): boolean {
-  return takesLines(scene) || scene.chooser === "editor";
+export function takesKeys(facts: Facts): boolean {
+  return takesLines(facts) || facts.modeOwner === "editor";
 }
 
 /** Whether a program types at the shell, with echo off, as `openShell` does. */
-export function isDriven({ processes, session }: Scene): boolean {
+export function isDriven({ processes, session }: Facts): boolean {
   const leader = processes.find(({ pid }) => pid === session);
   return leader?.argv.includes("--noediting") ?? false;
 }
 
 /** Whether its input may be a pipe, which `ptyscope run` passes on unechoed. */
-export function isPiped({ master, processes }: Scene): boolean {
+export function isPiped({ master, processes }: Facts): boolean {
   return !!master && isRelay(master) && !processes.some(isInteractiveShell);
 }
 
 /** The processes that would take what is typed now. */
-export function readersOf({ job, processes, detached }: Scene): Process[] {
+export function readersOf({ job, processes, detached }: Facts): Process[] {
   // A read that began in the foreground goes on in the background.
   const readers = [...processes, ...detached].filter((process) =>
     process.waitsIn === "read" ||

@@ -2,16 +2,18 @@
 
 import { attempt } from "../../internal/attempt.ts";
 import { posix } from "../../mod.ts";
+import { ptyHolders, ptyUsage } from "../../pty/terminals/mod.ts";
 import { dimensions, mention } from "./summary.ts";
 import {
   atPrompt,
-  type Check,
   differences,
+  type Finding,
+  type FindingRule,
   found,
   list,
   resizing,
   setModes,
-} from "./check.ts";
+} from "./finding.ts";
 import {
   hasPrompt,
   isInteractiveShell,
@@ -24,7 +26,7 @@ import {
   readersOf,
   takesKeys,
   takesLines,
-} from "./scene.ts";
+} from "./facts.ts";
 
 const FROZEN = "It is frozen";
 const STAIRCASE = "Lines make a staircase";
@@ -41,7 +43,7 @@ const DEL = 0x7f;
 const STTY_SANE = "type Ctrl-J, `stty sane iutf8` and Ctrl-J again";
 
 /** The checks, in the order in which their findings are shown. */
-export const CHECKS: readonly Check[] = [
+export const RULES: readonly FindingRule[] = [
   {
     id: "master-stopped",
     complaint: FROZEN,
@@ -70,7 +72,7 @@ export const CHECKS: readonly Check[] = [
         cure: termios.IXON
           ? "Press Ctrl-Q there. `stty -ixon` keeps Ctrl-S from doing it again."
           : "Restart output with --fix. IXON is off, so Ctrl-Q will not.",
-        witness: writeProgress,
+        progress: writeProgress,
         fix: {
           action: "restart output",
           done: "Restarted output.",
@@ -88,13 +90,13 @@ export const CHECKS: readonly Check[] = [
     id: "no-carriage-return",
     complaint: STAIRCASE,
     lesson: "newlines",
-    examine(scene) {
-      const wrong = differences(scene, { OPOST: true, ONLCR: true });
-      return wrong && ["nobody", "editor"].includes(scene.chooser) && {
-        evidence: `${found(scene, wrong)}. So a newline moves the cursor ` +
+    examine(facts) {
+      const wrong = differences(facts, { OPOST: true, ONLCR: true });
+      return wrong && ["nobody", "editor"].includes(facts.modeOwner) && {
+        evidence: `${found(facts, wrong)}. So a newline moves the cursor ` +
           "down, and not back to the margin.",
-        cure: atPrompt(scene, "type `stty opost onlcr`"),
-        fix: setModes(scene, wrong),
+        cure: atPrompt(facts, "type `stty opost onlcr`"),
+        fix: setModes(facts, wrong),
       };
     },
   },
@@ -102,13 +104,13 @@ export const CHECKS: readonly Check[] = [
     id: "no-echo",
     complaint: UNSEEN,
     lesson: "echo",
-    examine(scene) {
-      const wrong = differences(scene, { ECHO: true });
+    examine(facts) {
+      const wrong = differences(facts, { ECHO: true });
       // A shell may put its saved modes back, so only stty there is sure to last.
-      return wrong && takesLines(scene) && !isDriven(scene) &&
-        !isPiped(scene) && {
-        evidence: `${found(scene, wrong)}, and nothing echoes in its place.`,
-        cure: `${atPrompt(scene, STTY_SANE)} You will not see it as you type.`,
+      return wrong && takesLines(facts) && !isDriven(facts) &&
+        !isPiped(facts) && {
+        evidence: `${found(facts, wrong)}, and nothing echoes in its place.`,
+        cure: `${atPrompt(facts, STTY_SANE)} You will not see it as you type.`,
       };
     },
   },
@@ -116,16 +118,16 @@ export const CHECKS: readonly Check[] = [
     id: "no-signal-keys",
     complaint: NO_INTERRUPT,
     lesson: "signals",
-    examine(scene) {
-      const wrong = differences(scene, { ISIG: true });
+    examine(facts) {
+      const wrong = differences(facts, { ISIG: true });
       // Of the other line editors, some turn ISIG on and some turn it off.
-      const zsh = scene.chooser === "editor" && !scene.password &&
-        programOf(scene.prompt!) === "zsh";
-      return wrong && (takesLines(scene) || zsh) && {
-        evidence: `${found(scene, wrong)}. So Ctrl-C, Ctrl-Z and Ctrl-\\ are ` +
+      const zsh = facts.modeOwner === "editor" && !facts.password &&
+        programOf(facts.prompt!) === "zsh";
+      return wrong && (takesLines(facts) || zsh) && {
+        evidence: `${found(facts, wrong)}. So Ctrl-C, Ctrl-Z and Ctrl-\\ are ` +
           "ordinary bytes.",
-        cure: atPrompt(scene, "type `stty isig`"),
-        fix: setModes(scene, wrong),
+        cure: atPrompt(facts, "type `stty isig`"),
+        fix: setModes(facts, wrong),
       };
     },
   },
@@ -133,15 +135,15 @@ export const CHECKS: readonly Check[] = [
     id: "no-interrupt-key",
     complaint: NO_INTERRUPT,
     lesson: "signals",
-    examine(scene) {
-      const wrong = differences(scene, { VINTR: CTRL_C });
-      const isOff = scene.termios.VINTR === posix._POSIX_VDISABLE;
-      return wrong && takesKeys(scene) && {
-        evidence: `${found(scene, wrong)}. So ` +
+    examine(facts) {
+      const wrong = differences(facts, { VINTR: CTRL_C });
+      const isOff = facts.termios.VINTR === posix._POSIX_VDISABLE;
+      return wrong && takesKeys(facts) && {
+        evidence: `${found(facts, wrong)}. So ` +
           (isOff ? "no key interrupts." : "that key interrupts instead."),
-        cure: atPrompt(scene, "type `stty intr '^C'`"),
+        cure: atPrompt(facts, "type `stty intr '^C'`"),
         // Another key is somebody's choice.
-        fix: isOff ? setModes(scene, wrong) : undefined,
+        fix: isOff ? setModes(facts, wrong) : undefined,
       };
     },
   },
@@ -196,8 +198,8 @@ export const CHECKS: readonly Check[] = [
     id: "job-stopped",
     complaint: HANGS,
     lesson: "jobs",
-    examine(scene) {
-      const { processes, foregroundGroup } = scene;
+    examine(facts) {
+      const { processes, foregroundGroup } = facts;
       const stopped = processes.filter((p) =>
         p.state === "stopped" && !p.traced
       );
@@ -212,7 +214,7 @@ export const CHECKS: readonly Check[] = [
               "from the background."
             : "stopped, and no shell has taken the terminal back."),
         cure: behind
-          ? atPrompt(scene, "type `fg`") + " `jobs` lists what is stopped."
+          ? atPrompt(facts, "type `fg`") + " `jobs` lists what is stopped."
           : `Continue it with ${resume}, as \`fg\` would.`,
       };
     },
@@ -221,8 +223,8 @@ export const CHECKS: readonly Check[] = [
     id: "two-readers",
     complaint: HANGS,
     lesson: "jobs",
-    examine(scene) {
-      const readers = readersOf(scene);
+    examine(facts) {
+      const readers = readersOf(facts);
       return readers.length > 1 && {
         evidence: `${list(readers)} wait for input at once. What is typed ` +
           "goes to whichever is first.",
@@ -234,11 +236,11 @@ export const CHECKS: readonly Check[] = [
     id: "waiting-for-input",
     complaint: HANGS,
     lesson: "eof",
-    examine(scene) {
-      const { termios, prompt, self } = scene;
-      const [reader, another] = readersOf(scene);
+    examine(facts) {
+      const { termios, prompt, self } = facts;
+      const [reader, another] = readersOf(facts);
       // A password prompt is healthy, unless there is no one to see it.
-      const lines = termios.ICANON && (termios.ECHO || isDriven(scene));
+      const lines = termios.ICANON && (termios.ECHO || isDriven(facts));
       // A program that polls, as ssh does, may have other things to wait for.
       return lines && !prompt && !self && !another &&
         reader?.waitsIn === "read" && !hasPrompt(reader) && {
@@ -299,12 +301,12 @@ export const CHECKS: readonly Check[] = [
     id: "no-line-editing",
     complaint: JUNK,
     lesson: "canonical",
-    examine(scene) {
-      const wrong = differences(scene, { ICANON: true });
-      return wrong && scene.chooser === "nobody" && {
-        evidence: `${found(scene, wrong)}, and nothing edits lines in its ` +
+    examine(facts) {
+      const wrong = differences(facts, { ICANON: true });
+      return wrong && facts.modeOwner === "nobody" && {
+        evidence: `${found(facts, wrong)}, and nothing edits lines in its ` +
           "place. A program may have ended without putting the modes back.",
-        cure: atPrompt(scene, STTY_SANE),
+        cure: atPrompt(facts, STTY_SANE),
       };
     },
   },
@@ -312,12 +314,12 @@ export const CHECKS: readonly Check[] = [
     id: "unusual-erase-key",
     complaint: JUNK,
     lesson: "canonical",
-    examine(scene) {
-      const wrong = differences(scene, { VERASE: DEL });
-      return wrong && takesKeys(scene) && {
-        evidence: `${found(scene, wrong)}, and the Backspace key of almost ` +
+    examine(facts) {
+      const wrong = differences(facts, { VERASE: DEL });
+      return wrong && takesKeys(facts) && {
+        evidence: `${found(facts, wrong)}, and the Backspace key of almost ` +
           "every terminal sends ^?.",
-        cure: atPrompt(scene, "type `stty erase '^?'`"),
+        cure: atPrompt(facts, "type `stty erase '^?'`"),
       };
     },
   },
@@ -325,14 +327,14 @@ export const CHECKS: readonly Check[] = [
     id: "no-utf8-erase",
     complaint: JUNK,
     lesson: "canonical",
-    examine(scene) {
-      const wrong = differences(scene, { IUTF8: true });
-      const locale = (scene.self ?? scene.job[0])?.locale ?? "";
-      return wrong && takesKeys(scene) && /utf-?8/i.test(locale) && {
-        evidence: `${found(scene, wrong)}, and the locale is ${locale}. So ` +
+    examine(facts) {
+      const wrong = differences(facts, { IUTF8: true });
+      const locale = (facts.self ?? facts.job[0])?.locale ?? "";
+      return wrong && takesKeys(facts) && /utf-?8/i.test(locale) && {
+        evidence: `${found(facts, wrong)}, and the locale is ${locale}. So ` +
           "Backspace removes one byte of a character that has several.",
-        cure: atPrompt(scene, "type `stty iutf8`"),
-        fix: setModes(scene, wrong),
+        cure: atPrompt(facts, "type `stty iutf8`"),
+        fix: setModes(facts, wrong),
       };
     },
   },
@@ -340,13 +342,13 @@ export const CHECKS: readonly Check[] = [
     id: "no-newline-on-enter",
     complaint: NO_ENTER,
     lesson: "newlines",
-    examine(scene) {
-      const wrong = differences(scene, { ICRNL: true, IGNCR: false });
-      return wrong && takesLines(scene) && {
-        evidence: `${found(scene, wrong)}. So the CR that Enter sends does ` +
+    examine(facts) {
+      const wrong = differences(facts, { ICRNL: true, IGNCR: false });
+      return wrong && takesLines(facts) && {
+        evidence: `${found(facts, wrong)}. So the CR that Enter sends does ` +
           "not end a line. Ctrl-J still does.",
-        cure: atPrompt(scene, STTY_SANE),
-        fix: setModes(scene, wrong),
+        cure: atPrompt(facts, STTY_SANE),
+        fix: setModes(facts, wrong),
       };
     },
   },
@@ -355,4 +357,29 @@ export const CHECKS: readonly Check[] = [
 /** Whether a group's leader lives, though this user may not see it. */
 function isHidden(group: number): boolean {
   return attempt(() => posix.getpgid(group)) !== null;
+}
+
+const NEARLY_ALL = 0.9;
+
+/** The one finding that is about the machine rather than a terminal. */
+export function checkPtyLimit(): Finding[] {
+  const usage = ptyUsage().find(({ open, limit }) =>
+    open >= NEARLY_ALL * limit
+  );
+  if (usage === undefined) return [];
+  const { open, limit, setting } = usage;
+  const [most] = ptyHolders();
+  const holder = most
+    ? ` Of those that can be seen, ${mention(most)} holds the most: ` +
+      `${most.masters}.`
+    : "";
+  return [{
+    id: "few-ptys-left",
+    complaint: "Cannot open a pty",
+    lesson: "allocate",
+    evidence: `${open} ptys are open, and the limit is ${limit} ` +
+      `(${setting}).${holder}`,
+    cure: "End the program that leaks them, which `ptyscope ls` shows, or " +
+      "raise the limit.",
+  }];
 }
