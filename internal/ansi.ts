@@ -2,6 +2,7 @@
 // and xterm: https://vt100.net/emu/dec_ansi_parser
 
 // deno-lint-ignore-file no-control-regex
+import { decode } from "./strings.ts";
 
 /**
  * The kind of an escape sequence. `"ignored"` is input that a terminal discards:
@@ -35,6 +36,11 @@ export interface ScannerOptions {
   lossless?: boolean;
   /** Whether a line feed cancels a string, so that an unclosed one hides one line at most. */
   newlineEndsString?: boolean;
+  /**
+   * Whether colors, cursor moves and erasures may be left in the text. They are
+   * most of a program's sequences, so this is much faster where they do not matter.
+   */
+  skipDrawing?: boolean;
 }
 
 const [BEL, LF, CAN, SUB, ESC, DEL] = [0x07, 0x0a, 0x18, 0x1a, 0x1b, 0x7f];
@@ -47,6 +53,7 @@ const STRING_KINDS: Readonly<Record<string, SequenceKind>> = {
   "X": "sos",
 };
 const CONTROLS = /(?!\x1b)[\0-\x1f\x7f]/g;
+const NOT_DRAWING = /\x1b(?!\[[0-;]{0,64}[@-MPXdfm])/g;
 const TERMINATOR = /(?:\x07|\x1b\\)$/;
 const DCS_HEADER = /^([<-?]?)[0-;]*([ -/]*[@-~])/;
 
@@ -161,6 +168,7 @@ export class Scanner {
   readonly #maxLength: number;
   readonly #lossless: boolean;
   readonly #newlineEndsString: boolean;
+  readonly #skipDrawing: boolean;
   #state: State = "ground";
   #kind: SequenceKind = "esc";
   #pending = "";
@@ -171,6 +179,7 @@ export class Scanner {
     this.#maxLength = options.maxLength ?? 4096;
     this.#lossless = options.lossless ?? false;
     this.#newlineEndsString = options.newlineEndsString ?? false;
+    this.#skipDrawing = options.skipDrawing ?? false;
   }
 
   /** The half-read sequence: input that is not in any token yet. */
@@ -189,9 +198,7 @@ export class Scanner {
     let at = 0;
     while (at < chunk.length) {
       if (this.#state === "ground") {
-        const next = chunk.charCodeAt(at) === ESC
-          ? at
-          : chunk.indexOf("\x1b", at);
+        const next = this.#findSequence(chunk, at);
         if (next !== at) {
           tokens.push(chunk.slice(at, next === -1 ? chunk.length : next));
         }
@@ -215,6 +222,15 @@ export class Scanner {
     this.#pending = "";
     this.#hasControls = this.#tooLong = false;
     return pending;
+  }
+
+  #findSequence(chunk: string, from: number): number {
+    const at = chunk.charCodeAt(from) === ESC
+      ? from
+      : chunk.indexOf("\x1b", from);
+    if (at === -1 || !this.#skipDrawing) return at;
+    NOT_DRAWING.lastIndex = at;
+    return NOT_DRAWING.test(chunk) ? NOT_DRAWING.lastIndex - 1 : -1;
   }
 
   /** Reads an ESC or CSI sequence, whose part in `chunk` begins at `start`. */
@@ -321,6 +337,23 @@ function nextState(state: State, code: number): State {
   // A private marker may only come first, and no parameter follows an intermediate.
   const valid = state === "csiEntry" || (state === "csiParam" && code < 0x3c);
   return valid ? "csiParam" : "csiIgnore";
+}
+
+let utf16: TextDecoder | undefined;
+
+/** Returns `bytes` as a string of one character for each byte. */
+export function toBinary(bytes: Uint8Array): string {
+  // The fastest decoder is right for ASCII. The one named "latin1" is windows-1252.
+  const text = decode(bytes);
+  if (text.length === bytes.length && !text.includes("\ufffd")) return text;
+  return (utf16 ??= new TextDecoder("utf-16le")).decode(new Uint16Array(bytes));
+}
+
+/** The inverse of {@linkcode toBinary}. */
+export function fromBinary(binary: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(binary.length);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
+  return bytes;
 }
 
 /** The window operations (`CSI Ps t`) that report something. */

@@ -92,7 +92,7 @@ test("only Timer calls clearTimeout, which an older Deno may not obey", () => {
 
 test("each replaceable dependency is imported in one file", () => {
   const files = ["pty", "layers", "tui"].flatMap(sources);
-  for (const name of ["commander", "node:readline", "get-east-asian-width"]) {
+  for (const name of ["commander", "get-east-asian-width"]) {
     const users = files.filter((file) => importsOf(file).includes(name));
     assert.equal(users.length, 1, `${name} is imported by ${users}`);
   }

@@ -1,10 +1,9 @@
 import { isatty } from "../../ffi/calls/terminal.ts";
 import { writeNow } from "../../ffi/poll/poll.ts";
-import { encode } from "../../internal/strings.ts";
-import { bytes } from "../../internal/validate.ts";
+import { ScreenModes } from "../../internal/ansi_modes.ts";
+import { toBytes } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
 import { ReplyFilter } from "./replies.ts";
-import { ScreenModes } from "./screen_modes.ts";
 import { borrow } from "./stdio.ts";
 
 /** As for a `HostTerminal`. */
@@ -25,16 +24,14 @@ export class HostOutput {
   constructor(options: HostOutputOptions) {
     const { undoModes, discardInput, containReplies } = this.#options = options;
     if (!this.#isTerminal) return;
-    if (undoModes || discardInput) this.#screen = new ScreenModes();
-    if (containReplies) this.#replies = new ReplyFilter();
+    if (undoModes) this.#screen = new ScreenModes();
+    if (containReplies || discardInput) this.#replies = new ReplyFilter();
   }
 
   /** Whether the terminal may yet send an answer that the shell should not get. */
   get repliesAreDue(): boolean {
-    return Boolean(
-      this.#replies?.unanswered ||
-        this.#options.discardInput && this.#screen?.asked,
-    );
+    const { discardInput } = this.#options;
+    return this.#replies?.[discardInput ? "mayReply" : "unanswered"] ?? false;
   }
 
   /** Queues `data`. `isRead` tells whether this process would get an answer to it. */
@@ -43,9 +40,10 @@ export class HostOutput {
     { isRead }: { isRead: boolean },
   ): Promise<void> {
     this.#settle();
-    const kept = this.#replies?.[isRead ? "watch" : "strip"](toBytes(data));
+    const reports = isRead || !this.#options.containReplies;
+    const kept = this.#replies?.[reports ? "watch" : "strip"](toBytes(data));
     const written = this.channel.sink.write(kept ?? data);
-    this.#screen?.feed(data);
+    this.#screen?.feed(data, { reports });
     return written;
   }
 
@@ -67,19 +65,15 @@ export class HostOutput {
   finish(): void {
     this.#settle();
     this.writeNow(this.#replies?.flush());
-    if (this.#options.undoModes) this.writeNow(this.#screen?.undo());
+    this.writeNow(this.#screen?.undo());
   }
 
   /** What sets again the modes that were undone. */
   modesToRedo(): string | undefined {
-    return this.#options.undoModes ? this.#screen?.redo() : undefined;
+    return this.#screen?.redo();
   }
 
   #settle(): void {
     if (this.channel.sink.queuedBytes === 0) this.#screen?.settle();
   }
-}
-
-export function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
-  return typeof data === "string" ? encode(data) : bytes("data", data);
 }

@@ -3,7 +3,7 @@ import {
   Emulator,
   type EmulatorOptions,
 } from "../../layers/emulator/emulator.ts";
-import type { Key } from "../screen/keys.ts";
+import type { Key } from "../../internal/keys.ts";
 import { clamp, type Point } from "../screen/rect.ts";
 
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };

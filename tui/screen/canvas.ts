@@ -3,6 +3,14 @@ import type { Style } from "./style.ts";
 import { clip, type Line } from "./text.ts";
 import { type Glyph, glyphs } from "./width.ts";
 
+/** How a terminal encodes keys. Zero is the traditional encoding. */
+export interface KeyboardEncoding {
+  /** The flags of the kitty keyboard protocol. */
+  readonly flags: number;
+  /** The level of xterm's modifyOtherKeys. */
+  readonly modifyOtherKeys: number;
+}
+
 /** One frame: a grid of cells. Whatever is drawn outside it is dropped. */
 export class Canvas implements Rect {
   readonly x = 0;
@@ -16,6 +24,8 @@ export class Canvas implements Rect {
   cursor: Point | undefined;
   /** The DEC private modes that the terminal should have on, such as 1000. */
   modes: readonly number[] = [];
+  /** How the terminal should encode keys. */
+  keyboard: KeyboardEncoding = { flags: 0, modifyOtherKeys: 0 };
   readonly #targets: { rect: Rect; target: object }[] = [];
 
   constructor(width: number, height: number) {

@@ -1,4 +1,4 @@
-import type { Canvas } from "./canvas.ts";
+import type { Canvas, KeyboardEncoding } from "./canvas.ts";
 import { monochrome, type Style } from "./style.ts";
 
 /** Options for {@linkcode paint}. */
@@ -15,7 +15,8 @@ const CERTAIN = /^[ -~\u2500-\u257f]$/;
 export function paint(next: Canvas, options: PaintOptions): string {
   const { previous } = options;
   const cells = paintCells(next, options);
-  const modes = switchModes(previous?.modes ?? [], next.modes);
+  const modes = switchModes(previous?.modes ?? [], next.modes) +
+    switchKeyboard(previous?.keyboard, next.keyboard);
   const { cursor } = next;
   const still = previous?.cursor?.x === cursor?.x &&
     previous?.cursor?.y === cursor?.y;
@@ -25,7 +26,7 @@ export function paint(next: Canvas, options: PaintOptions): string {
 }
 
 /** The sequences that take the DEC private modes from one set to another. */
-export function switchModes(
+function switchModes(
   from: readonly number[],
   to: readonly number[],
 ): string {
@@ -35,6 +36,17 @@ export function switchModes(
     ),
     ...to.filter((mode) => !from.includes(mode)).map((mode) => set(mode, true)),
   ].join("");
+}
+
+/** The flags are set, not pushed: the alternate screen has a stack of its own. */
+function switchKeyboard(
+  from: KeyboardEncoding | undefined,
+  { flags, modifyOtherKeys: level }: KeyboardEncoding,
+): string {
+  return (flags === (from?.flags ?? 0) ? "" : `\x1b[=${flags}u`) +
+    (level === (from?.modifyOtherKeys ?? 0)
+      ? ""
+      : `\x1b[>4${level ? `;${level}` : ""}m`);
 }
 
 function set(mode: number, on: boolean): string {

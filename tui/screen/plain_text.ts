@@ -1,20 +1,14 @@
-import { clip, span, wrap } from "./text.ts";
+import { clip, hang as hangLine, span, textOf } from "./text.ts";
 
 /** The width of plain-text output, which suits a terminal and a bug report. */
 const COLUMNS = 80;
 
-/**
- * `text` as printable lines, the first after `label` and the others indented
- * to match.
- */
+/** Wraps `text` after `label` for plain-text output, with a hanging indent. */
 export function hang(label: string, text: string): string[] {
-  const indent = " ".repeat(label.length);
-  return wrap([span(text)], COLUMNS - label.length).map((line, i) =>
-    (i === 0 ? label : indent) + line.map(({ text }) => text).join("")
-  );
+  return hangLine([span(label)], [span(text)], COLUMNS).map(textOf);
 }
 
-/** `text` as one printable line, cut short if it is too wide. */
+/** Returns `text` as one printable line, cut short if it is too wide. */
 export function truncate(text: string): string {
-  return clip([span(text)], COLUMNS).map(({ text }) => text).join("");
+  return textOf(clip([span(text)], COLUMNS));
 }

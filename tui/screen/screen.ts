@@ -1,8 +1,8 @@
+import { type Key, KeyDecoder } from "../../internal/keys.ts";
 import { Timer } from "../../internal/timer.ts";
 import { HostTerminal, type WindowSize } from "../../mod.ts";
 import { Canvas } from "./canvas.ts";
-import { type Key, KeyDecoder } from "./keys.ts";
-import { paint, switchModes } from "./paint.ts";
+import { paint } from "./paint.ts";
 
 /** A full-screen program. */
 export interface Application {
@@ -34,8 +34,6 @@ export class Screen {
   readonly #done = Promise.withResolvers<void>();
   #terminal: HostTerminal | undefined;
   #shown: Canvas | undefined;
-  /** The modes that may be on, even if the latest frame was cut short. */
-  readonly #modes = new Set<number>();
   #stale = false;
   #painting = false;
   #promptFrames = PROMPT_FRAMES;
@@ -72,9 +70,10 @@ export class Screen {
     using terminal = HostTerminal.open({
       enter: ENTER,
       containReplies: true,
+      undoModes: true,
       leave: () => {
-        this.#shown = undefined;
-        return switchModes([...this.#modes], []) + LEAVE;
+        this.#forgetCells();
+        return LEAVE;
       },
       onSignal: () => {
         signalled = true;
@@ -85,9 +84,7 @@ export class Screen {
     terminal.onResize(() =>
       this.#guard(() => {
         // A terminal may have reflowed, even if it is back at the same size.
-        this.#shown &&= Object.assign(new Canvas(0, 0), {
-          modes: this.#shown.modes,
-        });
+        this.#forgetCells();
         this.#application.onResize?.(Screen.size);
         this.invalidate();
       })
@@ -134,6 +131,13 @@ export class Screen {
     queueMicrotask(() => this.#guard(() => this.#paint()));
   }
 
+  /** Makes the next frame draw every cell. The terminal keeps its modes. */
+  #forgetCells(): void {
+    if (this.#shown === undefined) return;
+    const { modes, keyboard } = this.#shown;
+    this.#shown = Object.assign(new Canvas(0, 0), { modes, keyboard });
+  }
+
   #paint(): void {
     if (this.#terminal === undefined) return;
     const { columns, rows } = Screen.size;
@@ -142,7 +146,6 @@ export class Screen {
     this.#application.draw(canvas);
     const text = paint(canvas, { previous: this.#shown, colour: this.#colour });
     this.#shown = canvas;
-    for (const mode of canvas.modes) this.#modes.add(mode);
     this.#paintedAt = performance.now();
     this.#terminal.write(text).then(() => {
       this.#painting = false;
@@ -155,9 +158,9 @@ export class Screen {
     for await (const chunk of terminal.readable) {
       this.#keyTimer.clear();
       this.#deliver(decoder.decode(chunk));
-      const { patience } = decoder;
-      if (patience === undefined) continue;
-      this.#keyTimer.set(() => this.#deliver(decoder.flush()), patience);
+      const { timeout } = decoder;
+      if (timeout === undefined) continue;
+      this.#keyTimer.set(() => this.#deliver(decoder.flush()), timeout);
     }
   }
 

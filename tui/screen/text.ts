@@ -1,6 +1,7 @@
 import { printable } from "../../internal/printable.ts";
+import { characterWidth } from "../../layers/emulator/width.ts";
 import type { Style } from "./style.ts";
-import { glyphs, textWidth } from "./width.ts";
+import { textWidth } from "./width.ts";
 
 /** Text in one style, with nothing in it that a terminal would act on. */
 export interface Span {
@@ -73,7 +74,7 @@ export function wrap(line: Line, width: number): Line[] {
   const lines: Line[] = [];
   let rest = line;
   while (width > 1 && lineWidth(rest) > width) {
-    const fitting = cut(rest, width + 1)[0].map(({ text }) => text).join("");
+    const fitting = textOf(cut(rest, width + 1)[0]);
     const space = fitting.lastIndexOf(" ");
     const end = space > 0 ? textWidth(fitting.slice(0, space)) : width;
     const [head, tail] = cut(rest, end);
@@ -83,15 +84,31 @@ export function wrap(line: Line, width: number): Line[] {
   return [...lines, rest];
 }
 
+/** Wraps `body` into `width` after `lead`, with later lines indented to match. */
+export function hang(lead: Line, body: Line, width: number): Line[] {
+  return indent(lead, wrap(body, width - lineWidth(lead)));
+}
+
+/** Puts `lead` before the first of `lines`, and as many spaces before the rest. */
+export function indent(lead: Line, lines: readonly Line[]): Line[] {
+  const spaces = [span(" ".repeat(lineWidth(lead)))];
+  return lines.map((line, index) => [...index ? spaces : lead, ...line]);
+}
+
+/** Returns the text of `line`, without its styles. */
+export function textOf(line: Line): string {
+  return line.map(({ text }) => text).join("");
+}
+
 /** What fits in the first `width` cells, and the rest. */
 function cut(line: Line, width: number): [Line, Line] {
   let room = width;
   for (const [index, whole] of line.entries()) {
     const { text } = whole;
     let head = "";
-    for (const glyph of glyphs(text)) {
-      if ((room -= glyph.width) >= 0) {
-        head += glyph.text;
+    for (const character of text) {
+      if ((room -= characterWidth(character.codePointAt(0)!)) >= 0) {
+        head += character;
         continue;
       }
       const tail = { ...whole, text: text.slice(head.length) };

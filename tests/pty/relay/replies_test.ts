@@ -57,3 +57,14 @@ test("ReplyFilter.watch() counts each question until it is answered", () => {
     assert.equal(filter.unanswered, false);
   }
 });
+
+test("ReplyFilter tells what may cause input from drawing", () => {
+  const mayReply = (sequence: string) => {
+    const filter = new ReplyFilter();
+    filter.watch(bytes(sequence));
+    return filter.mayReply;
+  };
+  const causes = [...QUESTIONS, ...REPORTS, "\x1b_Gi=1,a=T;AAAA\x1b\\"];
+  assert.deepEqual(causes.filter(mayReply), causes);
+  assert.deepEqual(OTHERS.filter(mayReply), []);
+});

@@ -2,7 +2,7 @@ import { within } from "../../../internal/timer.ts";
 import type { WindowSize } from "../../../mod.ts";
 import { Recorder } from "../../session/recorder.ts";
 import { toBinary } from "../../screen/bytes.ts";
-import type { Key } from "../../screen/keys.ts";
+import type { Key } from "../../../internal/keys.ts";
 import { Screen } from "../../screen/screen.ts";
 import { STYLE } from "../../screen/style.ts";
 import { type Line, span } from "../../screen/text.ts";

@@ -1,5 +1,5 @@
 import type { WindowSize } from "../../../mod.ts";
-import type { Key } from "../../screen/keys.ts";
+import type { Key } from "../../../internal/keys.ts";
 import type { Line } from "../../screen/text.ts";
 import type { ModeName } from "../../explain/modes.ts";
 import type { Inspector } from "../../model/inspector.ts";

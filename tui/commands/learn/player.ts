@@ -1,5 +1,5 @@
 import { toBinary } from "../../screen/bytes.ts";
-import type { Key } from "../../screen/keys.ts";
+import type { Key } from "../../../internal/keys.ts";
 import type { Lesson } from "./lesson.ts";
 import type { Progress } from "./progress.ts";
 import { Trial } from "./trial.ts";

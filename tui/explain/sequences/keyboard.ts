@@ -1,7 +1,7 @@
 // How keys are sent: xterm's encodings, and the kitty keyboard protocol.
 
 import { printable } from "../../../internal/printable.ts";
-import { nameSequence } from "../../screen/keys.ts";
+import { parseKeyPress } from "../../../internal/keys_encoded.ts";
 import {
   bitsOf,
   fixed,
@@ -154,12 +154,12 @@ export function explainKey(
 
 function nameOfFunctionKey(final: string, code: number): string | undefined {
   if (final !== "~" && code > 1) return undefined;
-  const name = nameSequence(
+  const press = parseKeyPress(
     final === "~"
       ? `\x1b[${code}~`
       : `\x1b${/[P-S]/.test(final) ? "O" : "["}${final}`,
   );
-  return name === "unknown" ? undefined : name;
+  return press && [...press.modifiers, press.key].join("-");
 }
 
 function nameOfCode(code: number): string | undefined {

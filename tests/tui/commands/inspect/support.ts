@@ -5,7 +5,7 @@ import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
 import { Inspector } from "../../../../tui/model/inspector.ts";
 import { View } from "../../../../tui/commands/inspect/view.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
-import { KeyDecoder } from "../../../../tui/screen/keys.ts";
+import { KeyDecoder } from "../../../../internal/keys.ts";
 import { bytes, until } from "../../../support.ts";
 
 export const KEY = {

@@ -6,7 +6,7 @@ import { Player } from "../../../../tui/commands/learn/player.ts";
 import { Progress } from "../../../../tui/commands/learn/progress.ts";
 import type { ExperimentPage } from "../../../../tui/commands/learn/view.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
-import { KeyDecoder } from "../../../../tui/screen/keys.ts";
+import { KeyDecoder } from "../../../../internal/keys.ts";
 import { bytes, until } from "../../../support.ts";
 
 /** One experiment of a lesson, as a lesson of its own. */

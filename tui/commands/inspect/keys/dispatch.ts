@@ -1,5 +1,5 @@
 import { concat } from "../../../screen/bytes.ts";
-import type { Key } from "../../../screen/keys.ts";
+import type { Key } from "../../../../internal/keys.ts";
 import { clamp } from "../../../screen/rect.ts";
 import { STYLE } from "../../../screen/style.ts";
 import { span } from "../../../screen/text.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { ScreenModes } from "../../../pty/relay/screen_modes.ts";
-import { bytes, test } from "../../support.ts";
+import { ScreenModes } from "../../internal/ansi_modes.ts";
+import { bytes, test } from "../support.ts";
 
 test("ScreenModes undoes what is left set, wherever the output is split", () => {
   for (
@@ -44,29 +44,4 @@ test("ScreenModes.redo() sets again what was undone and is still wanted", () => 
   modes.undo();
   modes.feed("\x1b[?2004l");
   assert.equal(modes.redo(), "\x1b[?1049h\x1b[?25l\x1b[4 q");
-});
-
-test("ScreenModes tells questions from drawing", () => {
-  const asks = (sequence: string) => {
-    const modes = new ScreenModes();
-    modes.feed(`\x1b${sequence}`);
-    return modes.asked;
-  };
-  const questions = [
-    "[c",
-    "[>c",
-    "[6n",
-    "[>q",
-    "[?u",
-    "[?2026$p",
-    "[18t",
-    "]11;?",
-    "P+q",
-    "[?1004h",
-  ];
-  assert.deepEqual(questions.filter(asks), questions);
-  assert.deepEqual(
-    ["[1;31m", "[2J", "[?25l", "[?1049h", "[3;4H"].filter(asks),
-    [],
-  );
 });
