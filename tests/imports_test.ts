@@ -7,7 +7,7 @@ import { ROOT, test } from "./support.ts";
 const ENTRIES = Object.values(manifest.exports).map((path) => join(path));
 const FOLDERS = ["internal", "ffi", "pty", "layers", "tui"];
 const IMPORT =
-  /^(?:import|export)\b[^;"`]*?"([^"]+)"(?= with|;)|\bimport\("([^"]+)"\)/gm;
+  /^(?:import |(?:import|export)\b[^;"`]*?\sfrom )"([^"]+)"(?= with|;)|\bimport\("([^"]+)"\)/gm;
 
 const known: Record<string, string[]> = {};
 const read = (file: string) => Deno.readTextFileSync(join(ROOT, file));
@@ -60,6 +60,71 @@ test("no files import each other in a circle", () => {
   const circular = files.filter((file) =>
     reachable(importsOf(file)).has(`./${file}`)
   );
+  assert.deepEqual(circular, []);
+});
+
+/** The folder or command of tui/ that a file belongs to. */
+const partOf = (file: string) =>
+  /^(?:\.\/)?tui\/(commands\/\w+|\w+)/.exec(file)?.[1];
+
+/** Each part of tui/ may import those on later lines. */
+const TUI_LAYERS = [
+  ["main"],
+  ["cli"],
+  ["commands"],
+  ["widgets"],
+  ["diagnose", "session"],
+  ["model"],
+  ["explain"],
+  ["screen"],
+];
+const layerOf = (part: string) =>
+  TUI_LAYERS.findIndex((names) => names.includes(part.split("/")[0]!));
+
+const tuiImports = () =>
+  sources("tui").flatMap((file) =>
+    importsOf(file).flatMap((to) => {
+      const [from, target] = [partOf(file)!, partOf(to)];
+      return target && target !== from ? [{ file, to, from, target }] : [];
+    })
+  );
+
+test("imports in tui/ go one way, so no command imports another", () => {
+  const edges = tuiImports();
+  assert.ok(edges.length > 0);
+  assert.deepEqual(
+    edges.filter(({ from, target }) =>
+      layerOf(from) === -1 || layerOf(from) >= layerOf(target)
+    ),
+    [],
+  );
+});
+
+test("only cli.ts imports a command", () => {
+  const importers = tuiImports()
+    .filter(({ target }) => target.startsWith("commands/"))
+    .map(({ file }) => file);
+  assert.deepEqual([...new Set(importers)], ["tui/cli.ts"]);
+});
+
+test("no folders import each other in a circle", () => {
+  // An import joins the two folders that lie side by side above its ends.
+  const edges = new Map<string, Set<string>>();
+  for (const file of FOLDERS.flatMap(sources)) {
+    for (const to of importsOf(file).filter((to) => to.startsWith("./"))) {
+      const [a, b] = [file, to].map((path) => dirname(join(path)).split("/"));
+      const depth = a!.findIndex((name, index) => name !== b![index]) + 1;
+      if (depth === 0 || depth > b!.length || b![0] === ".") continue;
+      const [from, target] = [a!, b!].map((p) => p.slice(0, depth).join("/"));
+      edges.set(from!, (edges.get(from!) ?? new Set()).add(target!));
+    }
+  }
+  assert.ok(edges.get("tui/model")?.has("tui/explain"));
+  const circular = [...edges].filter(([folder, targets]) => {
+    const reached = new Set(targets);
+    for (const each of reached) edges.get(each)?.forEach((t) => reached.add(t));
+    return reached.has(folder);
+  });
   assert.deepEqual(circular, []);
 });
 
