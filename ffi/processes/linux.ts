@@ -2,6 +2,7 @@ import { numberedEntries, readHead, readLink } from "../calls/files.ts";
 import { decode } from "../../internal/strings.ts";
 import type { ProcessInfo, ProcessState, ProcessTable } from "./types.ts";
 
+const CAP_SYS_PTRACE = 19n;
 const STATES: Readonly<Record<string, ProcessState>> = {
   R: "running",
   T: "stopped",
@@ -34,6 +35,31 @@ export const linux: ProcessTable = {
 export function readProc(path: string, limit = 512): string {
   const bytes = readHead(`/proc/${path}`, limit);
   return bytes === null ? "" : decode(bytes);
+}
+
+/**
+ * Returns whether Yama would refuse to let this process trace `pid`. Reading its
+ * `syscall` or `mem` counts as tracing, and the kernel logs each refusal.
+ * An exception that `pid` granted with `PR_SET_PTRACER` cannot be seen.
+ */
+export function yamaRefuses(pid: number): boolean {
+  const scope = Number(readProc("sys/kernel/yama/ptrace_scope"));
+  if (scope === 0 || pid === Deno.pid) return false;
+  if (scope >= 3) return true;
+  return !(scope === 1 && isDescendant(pid)) && !hasPtraceCapability(pid);
+}
+
+function isDescendant(pid: number): boolean {
+  const { parent = 0 } = readStat(pid) ?? {};
+  return parent === Deno.pid || parent > 0 && isDescendant(parent);
+}
+
+function hasPtraceCapability(pid: number): boolean {
+  const mask = /^CapEff:\s*(\w+)/m.exec(readProc("self/status", 0x10000))?.[1];
+  if (BigInt(`0x${mask ?? 0}`) >> CAP_SYS_PTRACE & 1n) return true;
+  // Another user namespace's link is readable only with that capability in it.
+  const namespace = readLink(`/proc/${pid}/ns/user`);
+  return namespace !== null && namespace !== readLink("/proc/self/ns/user");
 }
 
 /** What is used of a process's or thread's `stat`. See proc_pid_stat(5). */

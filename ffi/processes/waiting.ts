@@ -1,12 +1,17 @@
 // Who is blocked on a terminal. Only Linux can tell: /proc shows the system call
 // that each thread sleeps in, and its arguments. See proc_pid_syscall(5).
 
-import { cString } from "../../internal/strings.ts";
+import { cString, decode } from "../../internal/strings.ts";
 import { integer, text } from "../../internal/validate.ts";
-import { numberedEntries, readLink } from "../calls/files.ts";
+import {
+  accessError,
+  numberedEntries,
+  readHead,
+  readLink,
+} from "../calls/files.ts";
 import { errno, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
-import { linux, readProc, readStat } from "./linux.ts";
+import { linux, readProc, readStat, yamaRefuses } from "./linux.ts";
 import { foregroundGroupOf } from "./session.ts";
 
 /** The kind of call in which a process waits for input. */
@@ -49,15 +54,22 @@ const ARM64: Syscalls = {
   441: "epoll", // epoll_pwait2
 };
 
-const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLIN } =
+const { F_OK, O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLIN } =
   platform.constants;
 /** POLLIN or POLLRDNORM. epoll uses the same bits. */
 const INPUT = POLLIN | 0x40;
+const SLAVE_MAJOR = 136;
 const POLLFD = platform.structs["struct pollfd"];
 /** Sets larger than this are not searched, to keep each look short. */
 const MAX_SET_BYTES = 0x20000;
 /** The kernel's functions for a wait on a child, a timer, a lock, a pipe or a signal. */
 const OTHER_SLEEPS = /^do_wait$|nanosleep|futex|pipe_(read|write)|sigsuspend/;
+
+/** A terminal's path, and its device number as `/proc/<pid>/stat` encodes it. */
+interface Terminal {
+  path: string;
+  device: number;
+}
 
 let syscalls: Syscalls | null | undefined;
 
@@ -87,12 +99,33 @@ export function isWaitingForInput(
 }
 
 /** As {@linkcode isWaitingForInput}, but says how. */
-export function waitOf(pid: number, terminal: string): Answer<Wait> {
+export function waitOf(pid: number, path: string): Answer<Wait> {
   if (kernelSyscalls() === null) return null;
+  const terminal = terminalAt(path);
+  if (terminal === null) return false;
   const threads = numberedEntries(`/proc/${pid}/task`);
   // With hidepid, /proc leaves out the processes of other users.
   if (threads === null) return pid > 0 && libc().getpgid(pid) >= 0 && null;
-  return some(threads, (id) => threadWaits(`${pid}/task/${id}`, terminal));
+  const mayTrace = !yamaRefuses(pid);
+  return some(
+    threads,
+    (id) => threadWaits(`${pid}/task/${id}`, terminal, mayTrace),
+  );
+}
+
+/** Returns null if `path` is not a terminal. Opening it could have side effects. */
+function terminalAt(path: string): Terminal | null {
+  if (accessError(path, F_OK) !== 0) return null;
+  const [, pty, name] = /\/pts\/(\d+)$|^\/dev\/(\w+)$/.exec(path) ?? [];
+  if (pty !== undefined) return { path, device: deviceOf(SLAVE_MAJOR, +pty) };
+  const numbers = name && readHead(`/sys/class/tty/${name}/dev`, 32);
+  if (!numbers) return path === "/dev/tty" ? { path, device: 0 } : null;
+  const [major, minor] = decode(numbers).split(":").map(Number);
+  return { path, device: deviceOf(major!, minor!) };
+}
+
+function deviceOf(major: number, minor: number): number {
+  return minor & 0xff | major << 8 | minor >> 8 << 20;
 }
 
 /**
@@ -156,8 +189,13 @@ function kernelSyscalls(): Syscalls | null {
 }
 
 /** `thread` is its directory under /proc. */
-function threadWaits(thread: string, terminal: string): Answer<Wait> {
-  const line = readProc(`${thread}/syscall`);
+function threadWaits(
+  thread: string,
+  terminal: Terminal,
+  mayTrace: boolean,
+): Answer<Wait> {
+  const readCall = (): string => mayTrace ? readProc(`${thread}/syscall`) : "";
+  const line = readCall();
   const answer = line === "" ? null : callWaits(line, thread, terminal);
   if (answer === false) return false;
   // Where only a process's ancestors may see its calls, its user may see this.
@@ -167,14 +205,14 @@ function threadWaits(thread: string, terminal: string): Answer<Wait> {
   // A stopped thread still shows the call that it was in. One that has woken
   // may have reused the memory that was searched.
   return readStat(thread)?.state === "sleeping" &&
-    readProc(`${thread}/syscall`) === line && answer;
+    readCall() === line && answer;
 }
 
 /** `line` has the call's number, six arguments, and the stack and code pointers. */
 function callWaits(
   line: string,
   thread: string,
-  terminal: string,
+  terminal: Terminal,
 ): Answer<Wait> {
   const [number, first = 0, second = 0, , , , , stack] = line.split(" ")
     .map(Number);
@@ -192,7 +230,11 @@ function callWaits(
       return some(epollSet(thread, fd), leadsToTerminal);
     }
     // The path is longer for a process in a chroot.
-    return target.endsWith(terminal) || target.endsWith("/dev/tty");
+    if (target.endsWith(terminal.path)) return true;
+    if (!target.endsWith("/dev/tty")) return false;
+    // After setsid, nothing shows which terminal an inherited /dev/tty was.
+    const controlling = readStat(thread)?.terminal;
+    return controlling ? controlling === terminal.device : null;
   };
   const polls = (): Answer<Wait> =>
     some(pollSet(thread, first, second), leadsToTerminal) && "poll";

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { existsSync } from "node:fs";
 import { isWaitingForInput, Pty, type PtyProcess, spawn } from "../../mod.ts";
 import { leaksNothing } from "../resources.ts";
 import {
@@ -320,6 +321,80 @@ test(
     assert.equal(stdout, "false null\n", stderr);
   },
   { ignore: !canUnshare },
+);
+
+test(
+  "isWaitingForInput() is true only for the terminal that is read",
+  async () => {
+    using other = Pty.open();
+    await using child = await python(WAITS["a read of /dev/tty"]);
+    await until(() => isWaitingForInput(child.pid, child.pty.name));
+    assert.equal(isWaitingForInput(child.pid, "/dev/tty"), true);
+    const missing = `/no/such${child.pty.name}`;
+    for (
+      const path of ["/no/such", "", "y", "/dev/null", missing, other.name]
+    ) {
+      assert.equal(isWaitingForInput(child.pid, path), false, path);
+    }
+  },
+  linux("python3"),
+);
+
+test("isWaitingForInput() is false for a read of a named pipe", async () => {
+  using directory = scratchDirectory();
+  const fifo = `${directory.path}/fifo`;
+  await using child = await python(
+    `os.mkfifo('${fifo}'); os.read(os.open('${fifo}', os.O_RDWR), 1)`,
+  );
+  await settled(child);
+  assert.equal(isWaitingForInput(child.pid, fifo), false);
+}, linux("python3"));
+
+/**
+ * Returns the answers for a child and for an orphan, which both read a terminal,
+ * where `ptrace_scope` holds `scope`. The kernel itself would refuse nothing, so
+ * null shows that the read was not attempted.
+ */
+async function answersUnderYama(scope: number, wrapper = "") {
+  const source = `
+    const answers = [];
+    for (const flags of [[], ["-f"]]) {
+      using pty = lib.Pty.open();
+      const args = [...flags, "sh", "-c", "echo $$; read _"];
+      const child = pty.spawn(flags.length ? "setsid" : "env", {
+        args,
+        controllingTerminal: false,
+      });
+      const { value } = await pty.readable.getReader().read();
+      const pid = parseInt(new TextDecoder().decode(value));
+      if (flags.length) await child.status;
+      let answer;
+      while ((answer = lib.isWaitingForInput(pid, pty.name)) === false) {
+        await new Promise((resolve) => setTimeout(resolve, 2));
+      }
+      answers.push(answer);
+    }
+    console.log(...answers);`;
+  const yama = "mount -t tmpfs none /proc/sys/kernel && " +
+    `mkdir /proc/sys/kernel/yama && echo ${scope} >/proc/sys/kernel/yama/ptrace_scope`;
+  const { stdout, stderr } = await piped("unshare", {
+    args: ["-m", "sh", "-c", `${yama} && exec ${wrapper} "$@"`, "sh", DENO]
+      .concat(script(source)),
+  });
+  return (stdout + stderr).trim();
+}
+
+test(
+  "isWaitingForInput() attempts no read that Yama would refuse",
+  async () => {
+    const unprivileged = "setpriv --bounding-set=-sys_ptrace";
+    assert.equal(await answersUnderYama(0, unprivileged), "true true");
+    assert.equal(await answersUnderYama(1, unprivileged), "true null");
+    assert.equal(await answersUnderYama(2, unprivileged), "null null");
+    assert.equal(await answersUnderYama(2), "true true");
+    assert.equal(await answersUnderYama(3), "null null");
+  },
+  { ignore: !canUnshare || existsSync("/proc/sys/kernel/yama") },
 );
 
 test("waitingForInput is null outside Linux", async () => {
