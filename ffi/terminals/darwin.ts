@@ -37,8 +37,6 @@ export const darwin: TerminalTable = {
     return (vnodeAt(pid, fd)?.path || "other") as FileTarget;
   },
 
-  isNonBlocking: () => null,
-
   traits(pid) {
     const layout = structs["struct proc_bsdshortinfo"];
     const struct = query(pid, constants.PROC_PIDT_SHORTBSDINFO, layout.size);

@@ -61,8 +61,6 @@ export const linux: TerminalTable = {
     return (/^(\/.*|pipe|socket)/s.exec(link)?.[0] ?? "other") as FileTarget;
   },
 
-  isNonBlocking,
-
   traits(pid) {
     const variables = `\0${readProc(`${pid}/environ`, LONG)}`;
     const [locale = null] = ["LC_ALL", "LC_CTYPE", "LANG"].flatMap((name) =>
@@ -121,10 +119,8 @@ function stat(path: string): Deno.FileInfo | null {
   }
 }
 
-function isNonBlocking(pid: number, fd: number): boolean | null {
-  const info = readProc(`${pid}/fdinfo/${fd}`);
-  if (info === "") return null;
-  const flags = parseInt(field(info, "flags"), 8);
+function isNonBlocking(pid: number, fd: number): boolean {
+  const flags = parseInt(field(readProc(`${pid}/fdinfo/${fd}`), "flags"), 8);
   return (flags & platform.constants.O_NONBLOCK) !== 0;
 }
 

@@ -50,8 +50,6 @@ export interface TerminalTable {
   descriptors(pid: number): PtyDescriptor[];
   /** Returns what `fd` is open on, or null if it is closed or hidden. */
   target(pid: number, fd: number): FileTarget | null;
-  /** Returns whether `fd` has `O_NONBLOCK`, or null if that is hidden. */
-  isNonBlocking(pid: number, fd: number): boolean | null;
   traits(pid: number): ProcessTraits;
   /**
    * A number that changes when a blocked write of the process moves on. If one

@@ -56,9 +56,7 @@ export function readState(name: string, options: ReadOptions): TtyState {
   const describeUser = (pid: number): TtyProcess[] => {
     const process = describe(pid);
     const isStdin = holds.some((hold) => hold.pid === pid && hold.fd === 0);
-    if (process === null) return [];
-    const nonBlocking = isStdin ? terminalTable().isNonBlocking(pid, 0) : null;
-    return [{ ...process, isStdin, nonBlocking, waitsIn: waitOf(pid, name) }];
+    return process ? [{ ...process, isStdin, waitsIn: waitOf(pid, name) }] : [];
   };
   const processes = members.flatMap(describeUser);
   const detached = outsiders.flatMap(describeUser);

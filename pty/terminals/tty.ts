@@ -9,6 +9,8 @@ const ROOM_MS = 20;
 const SEARCH_MS = 2000;
 /** Deno gives `ctime` in whole seconds, and the kernel's clock for it lags a little. */
 const TICK_MS = 1100;
+/** On macOS each pty has a new inode number, and every write changes its ctime. */
+const HAS_UNIQUE_INODES = Deno.build.os === "darwin";
 
 /**
  * Reads each pty of this machine, in order of number, or else the terminals that
@@ -100,7 +102,8 @@ export class Tty {
     if (file === null) return false;
     const stamp = stampOf(file);
     // A file that is made within one tick of another gets the same stamp.
-    const isProof = this.#checkedAt - stamp > TICK_MS || this.#session === null;
+    const isProof = HAS_UNIQUE_INODES || this.#session === null ||
+      this.#checkedAt - stamp > TICK_MS;
     // mesg(1) changes the stamp too, but a hang-up parts a session from its terminal.
     const same = stamp === this.#stamp && isProof ||
       this.#session !== null &&
@@ -117,5 +120,6 @@ export class Tty {
 
 /** Deno 2.0 has no `ctime`, and there the session alone tells terminals apart. */
 function stampOf(file: Deno.FileInfo | null): number {
+  if (HAS_UNIQUE_INODES) return file?.ino ?? Infinity;
   return (file as { ctime?: Date } | null)?.ctime?.getTime() ?? Infinity;
 }

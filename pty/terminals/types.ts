@@ -30,11 +30,6 @@ export interface TtyProcess extends NamedProcess {
   waitsIn: Wait | false | null;
   /** Whether it is seen to have the terminal as its stdin. */
   isStdin: boolean;
-  /**
-   * Whether its stdin has `O_NONBLOCK`. Null if its stdin is not known to be the
-   * terminal, and on macOS.
-   */
-  nonBlocking: boolean | null;
 }
 
 /** One reading of a terminal. What cannot be seen is null, or is left out of a list. */

@@ -14,6 +14,8 @@ static const mode_t REVOKED_MODE = S_IFREG | S_ISVTX;
 /** By Linux's number for each, below `pty_limit`. */
 static Pty ptys[MAX_PTYS];
 static int pty_limit;
+/** How many masters this process had opened when it opened each one. */
+static int serials[MAX_PTYS];
 static int highest_descriptor = 2;
 static pthread_mutex_t mutex = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
 
@@ -60,6 +62,19 @@ void master_opened(int fd) {
   if (ioctl(fd, TIOCGPTN, &number) == -1 || number >= MAX_PTYS) abort();
   ptys[number] = (Pty){.live = true, .master = fd};
   if (number >= pty_limit) pty_limit = number + 1;
+  static int opened;
+  serials[number] = ++opened;
+}
+
+// devfs_tree.c, dev_add_node: each new node gets the next inode number. For
+// another process's pty, the time of its creation on Linux has to stand in.
+double model_inode_of(const char *path) {
+  struct stat info;
+  if (stat(path, &info) == -1 || major(info.st_rdev) != SLAVE_MAJOR) return 0;
+  lock();
+  int serial = live_pty(minor(info.st_rdev)) ? serials[minor(info.st_rdev)] : 0;
+  unlock(0);
+  return serial ? serial : info.st_ctim.tv_sec * 1e6 + info.st_ctim.tv_nsec / 1000;
 }
 
 void master_closing(Pty *pty) {

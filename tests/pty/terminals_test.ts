@@ -6,7 +6,7 @@ import {
   slaveHolders,
   Tty,
 } from "../../pty/terminals/mod.ts";
-import { has, isLinux, onModel, readUntil, test, until } from "../support.ts";
+import { has, onModel, readUntil, test, until } from "../support.ts";
 
 const sh = (source: string) => spawn("sh", { args: ["-c", source] });
 const withPython = { ignore: !has("python3") };
@@ -64,21 +64,21 @@ test(
   { ignore: !has("bash") },
 );
 
-test("Tty reports a stdin that was left non-blocking", async () => {
-  await using child = spawn("python3", {
-    args: [
-      "-c",
-      "import os, time; print('ready'); input(); os.set_blocking(0, False); " +
-      "print('set'); time.sleep(60)",
-    ],
+test("Tty follows a busy terminal that has no session", async () => {
+  await using child = spawn("sh", {
+    args: ["-c", "while echo tick; do sleep 0.05; done"],
+    controllingTerminal: false,
   });
+  await readUntil(child.readable, "tick");
   const tty = new Tty(child.pty.name);
-  await readUntil(child.pty.readable, "ready");
-  assert.equal(tty.read()!.processes[0]!.nonBlocking, isLinux ? false : null);
-  await child.pty.write("\r");
-  await readUntil(child.pty.readable, "set");
-  assert.equal(tty.read()!.processes[0]!.nonBlocking, isLinux ? true : null);
-}, withPython);
+  // Longer than the second to which Deno rounds a file's times.
+  for (const end = Date.now() + 1100; Date.now() < end;) {
+    await readUntil(child.readable, "tick");
+    assert.equal(tty.read()?.session, null);
+  }
+  child.pty.close();
+  await until(() => tty.read() === null);
+});
 
 test("baudRate() returns the speed that a program set", async () => {
   await using child = sh("stty 1200; echo ready; exec sleep 60");
