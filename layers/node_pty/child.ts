@@ -1,11 +1,12 @@
+import { ignoreRejection } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
 import { ErrnoError, type PtyProcess } from "../../mod.ts";
 import type { Settings } from "./options.ts";
 import { Socket } from "./socket.ts";
 import { Terminal } from "./terminal.ts";
 
-/** How long node-pty lets a pause put off the exit event. */
-const PAUSED_EXIT_MS = 200;
+/** How long after the child's exit node-pty waits for the output to end. */
+const LINGER_MS = 200;
 
 /** The terminal of a child, as `spawn` gives it. */
 export class ChildTerminal extends Terminal {
@@ -14,15 +15,16 @@ export class ChildTerminal extends Terminal {
 
   constructor(child: PtyProcess, settings: Settings) {
     const { pty } = child;
+    const deadline = new AbortController();
     const socket = new Socket({
-      readable: child.readable,
+      readable: outputOf(child, deadline.signal),
       write: (data) => pty.write(data),
       close: () => pty.close(),
     }, settings.encoding);
     super(pty, socket, settings);
     this.pid = child.pid;
     this.#child = child;
-    emitExit(child, socket);
+    emitExit(child, socket, deadline);
   }
 
   kill(signal?: string): void {
@@ -36,9 +38,31 @@ export class ChildTerminal extends Terminal {
   }
 }
 
-async function emitExit(child: PtyProcess, socket: Socket): Promise<void> {
+/** Yields all of the child's output, and then its descendants' until `deadline`. */
+function outputOf(
+  child: PtyProcess,
+  deadline: AbortSignal,
+): AsyncIterable<Uint8Array<ArrayBuffer>> {
+  const { readable, pty } = child;
+  return async function* (): AsyncGenerator<Uint8Array<ArrayBuffer>> {
+    yield* readable;
+    if (deadline.aborted || pty.closed) return;
+    const reader = pty.readable.getReader();
+    deadline.addEventListener("abort", () => ignoreRejection(reader.cancel()));
+    for (let next; !(next = await reader.read()).done;) yield next.value;
+  }();
+}
+
+async function emitExit(
+  child: PtyProcess,
+  socket: Socket,
+  deadline: AbortController,
+): Promise<void> {
   const { code, signal } = await child.status;
-  const timer = new Timer().set(() => socket.ignorePauses(), PAUSED_EXIT_MS);
+  const timer = new Timer().set(() => {
+    deadline.abort();
+    socket.ignorePauses();
+  }, LINGER_MS);
   await socket.whenClosed;
   timer.clear();
   socket.emit("exit", ...(signal === null ? [code, 0] : [0, code - 128]));

@@ -8,7 +8,7 @@ export type Encoding = Parameters<Duplex["setEncoding"]>[0];
 
 /** One end of a pty. */
 export interface End {
-  readonly readable: ReadableStream<Uint8Array<ArrayBuffer>>;
+  readonly readable: AsyncIterable<Uint8Array<ArrayBuffer>>;
   write(data: Uint8Array): Promise<void>;
   close(): void;
 }

@@ -7,6 +7,7 @@ import {
   capture,
   DENO,
   has,
+  isLinux,
   piped,
   scratchDirectory,
   script,
@@ -15,9 +16,10 @@ import {
 } from "../../support.ts";
 import { next, scenarios, sh, watch } from "./scenarios.mjs";
 
-for (const [name, { run, expected }] of Object.entries(scenarios)) {
-  test(`spawn() ${name}`, async () =>
-    assert.deepEqual(await run(pty), expected));
+for (const [name, scenario] of Object.entries(scenarios)) {
+  test(`spawn() ${name}`, async () => {
+    assert.deepEqual(await scenario.run(pty), scenario.expected);
+  }, { ignore: "linuxOnly" in scenario && !isLinux });
 }
 
 /** Deno's arguments for running `source` with this entry point as `pty`. */

@@ -340,6 +340,28 @@ export const scenarios = {
         .done,
     expected: { ...OK, output: "done\r\n" },
   },
+  "delivers what a grandchild writes just after the exit": {
+    // Elsewhere the leader's exit revokes the grandchild's terminal.
+    linuxOnly: true,
+    async run(pty) {
+      // Stretch the 200 ms that both allow, for a busy machine.
+      const { setTimeout } = globalThis;
+      globalThis.setTimeout = (callback, ms, ...args) =>
+        setTimeout(callback, ms === 200 ? 2000 : ms, ...args);
+      try {
+        const source = "trap '' HUP; exec > >(sleep .05; cat); echo late";
+        return await watch(pty.spawn("bash", ["-c", source], {})).done;
+      } finally {
+        globalThis.setTimeout = setTimeout;
+      }
+    },
+    expected: { ...OK, output: "late\r\n" },
+  },
+  "exits while a grandchild floods": {
+    run: async (pty) =>
+      (await sh(pty, "trap '' HUP; yes & exit 3").done).exitCode,
+    expected: 3,
+  },
   "is also called fork() and createTerminal()": {
     run: (pty) =>
       Promise.all(
