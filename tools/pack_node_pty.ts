@@ -42,6 +42,10 @@ ${
 }
 `;
 
+const ADDON =
+  "This is not a native addon, and nothing loads it. Some packages " +
+  "check that it exists\nbefore they load node-pty, and else run node-gyp.\n";
+
 async function run(
   cwd: string,
   command: string,
@@ -95,6 +99,8 @@ async function build(work: string): Promise<string> {
   copy(`${ROOT}LICENSE`, "package/LICENSE");
   write("package/index.js", INDEX);
   write("package/package.json", PACKAGE);
+  Deno.mkdirSync(`${work}/package/build/Release`, { recursive: true });
+  write("package/build/Release/pty.node", ADDON);
   await run(work, "tar", ["-czf", "node-pty.tgz", "package"]);
   return `${work}/node-pty.tgz`;
 }

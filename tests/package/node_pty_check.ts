@@ -71,6 +71,26 @@ const CHECKS: Record<string, (app: string) => Promise<void>> = {
     );
   },
 
+  async "runs a shell with pty-manager, which looks for the addon"(app) {
+    writeFiles(app, {
+      "manager.mjs": `import { PTYManager, ShellAdapter } from "pty-manager";
+        const manager = new PTYManager();
+        manager.registerAdapter(new ShellAdapter());
+        const { id } = await manager.spawn({ name: "a", type: "shell", workdir: "." });
+        const terminal = manager.attachTerminal(id);
+        let output = "";
+        await new Promise((resolve) => {
+          terminal.onData((data) => /42!/.test(output += data) && resolve());
+          terminal.write("echo $((6 * 7))!\\r");
+        });
+        await manager.shutdown();
+        console.log(output);`,
+    });
+    const env = { HOME: app, SHELL: "/bin/sh" };
+    const output = await succeed([DENO, ...OFFLINE, "manager.mjs"], app, env);
+    assert.match(output, /42!/);
+  },
+
   async "records with terminalizer"(app) {
     await using user = drive(spawn(DENO, {
       args: [...OFFLINE, "npm:terminalizer", "record", "demo"]
