@@ -7,10 +7,12 @@ import {
   type WindowSize,
 } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
+import { type Cell, readCell } from "../../../layers/emulator/cell.ts";
 import { quote } from "../../explain/tokens.ts";
 import { Inspector } from "../../model/inspector.ts";
 import type { Pair } from "../../model/pair.ts";
 import type { Transfer } from "../../model/entries.ts";
+import { fromBinary } from "../../../internal/ansi.ts";
 import type { StepRecord } from "./evidence.ts";
 
 /** The size of every lesson's pty, so that no result depends on the screen. */
@@ -50,22 +52,28 @@ export class Lab implements Snapshot, AsyncDisposable {
   readonly macos: boolean = Deno.build.os === "darwin";
   /** The modes that {@linkcode Lab.open} found, before a lesson changed any. */
   usualModes: Termios | undefined;
+  /** The second pty, once {@linkcode Lab.nest} has opened it. */
+  inner: Lab | undefined;
   readonly #steps: StepStart[] = [{ time: -1, notes: [] }];
   readonly #inspector: Inspector;
-  readonly #deadline: number;
+  readonly #options: Required<LabOptions>;
   readonly #snapshots: Snapshot[] = [];
   /** A pty cannot list a session once its leader has gone. */
   readonly #seen = new Set<number>();
+  /** The reads of the slave that have been written to the inner pty. */
+  readonly #relayed = new WeakSet<Transfer>();
+  #relaying = true;
 
-  constructor({ onChange, deadline = 10_000 }: LabOptions = {}) {
+  constructor({ onChange = () => {}, deadline = 10_000 }: LabOptions = {}) {
     this.#inspector = new Inspector({
       size: SIZE,
       onChange: () => {
         for (const { pid } of this.pair.readings.processes) this.#seen.add(pid);
-        onChange?.();
+        if (this.inner) queueMicrotask(() => this.#relayInput());
+        onChange();
       },
     });
-    this.#deadline = deadline;
+    this.#options = { onChange, deadline };
     this.pair = this.#inspector.current;
   }
 
@@ -93,6 +101,12 @@ export class Lab implements Snapshot, AsyncDisposable {
     return !this.pair.running && this.pair.hungUp;
   }
 
+  /** The colour of the text in the screen's first cell. */
+  get firstColour(): Cell["foreground"] {
+    return readCell(this.pair.emulator.buffer.getLine(0)!.getCell(0)!)
+      .foreground;
+  }
+
   /** The step that is under way, counted from 1. The setup is 0. */
   get step(): number {
     return this.#steps.length - 1;
@@ -102,6 +116,7 @@ export class Lab implements Snapshot, AsyncDisposable {
   nextStep(): void {
     const time = this.pair.wire.entries.at(-1)?.time ?? -1;
     this.#steps.push({ time, notes: [] });
+    this.inner?.nextStep();
   }
 
   /** What happened in a step. The calls that set the pair up are left out. */
@@ -140,6 +155,12 @@ export class Lab implements Snapshot, AsyncDisposable {
     throw new RangeError(`Cannot look at step ${step}: it has not been taken`);
   }
 
+  /** Returns what the screen was sent during a step, counted from 1. */
+  shownInStep(step: number): string {
+    const { shown } = this.#snapshots[step] ?? this;
+    return shown.slice(this.after(step - 1).shown.length);
+  }
+
   /** Opens both ends. The lesson reads the slave until a program runs on it. */
   open(modes?: Partial<Termios>): void {
     this.pair.open();
@@ -163,9 +184,39 @@ export class Lab implements Snapshot, AsyncDisposable {
     this.pair.spawn(command, { clearEnv: true, env, ...options });
   }
 
+  /**
+   * Opens a second pty and returns its lab. The lesson then copies bytes between
+   * this pair's slave and that pair's master, as ssh does.
+   */
+  nest(): Lab {
+    const inner = this.inner = new Lab(this.#options);
+    inner.open();
+    inner.pair.transcribe({
+      output: (bytes) => this.pair.slave && this.pair.type(bytes, "slave"),
+      input() {},
+      resize() {},
+    });
+    return inner;
+  }
+
+  /** Pauses or resumes the copying of input to the inner pty. */
+  setRelaying(on: boolean): void {
+    this.#relaying = on;
+    this.#relayInput();
+  }
+
+  #relayInput(): void {
+    if (!this.#relaying || !this.inner?.pair.pty) return;
+    for (const read of this.transfers("read")) {
+      if (this.#relayed.has(read)) continue;
+      this.#relayed.add(read);
+      this.inner.pair.type(fromBinary(read.data));
+    }
+  }
+
   /** Waits until `holds`, and throws if the deadline passes first. */
   async until(holds: () => unknown): Promise<void> {
-    const timeout = this.#deadline;
+    const timeout = this.#options.deadline;
     let failure: Error | undefined;
     // It is called from timers too, where an error would end the program.
     const check = (): unknown => {
@@ -186,6 +237,7 @@ export class Lab implements Snapshot, AsyncDisposable {
 
   /** Ends the setup or a step: lets stragglers arrive, and takes a snapshot. */
   async settle(): Promise<void> {
+    await this.inner?.settle();
     await this.#inspector.until(() => false, { timeout: QUIET_MS });
     this.pair.sample();
     await this.#inspector.until(() => !this.#outputDue);
@@ -212,6 +264,7 @@ export class Lab implements Snapshot, AsyncDisposable {
   /** Ends every process of the session, and closes the pair. */
   async [Symbol.asyncDispose](): Promise<void> {
     this.killJobs();
+    await this.inner?.[Symbol.asyncDispose]();
     await this.#inspector[Symbol.asyncDispose]();
   }
 }

@@ -41,7 +41,7 @@ export interface Experiment {
   /** Prepares the pair, which has nothing open at first. */
   readonly setup?: (lab: Lab) => unknown;
   /** What it cannot run without. Elsewhere it is explained, and not run. */
-  readonly needs?: "Linux" | "glibc";
+  readonly needs?: "Linux" | "glibc" | "tput";
   /** It is shown again with the result, so it should make sense alone. */
   readonly question: string;
   readonly choices: readonly string[];
@@ -71,4 +71,18 @@ export interface Lesson {
   readonly experiments: readonly Experiment[];
   /** A whole program that repeats it with the library. */
   readonly code: string;
+  /** The same in C, with the same output. `cProgram` adds headers and helpers. */
+  readonly c?: string;
+  /** A line that shows the same in the learner's shell, and restores the modes. */
+  readonly stty?: { readonly line: string; readonly effect: string };
+}
+
+/** Returns a step that runs a shell script, and waits for all of its output. */
+export function runScript(press: string, script: string): Step {
+  return {
+    press,
+    to: `run "${script}"`,
+    run: (lab) => lab.run(["sh", "-c", script]),
+    until: (lab) => lab.finished && lab.shownInStep(lab.step) !== "",
+  };
 }

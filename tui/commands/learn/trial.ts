@@ -19,6 +19,9 @@ const MOST_STEPS = 20;
 const HAS: Readonly<Record<NonNullable<Experiment["needs"]>, () => boolean>> = {
   Linux: () => Deno.build.os === "linux",
   glibc: () => posix.libcVersion().name === "glibc",
+  tput: () =>
+    new Deno.Command("sh", { args: ["-c", "command -v tput"] }).outputSync()
+      .success,
 };
 
 /** One run of an experiment. Whatever goes wrong becomes its observation. */

@@ -1,4 +1,14 @@
+import { posix } from "../../../../mod.ts";
+import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
+
+const PTMX = "/dev/ptmx";
+
+/** Opens the multiplexer as a plain file, and returns the descriptor. */
+function openPtmx({ pair }: Lab): number {
+  const flags = posix.O_RDWR | posix.O_NOCTTY | posix.O_CLOEXEC;
+  return pair.calls.record(() => posix.open(PTMX, flags), ["open"]);
+}
 
 export const allocate: Lesson = {
   name: "allocate",
@@ -15,13 +25,14 @@ export const allocate: Lesson = {
   panels: ["calls", "modes"],
   experiments: [
     {
-      question: `Nothing is open yet. posix_openpt gives a descriptor of a new
+      question: `Nothing is open yet. posix_openpt returns a descriptor of a new
         master. How do you get hold of the slave?`,
       choices: [
-        "The same call gives a second descriptor.",
-        "It appears as a file, whose name you must ask for.",
+        "It appears as a file, whose name you ask for.",
+        "The same call returns a second descriptor.",
+        "You duplicate the master's descriptor with dup.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [
         {
           press: "m",
@@ -38,13 +49,13 @@ export const allocate: Lesson = {
         const { isCharDevice } = Deno.statSync(pty.name);
         return {
           saw:
-            `The master is descriptor ${pty.fd}. ptsname gave ${pty.name}, ` +
+            `The master is descriptor ${pty.fd}. ptsname returned ${pty.name}, ` +
             `which ${isCharDevice ? "is" : "is not"} a device file.`,
           matches: isCharDevice === true,
         };
       },
       marks: ["call"],
-      why: `The master has no name of its own: only its descriptor leads to it.
+      why: `No path leads to this master: only its descriptor does.
         The slave is a file, so that any program can open it as it would a real
         terminal. The tty command prints the name of yours.`,
       learned: `The master is only a descriptor. The slave is a file, which
@@ -97,9 +108,9 @@ export const allocate: Lesson = {
         `A new slave's file exists and is yours, but unlockpt has not been
         called. What happens if you open it?`,
       choices: [
-        "It opens.",
+        "It opens, since the file is yours.",
         "The open fails until unlockpt is called.",
-        "The open waits for unlockpt.",
+        "The open waits until unlockpt is called.",
       ],
       answer: 2,
       steps: [
@@ -121,27 +132,58 @@ export const allocate: Lesson = {
           code ?? `descriptor ${result}`
         );
         return {
-          saw: `open gave ${results.join(", and after unlockpt it gave ")}.`,
+          saw: `open returned ${results.join(", and after unlockpt, ")}.`,
           matches: opens.length === 2 && pair.slave !== null,
         };
       },
       marks: ["call"],
       why: `A new slave is locked, even against root, so that no one can get in
-        before its permissions are right. If opening a slave ever gives you an
+        before its permissions are right. If opening a slave ever fails with
         "input/output error", look for a missing unlockpt.`,
       learned: "A slave cannot be opened until unlockpt is called.",
       macos: {
         note: "On macOS the error for a locked slave is EAGAIN, not EIO.",
       },
     },
+    {
+      setup: (lab) => lab.pair.call("posix_openpt"),
+      question: `posix_openpt got this master by opening the file /dev/ptmx.
+        What do you get if you open that file again?`,
+      choices: [
+        "A new master, with a new slave.",
+        "A second descriptor of the same master.",
+        "An error, since the file is in use.",
+      ],
+      answer: 1,
+      steps: [{ press: "o", to: "open /dev/ptmx, and call ptsname" }],
+      observe(lab) {
+        const fd = openPtmx(lab);
+        try {
+          const name = lab.pair.calls.record(() => posix.ptsname(fd));
+          return {
+            saw: `The first master's slave is ${lab.pty.name}. The second's ` +
+              `is ${name}.`,
+            matches: name !== lab.pty.name,
+          };
+        } finally {
+          posix.close(fd);
+        }
+      },
+      marks: ["call"],
+      why: `/dev/ptmx is the pty multiplexer: each open of it makes a new pair.
+        So every master goes by that one name, in /proc/PID/fd for example. Only
+        the slaves have names of their own.`,
+      learned:
+        "Each open of /dev/ptmx makes a new pair, and returns its master.",
+    },
   ],
   code: `
 import { posix } from "@ptyscope/pty";
 
 const flags = posix.O_RDWR | posix.O_NOCTTY;
-const master = posix.posix_openpt(flags);
-const name = posix.ptsname(master);
+const master = posix.posix_openpt(flags); // Opens /dev/ptmx.
 posix.grantpt(master);
+const name = posix.ptsname(master);
 try {
   posix.open(name, flags);
 } catch {
@@ -152,4 +194,19 @@ const slave = posix.open(name, flags);
 console.log("a terminal:", posix.isatty(slave));
 posix.close(slave);
 posix.close(master);`,
+  c: String.raw`
+int main(void) {
+  int flags = O_RDWR | O_NOCTTY;
+  int master = CHECK(posix_openpt(flags)); /* Opens /dev/ptmx. */
+  CHECK(grantpt(master));
+  const char *name = ptsname(master);
+  if (name == NULL) err(1, "ptsname");
+  if (open(name, flags) == -1) puts("still locked");
+
+  CHECK(unlockpt(master));
+  int slave = CHECK(open(name, flags));
+  printf("a terminal: %s\n", isatty(slave) ? "true" : "false");
+  CHECK(close(slave));
+  CHECK(close(master));
+}`,
 };

@@ -48,7 +48,10 @@ export const canonical: Lesson = {
     {
       setup: (lab) => lab.open(),
       question: "No shell is running here. Will Ctrl-U still clear the line?",
-      choices: ["Yes.", "No: that is a feature of the shell."],
+      choices: [
+        "Yes: the kernel does that.",
+        "No: that is a feature of the shell.",
+      ],
       answer: 1,
       steps: [{ type: "oops\x15" }, { type: "ok\r", until: hasRead }],
       observe: ({ reads }) => ({
@@ -58,7 +61,7 @@ export const canonical: Lesson = {
       marks: ["read"],
       why: `Ctrl-U is the kernel's kill character, VKILL, and Ctrl-W erases a
         word. So they work even at a password prompt. The arrow keys do not:
-        those are a feature of the shell.`,
+        bash and zsh handle those themselves, and dash usually does not.`,
       learned: "Backspace, Ctrl-U and Ctrl-W work with no shell.",
     },
     {
@@ -66,8 +69,9 @@ export const canonical: Lesson = {
       question: `ICANON is off, as it is under an editor. What will
         Backspace do?`,
       choices: [
-        "Erase the last character.",
+        "Erase the last character, as it always does.",
         "Reach the program at once, as a byte.",
+        "Nothing: it is thrown away.",
       ],
       answer: 2,
       steps: [
@@ -91,8 +95,12 @@ export const canonical: Lesson = {
       },
       question: `ICANON is off and the setting VMIN is 3. A program reads once,
         and prints what it got in brackets. When will its read return?`,
-      choices: ["At the first key.", "At the third key.", "At Enter."],
-      answer: 2,
+      choices: [
+        "At the third key.",
+        "At the first key.",
+        "At Enter, if there are three keys.",
+      ],
+      answer: 1,
       panel: "modes",
       steps: [{ type: "ab" }, { type: "c", until: (lab) => lab.finished }],
       observe: (lab) => ({
@@ -102,15 +110,19 @@ export const canonical: Lesson = {
       }),
       marks: ["output"],
       why: `With no lines, something else must say when a read is done. VMIN is
-        how many bytes it waits for. Editors set it to 1.`,
+        how many bytes it waits for. vim sets it to 1.`,
       learned: "Without ICANON, VMIN is how many bytes a read waits for.",
     },
     {
       setup: (lab) => lab.open({ ICANON: false, VMIN: 0, VTIME: 10 }),
       question: `ICANON is off, VMIN is 0 and VTIME is 10. A program reads once,
         and prints what it got in brackets. What if you type nothing?`,
-      choices: ["It waits for ever.", "It gives up after a second."],
-      answer: 2,
+      choices: [
+        "It waits for ever.",
+        "It gives up after ten seconds.",
+        "It gives up after a second.",
+      ],
+      answer: 3,
       panel: "modes",
       steps: [{
         press: "s",
@@ -128,7 +140,7 @@ export const canonical: Lesson = {
       },
       marks: ["output"],
       why: `VTIME is a time limit, in tenths of a second. When it runs out, the
-        read gives 0 bytes. If VMIN is above 0 as well, VTIME limits the gap
+        read returns 0 bytes. If VMIN is above 0 as well, VTIME limits the gap
         between bytes instead.`,
       learned: "VTIME gives a read a time limit.",
     },
@@ -137,11 +149,11 @@ export const canonical: Lesson = {
       question: `ICANON is on. What happens if you paste a line of 5000
         characters?`,
       choices: [
-        "The program gets all of it.",
         "The kernel drops what does not fit.",
+        "The program gets all of it, in several reads.",
         "The write fails with an error.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [
         {
           press: "p",
@@ -177,9 +189,31 @@ const program = pty.openSlave().readable.getReader();
 const read = async () => (await program.read()).value!;
 
 await pty.write("cut\x7f\x7fat\r");
-console.log([new TextDecoder().decode(await read())]);
+const line = new TextDecoder().decode(await read());
+console.log("the line:", JSON.stringify(line));
 
 pty.setTermios({ ICANON: false, VMIN: 1, VTIME: 0 });
 await pty.write("\x7f");
 console.log("Backspace is", (await read())[0]);`,
+  c: String.raw`
+int main(void) {
+  int master, slave;
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  CHECK(write(master, "cut\177\177at\r", 8));
+  show("the line:", read_once(slave));
+
+  struct termios modes;
+  CHECK(tcgetattr(slave, &modes));
+  modes.c_lflag &= ~ICANON;
+  modes.c_cc[VMIN] = 1;
+  modes.c_cc[VTIME] = 0;
+  CHECK(tcsetattr(slave, TCSANOW, &modes));
+  CHECK(write(master, "\177", 1));
+  printf("Backspace is %d\n", read_once(slave)[0]);
+  CHECK(close(master));
+}`,
+  stty: {
+    line: "stty -icanon; od -An -tu1 -N1; stty icanon",
+    effect: `Press Backspace. od prints its byte at once, with no Enter.`,
+  },
 };

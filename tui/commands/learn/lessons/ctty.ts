@@ -27,8 +27,12 @@ export const ctty: Lesson = {
       setup: (lab) => lab.open(),
       question: `The tty command asks whether its stdin is a terminal, as the C
         function isatty does. What will it say with no controlling terminal?`,
-      choices: ['"not a tty".', "The slave's name: it is a terminal."],
-      answer: 2,
+      choices: [
+        '"not a tty", and it will fail.',
+        "/dev/tty, the name of any terminal.",
+        "The slave's name, as usual.",
+      ],
+      answer: 3,
       steps: [runDetached("tty")],
       observe: (lab) => ({
         saw: `tty printed ${quote(lab.shown)} and ${lab.fate}.`,
@@ -44,11 +48,11 @@ export const ctty: Lesson = {
       question: `cat has the slave open, but no controlling terminal. ISIG is
         on. What will Ctrl-C do?`,
       choices: [
-        "Kill cat.",
-        "Reach cat as a byte.",
         "Show as ^C, and nothing more.",
+        "Kill cat, which has the slave open.",
+        "Reach cat as a byte.",
       ],
-      answer: 3,
+      answer: 1,
       steps: [
         { type: "\x03", until: (lab) => lab.shown !== "" },
         { type: "hi\r", until: (lab) => /\n.*\n/s.test(lab.shown) },
@@ -66,9 +70,9 @@ export const ctty: Lesson = {
     },
     {
       setup: (lab) => lab.open(),
-      question: `sudo and ssh ask for a password by opening /dev/tty. Can a
+      question: `ssh asks for a password by opening /dev/tty. Can a
         program with no controlling terminal open it?`,
-      choices: ["Yes: it leads to its stdin.", "No."],
+      choices: ["Yes: it leads to the program's stdin.", "No: the open fails."],
       answer: 2,
       steps: [runDetached("cat", "/dev/tty")],
       observe: (lab) => ({
@@ -76,8 +80,8 @@ export const ctty: Lesson = {
         matches: !lab.pair.child!.status!.success,
       }),
       marks: ["output"],
-      why: `/dev/tty means "my controlling terminal". Its absence is behind
-        errors such as "a terminal is required to read the password".`,
+      why: `/dev/tty means "my controlling terminal". Without one, ssh cannot
+        ask for the password, even though its stdin is a terminal.`,
       learned: `/dev/tty opens only for a process that has a controlling
         terminal.`,
     },
@@ -85,8 +89,12 @@ export const ctty: Lesson = {
       setup: (lab) => lab.run(["cat"]),
       question: `cat leads a new session, with the slave as its controlling
         terminal. What will Ctrl-C do?`,
-      choices: ["Kill cat.", "Nothing, as there is no shell to pass it on."],
-      answer: 1,
+      choices: [
+        "Nothing, as there is no shell to pass it on.",
+        "Reach cat as a byte.",
+        "Kill cat.",
+      ],
+      answer: 3,
       steps: [{ type: "\x03", until: (lab) => lab.finished }],
       observe: (lab) => ({
         saw: `cat ${lab.fate}.`,
@@ -95,7 +103,7 @@ export const ctty: Lesson = {
       marks: ["process"],
       why: `The fix is for the child to call setsid and then claim the slave,
         which is what login_tty does. The library's spawn does so by default.
-        Do not test this with bash, which claims a terminal by itself.`,
+        Test it with dash or zsh: bash claims the terminal by itself.`,
       learned: `A child needs a new session, with the slave as its controlling
         terminal.`,
     },
@@ -107,6 +115,31 @@ for (const controllingTerminal of [false, true]) {
   await using child = spawn("cat", { controllingTerminal });
   await child.pty.write("\x03\x04"); // Ctrl-C, then Ctrl-D
   const { signal } = await child.output();
-  console.log({ controllingTerminal, signal });
+  const word = controllingTerminal ? "with" : "without";
+  console.log(word, "a controlling terminal:", signal ?? "no signal");
+}`,
+  c: String.raw`
+int main(void) {
+  for (int claim = 0; claim <= 1; claim++) {
+    int master, slave;
+    CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+    pid_t pid = CHECK(fork());
+    if (pid == 0) {
+      CHECK(setsid());
+      if (claim) CHECK(ioctl(slave, TIOCSCTTY, 0));
+      for (int fd = 0; fd <= 2; fd++) CHECK(dup2(slave, fd));
+      CHECK(close(slave));
+      CHECK(close(master));
+      CHECK(write(STDOUT_FILENO, "!", 1));
+      CHECK(execlp("cat", "cat", (char *)NULL));
+    }
+    CHECK(close(slave));
+    read_once(master);                   /* The child is ready. */
+    CHECK(write(master, "\003\004", 2)); /* Ctrl-C, then Ctrl-D */
+    read_to_end(master);
+    printf("%s a controlling terminal: %s\n", claim ? "with" : "without",
+           fatal_signal(pid));
+    CHECK(close(master));
+  }
 }`,
 };

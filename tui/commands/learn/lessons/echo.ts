@@ -18,7 +18,11 @@ export const echo: Lesson = {
       setup: (lab) => lab.open(),
       question: `No program is running on this pty: no shell, nothing. If you
         type at it, what will the screen show?`,
-      choices: ["Nothing, as no one is there to answer.", "What you type."],
+      choices: [
+        "Nothing, as no one is there to answer.",
+        "What you type, key by key.",
+        "What you type, but only after Enter.",
+      ],
       answer: 2,
       steps: [{ type: "hello", until: (lab) => lab.shown.length >= 5 }],
       observe: ({ shown, reads, pty }) => ({
@@ -38,11 +42,11 @@ export const echo: Lesson = {
       question: `A password prompt turns ECHO off. What happens to the keys that
         you type then?`,
       choices: [
-        "They show as stars.",
         "They do not show, but the program gets them.",
+        "They show as stars, and the program gets them.",
         "They are encrypted on the way to the program.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [
         {
           press: "e",
@@ -57,16 +61,17 @@ export const echo: Lesson = {
         matches: shown === "" && reads[0] === "secret\n",
       }),
       marks: ["modes", "read"],
-      why: `Nothing is hidden: it is just not sent back. sudo and ssh turn ECHO
-        off, read a line, and turn it on again. If a program dies in between,
-        you type blind until you run "stty echo".`,
+      why:
+        `Nothing is hidden: it is just not sent back. ssh turns ECHO off, reads
+        a line, and turns it on again. If a prompt is killed in between, bash and
+        zsh restore ECHO. In dash you type blind until you run "stty echo".`,
       learned: "A password prompt only turns ECHO off: the keys still arrive.",
     },
     {
       setup: (lab) => lab.run(["cat"]),
       question: `cat is running, and it copies its input to its output. ECHO is
         on. How many times will a line that you type appear?`,
-      choices: ["Once.", "Twice."],
+      choices: ["Once.", "Twice.", "Three times."],
       answer: 2,
       panel: "processes",
       steps: [{ type: "hi\r", until: (lab) => lab.shown.length >= 8 }],
@@ -77,8 +82,8 @@ export const echo: Lesson = {
       marks: ["echo", "output"],
       why: `The first is the kernel's echo and the second is cat's output. The
         master cannot tell them apart, so code that drives a program through a
-        pty reads its own input back. Editors and most shells turn ECHO off and
-        draw your typing themselves.`,
+        pty reads its own input back. Editors, bash and zsh turn ECHO off and
+        draw your typing themselves. dash leaves it to the kernel.`,
       learned: "The master reads echo and output mixed together.",
     },
   ],
@@ -89,7 +94,28 @@ for (const ECHO of [true, false]) {
   using pty = Pty.open({ termios: { ECHO } });
   const child = pty.spawn("head", { args: ["-n", "1"] });
   await pty.write("hi\r");
-  const { output } = await child.output();
-  console.log({ ECHO, screen: new TextDecoder().decode(output) });
+  const screen = new TextDecoder().decode((await child.output()).output);
+  console.log(ECHO ? "ECHO on:" : "ECHO off:", JSON.stringify(screen));
 }`,
+  c: String.raw`
+int main(void) {
+  for (int echo = 1; echo >= 0; echo--) {
+    int master, slave;
+    struct termios modes;
+    CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+    CHECK(tcgetattr(slave, &modes));
+    if (!echo) modes.c_lflag &= ~ECHO;
+    CHECK(tcsetattr(slave, TCSANOW, &modes));
+
+    pid_t pid = start(master, slave, (char *[]){"head", "-n", "1", NULL});
+    CHECK(write(master, "hi\r", 3));
+    show(echo ? "ECHO on:" : "ECHO off:", read_to_end(master));
+    CHECK(waitpid(pid, NULL, 0));
+    CHECK(close(master));
+  }
+}`,
+  stty: {
+    line: "stty -echo; head -n 1; stty echo",
+    effect: `Type a line. It shows only once, when head prints it.`,
+  },
 };

@@ -1,4 +1,3 @@
-import { readCell } from "../../../../layers/emulator/cell.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson, Step } from "../lesson.ts";
 import { listReads, quote } from "../words.ts";
@@ -36,22 +35,16 @@ export const escapes: Lesson = {
       setup: (lab) => lab.open(),
       question: `A program writes ${quote(RED)}. Who makes the word red?`,
       choices: [
-        "The line discipline, which takes the sequences out.",
         "The emulator: the pty passes the bytes on unchanged.",
+        "The line discipline, which takes the sequences out.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [write(RED, (lab) => lab.shown.endsWith("\x1b[m"))],
-      observe({ shown, pair: { emulator } }) {
-        const { foreground } = readCell(
-          emulator.buffer.getLine(0)!.getCell(0)!,
-        );
-        return {
-          saw: `The emulator drew ${
-            quote(emulator.text)
-          } in colour ${foreground}, where 1 is red.`,
-          matches: shown === RED && emulator.text === "red" && foreground === 1,
-        };
-      },
+      observe: ({ shown, firstColour, pair: { emulator: { text } } }) => ({
+        saw: `The emulator drew ${quote(text)} in colour ${firstColour}, ` +
+          "where 1 is red.",
+        matches: shown === RED && text === "red" && firstColour === 1,
+      }),
       marks: ["output"],
       why: `A pty knows nothing of colours, and has no cursor or screen. Code
         that reads a master gets the raw sequences, and needs an emulator to
@@ -63,7 +56,7 @@ export const escapes: Lesson = {
       setup: (lab) => lab.open(),
       question: "No shell is running. What does the Up key do on this pty?",
       choices: [
-        "It moves the cursor up.",
+        "It moves the cursor up by one row.",
         "It brings back the last line.",
         "It types three ordinary bytes.",
       ],
@@ -75,7 +68,7 @@ export const escapes: Lesson = {
       }),
       marks: ["echo", "read"],
       why: String.raw`The emulator sends a special key as a sequence, and it is
-        up to the program to decode it, as a shell does. The kernel just echoes
+        up to the program to decode it, as bash and zsh do. The kernel just echoes
         \e as ^[, which is why you see ^[[A under a program that does not.`,
       learned:
         "Special keys are escape sequences too, which the program decodes.",
@@ -86,10 +79,10 @@ export const escapes: Lesson = {
         cursor?" ICANON and ECHO are off. How does it get the answer?`,
       choices: [
         "As the result of its write.",
+        "As input, as if it had been typed.",
         "From an ioctl, as it gets the window size.",
-        "As input, just as if it had been typed.",
       ],
-      answer: 3,
+      answer: 2,
       steps: [write(QUESTION, answered)],
       observe: ({ reads }) => ({
         saw: `With no key pressed, the slave read ${listReads(reads)}.`,
@@ -107,10 +100,11 @@ export const escapes: Lesson = {
       question: String.raw`A program asks for the cursor with \e[6n, but leaves
         ICANON and ECHO on. What becomes of the answer?`,
       choices: [
-        "The program reads it at once, unseen.",
-        "It shows as junk, and waits in the line for Enter.",
+        "It shows as junk, and waits for Enter.",
+        "The program reads it at once, and nothing shows.",
+        "The kernel throws it away.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [
         {
           ...write(QUESTION, (lab) => lab.shown.endsWith("R")),
@@ -125,7 +119,7 @@ export const escapes: Lesson = {
           lab.reads[0] === `${ANSWER}\n`,
       }),
       marks: ["read"],
-      why: `The kernel cannot tell an answer from typing. Junk such as ";4R" at
+      why: `The kernel cannot tell an answer from typing. Junk such as "4R" at
         your prompt is an answer that came after the program had gone.`,
       learned:
         "An answer is echoed and held like typing, unless the modes are off.",
@@ -176,4 +170,24 @@ console.log("the master reads", await next(pty.readable));
 
 await pty.write("\x1b[5;9R"); // Our turn to be the emulator.
 console.log("the program reads", await next(program.readable));`,
+  c: String.raw`
+int main(void) {
+  int master, slave;
+  struct termios modes;
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  CHECK(tcgetattr(slave, &modes));
+  cfmakeraw(&modes);
+  CHECK(tcsetattr(slave, TCSANOW, &modes));
+
+  CHECK(write(slave, "\033[6n", 4));
+  show("the master reads", read_once(master));
+
+  CHECK(write(master, "\033[5;9R", 6)); /* Our turn to be the emulator. */
+  show("the program reads", read_once(slave));
+}`,
+  stty: {
+    line: String
+      .raw`stty -icanon -echo; printf '\033[6n'; od -c -N6; stty icanon echo`,
+    effect: `od prints your emulator's answer.`,
+  },
 };

@@ -34,11 +34,11 @@ export const flow: Lesson = {
       question:
         `You press Ctrl-S under cat. What becomes of what you type next?`,
       choices: [
-        "It is lost.",
-        "It shows as usual.",
-        "Nothing shows until Ctrl-Q, and then all of it does.",
+        "It is lost, until you press Ctrl-Q.",
+        "It shows only after Ctrl-Q.",
+        "It shows as usual, but cat does not get it.",
       ],
-      answer: 3,
+      answer: 2,
       steps: [
         { type: "\x13" },
         { type: "hi\r" },
@@ -52,8 +52,9 @@ export const flow: Lesson = {
       }),
       marks: ["echo", "output"],
       why: `While the mode IXON is on, Ctrl-S stops output, echo included, and
-        Ctrl-Q restarts it. Input still flows, so a command that you type blind
-        does run. "stty -ixon" gives you the two keys back.`,
+        Ctrl-Q restarts it. Input still flows, so dash runs a command that you
+        type blind. bash and zsh run it only at Ctrl-Q: they block on echoing
+        it. "stty -ixon" gives you the two keys back.`,
       learned: "Ctrl-S freezes output until Ctrl-Q. Input still gets through.",
       macos: {
         note:
@@ -93,8 +94,11 @@ export const flow: Lesson = {
       },
       question:
         "seq is blocked on a full queue. If reading resumes, is anything lost?",
-      choices: ["Yes, what did not fit in the queue.", "No."],
-      answer: 2,
+      choices: [
+        "No: all of it arrives.",
+        "Yes: what did not fit in the queue.",
+      ],
+      answer: 1,
       panel: "processes",
       steps: [{
         press: "g",
@@ -133,4 +137,25 @@ console.log("still running:", pty.processes.length > 0);
 pty.startOutput(); // As Ctrl-Q does.
 const { output } = await child.output(); // Reads while it waits.
 console.log("bytes in the end:", output.length);`,
+  c: String.raw`
+int main(void) {
+  int master, slave;
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  int ours = CHECK(fcntl(slave, F_DUPFD_CLOEXEC, 0));
+  CHECK(tcflow(ours, TCOOFF)); /* As Ctrl-S does. */
+  pid_t pid = start(master, slave, (char *[]){"seq", "20000", NULL});
+  CHECK(usleep(200000));
+  int running = CHECK(waitpid(pid, NULL, WNOHANG)) == 0;
+  printf("still running: %s\n", running ? "true" : "false");
+
+  CHECK(tcflow(ours, TCOON)); /* As Ctrl-Q does. */
+  CHECK(close(ours));
+  printf("bytes in the end: %zu\n", strlen(read_to_end(master)));
+  CHECK(waitpid(pid, NULL, 0)); /* Only after reading, or it would hang. */
+}`,
+  stty: {
+    line: "stty -ixon; head -n 1 | od -An -tu1; stty ixon",
+    effect:
+      `Press Ctrl-S, then Enter. Nothing freezes, and od prints 19 and 10.`,
+  },
 };

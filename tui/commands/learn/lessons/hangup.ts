@@ -31,8 +31,12 @@ export const hangup: Lesson = {
     {
       setup: (lab) => lab.open(),
       question: `A program writes its last words and closes the slave. After
-        those words, what does a read of the master give here?`,
-      choices: ["0 bytes, as at the end of a file.", "An error.", "It waits."],
+        those words, what does a read of the master return here?`,
+      choices: [
+        "0 bytes, as at the end of a file.",
+        "An error.",
+        "Nothing yet: it waits.",
+      ],
       answer: 2,
       panel: "calls",
       steps: [
@@ -54,7 +58,7 @@ export const hangup: Lesson = {
         return {
           saw: `The master read ${
             quote(lab.shown)
-          }. The next read gave ${ending}.`,
+          }. The next read returned ${ending}.`,
           matches: lab.shown === "bye" &&
             ending === (lab.macos ? "0 bytes" : "EIO"),
         };
@@ -66,7 +70,7 @@ export const hangup: Lesson = {
       learned: "On Linux, the master's output ends with the error EIO.",
       macos: {
         answer: 1,
-        note: `On macOS that read gives 0 bytes, and output that is unread at
+        note: `On macOS that read returns 0 bytes, and output that is unread at
           the close can be lost.`,
       },
     },
@@ -74,8 +78,12 @@ export const hangup: Lesson = {
       setup: (lab) => lab.run(["sleep", "600"]),
       question: `sleep never reads or writes its terminal. What happens to it if
         the master is closed?`,
-      choices: ["Nothing: it will never notice.", "A signal kills it."],
-      answer: 2,
+      choices: [
+        "Nothing: it will never notice.",
+        "It is stopped, as by Ctrl-Z.",
+        "A signal kills it.",
+      ],
+      answer: 3,
       steps: [{
         press: "c",
         to: "close the master",
@@ -88,8 +96,9 @@ export const hangup: Lesson = {
       }),
       marks: ["hangup", "process"],
       why: `The kernel sends SIGHUP to the leader of the terminal's session.
-        That is usually a shell, and bash passes it on to its jobs. nohup makes
-        a program ignore it, and tmux avoids it by keeping the master open.`,
+        That is usually a shell. bash and zsh pass it on to background jobs, and
+        dash does not. nohup makes a program ignore it, and tmux avoids it by
+        keeping the master open.`,
       learned: "Closing the master sends SIGHUP to the session's leader.",
     },
     {
@@ -99,11 +108,11 @@ export const hangup: Lesson = {
       },
       question: `A script has printed "bye" and exited. It left a helper behind,
         which ignores SIGHUP and had the slave open. Is the output over?`,
-      choices: ["Yes: it ends when the child exits.", "No: more can come."],
-      answer: 2,
+      choices: ["No: more can come.", "Yes: it ends when the child exits."],
+      answer: 1,
       steps: [{ type: "\r", until: (lab) => lab.pair.hungUp }],
       observe(lab) {
-        const late = lab.shown.slice(lab.after(0).shown.length);
+        const late = lab.shownInStep(1);
         return {
           saw:
             `After the script ${lab.fate}, the master read ${quote(late)}, ` +
@@ -118,7 +127,7 @@ export const hangup: Lesson = {
         exit and then takes what is queued.`,
       learned: "On Linux, output can go on after the child has exited.",
       macos: {
-        answer: 1,
+        answer: 2,
         note: `On macOS the leader's exit waits until its output is read, and
           then takes the slave from every process. So the output does end.`,
       },
@@ -129,9 +138,24 @@ import { spawn } from "@ptyscope/pty";
 
 await using talker = spawn("echo", { args: ["bye"] });
 // The stream ends cleanly, even where the kernel says EIO.
-console.log([await new Response(talker.pty.readable).text()]);
+const screen = await new Response(talker.pty.readable).text();
+console.log("the master reads", JSON.stringify(screen));
 
 await using sleeper = spawn("sleep", { args: ["600"] });
 sleeper.pty.close();
 console.log((await sleeper.status).signal);`,
+  c: String.raw`
+int main(void) {
+  int master, slave;
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  pid_t pid = start(master, slave, (char *[]){"echo", "bye", NULL});
+  show("the master reads", read_to_end(master));
+  CHECK(waitpid(pid, NULL, 0));
+  CHECK(close(master));
+
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  pid = start(master, slave, (char *[]){"sleep", "600", NULL});
+  CHECK(close(master));
+  puts(fatal_signal(pid));
+}`,
 };

@@ -14,6 +14,8 @@ const stopped = (name: string) => (lab: Lab): boolean =>
 const state = (lab: Lab, name: string): string =>
   `${name} is ${lab.process(name)?.state ?? "gone"}. The foreground is ` +
   `group ${lab.pty.foregroundGroup} (${inFront(lab)}).`;
+const printedName = (lab: Lab): boolean => lab.shown.includes(lab.pty.name);
+const onOrOff = (lab: Lab): string => lab.pty.termios.TOSTOP ? "on" : "off";
 
 export const jobs: Lesson = {
   name: "jobs",
@@ -31,7 +33,11 @@ export const jobs: Lesson = {
     {
       setup: shell,
       question: "When the shell runs cat, who has the foreground?",
-      choices: ["The shell, which passes the keys on.", "cat.", "Both."],
+      choices: [
+        "The shell, which passes the keys on.",
+        "cat alone.",
+        "Both of them.",
+      ],
       answer: 2,
       steps: [{ type: "cat\r", until: (lab) => inFront(lab) === "cat" }],
       observe: (lab) => ({
@@ -52,11 +58,11 @@ export const jobs: Lesson = {
       },
       question: "cat has the foreground. What does Ctrl-Z do to it?",
       choices: [
-        "Kills it.",
         "Freezes it, and the shell takes the terminal back.",
-        "Lets it run on in the background.",
+        "Lets it run on in the background, behind the shell.",
+        "Kills it, as Ctrl-C does.",
       ],
-      answer: 2,
+      answer: 1,
       steps: [{ type: "\x1a", until: stopped("cat") }],
       observe: (lab) => ({
         saw: state(lab, "cat"),
@@ -93,19 +99,45 @@ export const jobs: Lesson = {
     },
     {
       setup: shell,
-      question:
-        `"tty" prints the terminal's name. May it do so in the background?`,
-      choices: ["Never.", "Always.", "Yes, unless a mode forbids it."],
-      answer: 3,
+      question: `"tty" prints the terminal's name. What happens when it does so
+        in the background?`,
+      choices: [
+        "The kernel stops it, as for a read.",
+        "It prints at once.",
+        "Its output waits until it has the foreground.",
+      ],
+      answer: 2,
+      steps: [{
+        type: "tty &\r",
+        until: (lab) => printedName(lab) && /\$ [^]*\$ /.test(lab.shown),
+      }],
+      observe: (lab) => ({
+        saw:
+          `TOSTOP is ${onOrOff(lab)}. tty printed ${lab.pty.name} while the ` +
+          `foreground was ${inFront(lab)}.`,
+        matches: lab.pty.foregroundGroup === lab.pair.child!.pid,
+      }),
+      marks: ["output"],
+      why: `Background output is allowed by default, and lands in the middle of
+        whatever you are doing, even after the prompt. The mode TOSTOP, which is
+        off here, forbids it.`,
+      learned: "By default, a background job may write to the terminal.",
+    },
+    {
+      setup: shell,
+      question: `With the mode TOSTOP on, what happens to "tty &"?`,
+      choices: [
+        "The kernel stops it before it prints.",
+        "Its write fails, and it exits with an error.",
+        "It finishes, and its output is thrown away.",
+      ],
+      answer: 1,
+      panel: "modes",
       steps: [
-        {
-          type: "tty &\r",
-          until: (lab) => lab.shown.includes(lab.pty.name),
-          marks: ["output"],
-        },
         {
           type: "stty tostop\r",
           until: (lab) => lab.pty.termios.TOSTOP && lab.shown.endsWith("$ "),
+          marks: ["modes"],
         },
         {
           type: "tty &\r",
@@ -114,20 +146,17 @@ export const jobs: Lesson = {
           marks: ["process"],
         },
       ],
-      observe(lab) {
-        const times = lab.shown.split(lab.pty.name).length - 1;
-        return {
-          saw: `Of the two jobs, ${times} printed. The second is ${
-            lab.process("tty")?.state ?? "gone"
-          }.`,
-          matches: times === 1,
-        };
-      },
+      observe: (lab) => ({
+        saw:
+          `TOSTOP is ${onOrOff(lab)}. tty is ${lab.process("tty")?.state}, ` +
+          `and has ${printedName(lab) ? "printed" : "not printed"}.`,
+        matches: !printedName(lab),
+      }),
       marks: [],
-      why: `Background output is allowed by default, and lands in the middle of
-        whatever you are doing. With the mode TOSTOP, a write earns SIGTTOU,
-        which stops the job just as a read does.`,
-      learned: "A background job may write, unless TOSTOP is on.",
+      why: `With TOSTOP, a write from the background earns SIGTTOU, which stops
+        the job just as a read does. Nothing is lost: type freely and run fg,
+        and the name appears.`,
+      learned: "With TOSTOP on, a background job that writes gets SIGTTOU.",
     },
   ],
   code: String.raw`
@@ -145,4 +174,39 @@ await until(() => pty.foregroundProcess?.name === "cat");
 await pty.write("\x1a"); // Ctrl-Z
 await until(() => pty.foregroundGroup === shell.pid);
 console.log(pty.processes.find(({ name }) => name === "cat")?.state);`,
+  c: String.raw`
+/* What a shell does to run cat. Exits with 0 if cat is stopped. */
+static void shell(void) {
+  pid_t job = CHECK(fork());
+  if (job == 0) {
+    CHECK(setpgid(0, 0));
+    signal(SIGTTOU, SIG_IGN); /* We are still in the background. */
+    CHECK(tcsetpgrp(STDIN_FILENO, getpid()));
+    signal(SIGTTOU, SIG_DFL);
+    signal(SIGTSTP, SIG_DFL);
+    CHECK(write(STDOUT_FILENO, "!", 1));
+    CHECK(execlp("cat", "cat", (char *)NULL));
+  }
+  int status;
+  CHECK(waitpid(job, &status, WUNTRACED));
+  if (!WIFSTOPPED(status)) exit(1);
+  CHECK(kill(job, SIGKILL));
+  CHECK(waitpid(job, NULL, 0));
+  exit(0);
+}
+
+int main(void) {
+  int master, status;
+  pid_t pid = CHECK(forkpty(&master, NULL, NULL, NULL));
+  if (pid == 0) shell();
+  read_once(master);               /* The job has the foreground. */
+  CHECK(write(master, "\032", 1)); /* Ctrl-Z */
+  read_to_end(master);
+  CHECK(waitpid(pid, &status, 0));
+  puts(status == 0 ? "stopped" : "not stopped");
+}`,
+  stty: {
+    line: "stty tostop; tty & sleep 1; jobs; stty -tostop; fg",
+    effect: `tty is stopped, and prints only after fg.`,
+  },
 };

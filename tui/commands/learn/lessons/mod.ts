@@ -8,16 +8,17 @@ import { escapes } from "./escapes.ts";
 import { flow } from "./flow.ts";
 import { hangup } from "./hangup.ts";
 import { jobs } from "./jobs.ts";
+import { nested } from "./nested.ts";
 import { newlines } from "./newlines.ts";
 import { pipes } from "./pipes.ts";
 import { shortcuts } from "./shortcuts.ts";
 import { signals } from "./signals.ts";
+import { terminfo } from "./terminfo.ts";
 import { winsize } from "./winsize.ts";
 
 /** The lessons, in the order of the menu. */
 export const LESSONS: readonly Lesson[] = [
   allocate,
-  shortcuts,
   echo,
   canonical,
   newlines,
@@ -30,4 +31,7 @@ export const LESSONS: readonly Lesson[] = [
   hangup,
   pipes,
   escapes,
+  terminfo,
+  nested,
+  shortcuts,
 ];

@@ -39,8 +39,8 @@ export const newlines: Lesson = {
     {
       setup: (lab) => lab.open({ ICRNL: false }),
       question: "ICRNL is off, so CR stays CR. Will Enter still finish a line?",
-      choices: ["Yes, but with CR at its end.", "No. Only Ctrl-J will."],
-      answer: 2,
+      choices: ["No. Only Ctrl-J will.", "Yes, but with CR at its end."],
+      answer: 1,
       steps: [
         { type: "hi\r" },
         { type: "\n", until: (lab) => lab.reads.length > 0 },
@@ -51,17 +51,18 @@ export const newlines: Lesson = {
         matches: lab.reads[0] === "hi\r\n",
       }),
       marks: ["read"],
-      why: `It is LF that ends a line, and Ctrl-J is the key for LF. If a crash
-        leaves your terminal showing ^M for Enter, type Ctrl-J, "stty sane" and
-        Ctrl-J.`,
+      why:
+        `It is LF that ends a line, and Ctrl-J is the key for LF. bash and zsh
+        accept CR too, but dash and cat show ^M. If a crash leaves your terminal
+        like that, type Ctrl-J, "stty sane iutf8" and Ctrl-J.`,
       learned: "It is LF, or Ctrl-J, that ends a line.",
     },
     {
       setup: (lab) => lab.open(),
       question:
         "A program writes 8 bytes, two of them LF. How many reach the screen?",
-      choices: ["8.", "10."],
-      answer: 2,
+      choices: ["6.", "8.", "10."],
+      answer: 3,
       steps: [WRITE],
       observe: ({ shown }) => ({
         saw: `The screen was sent ${shown.length} bytes: ${quote(shown)}.`,
@@ -78,11 +79,11 @@ export const newlines: Lesson = {
       question: `ONLCR is off, so no CR is added. A program writes two lines,
         each ending in LF. How will they look?`,
       choices: [
-        "Both start at the left edge.",
-        "Run together on one line.",
         "The second starts below the end of the first.",
+        "Both start at the left edge, one under the other.",
+        "They run together on one line.",
       ],
-      answer: 3,
+      answer: 1,
       steps: [WRITE],
       observe({ shown, pair }) {
         const column = pair.emulator.text.split("\n")[1]!.indexOf("two") + 1;
@@ -105,7 +106,28 @@ import { spawn } from "@ptyscope/pty";
 for (const ONLCR of [true, false]) {
   const args = ["one\ntwo\n"];
   await using child = spawn("printf", { args, termios: { ONLCR } });
-  const { output } = await child.output();
-  console.log({ ONLCR, screen: new TextDecoder().decode(output) });
+  const screen = new TextDecoder().decode((await child.output()).output);
+  console.log(ONLCR ? "ONLCR on:" : "ONLCR off:", JSON.stringify(screen));
 }`,
+  c: String.raw`
+int main(void) {
+  for (int onlcr = 1; onlcr >= 0; onlcr--) {
+    int master, slave;
+    struct termios modes;
+    CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+    CHECK(tcgetattr(slave, &modes));
+    if (!onlcr) modes.c_oflag &= ~ONLCR;
+    CHECK(tcsetattr(slave, TCSANOW, &modes));
+
+    char *argv[] = {"printf", "one\ntwo\n", NULL};
+    pid_t pid = start(master, slave, argv);
+    show(onlcr ? "ONLCR on:" : "ONLCR off:", read_to_end(master));
+    CHECK(waitpid(pid, NULL, 0));
+    CHECK(close(master));
+  }
+}`,
+  stty: {
+    line: String.raw`stty -onlcr; printf 'one\ntwo\n'; stty onlcr`,
+    effect: `It prints a staircase.`,
+  },
 };

@@ -1,15 +1,5 @@
-import type { Lab } from "../lab.ts";
-import type { Lesson, Step } from "../lesson.ts";
+import { type Lesson, runScript } from "../lesson.ts";
 import { quote } from "../words.ts";
-
-const sh = (lab: Lab, script: string): void => lab.run(["sh", "-c", script]);
-
-const start = (press: string, script: string, lines: number): Step => ({
-  press,
-  to: `run "${script}"`,
-  run: (lab) => sh(lab, script),
-  until: (lab) => lab.finished && lab.shown.split("\n").length > lines,
-});
 
 export const pipes: Lesson = {
   name: "pipes",
@@ -28,17 +18,16 @@ export const pipes: Lesson = {
       question: "ls colours the names of directories. Will it through a pipe?",
       choices: [
         "Yes: the same bytes come out.",
-        "No: the pipe cannot carry colour.",
         "No: ls leaves the colour out.",
+        "No: a pipe cannot carry colour.",
       ],
-      answer: 3,
+      answer: 2,
       steps: [
-        start("a", "ls -d --color=auto /", 1),
-        start("b", "ls -d --color=auto / | cat", 2),
+        runScript("a", "ls -d --color=auto /"),
+        runScript("b", "ls -d --color=auto / | cat"),
       ],
       observe(lab) {
-        const direct = lab.after(1).shown;
-        const piped = lab.shown.slice(direct.length);
+        const [direct, piped] = [lab.shownInStep(1), lab.shownInStep(2)];
         return {
           saw: `On the pty: ${quote(direct)}. On a pipe: ${quote(piped)}.`,
           matches: direct.includes("\x1b[") && piped === "/\r\n",
@@ -54,7 +43,7 @@ export const pipes: Lesson = {
       setup: (lab) => lab.run(["tr", "a-z", "A-Z"]),
       question: `tr is turning its input into capitals, with its output on the
         pty. When will it answer a line?`,
-      choices: ["At once.", "When its input ends."],
+      choices: ["At once.", "When its buffer is full.", "When its input ends."],
       answer: 1,
       steps: [{ type: "hi\r", until: (lab) => lab.shown.includes("HI") }],
       observe: (lab) => ({
@@ -67,11 +56,15 @@ export const pipes: Lesson = {
       learned: "On a terminal, the C library sends output line by line.",
     },
     {
-      setup: (lab) => sh(lab, "tr a-z A-Z | cat"),
+      setup: (lab) => lab.run(["sh", "-c", "tr a-z A-Z | cat"]),
       question: `In "tr a-z A-Z | cat", tr turns its input into capitals and
         writes to a pipe. When will it answer a line?`,
-      choices: ["At once.", "When its input ends."],
-      answer: 2,
+      choices: [
+        "At once, as before.",
+        "After a short delay.",
+        "When its input ends.",
+      ],
+      answer: 3,
       steps: [
         {
           type: "hi\r",
@@ -99,8 +92,25 @@ const args = ["-c", "test -t 1 && echo a terminal || echo a pipe"];
 const text = (bytes: Uint8Array) => new TextDecoder().decode(bytes).trim();
 
 const { stdout } = await new Deno.Command("sh", { args }).output();
-console.log("Deno.Command:", text(stdout));
+console.log("captured output is", text(stdout));
 
 await using child = spawn("sh", { args });
-console.log("spawn:", text((await child.output()).output));`,
+console.log("a pty is", text((await child.output()).output));`,
+  c: String.raw`
+int main(void) {
+  char *script = "test -t 1 && echo a terminal || echo a pipe";
+  char line[64];
+  FILE *output = popen(script, "r");
+  if (output == NULL) err(1, "popen");
+  if (!fgets(line, sizeof line, output)) errx(1, "sh printed nothing");
+  printf("captured output is %s", line);
+  CHECK(pclose(output));
+
+  int master, slave;
+  CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+  pid_t pid = start(master, slave, (char *[]){"sh", "-c", script, NULL});
+  const char *text = read_to_end(master);
+  printf("a pty is %.*s\n", (int)strcspn(text, "\r"), text);
+  CHECK(waitpid(pid, NULL, 0));
+}`,
 };

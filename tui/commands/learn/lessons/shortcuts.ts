@@ -16,15 +16,19 @@ export const shortcuts: Lesson = {
     takes several more. C libraries offer shortcuts, each of which does more of
     the work than the last.
 
-    Two words will come up. A session is the family of processes that belong to
-    one login or one terminal window. Its controlling terminal is the one whose
-    Ctrl-C reaches them. The lesson "ctty" has more.`,
+    Two terms from the lesson "ctty" come up again. A session is the family of
+    processes that belong to one login or one terminal window. Its controlling
+    terminal is the one whose Ctrl-C reaches them.`,
   panels: ["calls", "processes"],
   experiments: [
     {
       needs: "glibc",
       question: "getpt takes no arguments. How much of the work does it do?",
-      choices: ["It opens the master only.", "It opens both ends."],
+      choices: [
+        "It opens the master only.",
+        "It opens and unlocks the master.",
+        "It opens both ends.",
+      ],
       answer: 1,
       steps: [
         { press: "g", to: "call getpt", run: (lab) => lab.pair.call("getpt") },
@@ -49,10 +53,11 @@ export const shortcuts: Lesson = {
     {
       question: "What is left to do after a call of openpty?",
       choices: [
-        "Unlock the slave and open it.",
+        "Unlock the slave, and then open it.",
+        "Open the slave, which is unlocked.",
         "Nothing but to start a program.",
       ],
-      answer: 2,
+      answer: 3,
       steps: [
         {
           press: "o",
@@ -73,8 +78,9 @@ export const shortcuts: Lesson = {
       question: `login_tty takes a slave. A second Deno will call it, so that
         this one is spared. What does it change?`,
       choices: [
-        "It asks for a user name and a password.",
-        "It moves the calling process onto that terminal.",
+        "It asks for a user name and a password there.",
+        "It moves the caller onto that terminal.",
+        "It starts a login shell on that terminal.",
       ],
       answer: 2,
       steps: [{ press: "l", to: "have it call login_tty" }],
@@ -105,7 +111,10 @@ export const shortcuts: Lesson = {
     {
       question: `forkpty is openpty, fork and login_tty in one. Whose session is
         its child in?`,
-      choices: ["This program's.", "A new one, which the child leads."],
+      choices: [
+        "This program's, like any other child.",
+        "A new one, which the child leads.",
+      ],
       answer: 2,
       panel: "processes",
       steps: [
@@ -129,8 +138,11 @@ export const shortcuts: Lesson = {
       needs: "Linux",
       question: `In C, forkpty returns twice: in the caller, and in a copy of
         it. Would a copy of this Deno have all of its memory?`,
-      choices: ["Yes: fork copies everything.", "No: parts would be missing."],
-      answer: 2,
+      choices: [
+        "No: parts would be missing.",
+        "Yes: fork copies all of a process.",
+      ],
+      answer: 1,
       steps: [{ press: "m", to: "read this process's memory map" }],
       observe(lab) {
         const regions = readProc("self/smaps")?.match(/^VmFlags:.*/gm) ?? [];
@@ -145,10 +157,10 @@ export const shortcuts: Lesson = {
       },
       marks: [],
       why:
-        `The JavaScript engine marks its heap as not to be copied, so a forked child
-        would crash on returning to JavaScript. Its other threads would be gone
-        too. So the library has posix_spawn start the program, with the same
-        result and no JavaScript in between.`,
+        `The JavaScript engine marks its heap as not to be copied, so a forked
+        child would crash on returning to JavaScript. Its other threads would be
+        gone too. So the library has posix_spawn start the program, with the
+        same result and no JavaScript in between.`,
       learned: `JavaScript cannot go on in a forked child, so the library uses
         posix_spawn.`,
     },
@@ -165,4 +177,26 @@ const { pid, master } = posix.forkpty("cat");
 console.log("leads the session:", posix.tcgetsid(master) === pid);
 posix.close(master);
 await reap(pid);`,
+  c: String.raw`
+int main(void) {
+  int master, slave;
+  struct winsize size = {.ws_col = 100, .ws_row = 30};
+  CHECK(openpty(&master, &slave, NULL, NULL, &size));
+  printf("a terminal: %s\n", isatty(slave) ? "true" : "false");
+  CHECK(close(slave));
+  CHECK(close(master));
+
+  CHECK(fflush(stdout)); /* Or the child would inherit the buffer. */
+  pid_t pid = CHECK(forkpty(&master, NULL, NULL, NULL));
+  if (pid == 0) {
+    CHECK(write(STDOUT_FILENO, "!", 1));
+    CHECK(execlp("cat", "cat", (char *)NULL));
+  }
+  char ready;
+  CHECK(read(master, &ready, 1)); /* The child has called login_tty. */
+  pid_t session = CHECK(tcgetsid(master));
+  printf("leads the session: %s\n", session == pid ? "true" : "false");
+  CHECK(close(master));
+  CHECK(waitpid(pid, NULL, 0));
+}`,
 };

@@ -25,10 +25,11 @@ export const signals: Lesson = {
       setup: (lab) => lab.run(["cat"]),
       question: "cat is waiting for input. What does Ctrl-C do to it?",
       choices: [
-        "cat reads byte 3, and decides to exit.",
+        "cat reads byte 3, and decides by itself to exit.",
+        "The terminal window finds cat, and kills it.",
         "The kernel sends it a signal, which kills it.",
       ],
-      answer: 2,
+      answer: 3,
       steps: [{ type: "\x03", until: (lab) => lab.finished }],
       observe: interrupted,
       marks: ["echo", "process"],
@@ -45,11 +46,11 @@ export const signals: Lesson = {
       },
       question: "ISIG is off, and so is ECHO. What does Ctrl-C do to cat?",
       choices: [
-        "It kills cat.",
-        "Nothing: it is thrown away.",
-        "cat reads it, and copies it like any other byte.",
+        "It kills cat, but shows no ^C.",
+        "cat copies it like any other byte.",
+        "Nothing: the kernel throws it away.",
       ],
-      answer: 3,
+      answer: 2,
       panel: "modes",
       steps: [{ type: "\x03\r", until: (lab) => /\n/.test(lab.shown) }],
       observe: (lab) => ({
@@ -103,4 +104,28 @@ console.log("by a key:", (await first.status).signal);
 await using second = spawn("cat", { termios: { ISIG: false } });
 second.pty.signalForeground("SIGINT");
 console.log("whatever the modes:", (await second.status).signal);`,
+  c: String.raw`
+int main(void) {
+  for (int isig = 1; isig >= 0; isig--) {
+    int master, slave;
+    struct termios modes;
+    CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+    CHECK(tcgetattr(slave, &modes));
+    modes.c_cc[VINTR] = 'x';
+    if (!isig) modes.c_lflag &= ~ISIG;
+    CHECK(tcsetattr(slave, TCSANOW, &modes));
+
+    pid_t pid = start(master, slave, (char *[]){"cat", NULL});
+    if (isig) CHECK(write(master, "x", 1));
+    else CHECK(killpg(CHECK(tcgetpgrp(master)), SIGINT));
+    read_to_end(master);
+    printf("%s: %s\n", isig ? "by a key" : "whatever the modes",
+           fatal_signal(pid));
+    CHECK(close(master));
+  }
+}`,
+  stty: {
+    line: "stty -isig; head -n 1 | od -An -tu1; stty isig",
+    effect: `Press Ctrl-C, then Enter. od prints 3 and 10.`,
+  },
 };

@@ -4,15 +4,13 @@ import type { Lesson } from "../lesson.ts";
 import { quote } from "../words.ts";
 
 /** Starts a program that prints the size whenever it gets SIGWINCH. */
-async function watcher(lab: Lab): Promise<void> {
+export async function startSizeWatcher(lab: Lab): Promise<void> {
   // bash runs a trap during wait, but not during read.
   const script = 'trap "echo SIGWINCH; stty size" WINCH; ' +
     "sleep 3600 & echo ready; wait; wait; wait";
   lab.run(["sh", "-c", script]);
   await lab.until(() => lab.shown.endsWith("\n"));
 }
-
-const since = (lab: Lab): string => lab.shown.slice(lab.after(0).shown.length);
 
 export const winsize: Lesson = {
   name: "winsize",
@@ -52,14 +50,14 @@ export const winsize: Lesson = {
       },
     },
     {
-      setup: watcher,
+      setup: startSizeWatcher,
       question: "A program is running. How will it learn of a new size?",
       choices: [
-        "From an escape sequence in its input.",
-        "Its COLUMNS variable changes.",
         "It gets a signal, and then asks the kernel.",
+        "It reads an escape sequence from its input.",
+        "The kernel changes its COLUMNS variable.",
       ],
-      answer: 3,
+      answer: 1,
       steps: [{
         press: "w",
         to: "make the window 20 columns by 8 rows",
@@ -67,8 +65,8 @@ export const winsize: Lesson = {
         until: (lab) => /\d\r\n/.test(lab.shown),
       }],
       observe: (lab) => ({
-        saw: `The program printed ${quote(since(lab))}.`,
-        matches: since(lab) === "SIGWINCH\r\n8 20\r\n",
+        saw: `The program printed ${quote(lab.shownInStep(1))}.`,
+        matches: lab.shownInStep(1) === "SIGWINCH\r\n8 20\r\n",
       }),
       marks: ["resize", "output"],
       why: `Setting the size sends SIGWINCH to the foreground programs. It
@@ -78,9 +76,12 @@ export const winsize: Lesson = {
         size.`,
     },
     {
-      setup: watcher,
+      setup: startSizeWatcher,
       question: "What if the window size is set to what it is already?",
-      choices: ["The program gets SIGWINCH.", "The program gets no signal."],
+      choices: [
+        "The program gets SIGWINCH again.",
+        "The program gets no signal.",
+      ],
       answer: 2,
       steps: [{
         press: "w",
@@ -89,22 +90,23 @@ export const winsize: Lesson = {
       }],
       observe: (lab) => ({
         saw: `The size is ${formatSize(lab.pty.size)}. The program printed ` +
-          `${since(lab).length} more bytes, and ${lab.fate}.`,
-        matches: since(lab) === "" && lab.pair.running,
+          `${lab.shownInStep(1).length} more bytes, and ${lab.fate}.`,
+        matches: lab.shownInStep(1) === "" && lab.pair.running,
       }),
       marks: ["call"],
-      why: `The kernel signals only a change. To make a program redraw, send it
-        SIGWINCH yourself.`,
+      why: `The kernel signals only a change. To make a program ask for the size
+        again, send it SIGWINCH yourself.`,
       learned: "Setting the same size again sends no signal.",
     },
     {
       setup: (lab) => lab.open(),
       question: "Can a program on the slave change the window size?",
       choices: [
-        "No: only the master can.",
-        "It can change the numbers, but not the window.",
+        "No: only the holder of the master can.",
+        "Yes: the window follows the numbers.",
+        "The numbers, but not the window.",
       ],
-      answer: 2,
+      answer: 3,
       steps: [{
         press: "s",
         to: 'run "stty cols 200"',
@@ -137,4 +139,33 @@ const ask = async () => {
 await ask();
 pty.resize({ columns: 30, rows: 8 }); // A running program gets SIGWINCH.
 await ask();`,
+  c: String.raw`
+static void ask(int master, int slave) {
+  char *argv[] = {"stty", "size", NULL};
+  pid_t pid = start(master, slave, argv);
+  int rows, columns;
+  if (sscanf(read_to_end(master), "%d %d", &rows, &columns) != 2) {
+    errx(1, "stty printed no size");
+  }
+  printf("%d %d\n", rows, columns);
+  CHECK(waitpid(pid, NULL, 0));
+  CHECK(close(master));
+}
+
+int main(void) {
+  int master, slave;
+  struct winsize size = {.ws_col = 120, .ws_row = 40};
+  CHECK(openpty(&master, &slave, NULL, NULL, &size));
+  ask(master, slave);
+
+  CHECK(openpty(&master, &slave, NULL, NULL, &size));
+  size = (struct winsize){.ws_col = 30, .ws_row = 8};
+  CHECK(ioctl(master, TIOCSWINSZ, &size)); /* Programs get SIGWINCH. */
+  ask(master, slave);
+}`,
+  stty: {
+    line: "stty size",
+    effect:
+      `It prints rows, then columns. Resize the window, and run it again.`,
+  },
 };
