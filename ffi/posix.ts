@@ -36,7 +36,7 @@ export {
   waitpid,
   type WaitResult,
 } from "./calls/process.ts";
-export * from "./calls/shortcuts.ts";
+export * from "./shortcuts.ts";
 export * from "./calls/terminal.ts";
 export { environ } from "./spawn/environment.ts";
 

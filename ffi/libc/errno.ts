@@ -91,6 +91,8 @@ export class ErrnoError extends Error {
   readonly code: string;
   /** The error's number on this system. */
   readonly errno: number;
+  /** Why the call failed, in words. It is part of the message. */
+  readonly reason: string;
   /** The C function that failed. */
   readonly syscall: string;
   /** The file that the call was about, if any. */
@@ -106,6 +108,7 @@ export class ErrnoError extends Error {
     super(`Cannot ${action}: ${reason} (${syscall}: ${code})`);
     this.code = code;
     this.errno = errno;
+    this.reason = reason;
     this.syscall = syscall;
     this.path = options.path;
   }

@@ -3,6 +3,13 @@ import { freebsd } from "./freebsd.ts";
 import { linux } from "./linux.ts";
 import type { Platform } from "./types.ts";
 
+// Every module that uses `Deno` as it loads imports this one first.
+if (typeof Deno === "undefined") {
+  throw new Error(
+    "Cannot load @ptyscope/pty: it needs Deno 2 or later, and this runtime is not Deno",
+  );
+}
+
 const PLATFORMS: Readonly<Record<string, Platform>> = {
   linux,
   darwin,

@@ -73,21 +73,24 @@ const CHECKS: Record<string, (app: string) => Promise<void>> = {
 
   async "runs a shell with pty-manager, which looks for the addon"(app) {
     writeFiles(app, {
-      "manager.mjs": `import { PTYManager, ShellAdapter } from "pty-manager";
+      // Its ES module uses __dirname, so only its CommonJS build can start.
+      "manager.cjs":
+        `const { PTYManager, ShellAdapter } = require("pty-manager");
         const manager = new PTYManager();
         manager.registerAdapter(new ShellAdapter());
-        const { id } = await manager.spawn({ name: "a", type: "shell", workdir: "." });
-        const terminal = manager.attachTerminal(id);
-        let output = "";
-        await new Promise((resolve) => {
-          terminal.onData((data) => /42!/.test(output += data) && resolve());
+        manager.spawn({ name: "a", type: "shell", workdir: "." }).then(({ id }) => {
+          const terminal = manager.attachTerminal(id);
+          let output = "";
+          terminal.onData((data) => {
+            if (!/42!/.test(output += data)) return;
+            console.log(output);
+            process.exit(0);
+          });
           terminal.write("echo $((6 * 7))!\\r");
-        });
-        await manager.shutdown();
-        console.log(output);`,
+        });`,
     });
     const env = { HOME: app, SHELL: "/bin/sh" };
-    const output = await succeed([DENO, ...OFFLINE, "manager.mjs"], app, env);
+    const output = await succeed([DENO, ...OFFLINE, "manager.cjs"], app, env);
     assert.match(output, /42!/);
   },
 

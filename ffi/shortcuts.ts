@@ -1,19 +1,19 @@
-import { libc, libutil } from "../libc/load.ts";
-import { checked, succeeded } from "./observe.ts";
+import { libc, libutil } from "./libc/load.ts";
+import { checked, succeeded } from "./calls/observe.ts";
 import {
   configure,
   openPair,
   type Pair,
   type PairOptions,
   validPairOptions,
-} from "./pair.ts";
-import { launch } from "../spawn/launch.ts";
-import { prepare, type ProgramOptions } from "../spawn/program.ts";
-import { emptyTermios, patchTermios } from "../structs/termios.ts";
-import { integer } from "../../internal/validate.ts";
-import { encodeWinsize } from "../structs/winsize.ts";
-import { ptsname_r } from "./allocate.ts";
-import { close, closeOnFailure } from "./io.ts";
+} from "./calls/pair.ts";
+import { launch } from "./spawn/launch.ts";
+import { prepare, type ProgramOptions } from "./spawn/program.ts";
+import { emptyTermios, patchTermios } from "./structs/termios.ts";
+import { integer } from "../internal/validate.ts";
+import { encodeWinsize } from "./structs/winsize.ts";
+import { ptsname_r } from "./calls/allocate.ts";
+import { close, closeOnFailure } from "./calls/io.ts";
 
 /** Options for {@linkcode forkpty}. */
 export interface ForkptyOptions extends PairOptions, ProgramOptions {}
