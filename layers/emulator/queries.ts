@@ -1,19 +1,17 @@
-// deno-lint-ignore-file no-control-regex
-
+import { type Clusters, GRAPHEME_MODE } from "./clusters.ts";
 import { paletteColor, type Theme } from "./theme.ts";
 import type { Terminal } from "./xterm.ts";
 
 /** A cell's size in pixels, as reported to programs and drawn in pictures. */
 export const CELL_PIXELS = { width: 9, height: 19 } as const;
 
-/** Matches every sequence that gets an answer, and a few that do not. */
-export const QUERY =
-  /\x1b(?:\[[>?]?[\d;]*\$?[cnpqt]|(?:\]\d+;(?:[^\x07\x1b]*;)?\?|P\$q[^\x07\x1b]*)(?:\x07|\x1b\\))/g;
-
 const ST = "\x1b\\";
 
-/** Adds the answers that xterm.js lacks, or gives only when it has a window. */
-export function answerQueries(terminal: Terminal, theme: () => Theme): void {
+/** Adds the answers that xterm.js lacks, or sends only when it has a window. */
+export function answerQueries(
+  terminal: Terminal,
+  { theme, clusters }: { theme: () => Theme; clusters: Clusters },
+): void {
   const { parser } = terminal;
   const answer = (text: string): void => terminal.input(text, false);
   const answerColor = (name: string, color: string): void => {
@@ -28,7 +26,7 @@ export function answerQueries(terminal: Terminal, theme: () => Theme): void {
     }
     return true;
   });
-  // The text, the background and the cursor. Each further "?" asks for the next.
+  // The foreground, background and cursor colours. Each further "?" asks for the next.
   for (const first of [10, 11, 12]) {
     parser.registerOscHandler(first, (requests) => {
       const { foreground, background } = theme();
@@ -40,11 +38,21 @@ export function answerQueries(terminal: Terminal, theme: () => Theme): void {
       return true;
     });
   }
+  // DECRQM
+  parser.registerCsiHandler(
+    { prefix: "?", intermediates: "$", final: "p" },
+    ([mode]) => {
+      if (mode !== GRAPHEME_MODE) return false;
+      answer(`\x1b[?${mode};${clusters.graphemes ? 1 : 2}$y`);
+      return true;
+    },
+  );
   // XTVERSION
   parser.registerCsiHandler({ prefix: ">", final: "q" }, ([kind]) => {
     if (!kind) answer(`\x1bP>|ptyscope${ST}`);
     return true;
   });
+  // XTWINOPS: the window's size and a cell's size, in pixels.
   parser.registerCsiHandler({ final: "t" }, ([operation]) => {
     const { width, height } = CELL_PIXELS;
     if (operation === 14) {

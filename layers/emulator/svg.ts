@@ -1,6 +1,5 @@
-import { mistyped, record } from "../../internal/validate.ts";
-import { type Color, readCell } from "./cell.ts";
-import type { Emulator } from "./emulator.ts";
+import { mistyped } from "../../internal/validate.ts";
+import type { Cell, Color, Position } from "./cell.ts";
 import { CELL_PIXELS } from "./queries.ts";
 import {
   paletteColor,
@@ -8,25 +7,25 @@ import {
   type ThemeOption,
   validTheme,
 } from "./theme.ts";
-import type { IBufferCell } from "./xterm.ts";
 
-/** Options for a picture of the screen. */
+/** Options for {@linkcode Emulator.svg}. */
 export interface SvgOptions {
-  /** Its colours. Defaults to those that the program is told. */
+  /** The picture's colours. Defaults to the emulator's theme. */
   theme?: ThemeOption;
-  /** What it shows, for a screen reader. */
+  /** A description of the picture, for screen readers. */
   title?: string;
 }
 
 /** A cell as it is drawn. */
 interface Glyph {
   text: string;
-  ink: string;
-  paper: string;
+  foreground: string;
+  background: string;
   dim: boolean;
-  /** The attributes of its font. */
+  blink: boolean;
+  /** SVG font attributes. */
   font: string;
-  /** How far from its top a line crosses it, for each such line. */
+  /** The offsets of the underline and the strikethrough from the cell's top. */
   rules: number[];
 }
 
@@ -34,8 +33,10 @@ const { width: WIDTH, height: HEIGHT } = CELL_PIXELS;
 const [MARGIN, BASELINE] = [14, 14];
 const FONT =
   `font-family="ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace" font-size="15"`;
+const BLINK_STYLE =
+  "<style>.blink{animation:blink 1s step-end infinite}@keyframes blink{50%{opacity:0}}</style>";
 const [RIGHT, DOWN] = [WIDTH / 2, HEIGHT / 2];
-/** Borders are drawn as lines from a cell's middle, since a font's leave gaps. */
+/** Borders are drawn as lines from a cell's middle, since a font's glyphs leave gaps. */
 const ARMS = [
   ["─┐┘┤┬┴┼╴", `h${-RIGHT}`],
   ["─┌└├┬┴┼╶", `h${RIGHT}`],
@@ -47,24 +48,24 @@ const ARMS = [
   ["╯", `m${-RIGHT} 0q${RIGHT} 0 ${RIGHT} ${-DOWN}`],
 ] as const;
 
-/** A picture of the screen, which needs no particular font. */
-export function toSvg(emulator: Emulator, options: SvgOptions = {}): string {
-  const { theme: option = emulator.theme, title = "" } = record(
-    "options",
-    options,
-  );
+/** Draws `cells` as an SVG document that needs no particular font. */
+export function toSvg(
+  cells: Cell[][],
+  cursor: Position | undefined,
+  options: SvgOptions,
+): string {
+  const { title = "" } = options;
   if (typeof title !== "string") throw mistyped("title", "a string", title);
-  const theme = validTheme(option);
-  const { buffer, cursor, size: { columns, rows } } = emulator;
-  const drawn = Array.from({ length: rows }, (_, row) => {
-    const line = buffer.getLine(buffer.baseY + row)!;
-    const glyphs = Array.from(
-      { length: columns },
-      (_, column) => toGlyph(line.getCell(column)!, theme),
-    );
-    if (emulator.cursorVisible && row === cursor.row) {
+  const theme = validTheme(options.theme);
+  const [rows, columns] = [cells.length, cells[0]!.length];
+  const drawn = cells.map((line, row) => {
+    const glyphs = line.map((cell) => toGlyph(cell, theme));
+    if (row === cursor?.row) {
       const under = glyphs[cursor.column]!;
-      [under.ink, under.paper] = [theme.background, theme.foreground];
+      [under.foreground, under.background] = [
+        theme.background,
+        theme.foreground,
+      ];
     }
     return drawRow(glyphs, { top: row * HEIGHT, theme });
   });
@@ -74,6 +75,7 @@ export function toSvg(emulator: Emulator, options: SvgOptions = {}): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" ${size} ${FONT}>`,
     title && `<title>${escapeXml(title)}</title>`,
+    cells.some((line) => line.some(({ blink }) => blink)) && BLINK_STYLE,
     `<rect ${size} rx="8" fill="${theme.background}"/>`,
     `<g transform="translate(${MARGIN} ${MARGIN})">`,
     ...drawn,
@@ -81,23 +83,23 @@ export function toSvg(emulator: Emulator, options: SvgOptions = {}): string {
   ].filter(Boolean).join("\n");
 }
 
-function toGlyph(source: IBufferCell, theme: Theme): Glyph {
-  const cell = readCell(source);
+function toGlyph(cell: Cell, theme: Theme): Glyph {
   const resolve = (color: Color): string | null =>
     typeof color === "number" ? paletteColor(theme, color) : color;
-  let ink = resolve(cell.foreground) ?? theme.foreground;
-  let paper = resolve(cell.background) ?? theme.background;
-  if (cell.inverse) [ink, paper] = [paper, ink];
+  let foreground = resolve(cell.foreground) ?? theme.foreground;
+  let background = resolve(cell.background) ?? theme.background;
+  if (cell.inverse) [foreground, background] = [background, foreground];
   return {
-    text: source.isInvisible() ? " " : cell.text,
-    ink,
-    paper,
+    text: cell.invisible ? " " : cell.text,
+    foreground,
+    background,
     dim: cell.dim,
+    blink: cell.blink,
     font: (cell.bold ? ' font-weight="bold"' : "") +
       (cell.italic ? ' font-style="italic"' : ""),
     rules: [
       ...cell.underline ? [BASELINE + 2.5] : [],
-      ...source.isStrikethrough() ? [HEIGHT / 2] : [],
+      ...cell.strikethrough ? [HEIGHT / 2] : [],
     ],
   };
 }
@@ -106,9 +108,14 @@ function drawRow(
   glyphs: Glyph[],
   { top, theme }: { top: number; theme: Theme },
 ): string {
-  const paint = ({ ink, dim }: Glyph): string =>
-    `"${ink}"${dim ? ' opacity=".6"' : ""}`;
-  const fills = runs(glyphs, ({ paper }) => paper !== theme.background && paper)
+  const paint = ({ foreground, dim, blink }: Glyph): string =>
+    `"${foreground}"${dim ? ' opacity=".6"' : ""}${
+      blink ? ' class="blink"' : ""
+    }`;
+  const fills = runs(
+    glyphs,
+    ({ background }) => background !== theme.background && background,
+  )
     .map(({ key, column, members: { length } }) =>
       `<rect x="${column * WIDTH}" y="${top}" width="${
         length * WIDTH
@@ -129,8 +136,8 @@ function drawRow(
     });
     return `<path fill="none" stroke=${key} d="${path.join("")}"/>`;
   });
-  // Each word is placed by itself, and so is each character that may come from
-  // another font, so that a font's own widths cannot add up.
+  // Each word is positioned separately, as is each character that may come from a
+  // fallback font, so that differences in glyph width do not accumulate.
   const words = runs(glyphs, (glyph, column) => {
     if (glyph.text.trim() === "" || arms(glyph).length > 0) return false;
     return /^[!-~]$/.test(glyph.text) ? paint(glyph) + glyph.font : `${column}`;
@@ -149,7 +156,7 @@ function arms({ text }: Glyph): string[] {
     .map(([, arm]) => arm);
 }
 
-/** Neighbours that have the same key. */
+/** Adjacent glyphs that have the same key. */
 interface Run {
   key: string;
   column: number;
@@ -171,7 +178,7 @@ function runs(
   return found;
 }
 
-/** `text` as XML character data. What XML cannot hold becomes U+FFFD. */
+/** Escapes `text` for XML. Characters that XML forbids become U+FFFD. */
 function escapeXml(text: string): string {
   return text.replace(/[&<>]/g, (markup) => `&#${markup.charCodeAt(0)};`)
     .replace(/[\p{Cc}\p{Cs}\ufffe\uffff]/gu, "\ufffd");

@@ -6,11 +6,11 @@ export interface Theme {
   foreground: string;
   /** The colour behind plain text. */
   background: string;
-  /** The colours by their index. One that is missing has its default. */
+  /** The indexed colours. A missing entry has its default. */
   palette: readonly (string | undefined)[];
 }
 
-/** A built-in theme, or some colours. The rest then suit the background. */
+/** A built-in theme, or some colours. Omitted colours are chosen to suit the background. */
 export type ThemeOption = "dark" | "light" | Partial<Theme>;
 
 // deno-fmt-ignore
@@ -32,7 +32,7 @@ const LIGHT: Theme = {
   ],
 };
 
-/** Fills in the defaults. Throws for anything that is not a colour. */
+/** Fills in the defaults. Throws for a value that is not a colour. */
 export function validTheme(option: ThemeOption = "dark"): Theme {
   if (option === "dark") return DARK;
   if (option === "light") return LIGHT;
@@ -52,7 +52,7 @@ export function validTheme(option: ThemeOption = "dark"): Theme {
   };
 }
 
-/** The colour at `index`, from 0 to 255. From 16 on, the defaults are xterm's. */
+/** Returns the colour at `index`, from 0 to 255. From 16 on, the defaults are xterm's. */
 export function paletteColor(
   { background, palette }: Theme,
   index: number,
@@ -67,12 +67,12 @@ export function paletteColor(
   return hexColor(level(36) << 16 | level(6) << 8 | level(1));
 }
 
-/** 0xrrggbb as `"#rrggbb"`. */
+/** Formats 0xrrggbb as `"#rrggbb"`. */
 export function hexColor(rgb: number): string {
   return `#${rgb.toString(16).padStart(6, "0")}`;
 }
 
-/** The built-in theme whose text can be read on `background`, by its luma. */
+/** Returns the built-in theme whose text is legible on `background`, by its luma. */
 function builtInFor(background: string): Theme {
   const rgb = parseInt(background.slice(1), 16);
   const [red, green, blue] = [rgb >> 16, rgb >> 8 & 0xff, rgb & 0xff];

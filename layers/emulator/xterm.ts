@@ -1,71 +1,147 @@
 // The only file that loads xterm.js.
+//
+// Its public API cannot parse synchronously, or report the scroll region, the pen
+// or the saved cursor. So this folder also uses the private members declared
+// here, and deno.json pins the exact version.
 
-import type { IUnicodeVersionProvider, Terminal } from "@xterm/headless";
+import type {
+  IBufferCell,
+  IBufferLine,
+  IFunctionIdentifier,
+  Terminal as PublicTerminal,
+} from "@xterm/headless";
 // By path, as the package's `module` field names a missing file, which breaks bundlers.
 import * as xterm from "@xterm/headless/lib-headless/xterm-headless.mjs";
-import { characterWidth } from "./width.ts";
 
 export type {
   IBuffer,
   IBufferCell,
   IBufferLine,
   IModes,
-  Terminal,
 } from "@xterm/headless";
 
-/** The sequences that xterm.js carries out by looping as often as they say. */
-const REPEATING = "bILMSTZ";
-const MOST_REPEATS = 0xffff;
+/** An xterm.js terminal, with its private members. */
+export interface Terminal extends PublicTerminal {
+  readonly _core: Core;
+}
 
-const WIDTHS: IUnicodeVersionProvider = {
-  version: "ptyscope",
-  wcwidth: characterWidth,
-  // The lowest bit says that it joins the cell before, and the next two are the cell's width.
-  charProperties(codePoint: number, preceding: number): number {
-    const width = characterWidth(codePoint);
-    return width === 0 && preceding !== 0 ? preceding | 1 : width << 1;
-  },
-};
+/** A style: the pen's, a cell's, or the one saved with the cursor. */
+export interface Attributes
+  extends Omit<IBufferCell, "getChars" | "getCode" | "getWidth"> {
+  /** The colours and flags, packed. Both are 0 in the default style. */
+  fg: number;
+  bg: number;
+  extended: {
+    underlineStyle: number;
+    /** Packed as the colour in `fg` is. */
+    underlineColor: number;
+    clone(): Attributes["extended"];
+  };
+  hasExtendedAttrs(): number;
+  updateExtended(): void;
+  isProtected(): number;
+}
 
-/** An xterm.js that has our widths, and that no count can keep busy. */
+/** Maps ASCII characters to those of a character set. Undefined is ASCII itself. */
+export type Charset = Readonly<Record<string, string>> | undefined;
+
+/** The state of the normal or the alternate screen. */
+export interface ScreenState {
+  /** The cursor. `x` equals the number of columns while a wrap is pending. */
+  x: number;
+  y: number;
+  /** The number of scrollback lines. */
+  ybase: number;
+  scrollTop: number;
+  scrollBottom: number;
+  tabs: Record<number, boolean | undefined>;
+  savedX: number;
+  /** Counted from the oldest scrollback line. */
+  savedY: number;
+  savedCurAttrData: Attributes;
+  savedCharset: Charset;
+  lines: {
+    get(index: number): {
+      getString(column: number): string;
+      getWidth(column: number): number;
+    };
+  };
+  clear(): void;
+}
+
+interface Core {
+  readonly buffers: Record<"active" | "normal" | "alt", ScreenState>;
+  readonly coreMouseService: { activeEncoding: string };
+  readonly coreService: {
+    isCursorHidden: boolean;
+    decPrivateModes: {
+      cursorStyle?: "block" | "underline" | "bar";
+      cursorBlink?: boolean;
+    };
+  };
+  readonly _charsetService: {
+    /** The active set. */
+    charset: Charset;
+    /** Which of G0 to G3 is active. */
+    glevel: number;
+    _charsets: Charset[];
+  };
+  readonly _inputHandler: {
+    _curAttrData: Attributes;
+    _windowTitle: string;
+    _windowTitleStack: string[];
+    /** `precedingJoinState` is 0 unless the last action printed a character. */
+    _parser: { precedingJoinState: number };
+    parse(text: string): void;
+    print(codePoints: Uint32Array, start: number, end: number): void;
+    restoreCursor(): boolean;
+    selectCharset(designation: string): boolean;
+  };
+  /** Unlike the public method, this lets `handler` change the parameters. */
+  registerCsiHandler(
+    id: IFunctionIdentifier,
+    handler: (sequence: { params: Int32Array }) => boolean,
+  ): void;
+}
+
+/** Creates an 80 by 24 terminal. */
 export function createTerminal(scrollback: number): Terminal {
-  const terminal: Terminal = new xterm.Terminal({
+  return new xterm.Terminal({
     allowProposedApi: true,
     logLevel: "off",
     scrollback,
-    scrollOnUserInput: false,
     windowOptions: {
       getCellSizePixels: true,
       getWinSizeChars: true,
       getWinSizePixels: true,
+      pushTitle: true,
+      popTitle: true,
     },
   });
-  terminal.unicode.register(WIDTHS);
-  terminal.unicode.activeVersion = WIDTHS.version;
-  for (const final of REPEATING) {
-    terminal.parser.registerCsiHandler(
-      { final },
-      ([count]) => Number(count) > MOST_REPEATS,
-    );
-  }
-  return terminal;
 }
 
-/** Writes `text`, and has it parsed before returning. */
-export function writeNow(terminal: Terminal, text: string): void {
-  if (text === "") return;
-  // xterm.js parses on a timer, unless the write follows a user's input. That
-  // would add a delay to every chunk and leak from a test.
-  terminal.input("", true);
-  terminal.write(text);
+/** Returns a row of the screen. Negative rows are in the scrollback. */
+export function lineAt(terminal: Terminal, row: number): IBufferLine {
+  const buffer = terminal.buffer.active;
+  return buffer.getLine(buffer.baseY + row)!;
 }
 
-/** Resizes `terminal`, and leaves no timer behind. */
-export function resizeNow(
+/** Returns the cell that ends at the cursor, unless that cell is empty. */
+export function cellBeforeCursor(
   terminal: Terminal,
-  { columns, rows }: { columns: number; rows: number },
-): void {
-  // Narrowing sets a timer, which a change of height alone clears.
-  if (columns !== terminal.cols) terminal.resize(columns, rows + 1);
-  terminal.resize(columns, rows);
+): { text: string; width: number } | undefined {
+  const { x, y, ybase, lines } = terminal._core.buffers.active;
+  const line = lines.get(ybase + y);
+  const width = line.getWidth(x - 1) === 0 ? 2 : 1;
+  if (x < width || line.getWidth(x - width) !== width) return undefined;
+  const text = line.getString(x - width);
+  return text === "" ? undefined : { text, width };
+}
+
+/** Calls `callback` before a full reset (RIS). */
+export function onReset(terminal: Terminal, callback: () => void): void {
+  terminal.parser.registerEscHandler({ final: "c" }, () => {
+    callback();
+    return false;
+  });
 }

@@ -1,11 +1,6 @@
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, unlessClosed } from "../../internal/attempt.ts";
 
-/** Gives what `question` learns of a pty, or null if that is closed or refuses. */
-export function ask<T>(question: () => T): T | null {
-  try {
-    return attempt(question);
-  } catch (error) {
-    if (error instanceof Deno.errors.BadResource) return null;
-    throw error;
-  }
+/** Returns the result of a call on a pty, or null if the pty is closed or the call fails. */
+export function ask<T>(call: () => T): T | null {
+  return unlessClosed(() => attempt(call));
 }

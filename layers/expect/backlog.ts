@@ -1,4 +1,4 @@
-import type { ExpectResult, Matcher } from "./pattern.ts";
+import type { ExpectResult, Matcher } from "../emulator/pattern.ts";
 
 /** How much is kept ahead of a search, for `^`, `\b` and lookbehind. */
 const CONTEXT = 1024;
@@ -49,7 +49,7 @@ export class Backlog {
 
   /** Goes on with a search, and consumes the text up to the end of a match. */
   search(matcher: Matcher): ExpectResult | undefined {
-    const reach = matcher.reach(this.#maxMatch);
+    const reach = matcher.maxLength(this.#maxMatch);
     while (true) {
       this.#fill(2 * reach);
       const settled = this.#window.length - reach;

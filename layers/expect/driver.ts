@@ -1,7 +1,8 @@
 import { flag, integer, mistyped, record } from "../../internal/validate.ts";
 import { PtyProcess } from "../../mod.ts";
-import type { Cell, Position } from "../emulator/cell.ts";
-import { type SvgOptions, toSvg } from "../emulator/svg.ts";
+import { type Cell, type Position, validPosition } from "../emulator/cell.ts";
+import { type ScreenOptions, terminalOf } from "../emulator/emulator.ts";
+import type { SvgOptions } from "../emulator/svg.ts";
 import { ask } from "./ask.ts";
 import { encodePaste, encodeTyping } from "./keys.ts";
 import {
@@ -23,26 +24,14 @@ import {
   isPattern,
   Matcher,
   type Pattern,
-} from "./pattern.ts";
-import {
-  cellAt,
-  fingerprint,
-  type ScreenMatch,
-  searchScreen,
-  validPosition,
-} from "./screen.ts";
+} from "../emulator/pattern.ts";
+import { type ScreenMatch, searchScreen } from "../emulator/search.ts";
 import { Session } from "./session.ts";
 
 /** How a child ended, and what it wrote last. */
 export interface ExitResult extends Deno.CommandStatus {
   /** The output since the last match. */
   output: string;
-}
-
-/** Options for `screen`. */
-export interface ScreenOptions {
-  /** Whether to begin with the rows that have scrolled off the top. */
-  scrollback?: boolean;
 }
 
 /** How long a silence is taken for a wait for input, where the system cannot tell. */
@@ -113,8 +102,8 @@ export class Driver implements AsyncDisposable {
    * bracketed paste, other control characters but tab are left out.
    */
   paste(text: string): Promise<void> {
-    const { keyboard, emulator: { modes } } = this.#session;
-    return keyboard.press([encodePaste(text, modes.bracketedPasteMode)]);
+    const { keyboard, emulator } = this.#session;
+    return keyboard.press([encodePaste(text, emulator.state().bracketedPaste)]);
   }
 
   /**
@@ -143,16 +132,12 @@ export class Driver implements AsyncDisposable {
    * at the ends of rows or empty rows at the bottom.
    */
   screen(options: ScreenOptions = {}): string {
-    const { emulator } = this.#session;
-    const { scrollback = false } = record("options", options);
-    return flag("scrollback", scrollback)
-      ? emulator.textFrom(0)
-      : emulator.text;
+    return this.#session.emulator.screen(options);
   }
 
   /** Where the cursor is on the screen. */
   cursor(): Position {
-    return this.#session.emulator.cursor;
+    return this.#session.emulator.cursor();
   }
 
   /**
@@ -161,18 +146,17 @@ export class Driver implements AsyncDisposable {
    * @throws {RangeError} For a place that is off the screen.
    */
   cell(position: Position): Cell {
-    return cellAt(this.#session.emulator, position);
+    return this.#session.emulator.cell(position);
   }
 
   /** Where `pattern` starts on the screen now, or null. */
   find(pattern: Pattern): Position | null {
-    const match = searchScreen(this.#session.emulator, new Matcher(pattern));
-    return match?.position ?? null;
+    return this.#session.emulator.find(pattern);
   }
 
   /** A picture of the screen, as an SVG document. */
   svg(options: SvgOptions = {}): string {
-    return toSvg(this.#session.emulator, options);
+    return this.#session.emulator.svg(options);
   }
 
   /**
@@ -255,7 +239,8 @@ export class Driver implements AsyncDisposable {
         if (!polled) return undefined;
         const before = shown;
         if (feed.lastOutput !== seenOutput) {
-          shown = fingerprint(session.emulator);
+          shown = this.#session.emulator.snapshot() +
+            JSON.stringify(this.cursor());
         }
         seenOutput = feed.lastOutput;
         const now = performance.now();
@@ -304,7 +289,7 @@ export class Driver implements AsyncDisposable {
       check: () =>
         session.feed.frame.torn
           ? undefined
-          : searchScreen(session.emulator, matcher),
+          : searchScreen(terminalOf(session.emulator), matcher),
       describe: () => ({
         action: `find ${matcher} on the screen`,
         showOutput: false,
@@ -320,8 +305,8 @@ export class Driver implements AsyncDisposable {
     const { emulator, feed, keyboard } = session;
     const place = isPattern(target)
       ? (await this.#waitForMatch(target, options)).position
-      : validPosition(emulator, target);
-    const tracking = (): boolean => emulator.modes.mouseTrackingMode !== "none";
+      : validPosition(target, emulator.size);
+    const tracking = (): boolean => emulator.state().mouse !== "none";
     if (!tracking()) {
       // A program may draw first, and ask for the mouse just before it reads.
       await feed.until(

@@ -21,6 +21,8 @@ export interface ExpectErrorDetails {
   readonly status: Deno.CommandStatus | null;
   /** The foreground job, or null if there was none or the system does not say. */
   readonly foreground?: ForegroundJob | null;
+  /** Whether the program had turned echo off for its question, as for a password. */
+  readonly secret?: boolean;
 }
 
 /** A wait that timed out, or that the child's exit or question cut short. */
@@ -66,6 +68,11 @@ export class ExpectError extends Error implements ExpectErrorDetails {
   /** The foreground job, or null if there was none or the system does not say. */
   get foreground(): ForegroundJob | null {
     return this.#details.foreground ?? null;
+  }
+
+  /** Whether the program had turned echo off for its question, as for a password. */
+  get secret(): boolean {
+    return this.#details.secret ?? false;
   }
 }
 

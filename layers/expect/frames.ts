@@ -1,24 +1,19 @@
+import { isQuery, Scanner, type Sequence } from "../../internal/ansi.ts";
 import { Timer } from "../../internal/timer.ts";
-import { QUERY } from "../emulator/queries.ts";
 
-/** The start or end of a synchronized update (mode 2026), or else a query. */
-const BOUNDARY = new RegExp(
-  String.raw`\x1b\[\?(?:\d+;)*2026(?:;\d+)*([hl])|${QUERY.source}`,
-  "g",
-);
-/** How far back a boundary can begin that ends in the next piece. */
-const OVERLAP = 64;
-/** A frame that takes longer, or is larger, is shown as far as it has come. */
-const [LONGEST_MS, LARGEST] = [1000, 2 ** 22];
+/** The private mode that marks a synchronized update, which is a frame. */
+const SYNCHRONIZED_OUTPUT = 2026;
+/** A frame that takes longer, or is larger, is delivered unfinished. */
+const [MAX_MS, MAX_LENGTH] = [1000, 2 ** 22];
 
-/** Passes output on, but holds a frame back until the program has ended it. */
+/** Passes output on, but buffers each frame until the program ends it. */
 export class Frames {
   readonly #deliver: (text: string) => void;
+  readonly #scanner = new Scanner({ lossless: true });
+  readonly #timer = new Timer();
   #held = "";
-  #overlap = "";
   #open = false;
   #torn = false;
-  readonly #timer = new Timer();
 
   constructor(deliver: (text: string) => void) {
     this.#deliver = deliver;
@@ -29,34 +24,41 @@ export class Frames {
     return this.#open;
   }
 
-  /** Whether part of that frame has been passed on, for the sake of a query. */
+  /** Whether part of the open frame was delivered, because it has a query. */
   get torn(): boolean {
     return this.#torn;
   }
 
   push(text: string): void {
-    const seen = this.#overlap + text;
+    let offset = this.#held.length - this.#scanner.pending.length;
     let ready = 0;
-    for (const { 0: whole, 1: change, index } of seen.matchAll(BOUNDARY)) {
-      const end = index + whole.length - this.#overlap.length;
-      if (end <= 0 || (change === "h" && this.#open)) continue;
-      // A query is let through too, as the frame cannot end without the answer.
-      ready = end;
-      if (change === undefined) this.#torn = this.#open;
-      else this.#setOpen(change === "h");
+    for (const token of this.#scanner.scan(text)) {
+      offset += typeof token === "string" ? token.length : token.raw.length;
+      if (typeof token !== "string" && this.#isBoundary(token)) ready = offset;
     }
-    this.#overlap = seen.slice(-OVERLAP);
-    const released = ready > 0 ? this.#held.length + ready : 0;
     this.#held += text;
-    if (!this.#open || this.#held.length > LARGEST) return this.flush();
-    if (!this.#timer.isSet) this.#timer.set(() => this.flush(), LONGEST_MS);
-    if (released > 0) this.#release(released);
+    if (!this.#open || this.#held.length > MAX_LENGTH) return this.flush();
+    if (!this.#timer.isSet) this.#timer.set(() => this.flush(), MAX_MS);
+    if (ready > 0) this.#release(ready);
   }
 
-  /** Gives up on the frame's end, and passes on what there is. */
+  /** Stops waiting for the frame's end, and delivers what has arrived. */
   flush(): void {
     this.#setOpen(false);
     this.#release(this.#held.length);
+  }
+
+  /** Applies `sequence`, and returns whether the output up to it can be delivered. */
+  #isBoundary(sequence: Sequence): boolean {
+    const { id } = sequence;
+    if (id === "?l" || (id === "?h" && !this.#open)) {
+      if (!sequence.params.includes(SYNCHRONIZED_OUTPUT)) return false;
+      this.#setOpen(id === "?h");
+      return true;
+    }
+    // The frame cannot end until its query is answered.
+    if (!this.#open || !isQuery(sequence)) return false;
+    return this.#torn = true;
   }
 
   #setOpen(open: boolean): void {

@@ -1,32 +1,39 @@
 import { concat, encode } from "../../internal/strings.ts";
+import { toBytes } from "../../internal/validate.ts";
 import type { Pty } from "../../mod.ts";
 import { ask } from "./ask.ts";
 import type { Feed } from "./feed.ts";
 
-type Input = string | Uint8Array;
+/** Text or bytes to type. */
+export type Input = string | Uint8Array;
 
 /** How long a program may leave its input unread before keys are typed ahead. */
 const UNREAD_MS = 500;
-/** A child that asks and never reads the answers gets no more than this. */
-const MOST_PENDING_REPLIES = 1024;
+/** Further answers are dropped for a child that queries and never reads. */
+const MAX_PENDING_REPLIES = 1024;
+/** The longest line that canonical mode keeps, less some room for its end. */
+const MAX_LINE_BYTES = (Deno.build.os === "linux" ? 4096 : 1024) - 16;
+const [LF, CR] = [0x0a, 0x0d];
 
-/** Types at a pty, in the order of the calls, which need not be awaited. */
+/** Writes input to a pty in the order of the calls, which need not be awaited. */
 export class Keyboard {
   readonly #pty: Pty;
   readonly #feed: Feed;
-  /** Settles after the last call, while any has yet to finish. */
+  readonly #beforeWrite: ((input: Input) => void) | undefined;
+  /** Resolves after the last queued call. Undefined if none is queued. */
   #last: Promise<void> | undefined;
-  /** Whether the program has let the bound pass, and not caught up since. */
+  /** Whether input was left unread for `UNREAD_MS`, and still is. */
   #typingAhead = false;
   #pendingReplies = 0;
-  #used = false;
+  #written = false;
 
-  constructor(pty: Pty, feed: Feed) {
+  constructor(pty: Pty, feed: Feed, beforeWrite?: (input: Input) => void) {
     this.#pty = pty;
     this.#feed = feed;
+    this.#beforeWrite = beforeWrite;
   }
 
-  /** Settles once nothing is left to type. Undefined if nothing is. */
+  /** Resolves once all queued keys are typed. Undefined if there are none. */
   get busy(): Promise<void> | undefined {
     return this.#last;
   }
@@ -38,33 +45,54 @@ export class Keyboard {
     return this.#enqueue(() => this.#write(copy));
   }
 
-  /** Types `keys`, so that each comes in a read of its own. */
+  /** Types `keys`, so that the program receives each in a separate read. */
   press(keys: readonly Input[]): Promise<void> {
     if (this.#last || !this.#canonical) {
       return this.#enqueue(() => this.#pressEach(keys));
     }
-    const bytes = keys.map((key) =>
-      typeof key === "string" ? encode(key) : key
-    );
-    return this.#write(concat(bytes));
+    return this.#write(concat(keys.map(toBytes)));
   }
 
-  /** Answers a query, without waiting for the keys before it. */
+  /**
+   * Types `text`, and then the `enter` key. Canonical mode would silently truncate
+   * a long line, so that is passed to the reader in parts, each ended by VEOF.
+   */
+  sendLine(text: string, enter: string): Promise<void> {
+    let rest: Uint8Array = encode(text);
+    if (endOfPart(rest) === undefined) {
+      return this.press(text === "" ? [enter] : [text, enter]);
+    }
+    return this.#enqueue(async () => {
+      for (let end; (end = endOfPart(rest)) !== undefined;) {
+        // A line editor that has yet to start would take VEOF for a key.
+        await this.#waitForReader();
+        const modes = ask(() => this.#pty.termios);
+        if (!modes?.ICANON) break;
+        const part = rest.subarray(0, end);
+        await this.#write(concat([part, Uint8Array.of(modes.VEOF)]));
+        rest = rest.subarray(end);
+      }
+      await this.#pressEach([rest, enter]);
+    });
+  }
+
+  /** Answers a query, ahead of any queued keys. */
   reply(answer: string): void {
-    if (this.#pendingReplies >= MOST_PENDING_REPLIES) return;
+    if (this.#pendingReplies >= MAX_PENDING_REPLIES) return;
     this.#pendingReplies++;
-    this.#used = true;
+    this.#written = true;
+    this.#beforeWrite?.(answer);
     const settled = (): void => void this.#pendingReplies--;
     this.#pty.write(answer).then(settled, settled);
   }
 
-  /** Discards what has been typed and not read. */
+  /** Discards input that was typed and not read. */
   flush(): void {
-    if (this.#used) ask(() => this.#pty.flush("input"));
-    this.#used = false;
+    if (this.#written) ask(() => this.#pty.flush("input"));
+    this.#written = false;
   }
 
-  /** Whether the kernel makes the reads, a line each, however the keys arrive. */
+  /** In canonical mode each read returns a line, however the keys are written. */
   get #canonical(): boolean {
     return ask(() => this.#pty.termios.ICANON) ?? true;
   }
@@ -85,7 +113,7 @@ export class Keyboard {
       try {
         await this.#write(key);
       } catch (error) {
-        // An earlier key may be the one that quits.
+        // An earlier key may have made the program exit.
         if (index > 0) return;
         throw error;
       }
@@ -94,14 +122,15 @@ export class Keyboard {
   }
 
   #write(input: Input): Promise<void> {
-    this.#used = true;
+    this.#written = true;
+    this.#beforeWrite?.(input);
     const written = this.#pty.write(input);
     // The child may have to write before it reads any more.
     this.#feed.flowUntil(written);
     return written;
   }
 
-  /** Waits while the program is getting through its input. */
+  /** Waits until the input is read, or the program stops reading it. */
   async #drain(): Promise<void> {
     let before = this.#unread();
     if (before === 0) this.#typingAhead = false;
@@ -116,9 +145,31 @@ export class Keyboard {
     }, { timeout: Infinity, poll: true });
   }
 
-  /** How many bytes the next key could be read together with. */
+  /** Waits until the program is blocked on input, or is not seen to be for too long. */
+  async #waitForReader(): Promise<void> {
+    if (this.#typingAhead) return;
+    this.#typingAhead = !await this.#feed.until(
+      () =>
+        !this.#canonical || ask(() => this.#pty.waitingForInput) || undefined,
+      { timeout: UNREAD_MS, poll: true },
+    );
+  }
+
+  /** Returns the number of bytes that could share a read with the next key. */
   #unread(): number {
     const queues = this.#canonical ? null : ask(() => this.#pty.queues);
     return queues ? queues.input + queues.unwritten : 0;
   }
+}
+
+/** Returns the offset at which to cut the first line that is too long, if any is. */
+function endOfPart(bytes: Uint8Array): number | undefined {
+  let column = 0;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at]!;
+    const startsCharacter = (byte & 0xc0) !== 0x80;
+    if (byte === LF || byte === CR) column = 0;
+    else if (column++ >= MAX_LINE_BYTES && startsCharacter) return at;
+  }
+  return undefined;
 }

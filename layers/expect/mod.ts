@@ -23,14 +23,10 @@ export type {
   Position,
   Position as CursorPosition,
 } from "../emulator/cell.ts";
+export type { EmulatorState, ScreenOptions } from "../emulator/emulator.ts";
 export type { SvgOptions } from "../emulator/svg.ts";
 export type { Theme, ThemeOption } from "../emulator/theme.ts";
-export {
-  drive,
-  Driver,
-  type ExitResult,
-  type ScreenOptions,
-} from "./driver.ts";
+export { drive, Driver, type ExitResult } from "./driver.ts";
 export {
   ExpectError,
   type ExpectErrorDetails,
@@ -43,6 +39,6 @@ export type {
   IdleOptions,
   WaitOptions,
 } from "./options.ts";
-export type { ExpectResult, Pattern } from "./pattern.ts";
+export type { ExpectResult, Pattern } from "../emulator/pattern.ts";
 export { openShell, type RunOptions, type RunResult, Shell } from "./shell.ts";
 export type { ShellOptions } from "./shell_process.ts";

@@ -1,8 +1,8 @@
 import { integer, oneOf, record } from "../../internal/validate.ts";
 import type { Position } from "../emulator/cell.ts";
-import type { Emulator, MouseEvent } from "../emulator/emulator.ts";
+import type { Emulator, MouseInput } from "../emulator/emulator.ts";
 import type { WaitOptions } from "./options.ts";
-import type { Pattern } from "./pattern.ts";
+import type { Pattern } from "../emulator/pattern.ts";
 
 /** Options for `click`. The time limit is for finding a text. */
 export interface ClickOptions extends WaitOptions {
@@ -21,7 +21,7 @@ export interface ScrollOptions extends WaitOptions {
 /** What the mouse does, wherever it is. */
 export interface Gesture {
   name: "click" | "scroll";
-  events: Omit<MouseEvent, keyof Position>[];
+  events: Omit<MouseInput, keyof Position>[];
 }
 
 /** In the order of xterm's codes. */
@@ -52,7 +52,7 @@ export function encodeGesture(
     .map((event) => emulator.encodeMouse({ ...event, ...place }))
     .filter(({ length }) => length > 0);
   if (reports.length > 0) return reports;
-  const reason = emulator.modes.mouseTrackingMode === "none"
+  const reason = emulator.state().mouse === "none"
     ? "the program has not asked for the mouse"
     : "the program's mouse encoding reaches only 223 rows and columns";
   throw new Error(`Cannot ${name}: ${reason}`);

@@ -3,8 +3,8 @@ import type { PtyProcess } from "../../mod.ts";
 import { Emulator } from "../emulator/emulator.ts";
 import { ask } from "./ask.ts";
 import { type ExpectError, explain, type Failure } from "./error.ts";
-import { Feed } from "./feed.ts";
-import { Keyboard } from "./keyboard.ts";
+import { Feed, type Store } from "./feed.ts";
+import { type Input, Keyboard } from "./keyboard.ts";
 import { encodeKey } from "./keys.ts";
 import {
   type DriveOptions,
@@ -26,7 +26,18 @@ export interface Goal<T> {
 /** The part of a failure that depends on what was waited for. */
 type Description =
   & Pick<Failure, "action">
-  & Partial<Pick<Failure, "output" | "showOutput" | "cause" | "reason">>;
+  & Partial<
+    Pick<
+      Failure,
+      "output" | "dropped" | "secret" | "showOutput" | "cause" | "reason"
+    >
+  >;
+
+/** Takes the place of a session's transcript. */
+export interface SessionStore extends Store {
+  /** Called before each write to the pty. */
+  beforeInput?(input: Input): void;
+}
 
 const SHOWN_LENGTH = 2000;
 
@@ -39,7 +50,7 @@ export class Session implements AsyncDisposable {
   readonly #emulator: Emulator;
   readonly #timeout: number;
 
-  constructor(child: PtyProcess, options: DriveOptions) {
+  constructor(child: PtyProcess, options: DriveOptions, store?: SessionStore) {
     const { timeout, scrollback, theme, ...limits } = validDriveOptions(
       options,
     );
@@ -51,15 +62,24 @@ export class Session implements AsyncDisposable {
       theme,
       onAnswer: (answer) => this.keyboard.reply(answer),
     });
-    this.feed = new Feed(child, {
+    const output: SessionStore = store ?? {
       isFull: () => this.transcript.full,
+      accept: (text) => this.transcript.append(text),
+      makeRoom: () => this.transcript.trim(),
+    };
+    this.feed = new Feed(child, {
+      isFull: () => output.isFull(),
       accept: (text) => {
-        this.transcript.append(text);
+        output.accept(text);
         this.emulator.write(text);
       },
-      makeRoom: () => this.transcript.trim(),
+      makeRoom: () => output.makeRoom(),
     });
-    this.keyboard = new Keyboard(child.pty, this.feed);
+    this.keyboard = new Keyboard(
+      child.pty,
+      this.feed,
+      (input) => output.beforeInput?.(input),
+    );
   }
 
   /** The screen, at the size that we or the child last gave the pty. */
@@ -71,12 +91,12 @@ export class Session implements AsyncDisposable {
 
   sendLine(text: string): Promise<void> {
     if (typeof text !== "string") throw mistyped("text", "a string", text);
-    return this.keyboard.press(text === "" ? ["\r"] : [text, "\r"]);
+    return this.keyboard.sendLine(text, "\r");
   }
 
   press(key: string): Promise<void> {
-    const { applicationCursorKeysMode } = this.#emulator.modes;
-    return this.keyboard.press([encodeKey(key, applicationCursorKeysMode)]);
+    const { applicationCursorKeys } = this.#emulator.state();
+    return this.keyboard.press([encodeKey(key, applicationCursorKeys)]);
   }
 
   /**
@@ -94,6 +114,15 @@ export class Session implements AsyncDisposable {
     const waiting = ask(() => pty.waitingForInput);
     // The program may have written just before it blocked.
     return waiting !== false && quiet() && waiting;
+  }
+
+  /**
+   * Whether echo is off for a line of input, as at a password prompt. A line editor
+   * or a full-screen program also turns echo off, but leaves canonical mode too.
+   */
+  secret(): boolean {
+    const modes = this.feed.status ? null : ask(() => this.child.pty.termios);
+    return modes !== null && modes.ICANON && !modes.ECHO;
   }
 
   /** How long the child has written nothing, in ms, counted from `start` at most. */
@@ -125,7 +154,8 @@ export class Session implements AsyncDisposable {
       output: transcript.tail(SHOWN_LENGTH),
       showOutput: true,
       dropped: transcript.dropped,
-      screen: this.emulator.text,
+      screen: this.emulator.screen(),
+      secret: this.secret(),
       foreground: process &&
         { ...process, waitingForInput: ask(() => pty.waitingForInput) },
       ...description,

@@ -204,7 +204,7 @@ export class Shell implements AsyncDisposable {
 
   /** The text that a terminal would show now, for a command that draws. */
   screen(): string {
-    return this.#session.emulator.text;
+    return this.#session.emulator.screen();
   }
 
   /** Hangs up on the shell and its jobs, and waits for the shell to end. */

@@ -2,7 +2,7 @@
 // neither the line discipline nor a line editor changes.
 
 import { encode } from "../../internal/strings.ts";
-import { Matcher } from "./pattern.ts";
+import { Matcher } from "../emulator/pattern.ts";
 
 /** Well within the 1024 bytes that macOS and BusyBox allow a line. */
 const LINE = 800;

@@ -1,6 +1,6 @@
 import { Backlog } from "./backlog.ts";
 import type { BufferLimits } from "./options.ts";
-import type { ExpectResult, Matcher } from "./pattern.ts";
+import type { ExpectResult, Matcher } from "../emulator/pattern.ts";
 import { Stripper } from "./plain.ts";
 
 /** The same output without escape sequences, and a reader at each end of it. */

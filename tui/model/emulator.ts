@@ -2,7 +2,9 @@ import type { WindowSize } from "../../mod.ts";
 import {
   Emulator,
   type EmulatorOptions,
+  terminalOf,
 } from "../../layers/emulator/emulator.ts";
+import type { IBuffer, IModes } from "../../layers/emulator/xterm.ts";
 import type { Key } from "../../internal/keys.ts";
 import { clamp, type Point } from "../screen/rect.ts";
 
@@ -14,6 +16,29 @@ const SCROLLBACK = 2000;
 export class PanelEmulator extends Emulator {
   constructor(size: WindowSize, onAnswer?: EmulatorOptions["onAnswer"]) {
     super({ size, scrollback: SCROLLBACK, onAnswer });
+  }
+
+  /** The screen and its scrollback. */
+  get buffer(): IBuffer {
+    return terminalOf(this).buffer.active;
+  }
+
+  get modes(): IModes {
+    return terminalOf(this).modes;
+  }
+
+  get text(): string {
+    return this.screen();
+  }
+
+  get cursorVisible(): boolean {
+    return this.state().cursorVisible;
+  }
+
+  /** Moves the view down by `lines`, or up if that is negative. */
+  scroll(lines: number): void {
+    const max = this.buffer.length;
+    terminalOf(this).scrollLines(clamp(lines, [-max, max]));
   }
 
   /** How many lines the view is above the live screen. */

@@ -34,7 +34,7 @@ const ANSWERS = [
 ];
 
 test("Emulator pairs each answer with its query, however the output is split", () => {
-  const output = ANSWERS.map(([query]) => `${query}x\x1b[1m\x1b[?u`).join("");
+  const output = ANSWERS.map(([query]) => `${query}x\x1b[1m\x1b[=c`).join("");
   assert.deepEqual(answers([...output]), ANSWERS);
   for (let cut = 0; cut < output.length; cut += 7) {
     const halves = [output.slice(0, cut), output.slice(cut)];
@@ -82,7 +82,10 @@ test("Emulator and our own drawing agree on widths", () => {
   for (const [text, width] of Object.entries({ ...widths, ...more })) {
     using emulator = new Emulator();
     emulator.write(text);
-    assert.deepEqual([emulator.cursor.column, textWidth(text)], [width, width]);
+    assert.deepEqual([emulator.cursor().column, textWidth(text)], [
+      width,
+      width,
+    ]);
   }
 });
 
@@ -93,8 +96,11 @@ test("Emulator shows a flood and resizes at once, with no timer to outlive it", 
     emulator.write(bytes(`${"y\r\n".repeat(20_000)}one\r\ntwo\r\nthree`));
     emulator.resize({ columns: 10, rows: 3 });
   });
-  assert.equal(emulator.text, "one\ntwo\nthree");
-  assert.equal(emulator.textFrom(0), `${"y\n".repeat(99)}one\ntwo\nthree`);
+  assert.equal(emulator.screen(), "one\ntwo\nthree");
+  assert.equal(
+    emulator.screen({ scrollback: true }),
+    `${"y\n".repeat(99)}one\ntwo\nthree`,
+  );
   assert.equal(timers, 0);
 });
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Backlog } from "../../../layers/expect/backlog.ts";
-import { Matcher, type Pattern } from "../../../layers/expect/pattern.ts";
+import { Matcher, type Pattern } from "../../../layers/emulator/pattern.ts";
 import { test } from "../../support.ts";
 
 /** Long runs make the window slide and the blocks fill. */

@@ -119,7 +119,15 @@ test("cell() gives a character's style and width", async () => {
   await sh.waitForExit();
   const at = (column: number) => sh.cell({ row: 0, column });
   const off = { bold: false, italic: false, underline: false, inverse: false };
-  const blank = { ...off, dim: false, foreground: null, background: null };
+  const blank = {
+    ...off,
+    blink: false,
+    invisible: false,
+    strikethrough: false,
+    dim: false,
+    foreground: null,
+    background: null,
+  };
   assert.deepEqual(at(0), {
     ...{ ...blank, text: "🥲", bold: true, italic: true, underline: true },
     ...{ foreground: 1, background: "#010203" },

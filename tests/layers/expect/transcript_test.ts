@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { Frames } from "../../../layers/expect/frames.ts";
-import { Matcher } from "../../../layers/expect/pattern.ts";
+import { Matcher } from "../../../layers/emulator/pattern.ts";
 import { Stripper } from "../../../layers/expect/plain.ts";
 import { Transcript } from "../../../layers/expect/transcript.ts";
 import { test } from "../../support.ts";

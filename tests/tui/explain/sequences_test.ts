@@ -255,7 +255,10 @@ for (const [program, [args, ...steps]] of Object.entries(SESSIONS)) {
         })();
         try {
           for (const [cue, keys] of steps) {
-            await until(() => cue.test(emulator.text), `${cue} under ${TERM}`);
+            await until(
+              () => cue.test(emulator.screen()),
+              `${cue} under ${TERM}`,
+            );
             await child.pty.write(keys);
           }
           await shown;

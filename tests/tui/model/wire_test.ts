@@ -24,7 +24,8 @@ test(
       await until(() => pair.pty!.foregroundProcess?.name === "cat");
       // Echo that is behind other output is given no reason.
       await until(() =>
-        pair.emulator.text.endsWith("cat") && pair.emulator.cursor.column === 0
+        pair.emulator.text.endsWith("cat") &&
+        pair.emulator.cursor().column === 0
       );
       await until(() => pair.pty!.queues.output === 0);
       pair.type("\x03");

@@ -5,7 +5,7 @@ import { type Shell, shellTest } from "./shell.ts";
 
 const STOPPED = /Stopped|suspended/;
 const onAlternateScreen = (shell: Shell) =>
-  shell.emulator.buffer.type === "alternate";
+  shell.emulator.state().alternateScreen;
 
 shellTest(
   ["bash", "zsh"],
@@ -151,7 +151,9 @@ for (
       const job = shell.job()!;
       shell.signalJob("SIGTSTP");
       await shell.see(STOPPED);
-      assert.ok(!onAlternateScreen(shell) && shell.emulator.cursorVisible);
+      assert.ok(
+        !onAlternateScreen(shell) && shell.emulator.state().cursorVisible,
+      );
       await shell.assertModesAsBefore();
       shell.resize({ columns: 100, rows: 30 });
       await shell.enter("fg");
@@ -160,7 +162,9 @@ for (
       await shell.see(after);
       posix.kill(job, "SIGTERM");
       await shell.status();
-      assert.ok(!onAlternateScreen(shell) && shell.emulator.cursorVisible);
+      assert.ok(
+        !onAlternateScreen(shell) && shell.emulator.state().cursorVisible,
+      );
     },
   );
 }

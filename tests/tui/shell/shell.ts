@@ -87,10 +87,10 @@ function startShell(name: ShellName) {
     }
   })();
 
-  const prompt = () => PROMPT.exec(emulator.text.trimEnd());
+  const prompt = () => PROMPT.exec(emulator.screen().trimEnd());
   const wait = (holds: () => unknown, what = String(holds)) =>
     until(holds).catch(() =>
-      assert.fail(`Never: ${what}. The screen:\n${emulator.text}`)
+      assert.fail(`Never: ${what}. The screen:\n${emulator.screen()}`)
     );
 
   const shell = {
@@ -114,7 +114,7 @@ function startShell(name: ShellName) {
     },
     type: (keys: string) => void pty.write(keys),
     see: (pattern: RegExp) =>
-      wait(() => pattern.test(emulator.text), `${pattern}`),
+      wait(() => pattern.test(emulator.screen()), `${pattern}`),
     /** Waits for the prompt, and gives the last command's exit code. */
     async status() {
       await wait(() => prompt() && !shell.job(), "the prompt");
@@ -130,7 +130,7 @@ function startShell(name: ShellName) {
     },
     async succeeds(line: string) {
       await shell.enter(line);
-      assert.equal(await shell.status(), 0, emulator.text);
+      assert.equal(await shell.status(), 0, emulator.screen());
     },
     assertModesAsBefore: () => shell.succeeds(`[ "$(stty -g)" = "$modes" ]`),
     /** The foreground job's group, or null while the shell has the terminal. */

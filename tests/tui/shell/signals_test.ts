@@ -120,7 +120,7 @@ shellTest(["bash"], "every command ends on SIGTERM as pid 1", async (shell) => {
     const init = shell.pty.processes.find((p) => p.parent === shell.job());
     Deno.kill(init!.pid, "SIGTERM");
     assert.equal(await shell.status(), 143, command);
-    assert.equal(shell.emulator.buffer.type, "normal");
+    assert.equal(shell.emulator.state().alternateScreen, false);
   }
 }, { ignore: !canUnshare });
 

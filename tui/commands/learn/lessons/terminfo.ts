@@ -81,8 +81,8 @@ export const terminfo: Lesson = {
       steps: [runScript("a", "TERM=vt52 tput cup 1 5")],
       observe: ({ pair: { emulator }, fate }) => ({
         saw: `The screen shows ${quote(emulator.text)}, with the cursor in ` +
-          `row ${emulator.cursor.row + 1}. tput ${fate}.`,
-        matches: emulator.text === "!%" && emulator.cursor.row === 0,
+          `row ${emulator.cursor().row + 1}. tput ${fate}.`,
+        matches: emulator.text === "!%" && emulator.cursor().row === 0,
       }),
       marks: ["output"],
       why: String.raw`A VT52 moves on \eY and two bytes for the place. This

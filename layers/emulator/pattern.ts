@@ -1,45 +1,45 @@
 import { quote } from "../../internal/strings.ts";
 import { mistyped } from "../../internal/validate.ts";
 
-/** What to wait for: a text, a regular expression, or the first of several. */
+/** A string, a regular expression, or a list in which the earliest match wins. */
 export type Pattern = string | RegExp | readonly (string | RegExp)[];
 
-/** What was found. */
+/** A match of a {@linkcode Pattern}. */
 export interface ExpectResult {
-  /** The output since the last match, or the screen, up to this match. */
+  /** The text before the match: the output since the last match, or the screen. */
   before: string;
   /** The text that matched. */
   match: string;
-  /** Which of several patterns matched. It is 0 if there was only one. */
+  /** The index of the pattern that matched, or 0 if there was no list. */
   index: number;
-  /** What a regular expression's groups captured. The first is at 0. */
+  /** A regular expression's capture groups. The first group is at index 0. */
   captures: (string | undefined)[];
-  /** What its named groups captured. */
+  /** A regular expression's named groups. */
   groups: Record<string, string | undefined>;
 }
 
-/** A match, and where in the text it starts. */
+/** A match and its offset. */
 export interface Hit extends Omit<ExpectResult, "before"> {
   start: number;
 }
 
-/** Whether `value` is meant as a pattern. */
+/** Whether `value` has the type of a pattern. */
 export function isPattern(value: unknown): value is Pattern {
   return typeof value === "string" || value instanceof RegExp ||
     Array.isArray(value);
 }
 
-/** A {@linkcode Pattern} that is ready for searching. */
+/** A {@linkcode Pattern} that is validated and ready for searching. */
 export class Matcher {
   readonly #choices: (string | RegExp)[] = [];
-  readonly #given: readonly (string | RegExp)[];
+  readonly #original: readonly (string | RegExp)[];
 
   constructor(pattern: Pattern) {
-    this.#given = Array.isArray(pattern) ? [...pattern] : [pattern];
-    if (this.#given.length === 0 || this.#given.includes("")) {
+    this.#original = Array.isArray(pattern) ? [...pattern] : [pattern];
+    if (this.#original.length === 0 || this.#original.includes("")) {
       throw new TypeError("Cannot use pattern: it is empty");
     }
-    for (const choice of this.#given) {
+    for (const choice of this.#original) {
       if (typeof choice === "string") {
         this.#choices.push(choice);
       } else if (choice instanceof RegExp) {
@@ -52,16 +52,16 @@ export class Matcher {
     }
   }
 
-  /** How long a match can be, if a regular expression's is at most `maxMatch`. */
-  reach(maxMatch: number): number {
+  /** Returns the maximum length of a match, taking `maxMatch` for a regular expression. */
+  maxLength(maxMatch: number): number {
     return this.#choices.reduce(
-      (most: number, choice) =>
-        Math.max(most, typeof choice === "string" ? choice.length : maxMatch),
+      (max: number, choice) =>
+        Math.max(max, typeof choice === "string" ? choice.length : maxMatch),
       0,
     );
   }
 
-  /** The match that starts first, at `from` or later. A tie goes to the first listed. */
+  /** Returns the earliest match at `from` or later. A tie goes to the first listed. */
   find(text: string, from = 0): Hit | undefined {
     let first: Hit | undefined;
     for (const [index, choice] of this.#choices.entries()) {
@@ -71,9 +71,9 @@ export class Matcher {
     return first;
   }
 
-  /** The pattern as it was written, safe to print. */
+  /** Returns the pattern as it was written, safe to print. */
   toString(): string {
-    return this.#given.map((choice) =>
+    return this.#original.map((choice) =>
       typeof choice === "string" ? quote(choice) : escapeControls(`${choice}`)
     ).join(" or ");
   }
@@ -88,7 +88,7 @@ function findOne(
     if (start === -1) return undefined;
     return { start, match: choice, captures: [], groups: {} };
   }
-  // A sticky one must match at the very start, wherever the search has got to.
+  // A sticky expression matches only at the start of the text.
   if (choice.sticky && from > 0) return undefined;
   choice.lastIndex = from;
   const found = choice.exec(text);

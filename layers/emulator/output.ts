@@ -1,0 +1,148 @@
+import { isQuery, Scanner, type SequenceKind } from "../../internal/ansi.ts";
+import { concat, decode } from "../../internal/strings.ts";
+import type { Terminal } from "./xterm.ts";
+
+/** An answer, and the sequence that asked for it. */
+export type Answer = [answer: string, query: string];
+
+/** Matches a character that does more than print, or move right or down. */
+const NOT_PLAIN = /[^\t\n\r -~\xa0-\uffff]/;
+const C1_CONTROLS = /[\x80-\x9f]/g;
+/** How much plain text is deferred. Parsing this much takes about 10 ms. */
+const MAX_DEFERRED = 2 ** 18;
+/** A string cannot hold part of a UTF-8 character, so this APC carries the bytes. */
+const PARTIAL_BYTES = /^ptyscope;utf8=(\d{3}(?:,\d{3}){0,2})$/;
+/** For a sequence that is too long to keep: a start of its kind that has no effect. */
+const IGNORED_STARTS: Partial<Record<SequenceKind, string>> = {
+  esc: "\x1b   ",
+  csi: "\x1b[ 0",
+  osc: "\x1b]-",
+};
+
+/**
+ * Decodes a program's output and passes it to xterm.js.
+ *
+ * xterm.js receives only whole sequences of a bounded length, so all half-read
+ * input is here. Plain text is deferred until something depends on it, and the
+ * lines that have left the scrollback by then are never parsed.
+ */
+export class OutputParser {
+  readonly #terminal: Terminal;
+  readonly #scanner = new Scanner();
+  #partialBytes: Uint8Array = new Uint8Array();
+  #highSurrogate = "";
+  #deferred = "";
+  #query = "";
+  #answers: Answer[] = [];
+
+  constructor(terminal: Terminal) {
+    this.#terminal = terminal;
+    terminal.onData((answer) => this.#answers.push([answer, this.#query]));
+  }
+
+  /** Output that leaves a new parser with the same half-read input. */
+  get halfRead(): string {
+    const { pending, pendingKind: kind } = this.#scanner;
+    const bytes = this.#partialBytes.join();
+    return (bytes && `\x1b_ptyscope;utf8=${bytes}\x1b\\`) +
+      (kind ? pending || (IGNORED_STARTS[kind] ?? "\x1b_") : "") +
+      this.#highSurrogate;
+  }
+
+  /** Processes `output`, and returns the answers to its queries. */
+  write(output: string | Uint8Array): Answer[] {
+    const text = this.#decode(output);
+    if (this.#scanner.pendingKind || NOT_PLAIN.test(text)) this.#scan(text);
+    else this.#defer(text);
+    return this.#answers.splice(0);
+  }
+
+  /** Brings the terminal up to date. */
+  flush(): void {
+    const text = this.#withoutLostLines(this.#deferred);
+    this.#deferred = "";
+    this.#parse(text);
+  }
+
+  #decode(output: string | Uint8Array): string {
+    if (typeof output === "string") {
+      const text = this.#highSurrogate + output;
+      const split = (text.charCodeAt(text.length - 1) & 0xfc00) === 0xd800;
+      this.#highSurrogate = split ? text.slice(-1) : "";
+      return split ? text.slice(0, -1) : text;
+    }
+    const bytes = this.#partialBytes.length > 0
+      ? concat([this.#partialBytes, output])
+      : output;
+    const end = wholeLength(bytes);
+    this.#partialBytes = Uint8Array.from(bytes.subarray(end));
+    return decode(bytes.subarray(0, end));
+  }
+
+  #scan(text: string): void {
+    this.flush();
+    // An 8-bit control means the same as ESC and a letter.
+    const escaped = text.replace(
+      C1_CONTROLS,
+      (control) => `\x1b${String.fromCharCode(control.charCodeAt(0) - 0x40)}`,
+    );
+    let batch = "";
+    for (const token of this.#scanner.scan(escaped)) {
+      if (typeof token === "string") batch += token;
+      else if (token.kind === "apc") this.#readApc(token.data);
+      else if (isQuery(token)) {
+        // A query is parsed alone, so that its answers can be paired with it.
+        this.#parse(batch);
+        this.#parse(this.#query = token.raw);
+        batch = this.#query = "";
+      } else if (!["ignored", "pm", "sos"].includes(token.kind)) {
+        batch += token.raw;
+      }
+    }
+    this.#parse(batch);
+  }
+
+  #readApc(data: string): void {
+    const bytes = PARTIAL_BYTES.exec(data)?.[1];
+    if (bytes) this.#partialBytes = Uint8Array.from(bytes.split(","), Number);
+  }
+
+  #defer(text: string): void {
+    this.#deferred += text;
+    if (this.#deferred.length < MAX_DEFERRED) return;
+    this.#deferred = this.#withoutLostLines(this.#deferred);
+    if (this.#deferred.length > MAX_DEFERRED * 3 / 4) this.flush();
+  }
+
+  /** Removes the start of plain `text`, if the rest scrolls it out of the buffer. */
+  #withoutLostLines(text: string): string {
+    const { rows, options, _core } = this.#terminal;
+    const { scrollTop, scrollBottom } = _core.buffers.active;
+    // Line feeds take the cursor to the last row, and then replace every line.
+    const needed = 2 * rows + options.scrollback!;
+    if (text.length < needed || scrollBottom - scrollTop + 1 < rows) {
+      return text;
+    }
+    let start = text.length;
+    for (let line = 0; line < needed && start > 0; line++) {
+      start = text.lastIndexOf("\n", start - 1);
+    }
+    // The column is known only after a carriage return.
+    return text.slice(Math.max(text.lastIndexOf("\r", start), 0));
+  }
+
+  #parse(text: string): void {
+    if (text !== "") this.#terminal._core._inputHandler.parse(text);
+  }
+}
+
+/** Returns the length of `bytes` without an incomplete UTF-8 character at the end. */
+function wholeLength(bytes: Uint8Array): number {
+  const { length } = bytes;
+  for (let at = length - 1; at >= Math.max(length - 3, 0); at--) {
+    // A lead byte's high bits count the character's bytes. A continuation has one.
+    const size = Math.clz32(~bytes[at]! << 24);
+    if (size !== 1) return size <= 4 && at + size > length ? at : length;
+  }
+  return length;
+}
