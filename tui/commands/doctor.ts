@@ -1,8 +1,15 @@
+import { attempt } from "../../internal/attempt.ts";
+import { posix } from "../../mod.ts";
 import { ownTerminal, Tty } from "../../pty/terminals/mod.ts";
-import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
+import { legible } from "../diagnose/emulator.ts";
 import { applyFixes, examine } from "../diagnose/examine.ts";
+import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
+import {
+  type DoctorReport,
+  reportAsJson,
+  reportAsText,
+} from "../diagnose/report.ts";
 import { checkPtyLimit } from "../diagnose/rules.ts";
-import { reportAsJson, reportAsText } from "../diagnose/report.ts";
 
 /** Options for {@linkcode doctor}. */
 export interface DoctorOptions {
@@ -11,8 +18,8 @@ export interface DoctorOptions {
 }
 
 /**
- * Says what is wrong with the terminal `name`, or with this one. Gives 0 if
- * nothing is, 1 if something is, and 2 if it cannot be examined.
+ * Reports what is wrong with the terminal `name`, or with this one. Resolves to
+ * 0 if there are no findings, 1 if there are, and 2 if it cannot be examined.
  */
 export function doctor(
   name: string | undefined,
@@ -24,16 +31,31 @@ export function doctor(
     let report = tty && await examine(tty);
     if (tty && report && fix) report = await applyFixes(tty, report);
     const machine = checkPtyLimit();
-    // One who cannot open a pty may well have no terminal.
+    // A user who cannot open a pty may have no terminal.
     if (report === null && machine.length === 0) {
       throw new Error(
         "Cannot examine this terminal: there is none. Name one from `ptyscope ls`",
       );
     }
-    report ??= { terminal: null, fixed: [], findings: [], unchecked: [] };
+    report ??= {
+      terminal: null,
+      emulator: null,
+      fixed: [],
+      findings: [],
+      remarks: [],
+      unchecked: [],
+    };
     report.findings.push(...machine);
     if (json) printJson(reportAsJson(report));
-    else printLines(reportAsText(report));
+    else printReport(report);
     return report.findings.length > 0 ? 1 : 0;
   });
+}
+
+function printReport(report: DoctorReport): void {
+  const { emulator, terminal } = report;
+  const lines = reportAsText(report);
+  const isShownThere = emulator &&
+    attempt(() => posix.ttyname_r(1)) === terminal?.name;
+  printLines(isShownThere ? legible(lines, emulator) : lines);
 }

@@ -1,12 +1,16 @@
-import type { WindowSize } from "../../mod.ts";
+// The facts that findings are drawn from: a reading of a terminal, and the role
+// of each process on it.
+
 import {
   processTraits,
   type SlaveState,
   type TtyProcess,
   type TtyState,
 } from "../../pty/terminals/mod.ts";
-import { foregroundJob } from "./summary.ts";
+import type { EmulatorFacts } from "./emulator.ts";
+import type { Environment } from "./environment.ts";
 import {
+  editsLinesItself,
   hasLineEditor,
   isFilter,
   isInteractiveShell,
@@ -15,19 +19,24 @@ import {
   isShell,
   type Process,
 } from "./programs.ts";
+import { foregroundJob } from "./summary.ts";
 
-/** What this process can learn of its own terminal, and of no other. */
+/** What this process can learn only about its own terminal. */
 export interface LocalFacts {
-  /** The size that the emulator says that it has, if it answered. */
-  emulator: WindowSize | null;
-  /** What `COLUMNS` and `LINES` say. */
-  environment: Partial<WindowSize>;
+  /** Null if the emulator was not queried or did not answer. */
+  emulator: EmulatorFacts | null;
+  environment: Environment;
+  /** The standard file descriptors that have `O_NONBLOCK` set. */
+  nonBlocking: number[];
 }
 
 /**
- * Who has chosen the modes: no one, so that they should be those of a new
- * terminal; a shell's line editor; a program, which may have its reasons; or
- * the master's side, which then does the line discipline's work.
+ * Who chose the current modes:
+ *
+ * - `nobody`, so they should be those of a new terminal
+ * - `editor`, a shell's line editor
+ * - `program`, a foreground program, which is assumed to want them
+ * - `master`, the master's holder, which then edits and echoes lines itself
  */
 export type ModeOwner = "nobody" | "editor" | "program" | "master";
 
@@ -39,27 +48,32 @@ export interface Facts extends TtyState, SlaveState, Partial<LocalFacts> {
   job: Process[];
   /** This process, if it is in the foreground. */
   self: Process | undefined;
-  /** The shell that is at its prompt, if one is. */
+  /**
+   * Whether this process is in the foreground with no program that could be
+   * relying on the terminal's state, such as a pager or an editor that ran it.
+   */
+  alone: boolean;
+  /** The shell that is at its prompt, if there is one. */
   prompt: Process | undefined;
   modeOwner: ModeOwner;
   /** Whether it looks like a password prompt: a line is read, and not echoed. */
   password: boolean;
 }
 
-/** Works out who does what on a terminal. */
+/** Works out the role of each process on a terminal. */
 export function factsOf(
   reading: TtyState,
   slave: SlaveState,
   local?: LocalFacts,
 ): Facts {
-  const complete = (process: TtyProcess): Process => ({
+  const withTraits = (process: TtyProcess): Process => ({
     ...process,
     ...processTraits(process.pid),
   });
   const state = {
     ...reading,
-    processes: reading.processes.map(complete),
-    detached: reading.detached.map(complete),
+    processes: reading.processes.map(withTraits),
+    detached: reading.detached.map(withTraits),
   };
   const foreground = foregroundJob(state);
   const self = [...foreground, ...state.detached]
@@ -68,7 +82,12 @@ export function factsOf(
   const prompt = job.filter(isInteractiveShell).find(({ waitsIn, state }) =>
     waitsIn ?? (!self && job.length === 1 && state === "sleeping")
   );
-  const roles = { ...state, ...slave, ...local, job, self, prompt };
+  const isBystander = (process: Process): boolean =>
+    process.waitsIn !== "read" &&
+    (isFilter(process) || isShell(process) || isLauncher(process));
+  const alone = !!self &&
+    (job.length === 0 || Deno.stdin.isTerminal() && job.every(isBystander));
+  const roles = { ...state, ...slave, ...local, job, self, alone, prompt };
   const modeOwner = modeOwnerOf(roles);
   const { ICANON, ECHO } = slave.termios;
   const password = ICANON && !ECHO && modeOwner !== "nobody" &&
@@ -77,50 +96,45 @@ export function factsOf(
 }
 
 function modeOwnerOf(facts: Omit<Facts, "modeOwner" | "password">): ModeOwner {
-  const { job, self, prompt, master, termios: { ICANON, EXTPROC } } = facts;
-  // Emacs's shell mode turns echo, erasing and ONLCR off.
-  if (EXTPROC || /^emacs/i.test(master?.name ?? "")) return "master";
+  const { job, self, alone, prompt, master, termios } = facts;
+  if (master && editsLinesItself(master, termios)) return "master";
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
-  if (self) {
-    // Raw modes may be those of a pager after us, or of whatever started us.
-    const alone = job.length === 0 || Deno.stdin.isTerminal() &&
-        job.every((p) => isFilter(p) || isShell(p) || isLauncher(p));
-    return ICANON || alone ? "nobody" : "program";
-  }
+  // Raw modes may belong to a pager after this process, or to its parent.
+  if (self) return termios.ICANON || alone ? "nobody" : "program";
   // A script may run stty for raw keys, or read a password itself.
   const isIdleScript = (process: Process): boolean =>
-    ICANON && isShell(process) && process.waitsIn === false;
-  const plain = job.some(isFilter) &&
+    termios.ICANON && isShell(process) && process.waitsIn === false;
+  const onlyFilters = job.some(isFilter) &&
     job.every((process) => isFilter(process) || isIdleScript(process));
-  return plain ? "nobody" : "program";
+  return onlyFilters ? "nobody" : "program";
 }
 
-/** Whether the job leaves it to the kernel to echo, edit and end lines. */
-export function takesLines(facts: Facts): boolean {
+/** Whether the job relies on the kernel to echo, edit and end lines. */
+export function usesKernelEditing(facts: Facts): boolean {
   const { modeOwner, job, termios, password } = facts;
   return modeOwner === "nobody" ||
     modeOwner !== "master" && job.length > 0 && termios.ICANON && !password;
 }
 
-/** Whether the job goes by the terminal's choice of keys. A line editor does. */
-export function takesKeys(facts: Facts): boolean {
-  return takesLines(facts) || facts.modeOwner === "editor";
+/** Whether the job obeys the terminal's control characters, as line editors do. */
+export function usesControlCharacters(facts: Facts): boolean {
+  return usesKernelEditing(facts) || facts.modeOwner === "editor";
 }
 
-/** Whether a program types at the shell, with echo off, as `openShell` does. */
+/** Whether a program types at the shell with echo off, as `openShell` does. */
 export function isDriven({ processes, session }: Facts): boolean {
   const leader = processes.find(({ pid }) => pid === session);
   return leader?.argv.includes("--noediting") ?? false;
 }
 
-/** Whether its input may be a pipe, which `ptyscope run` passes on unechoed. */
+/** Whether the input may be a pipe, which `ptyscope run` relays with echo off. */
 export function isPiped({ master, processes }: Facts): boolean {
   return !!master && isRelay(master) && !processes.some(isInteractiveShell);
 }
 
-/** The processes that would take what is typed now. */
+/** Returns the processes that would receive what is typed now. */
 export function readersOf({ job, processes, detached }: Facts): Process[] {
-  // A read that began in the foreground goes on in the background.
+  // A read that began in the foreground continues in the background.
   const readers = [...processes, ...detached].filter((process) =>
     process.waitsIn === "read" ||
     process.waitsIn && (job.includes(process) || detached.includes(process))

@@ -1,53 +1,56 @@
-// What a check is, and the pieces that checks share.
+// The types of findings and rules, and the wording and fixes that rules share.
 
-import { posix, type Termios, type WindowSize } from "../../mod.ts";
+import { posix, type Termios } from "../../mod.ts";
 import { listModes, modeValue } from "../explain/characters.ts";
-import { dimensions, mention } from "./summary.ts";
-import type { Process } from "./programs.ts";
 import type { Facts } from "./facts.ts";
+import type { Process } from "./programs.ts";
+import { mention } from "./summary.ts";
 
 /** A change that `--fix` can make. */
 export interface Fix {
   /** What it will do, such as `restart output`. */
   action: string;
-  /** The same once it is done, as a sentence. */
+  /** What it has done, as a sentence. */
   done: string;
-  /** Makes the change through a descriptor of the slave. */
-  apply(fd: number): void;
-  /** Why it may not last, so that the cure is still needed. */
+  /**
+   * Makes the change, given a file descriptor of the slave. It is absent for the
+   * emulator's modes, which `--fix` resets whether or not they were found.
+   */
+  apply?(fd: number): void;
+  /** Why the change may not last, so that the cure is still needed. */
   caveat?: string;
-  /** The cure that is left if it does not help. */
+  /** The cure to show if the change does not help. */
   otherwise?: string;
 }
 
-/** What a check has seen. */
+/** What a rule has seen. */
 export interface Diagnosis {
   evidence: string;
   cure: string;
   fix?: Fix;
-  /** It counts only if this, too, stays the same while it is watched. */
+  /** A counter. While it keeps changing, the diagnosis is not confirmed. */
   progress?: number;
 }
 
-/** One thing that can be wrong. */
+/** The test for one thing that can be wrong with a terminal. */
 export interface FindingRule {
-  /** Its name in `--json`. */
+  /** The finding's name in `--json`. */
   id: string;
   /** What the user would say. */
   complaint: string;
-  /** The lesson that explains it. */
+  /** The name of the lesson that explains it. */
   lesson: string;
-  /** How long it has to last to count, if longer than a passing state does. */
+  /** How long the state must last to be reported, if longer than the default. */
   lastsMs?: number;
   examine(facts: Facts): Diagnosis | false;
 }
 
-/** Something that is wrong. */
+/** Something that is wrong with a terminal. */
 export type Finding =
   & Pick<FindingRule, "id" | "complaint" | "lesson">
   & Diagnosis;
 
-/** Those of the `usual` modes that the terminal lacks, or false if none. */
+/** Returns the entries of `usual` that the terminal's modes differ from, or false. */
 export function differences(
   { termios }: Facts,
   usual: Partial<Termios>,
@@ -57,16 +60,18 @@ export function differences(
   return entries.length > 0 && Object.fromEntries(entries);
 }
 
-/** How the modes named in `wrong` are, as in `ECHO is off under cat (851)`. */
-export function found(facts: Facts, wrong: Partial<Termios>): string {
+/** Describes the modes named in `wrong`, as in `ECHO is off under cat (851)`. */
+export function describeWrong(facts: Facts, wrong: Partial<Termios>): string {
   const { termios, prompt, self, job } = facts;
-  const modes = (Object.keys(wrong) as (keyof Termios)[])
-    .map((name) => `${name} is ${modeValue(name, termios)}`).join(" and ");
+  const modes = joinWords(
+    (Object.keys(wrong) as (keyof Termios)[])
+      .map((name) => `${name} is ${modeValue(name, termios)}`),
+  );
   if (prompt) return `${modes} at the prompt of ${mention(prompt)}`;
-  return self ? modes : `${modes} under ${list(job)}`;
+  return self ? modes : `${modes} under ${listProcesses(job)}`;
 }
 
-/** A cure whose `steps` only a shell understands, and not a job in its way. */
+/** Words a cure whose `steps` must be typed at a shell, and not into a job. */
 export function atPrompt({ prompt, self }: Facts, steps: string): string {
   if (self) return `At the prompt, ${steps}.`;
   return prompt
@@ -74,7 +79,7 @@ export function atPrompt({ prompt, self }: Facts, steps: string): string {
     : `Get back to that terminal's prompt, and ${steps}.`;
 }
 
-/** The fix that sets `modes`. */
+/** Returns the fix that sets `modes`. */
 export function setModes(
   { prompt, modeOwner }: Facts,
   modes: Partial<Termios>,
@@ -84,27 +89,20 @@ export function setModes(
     done: `Set ${listModes(modes)}.`,
     apply: (fd) => posix.tcsetattr(fd, posix.TCSANOW, modes),
     caveat: modeOwner === "editor"
-      ? `${mention(prompt!)} has saved the old modes, and may put them back ` +
+      ? `${mention(prompt!)} has saved the old modes, and may restore them ` +
         "at its next command."
       : undefined,
   };
 }
 
-/** The cure and the fix that give the terminal `size`. */
-export function resizing(size: WindowSize): Pick<Diagnosis, "cure" | "fix"> {
-  return {
-    cure: `Type \`stty cols ${size.columns} rows ${size.rows}\`.`,
-    fix: {
-      action: `set the size to ${dimensions(size)}`,
-      done: `Set the size to ${dimensions(size)}.`,
-      apply: (fd) => posix.tcsetwinsize(fd, size),
-    },
-  };
-}
-
-/** The first few of `processes`, in words. */
-export function list(processes: readonly Process[]): string {
+/** Names the first few of `processes`, as in `cat (851) and sed (852)`. */
+export function listProcesses(processes: readonly Process[]): string {
   const more = processes.length > 4 ? [`${processes.length - 3} more`] : [];
   const names = processes.slice(0, more.length > 0 ? 3 : 4).map(mention);
-  return new Intl.ListFormat("en-GB").format([...names, ...more]);
+  return joinWords([...names, ...more]);
+}
+
+/** Joins `words` as in `a, b and c`. */
+export function joinWords(words: readonly string[]): string {
+  return new Intl.ListFormat("en-GB").format(words);
 }

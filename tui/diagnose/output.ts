@@ -3,17 +3,19 @@ import { printable } from "../../internal/printable.ts";
 import { encode } from "../../internal/strings.ts";
 import { posix } from "../../mod.ts";
 
-/** Prints `lines` so that each starts at the margin, on a broken terminal too. */
+const KILLED_BY_SIGPIPE = 128 + 13;
+
+/** Prints `lines` so that each starts at the margin, even on a broken terminal. */
 export function printLines(lines: readonly string[], fd: 1 | 2 = 1): void {
   const modes = attempt(() => posix.tcgetattr(fd));
   const stream = fd === 1 ? Deno.stdout : Deno.stderr;
   const end = modes === null || modes.OPOST && modes.ONLCR ? "\n" : "\r\n";
-  // Unlike console.log, this throws once no one reads the pipe.
+  // Unlike console.log, this throws when the pipe's reader has gone.
   let rest: Uint8Array = encode(lines.map((line) => line + end).join(""));
   while (rest.length > 0) rest = rest.subarray(stream.writeSync(rest));
 }
 
-/** Prints `value` as JSON in ASCII, which leaves a terminal nothing to act on. */
+/** Prints `value` as JSON in ASCII, so that a terminal acts on none of it. */
 export function printJson(value: unknown): void {
   const escape = (character: string): string =>
     `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
@@ -21,11 +23,9 @@ export function printJson(value: unknown): void {
   printLines(json.split("\n"));
 }
 
-const KILLED_BY_SIGPIPE = 128 + 13;
-
 /**
- * Gives the exit code that `command` gives. Every failure is reported with the
- * code 2, since the doctor's 1 means that it found something.
+ * Runs `command` and resolves to its exit code. An error is printed and becomes
+ * code 2, because the doctor's code 1 means that it found something.
  */
 export async function withExitCode(
   command: () => number | Promise<number>,
@@ -37,7 +37,7 @@ export async function withExitCode(
     if (error instanceof Deno.errors.BrokenPipe) return KILLED_BY_SIGPIPE;
     const message = error instanceof Deno.errors.NotCapable
       ? "Cannot examine terminals: run again with -A, " +
-        "which Deno demands for /dev and /proc"
+        "which Deno requires for /dev and /proc"
       : error.message;
     printLines([`ptyscope: ${printable(message)}`], 2);
     return 2;

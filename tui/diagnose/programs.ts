@@ -1,37 +1,38 @@
-// The kernel does not say who set a mode, so whether one is a fault or is meant
-// rests on what kind of program has the terminal.
+// The kernel does not record who set a mode. So whether a mode is a fault or is
+// intended is judged by the kind of program that is in the foreground.
 
 import type {
   NamedProcess,
   ProcessTraits,
+  Termios,
   TtyProcess,
 } from "../../pty/terminals/mod.ts";
 
-/** All that is known of a process. */
+/** Everything that is known about a process. */
 export type Process = TtyProcess & ProcessTraits;
 
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
 const SHELLS = words("sh bash dash zsh fish ash ksh ksh93 mksh yash csh tcsh");
 
-/** Programs that take the modes as they find them, and ask for no password. */
+/** Programs that never change the modes or ask for a password. */
 const FILTERS = words(
   "cat tee tail sleep yes grep sed sort uniq wc cut tr jq find make ping",
 );
 
-/** What may stand between a shell and this command. */
+/** Programs that may start this command on behalf of a shell. */
 const LAUNCHERS = words("deno node npm npx env timeout time su sudo setpriv");
 
 /** Programs that read plain lines at a prompt of their own. */
 const PROMPTERS = words("ed dc bc sbcl mail login agetty");
 
-/** Those that do so unless they are given a script. */
+/** Interpreters that do the same, unless they are given a script. */
 const LANGUAGES = words("python lua luajit ocaml guile tclsh wish");
 
 /** The options of shells that take the next argument as their value. */
 const TAKES_VALUE = /^([-+][oO]|-C|--(rcfile|init-file|init-command))$/;
 
-/** The name of the executable, as `dash` for an `sh` that is a link to it. */
+/** Returns the executable's name, such as `dash` for an `sh` that links to it. */
 export function programOf({ program, name }: Process): string {
   const file = program?.replace(/^.*\/|(-[\d.]+)?( \(deleted\))?$/g, "");
   return file === undefined || file === "busybox" ? name : file;
@@ -41,7 +42,7 @@ export function isShell(process: Process): boolean {
   return SHELLS.has(programOf(process));
 }
 
-/** Whether it is a shell that was given neither a script nor a command. */
+/** Whether a process is a shell that was given neither a script nor a command. */
 export function isInteractiveShell(process: Process): boolean {
   return isShell(process) && hasOnlyOptions(process);
 }
@@ -54,12 +55,23 @@ function hasOnlyOptions({ argv }: Process): boolean {
     );
 }
 
-/** Whether a shell sets modes of its own at its prompt, and echoes for itself. */
+/** Whether a shell sets its own modes at its prompt, and does its own echoing. */
 export function hasLineEditor(shell: Process): boolean {
   return programOf(shell) !== "dash" && !shell.argv.includes("--noediting");
 }
 
-/** Whether it is `ptyscope run`, which turns echo off for piped input. */
+/**
+ * Whether a master's holder edits and echoes lines in place of the kernel.
+ * Emacs's shell mode turns those modes off, and telnetd sets `EXTPROC`.
+ */
+export function editsLinesItself(
+  { name }: NamedProcess,
+  { EXTPROC }: Termios,
+): boolean {
+  return /^emacs/i.test(name) || EXTPROC && name.endsWith("telnetd");
+}
+
+/** Whether a process is `ptyscope run`, which turns echo off for piped input. */
 export function isRelay({ argv }: NamedProcess): boolean {
   return /(tui\/main\.ts|ptyscope(\/pty\S*\/inspector)?)\0run\0/
     .test(argv.join("\0"));
@@ -73,7 +85,7 @@ export function isLauncher(process: Process): boolean {
   return LAUNCHERS.has(programOf(process));
 }
 
-/** Whether to wait for a line is what it is for, as with a REPL. */
+/** Whether waiting for a line is a program's normal state, as for a REPL. */
 export function hasPrompt(process: Process): boolean {
   const name = process.name.replace(/[\d.]+$/, "");
   return PROMPTERS.has(name) ||

@@ -1,33 +1,57 @@
 import type { Termios } from "../../mod.ts";
 import { describeModes } from "../explain/modes.ts";
 import { hang } from "../screen/plain_text.ts";
+import { STYLE } from "../screen/style.ts";
+import { type Line, span, wrap } from "../screen/text.ts";
 import { dimensions, mention, shortName, type TtySummary } from "./summary.ts";
-import { list } from "./finding.ts";
-import type { Finding } from "./finding.ts";
+import type { EmulatorFacts } from "./emulator.ts";
+import { isUtf8 } from "./environment.ts";
+import { type Finding, joinWords, listProcesses } from "./finding.ts";
 import type { Facts } from "./facts.ts";
 
-/** What the doctor has to say. */
+/** The result of examining a terminal. */
 export interface DoctorReport {
   /** Null if there was only the machine to examine. */
   terminal: TtySummary & { termios: Termios } | null;
-  /** What `--fix` acted on. */
+  /** What the emulator reported, if this is the doctor's own terminal. */
+  emulator: EmulatorFacts | null;
+  /** The findings that `--fix` cured. */
   fixed: Finding[];
   /** What is wrong, after any fixes. */
   findings: Finding[];
+  /** What is worth knowing, but is not a fault. */
+  remarks: string[];
   /** What could not be checked, and why. */
   unchecked: string[];
 }
 
-/** What a reading leaves open, so that "no findings" claims no more than it knows. */
-export function uncheckedIn(facts: Facts): string[] {
-  const { modeOwner, prompt, password, self, emulator, job } = facts;
+/** Returns the notes that are not faults. */
+export function remarksOn(
+  { environment }: Facts,
+  { wasReset }: { wasReset: boolean },
+): string[] {
+  const locale = environment?.locale;
+  return [
+    wasReset &&
+    "Reset the emulator's modes, including any that it does not report.",
+    locale?.missing.length === 0 && !isUtf8(locale.encoding) &&
+    `The locale's encoding is ${locale.encoding}, not UTF-8, so programs may garble other characters. LANG or LC_ALL selects the locale.`,
+  ].filter((note) => typeof note === "string");
+}
+
+/** Returns what could not be checked, so that "No findings" claims no more than is known. */
+export function uncheckedIn(
+  facts: Facts,
+  { canReset }: { canReset: boolean },
+): string[] {
+  const { modeOwner, prompt, password, self, environment, job } = facts;
   const { ICANON } = facts.termios;
   return [
     modeOwner === "editor" && !ICANON &&
-    `The modes that commands get, such as echo: ${mention(prompt!)} has its ` +
-      "own in force at its prompt. Run the doctor in that terminal to see.",
+    `The modes that commands get, such as echo: ${mention(prompt!)} uses its ` +
+      "own at its prompt. Run the doctor in that terminal to check them.",
     modeOwner === "program" && !ICANON && job.length > 0 &&
-    `The modes: they are taken to be the choice of ${list(job)}.`,
+    `The modes: they are assumed to be the choice of ${listProcesses(job)}.`,
     password &&
     "Whether echo is meant to be off: it looks like a password prompt.",
     modeOwner === "master" && "The modes: the master's side manages them.",
@@ -35,12 +59,36 @@ export function uncheckedIn(facts: Facts): string[] {
     "Who waits for input: the system does not let this user see.",
     job.some(({ sigint }) => sigint === null) &&
     "Whether the job ignores SIGINT: the system does not let this user see.",
-    self && !emulator &&
-    "The emulator's size: it did not say, or was not asked.",
+    !self && "The emulator's size and modes (such as the mouse), TERM, the " +
+      "locale and O_NONBLOCK. Run the doctor in that terminal to check them.",
+    self &&
+    uncheckedInEmulator(facts) +
+      (canReset ? " `ptyscope doctor --fix` resets the modes anyway." : ""),
+    environment?.hasTerminfo === null &&
+    "TERM: no terminfo database was found.",
+    environment?.locale === null && "The locale: `locale` could not be run.",
   ].filter((note) => typeof note === "string");
 }
 
-/** The report as `--json` gives it. */
+function uncheckedInEmulator({ alone, emulator, job }: Facts): string {
+  if (!alone) {
+    const what = emulator ? "modes" : "size and modes,";
+    return `The emulator's ${what} and O_NONBLOCK: ${
+      listProcesses(job)
+    } may be using the terminal.`;
+  }
+  if (!emulator) {
+    return "The emulator's size and modes (such as the mouse): it did not " +
+      "answer, or could not be asked, as when keys are typed ahead.";
+  }
+  const names = [
+    ...emulator.unreported.map(({ name }) => name),
+    "line drawing",
+  ];
+  return `What the emulator does not report: ${joinWords(names)}.`;
+}
+
+/** Returns the report as `--json` prints it. */
 export function reportAsJson(report: DoctorReport): unknown {
   const plain = (finding: Finding): unknown => {
     const { id, complaint, evidence, cure, lesson, fix } = finding;
@@ -51,13 +99,18 @@ export function reportAsJson(report: DoctorReport): unknown {
     terminal: report.terminal,
     findings: report.findings.map(plain),
     fixed: report.fixed.map(plain),
+    remarks: report.remarks,
     unchecked: report.unchecked,
   };
 }
 
-/** The report as lines of text. */
+/** Returns the report as lines of text. */
 export function reportAsText(report: DoctorReport): string[] {
-  const { terminal, fixed, findings, unchecked } = report;
+  const { terminal, fixed, findings, remarks, unchecked } = report;
+  const notes = (title: string, list: string[]): string[] =>
+    list.length > 0
+      ? [title, ...list.flatMap((note) => hang("  - ", note))]
+      : [];
   const paragraphs = [
     terminal ? hang("", introduce(terminal)) : [],
     ...fixed.map(({ complaint, evidence, cure, fix }) => [
@@ -72,9 +125,8 @@ export function reportAsText(report: DoctorReport): string[] {
       ...hang("  Cure      ", finding.cure),
       ...hang("  Lesson    ", `ptyscope learn ${finding.lesson}`),
     ]),
-    unchecked.length > 0
-      ? ["Not checked", ...unchecked.flatMap((note) => hang("  - ", note))]
-      : [],
+    notes("Remarks", remarks),
+    notes("Not checked", unchecked),
     hang("", verdict(report)),
   ];
   return paragraphs.filter((lines) => lines.length > 0)
@@ -101,5 +153,25 @@ function verdict({ terminal, findings, fixed }: DoctorReport): string {
   if (actions.length === 0) return `${count}${left}.`;
   const name = terminal!.current ? "" : ` ${shortName(terminal!.name)}`;
   return `${count}${left}. \`ptyscope doctor --fix${name}\` will ` +
-    `${new Intl.ListFormat("en-GB").format(actions)}.`;
+    `${joinWords(actions)}.`;
+}
+
+/** Returns the findings for a panel: with their cures if those fit, or else one line each. */
+export function findingLines(
+  findings: readonly Finding[],
+  { width, height }: { width: number; height: number },
+): Line[] {
+  if (findings.length === 0) return [[span("None so far.", STYLE.good)]];
+  const brief = ({ complaint, evidence }: Finding): Line => [
+    span(`"${complaint}" `, STYLE.bad),
+    span(evidence),
+  ];
+  const full = findings.flatMap((finding) =>
+    wrap([...brief(finding), span(` ${finding.cure}`, STYLE.accent)], width)
+  );
+  if (full.length <= height) return full;
+  const shown = findings.slice(0, Math.max(0, height - 1)).map(brief);
+  const more =
+    `${findings.length} in all. \`ptyscope doctor\` shows them in full.`;
+  return [...shown, [span(more, STYLE.faint)]];
 }

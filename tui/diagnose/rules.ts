@@ -1,48 +1,50 @@
-// Everything that the doctor can find on a terminal. A finding is one entry.
+// Everything that the doctor can find. To add a finding, add an entry here, or
+// in local_rules.ts if it needs the emulator or the environment.
 
 import { attempt } from "../../internal/attempt.ts";
 import { posix } from "../../mod.ts";
 import { ptyHolders, ptyUsage } from "../../pty/terminals/mod.ts";
-import { dimensions, mention } from "./summary.ts";
+import { isUtf8 } from "./environment.ts";
+import {
+  isDriven,
+  isPiped,
+  readersOf,
+  usesControlCharacters,
+  usesKernelEditing,
+} from "./facts.ts";
 import {
   atPrompt,
+  describeWrong,
   differences,
   type Finding,
   type FindingRule,
-  found,
-  list,
-  resizing,
+  listProcesses,
   setModes,
 } from "./finding.ts";
+import { LOCAL_RULES } from "./local_rules.ts";
 import {
   hasPrompt,
   isInteractiveShell,
   type Process,
   programOf,
 } from "./programs.ts";
-import {
-  isDriven,
-  isPiped,
-  readersOf,
-  takesKeys,
-  takesLines,
-} from "./facts.ts";
+import { mention } from "./summary.ts";
+import { UNUSUAL_MODES } from "./unusual_modes.ts";
 
 const FROZEN = "It is frozen";
 const STAIRCASE = "Lines make a staircase";
 const UNSEEN = "I cannot see what I type";
 const NO_INTERRUPT = "Ctrl-C does nothing";
-const HANGS = "My job hangs";
-const GARBLED = "The layout is garbled";
 const JUNK = "Backspace prints junk";
 const NO_ENTER = "Enter prints ^M";
 
 const CTRL_C = 0x03;
 const DEL = 0x7f;
+const NEARLY_ALL = 0.9;
 // GNU's `sane` turns IUTF8 off.
 const STTY_SANE = "type Ctrl-J, `stty sane iutf8` and Ctrl-J again";
 
-/** The checks, in the order in which their findings are shown. */
+/** The rules, in the order in which their findings are shown. */
 export const RULES: readonly FindingRule[] = [
   {
     id: "master-stopped",
@@ -93,7 +95,8 @@ export const RULES: readonly FindingRule[] = [
     examine(facts) {
       const wrong = differences(facts, { OPOST: true, ONLCR: true });
       return wrong && ["nobody", "editor"].includes(facts.modeOwner) && {
-        evidence: `${found(facts, wrong)}. So a newline moves the cursor ` +
+        evidence:
+          `${describeWrong(facts, wrong)}. So a newline moves the cursor ` +
           "down, and not back to the margin.",
         cure: atPrompt(facts, "type `stty opost onlcr`"),
         fix: setModes(facts, wrong),
@@ -106,11 +109,14 @@ export const RULES: readonly FindingRule[] = [
     lesson: "echo",
     examine(facts) {
       const wrong = differences(facts, { ECHO: true });
-      // A shell may put its saved modes back, so only stty there is sure to last.
-      return wrong && takesLines(facts) && !isDriven(facts) &&
+      return wrong && usesKernelEditing(facts) && !isDriven(facts) &&
         !isPiped(facts) && {
-        evidence: `${found(facts, wrong)}, and nothing echoes in its place.`,
+        evidence: `${
+          describeWrong(facts, wrong)
+        }, and nothing echoes in its place.`,
         cure: `${atPrompt(facts, STTY_SANE)} You will not see it as you type.`,
+        // From another terminal, a password prompt cannot be ruled out.
+        fix: facts.alone ? setModes(facts, wrong) : undefined,
       };
     },
   },
@@ -123,8 +129,9 @@ export const RULES: readonly FindingRule[] = [
       // Of the other line editors, some turn ISIG on and some turn it off.
       const zsh = facts.modeOwner === "editor" && !facts.password &&
         programOf(facts.prompt!) === "zsh";
-      return wrong && (takesLines(facts) || zsh) && {
-        evidence: `${found(facts, wrong)}. So Ctrl-C, Ctrl-Z and Ctrl-\\ are ` +
+      return wrong && (usesKernelEditing(facts) || zsh) && {
+        evidence:
+          `${describeWrong(facts, wrong)}. So Ctrl-C, Ctrl-Z and Ctrl-\\ are ` +
           "ordinary bytes.",
         cure: atPrompt(facts, "type `stty isig`"),
         fix: setModes(facts, wrong),
@@ -138,11 +145,11 @@ export const RULES: readonly FindingRule[] = [
     examine(facts) {
       const wrong = differences(facts, { VINTR: CTRL_C });
       const isOff = facts.termios.VINTR === posix._POSIX_VDISABLE;
-      return wrong && takesKeys(facts) && {
-        evidence: `${found(facts, wrong)}. So ` +
+      return wrong && usesControlCharacters(facts) && {
+        evidence: `${describeWrong(facts, wrong)}. So ` +
           (isOff ? "no key interrupts." : "that key interrupts instead."),
         cure: atPrompt(facts, "type `stty intr '^C'`"),
-        // Another key is somebody's choice.
+        // A different key is assumed to be the user's choice.
         fix: isOff ? setModes(facts, wrong) : undefined,
       };
     },
@@ -154,10 +161,12 @@ export const RULES: readonly FindingRule[] = [
     examine({ processes, detached, termios }) {
       const users = detached.filter(({ isStdin }) => isStdin);
       return termios.ISIG && processes.length === 0 && users.length > 0 && {
-        evidence: `It is the input of ${list(users)}, and no session's ` +
+        evidence:
+          `It is the input of ${listProcesses(users)}, and no session's ` +
           "controlling terminal. So it has no foreground group to signal.",
         cure: "Start the program as a session's leader with this as its " +
-          "controlling terminal, as `setsid --ctty` and login_tty(3) do.",
+          "controlling terminal, as login_tty(3) " +
+          (Deno.build.os === "linux" ? "and `setsid --ctty` do." : "does."),
       };
     },
   },
@@ -181,13 +190,15 @@ export const RULES: readonly FindingRule[] = [
     examine(
       { job, self, password, termios, waitingForInput, foregroundGroup },
     ) {
-      const deaf = ({ sigint }: Process): boolean =>
+      const ignoresSigint = ({ sigint }: Process): boolean =>
         sigint === "ignored" || sigint === "blocked";
-      // A program that reads keys has others for quitting.
+      // A program that reads single keys has its own key for quitting.
       const readsKeys = !termios.ICANON && waitingForInput !== false;
       return termios.ISIG && !self && !password && !readsKeys &&
-        job.length > 0 && job.every(deaf) && !job.some(isInteractiveShell) && {
-        evidence: `SIGINT is ${job[0]!.sigint} by ${list(job)}, in the ` +
+        job.length > 0 && job.every(ignoresSigint) &&
+        !job.some(isInteractiveShell) && {
+        evidence:
+          `SIGINT is ${job[0]!.sigint} by ${listProcesses(job)}, in the ` +
           "foreground.",
         cure: "Press Ctrl-\\ to quit it or Ctrl-Z to stop it, or run " +
           `\`kill -- -${foregroundGroup}\`.`,
@@ -196,37 +207,41 @@ export const RULES: readonly FindingRule[] = [
   },
   {
     id: "job-stopped",
-    complaint: HANGS,
+    complaint: "A job is suspended",
     lesson: "jobs",
     examine(facts) {
       const { processes, foregroundGroup } = facts;
       const stopped = processes.filter((p) =>
         p.state === "stopped" && !p.traced
       );
-      const behind = stopped.every(({ group }) => group !== foregroundGroup);
+      const inBackground = stopped.every(({ group }) =>
+        group !== foregroundGroup
+      );
       const resume = `\`kill -CONT ${
         stopped.map(({ pid }) => pid).join(" ")
       }\``;
       return stopped.length > 0 && {
-        evidence: `${list(stopped)} ${stopped.length > 1 ? "are" : "is"} ` +
-          (behind
-            ? "stopped: by Ctrl-Z or a signal, or for using the terminal " +
+        evidence:
+          `${listProcesses(stopped)} ${stopped.length > 1 ? "are" : "is"} ` +
+          (inBackground
+            ? "suspended: by Ctrl-Z or a signal, or for using the terminal " +
               "from the background."
-            : "stopped, and no shell has taken the terminal back."),
-        cure: behind
-          ? atPrompt(facts, "type `fg`") + " `jobs` lists what is stopped."
+            : "suspended, and no shell has taken the terminal back."),
+        cure: inBackground
+          ? atPrompt(facts, "type `fg`") + " `jobs` lists what is suspended."
           : `Continue it with ${resume}, as \`fg\` would.`,
       };
     },
   },
   {
     id: "two-readers",
-    complaint: HANGS,
+    complaint: "My job hangs",
     lesson: "jobs",
     examine(facts) {
       const readers = readersOf(facts);
       return readers.length > 1 && {
-        evidence: `${list(readers)} wait for input at once. What is typed ` +
+        evidence:
+          `${listProcesses(readers)} wait for input at once. What is typed ` +
           "goes to whichever is first.",
         cure: "End one of them, or start it with `</dev/null`.",
       };
@@ -234,7 +249,7 @@ export const RULES: readonly FindingRule[] = [
   },
   {
     id: "waiting-for-input",
-    complaint: HANGS,
+    complaint: "A program waits for an answer",
     lesson: "eof",
     examine(facts) {
       const { termios, prompt, self } = facts;
@@ -252,61 +267,17 @@ export const RULES: readonly FindingRule[] = [
     },
   },
   {
-    id: "no-size",
-    complaint: GARBLED,
-    lesson: "winsize",
-    examine({ size, emulator, environment, processes, detached }) {
-      const { columns, rows } = emulator ?? environment ?? {};
-      const inUse = processes.length > 0 || detached.some((p) => p.isStdin);
-      return inUse && (size.columns === 0 || size.rows === 0) && {
-        evidence: `Its size is ${dimensions(size)}, so programs have to guess.`,
-        ...columns && rows ? resizing({ columns, rows }) : {
-          cure: "Resize the window, or run `ptyscope doctor --fix` there, or " +
-            "type `stty cols 80 rows 24` with its true size.",
-        },
-      };
-    },
-  },
-  {
-    id: "wrong-size",
-    complaint: GARBLED,
-    lesson: "winsize",
-    examine: ({ size, emulator }) =>
-      !!emulator && size.columns > 0 && size.rows > 0 &&
-      dimensions(size) !== dimensions(emulator) && {
-        evidence: `The kernel tells programs ${dimensions(size)}, and the ` +
-          `emulator says that it is ${dimensions(emulator)}.`,
-        ...resizing(emulator),
-      },
-  },
-  {
-    id: "stale-variables",
-    complaint: GARBLED,
-    lesson: "winsize",
-    examine({ size, emulator, environment = {} }) {
-      const truth = emulator ?? size;
-      const stale = ([["COLUMNS", "columns"], ["LINES", "rows"]] as const)
-        .filter(([, key]) => truth[key] > 0)
-        .filter(([, key]) => (environment[key] ?? truth[key]) !== truth[key]);
-      const values = stale.map(([name, key]) => `${name}=${environment[key]}`);
-      return stale.length > 0 && {
-        evidence: `The environment has ${values.join(" and ")}, and the size ` +
-          `is ${dimensions(truth)}. Many programs believe the environment.`,
-        cure: `Type \`unset ${stale.map(([name]) => name).join(" ")}\`, and ` +
-          "remove the export from your start-up files.",
-      };
-    },
-  },
-  {
     id: "no-line-editing",
     complaint: JUNK,
     lesson: "canonical",
     examine(facts) {
       const wrong = differences(facts, { ICANON: true });
       return wrong && facts.modeOwner === "nobody" && {
-        evidence: `${found(facts, wrong)}, and nothing edits lines in its ` +
-          "place. A program may have ended without putting the modes back.",
+        evidence:
+          `${describeWrong(facts, wrong)}, and nothing edits lines in its ` +
+          "place. A program may have ended without restoring the modes.",
         cure: atPrompt(facts, STTY_SANE),
+        fix: facts.alone ? setModes(facts, wrong) : undefined,
       };
     },
   },
@@ -316,8 +287,9 @@ export const RULES: readonly FindingRule[] = [
     lesson: "canonical",
     examine(facts) {
       const wrong = differences(facts, { VERASE: DEL });
-      return wrong && takesKeys(facts) && {
-        evidence: `${found(facts, wrong)}, and the Backspace key of almost ` +
+      return wrong && usesControlCharacters(facts) && {
+        evidence:
+          `${describeWrong(facts, wrong)}, and the Backspace key of almost ` +
           "every terminal sends ^?.",
         cure: atPrompt(facts, "type `stty erase '^?'`"),
       };
@@ -330,8 +302,9 @@ export const RULES: readonly FindingRule[] = [
     examine(facts) {
       const wrong = differences(facts, { IUTF8: true });
       const locale = (facts.self ?? facts.job[0])?.locale ?? "";
-      return wrong && takesKeys(facts) && /utf-?8/i.test(locale) && {
-        evidence: `${found(facts, wrong)}, and the locale is ${locale}. So ` +
+      return wrong && usesControlCharacters(facts) && isUtf8(locale) && {
+        evidence:
+          `${describeWrong(facts, wrong)}, and the locale is ${locale}. So ` +
           "Backspace removes one byte of a character that has several.",
         cure: atPrompt(facts, "type `stty iutf8`"),
         fix: setModes(facts, wrong),
@@ -344,34 +317,35 @@ export const RULES: readonly FindingRule[] = [
     lesson: "newlines",
     examine(facts) {
       const wrong = differences(facts, { ICRNL: true, IGNCR: false });
-      return wrong && takesLines(facts) && {
-        evidence: `${found(facts, wrong)}. So the CR that Enter sends does ` +
+      return wrong && usesKernelEditing(facts) && {
+        evidence:
+          `${describeWrong(facts, wrong)}. So the CR that Enter sends does ` +
           "not end a line. Ctrl-J still does.",
         cure: atPrompt(facts, STTY_SANE),
         fix: setModes(facts, wrong),
       };
     },
   },
+  UNUSUAL_MODES,
+  ...LOCAL_RULES,
 ];
 
-/** Whether a group's leader lives, though this user may not see it. */
+/** Whether a group's leader exists, even if this user may not list it. */
 function isHidden(group: number): boolean {
   return attempt(() => posix.getpgid(group)) !== null;
 }
 
-const NEARLY_ALL = 0.9;
-
-/** The one finding that is about the machine rather than a terminal. */
+/** Returns the one finding that is about the machine, if it applies. */
 export function checkPtyLimit(): Finding[] {
   const usage = ptyUsage().find(({ open, limit }) =>
     open >= NEARLY_ALL * limit
   );
   if (usage === undefined) return [];
   const { open, limit, setting } = usage;
-  const [most] = ptyHolders();
-  const holder = most
-    ? ` Of those that can be seen, ${mention(most)} holds the most: ` +
-      `${most.masters}.`
+  const [top] = ptyHolders();
+  const holder = top
+    ? ` Of those that can be seen, ${mention(top)} holds the most: ` +
+      `${top.masters}.`
     : "";
   return [{
     id: "few-ptys-left",

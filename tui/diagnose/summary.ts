@@ -3,10 +3,10 @@ import type { NamedProcess, TtyState } from "../../pty/terminals/mod.ts";
 import { styleOf } from "../explain/modes.ts";
 import { nameOf } from "../model/slave_file.ts";
 
-/** A process, as `--json` gives it. */
+/** A process, as `--json` prints it. */
 export type Program = Pick<NamedProcess, "pid" | "name" | "argv" | "state">;
 
-/** A terminal in brief, as `--json` gives it. Null is for unknown, or none. */
+/** A terminal in brief, as `--json` prints it. Null means unknown or none. */
 export interface TtySummary {
   name: string;
   /** Whether it is the terminal that this command runs on. */
@@ -16,7 +16,7 @@ export interface TtySummary {
   master: Program | null;
   session: number | null;
   foregroundGroup: number | null;
-  /** The process that best stands for the foreground job. */
+  /** The process that best represents the foreground job. */
   foreground: Program | null;
   waitingForInput: boolean | null;
   size: WindowSize | null;
@@ -26,7 +26,7 @@ export interface TtySummary {
   error: string | null;
 }
 
-/** Sums `state` up. `current` is the path of this process's terminal. */
+/** Summarizes `state`. `current` is the path of this process's terminal. */
 export function summarize(state: TtyState, current: string | null): TtySummary {
   const { name, owner, session, foregroundGroup, slave } = state;
   const job = foregroundJob(state);
@@ -49,7 +49,7 @@ export function summarize(state: TtyState, current: string | null): TtySummary {
   };
 }
 
-/** The live processes of the foreground group. */
+/** Returns the live processes of the foreground group. */
 export function foregroundJob<P extends NamedProcess>(
   { processes, foregroundGroup }: {
     processes: P[];
@@ -61,17 +61,17 @@ export function foregroundJob<P extends NamedProcess>(
   );
 }
 
-/** A process in a few words, as in `vim (851)`. */
+/** Names a process, as in `vim (851)`. */
 export function mention({ name, pid }: Program): string {
   return `${name} (${pid})`;
 }
 
-/** A size as in `80x24`, in ASCII for a terminal that garbles the rest. */
+/** Formats a size as in `80x24`. It is ASCII, which a broken terminal can show. */
 export function dimensions({ columns, rows }: WindowSize): string {
   return `${columns}x${rows}`;
 }
 
-/** A terminal's path without `/dev/`, as `ps` and `who` give it. */
+/** Returns a terminal's path without `/dev/`, as `ps` and `who` print it. */
 export function shortName(path: string): string {
   return path.replace(/^\/dev\//, "");
 }

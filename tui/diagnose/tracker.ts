@@ -5,55 +5,55 @@ import { factsOf, type LocalFacts } from "./facts.ts";
 
 interface Suspicion {
   finding: Finding;
-  /** When it was first seen as it is now. */
+  /** When the finding was first seen in its current form. */
   since: number;
-  /** How often it has changed since it was first seen at all. */
+  /** How many times it has changed since it first appeared. */
   changes: number;
   confirmed: boolean;
 }
 
 /** Longer than a shell takes to hand the terminal to a job, or to take it back. */
 const PASSING_MS = 150;
-/** What keeps changing, as heavy output does, is not worth waiting for. */
+/** A state that changes this often, as under heavy output, is not waited for. */
 const MAX_CHANGES = 3;
 
 /**
- * Follows one terminal from reading to reading. Healthy terminals pass through
- * most of the states that are looked for, so only one that lasts is a finding.
+ * Applies the rules to successive readings of one terminal. A healthy terminal
+ * passes through most faulty states briefly, so only a state that lasts is reported.
  */
 export class FindingTracker {
   #suspicions = new Map<string, Suspicion>();
 
-  /** What has lasted long enough, as of the latest reading. */
+  /** The findings that have lasted long enough, as of the latest reading. */
   get findings(): Finding[] {
     return [...this.#suspicions.values()]
       .filter(({ confirmed }) => confirmed).map(({ finding }) => finding);
   }
 
-  /** Whether nothing is suspected that has yet to last long enough. */
+  /** Whether no suspected finding still needs more time to be confirmed. */
   get settled(): boolean {
     return [...this.#suspicions.values()]
       .every(({ confirmed, changes }) => confirmed || changes >= MAX_CHANGES);
   }
 
-  /** Takes the next reading. */
+  /** Takes the next reading. `local` is for this process's own terminal. */
   update(state: TtyState, local?: LocalFacts): void {
     const now = performance.now();
     const earlier = this.#suspicions;
     this.#suspicions = new Map();
     if (state.slave === null) return;
     const facts = factsOf(state, state.slave, local);
-    for (const { examine, lastsMs = PASSING_MS, ...check } of RULES) {
+    for (const { examine, lastsMs = PASSING_MS, ...rule } of RULES) {
       const diagnosis = examine(facts);
       if (!diagnosis) continue;
-      const before = earlier.get(check.id);
-      // Once it is confirmed, it stays so from one job to the next.
+      const before = earlier.get(rule.id);
+      // A confirmed finding stays confirmed when the foreground job changes.
       const same = before !== undefined &&
         before.finding.progress === diagnosis.progress &&
         (before.confirmed || before.finding.evidence === diagnosis.evidence);
       const since = same ? before.since : now;
-      this.#suspicions.set(check.id, {
-        finding: { ...check, ...diagnosis },
+      this.#suspicions.set(rule.id, {
+        finding: { ...rule, ...diagnosis },
         since,
         changes: before ? before.changes + (same ? 0 : 1) : 0,
         confirmed: now - since >= lastsMs,
@@ -62,7 +62,7 @@ export class FindingTracker {
   }
 }
 
-/** Those of `findings` whose kind is not in `list`. */
+/** Returns the `findings` whose ids are not in `list`. */
 export function missingFrom(
   list: readonly Finding[],
   findings: readonly Finding[],

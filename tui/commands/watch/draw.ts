@@ -1,4 +1,4 @@
-import type { Finding } from "../../diagnose/finding.ts";
+import { findingLines } from "../../diagnose/report.ts";
 import { hint } from "../../widgets/hints.ts";
 import { drawModes, modesNote } from "../../widgets/modes.ts";
 import { drawProcesses } from "../../widgets/processes.ts";
@@ -83,24 +83,4 @@ function changeLines({ time, kind, text }: Change, width: number): Line[] {
     span(index === 0 ? lead : " ".repeat(lead.length), STYLE.faint),
     ...line,
   ]);
-}
-
-/** The findings with their cures, or else in a line each. */
-function findingLines(
-  findings: readonly Finding[],
-  { width, height }: Pick<Rect, "width" | "height">,
-): Line[] {
-  if (findings.length === 0) return [[span("None so far.", STYLE.good)]];
-  const brief = ({ complaint, evidence }: Finding): Line => [
-    span(`"${complaint}" `, STYLE.bad),
-    span(evidence),
-  ];
-  const whole = findings.flatMap((finding) =>
-    wrap([...brief(finding), span(` ${finding.cure}`, STYLE.accent)], width)
-  );
-  if (whole.length <= height) return whole;
-  const shown = findings.slice(0, Math.max(0, height - 1)).map(brief);
-  const more =
-    `${findings.length} in all. \`ptyscope doctor\` gives them in full.`;
-  return [...shown, [span(more, STYLE.faint)]];
 }
