@@ -1,50 +1,60 @@
-// deno-lint-ignore-file no-control-regex
+import { Scanner, type Sequence } from "../../internal/ansi.ts";
 import { CSI } from "./sequences/csi.ts";
 import { explainEscape } from "./sequences/escapes.ts";
 import { explainKey } from "./sequences/keyboard.ts";
-import { meaning, type SequenceMeaning } from "./sequences/meaning.ts";
+import type { SequenceMeaning } from "./sequences/meaning.ts";
 import { explainOsc } from "./sequences/osc.ts";
 import { REPORTS } from "./sequences/reports.ts";
 import { explainString } from "./sequences/strings.ts";
 
 export type { SequenceMeaning };
 
-const CONTROL = /^\x1b\[([<-?]?)([\d;:]*)([ -/]*[@-~])$/;
-const STRING = /^\x1b([\]P_][^\x07\x1b]*)/;
-const SHIFTED_KEY = /^\x1bO([A-Z])$/;
-const ALT_KEY = /^\x1b([0-~])$/;
-/** Enough to tell what a sequence is. An image or a copied text can be megabytes. */
-const LONGEST = 4096;
+const ST = "\x1b\\";
+/** Enough to identify a sequence. An image or copied text can be megabytes. */
+const MAX_LENGTH = 4096;
 
 /**
- * What one escape sequence means, given as a binary string, or undefined if that
- * is not known. A program and a terminal can mean different things by the same one.
+ * Explains one escape sequence, given as a binary string. Returns undefined if
+ * it is not known. The same bytes can mean different things in each direction.
  */
 export function explainSequence(
-  sequence: string,
+  binary: string,
   from: "program" | "terminal",
 ): SequenceMeaning | undefined {
-  if (!sequence.startsWith("\x1b")) return undefined;
-  const start = sequence.slice(0, LONGEST);
+  const start = binary.slice(0, MAX_LENGTH);
   const isInput = from === "terminal";
+  const sequence = parse(start);
+  const known = sequence && lookUp(sequence, isInput);
+  return known ?? (isInput ? explainKey(start) : undefined);
+}
 
-  const control = CONTROL.exec(start);
-  if (control) {
-    const [, prefix = "", list = "", final = ""] = control;
-    const values = list === "" ? [] : list.split(";");
-    const isKey = isInput && prefix === "" && final.length === 1;
-    const known = (isInput ? REPORTS : CSI)[prefix + final];
-    // Only styles and keys have parts after a colon.
-    const fits = !list.includes(":") || prefix + final === "m";
-    return (fits ? known?.(values) : undefined) ??
-      (isKey ? explainKey(final, values) : undefined);
+/** Parses the sequence at the start of `binary`. A string may be unterminated. */
+function parse(binary: string): Sequence | undefined {
+  const scanner = new Scanner({ maxLength: MAX_LENGTH + ST.length });
+  const [first] = scanner.scan(binary);
+  const isOpenString = ["osc", "dcs", "apc"].includes(`${scanner.pendingKind}`);
+  const token = first ?? (isOpenString ? scanner.scan(ST)[0] : undefined);
+  return typeof token === "string" ? undefined : token;
+}
+
+function lookUp(
+  sequence: Sequence,
+  isInput: boolean,
+): SequenceMeaning | undefined {
+  const { kind, id, data } = sequence;
+  switch (kind) {
+    case "csi":
+      // Apart from keys, only SGR has subparameters.
+      if (data.includes(":") && id !== "m") return undefined;
+      return (isInput ? REPORTS : CSI)[id]?.(data ? data.split(";") : []);
+    case "osc":
+      return explainOsc(sequence, isInput);
+    case "dcs":
+    case "apc":
+      return explainString(sequence, isInput);
+    case "esc":
+      return isInput ? undefined : explainEscape(id);
+    default:
+      return undefined;
   }
-  const string = STRING.exec(start)?.[1];
-  if (string?.startsWith("]")) return explainOsc(string.slice(1), isInput);
-  if (string) return explainString(string, isInput);
-  if (!isInput) return explainEscape(start.slice(1));
-  const alt = ALT_KEY.exec(start)?.[1];
-  if (alt) return meaning("", `the alt-${alt} key, or escape and then ${alt}`);
-  const final = SHIFTED_KEY.exec(start)?.[1];
-  return final === undefined ? undefined : explainKey(final, []);
 }

@@ -68,17 +68,20 @@ test("explainSequence() says what a program's sequence does", () => {
   }
 });
 
-test("explainSequence() says what a terminal's sequence stands for", () => {
+test("explainSequence() says what a terminal's sequence means", () => {
   const expected = {
     "[A": "the up key",
     "OP": "the f1 key",
     "b": "the alt-b key, or escape and then b",
     "[1;5C": "the ctrl-right key",
+    "[1;9A": "the meta-up key",
+    "[27;9;97~": "the meta-a key",
+    "[97;9u": "the super-a key",
     "[3~": "the delete key",
     "[Z": "the shift-tab key",
     "[27;5;13~": "the ctrl-enter key",
     "[27u": "the escape key",
-    "[97:65;6:3u": "the shift-ctrl-a key, released",
+    "[97:65;6:3u": "the ctrl-shift-a key, released",
     "[1;1:2A": "the up key, repeated",
     "[57442;5u": "the ctrl-left ctrl key",
     "[200~": "bracketed paste: a paste starts",
@@ -98,7 +101,7 @@ test("explainSequence() says what a terminal's sequence stands for", () => {
   }
 });
 
-test("explainSequence() gives each parameter its meaning", () => {
+test("explainSequence() explains each parameter", () => {
   const parameters = (sequence: string) =>
     explainSequence(sequence, "program")!.parameters.map(Object.values);
   assert.deepEqual(parameters("\x1b[5H"), [
@@ -149,7 +152,7 @@ test("a question has the topic of its answer, and of no other", () => {
   }
 });
 
-test("no sequence gives an error, a control character or a gap in the text", () => {
+test("no sequence causes an error, a control character or a gap in the text", () => {
   const start = fc.constantFrom(
     ..."[ [? [> [< [= O P$q P+q P1+r P>| _G ]0; ]4; ]8; ]10; ]52; ]133;".split(
       " ",
@@ -184,7 +187,7 @@ test("no sequence gives an error, a control character or a gap in the text", () 
   );
 });
 
-test("all that fish 4.6 and Neovim sent in a capture is known", () => {
+test("every sequence captured from fish 4.6 and Neovim is known", () => {
   const captured = "[?u [>0q [0c [?2031h [>4;1m [>4;0m [?69$p [?2048$p [4:3m " +
     "]133;A;click_events=1 ]133;B ]133;C;cmdline_url=cd%20/ ]133;D;0 P$qm " +
     "P+q696e646e P+q5463;524742 [?112c [?c";

@@ -58,7 +58,7 @@ const WINDOW_QUESTIONS: Words = {
   21: "for the title",
 };
 
-/** The operations that take two numbers, and what those are. */
+/** The operations that take two numbers, and the names of those numbers. */
 const WINDOW_CHANGES: Readonly<Record<number, readonly string[]>> = {
   3: ["move the window", "x", "y"],
   4: ["resize the window in pixels", "height", "width"],
@@ -71,7 +71,7 @@ const TITLES: Words = {
   2: "the title",
 };
 
-/** The rule for one whose parameter picks what it asks. Its topic is both. */
+/** Returns the rule for a query whose parameter selects the question and the topic. */
 function question(name: string, topic: string, questions: Words): Rule {
   return (values) => {
     const number = Number(values[0] ?? 0);
@@ -82,7 +82,7 @@ function question(name: string, topic: string, questions: Words): Rule {
   };
 }
 
-/** The rule for one that limits scrolling to a span of rows or of columns. */
+/** Returns the rule for a sequence that limits scrolling to a span of rows or of columns. */
 function margins(name: string, noun: string): Rule {
   return (values) => {
     const [first, last] = [Number(values[0]) || 1, Number(values[1])];

@@ -31,11 +31,11 @@ const CHARACTER_SETS = new Map([
   ["0", "line-drawing characters"],
 ]);
 
-/** What `body`, the bytes after ESC, means from a program. */
-export function explainEscape(body: string): SequenceMeaning | undefined {
-  const slot = SLOTS.get(body.slice(0, 1));
-  const set = CHARACTER_SETS.get(body.slice(1));
+/** Explains a program's short sequence. `id` is the bytes after ESC. */
+export function explainEscape(id: string): SequenceMeaning | undefined {
+  const slot = SLOTS.get(id.slice(0, 1));
+  const set = CHARACTER_SETS.get(id.slice(1));
   if (slot && set) return meaning("SCS", slot.replace("#", set));
-  const known = ESCAPES.get(body);
+  const known = ESCAPES.get(id);
   return known && meaning(...known);
 }

@@ -1,6 +1,5 @@
 // How keys are sent: xterm's encodings, and the kitty keyboard protocol.
 
-import { printable } from "../../../internal/printable.ts";
 import { parseKeyPress } from "../../../internal/keys_encoded.ts";
 import {
   bitsOf,
@@ -36,37 +35,13 @@ const OTHER_KEY_LEVELS: Words = {
   2: "as sequences",
 };
 
-const MODIFIERS = "shift alt ctrl super hyper meta".split(" ");
-const EVENTS: Words = { 2: ", repeated", 3: ", released" };
-const CONTROLS: Words = {
-  8: "backspace",
-  9: "tab",
-  13: "enter",
-  27: "escape",
-  32: "space",
-  127: "backspace",
-};
-
-/** kitty numbers the keys that have no character in runs, from these codes. */
-const RUNS: readonly (readonly [first: number, names: string[]])[] = [
-  [57358, "capslock scrolllock numlock printscreen pause menu".split(" ")],
-  [57376, Array.from({ length: 23 }, (_, i) => `f${13 + i}`)],
-  [57399, [..."0123456789./*-+", "enter", "="].map((key) => `keypad ${key}`)],
-  [
-    57441,
-    ["left", "right"].flatMap((side) =>
-      "shift ctrl alt super hyper meta".split(" ").map((key) =>
-        `${side} ${key}`
-      )
-    ),
-  ],
-];
+const EVENTS = { press: "", repeat: ", repeated", release: ", released" };
 
 function flagsOf(value = ""): string {
   return bitsOf(Number(value), FLAGS).join(", ") || "traditional keys";
 }
 
-/** What a program sends to choose an encoding. The keys are those of `csi.ts`. */
+/** The rules for a program's requests for an encoding, by sequence id. */
 export const KEYBOARD_REQUESTS: Readonly<Record<string, Rule>> = {
   "?u": fixed(KITTY, "ask which features are on", { asks: [KITTY] }),
   ">u": (values) =>
@@ -107,7 +82,7 @@ export const KEYBOARD_REQUESTS: Readonly<Record<string, Rule>> = {
   },
 };
 
-/** The terminal's answers to those. */
+/** The rules for the terminal's answers to those requests. */
 export const KEYBOARD_ANSWERS: Readonly<Record<string, Rule>> = {
   "?u": (values) =>
     meaning(KITTY, `now sending ${flagsOf(values[0])}`, {
@@ -124,48 +99,29 @@ export const KEYBOARD_ANSWERS: Readonly<Record<string, Rule>> = {
   },
 };
 
-/** The key that a CSI or SS3 sequence ending in `final` stands for. */
-export function explainKey(
-  final: string,
-  values: readonly string[],
-): SequenceMeaning | undefined {
-  // xterm's modifyOtherKeys puts the character last.
-  const isOther = final === "~" && values[0] === "27";
-  const code = parseInt(values[isOther ? 2 : 0] ?? "");
-  const base = final === "u" || isOther
-    ? nameOfCode(code)
-    : nameOfFunctionKey(final, code);
-  if (base === undefined) return undefined;
-  const [bits, event = 1] = (values[1] ?? "").split(":").map(Number);
-  const held = bitsOf((bits || 1) - 1, MODIFIERS);
-  const what = EVENTS[event] ?? "";
-  const modifiers = (held.join(" and ") || "no modifier") + what;
-  const meanings = isOther
-    ? ["a key with modifiers", modifiers, `the ${base} key`]
+/** Explains a sequence from the terminal as a key, if it is one. */
+export function explainKey(sequence: string): SequenceMeaning | undefined {
+  const afterEscape = sequence.startsWith("\x1b") ? sequence.slice(1) : "";
+  if (/^[0-~]$/.test(afterEscape)) {
+    return meaning(
+      "",
+      `the alt-${afterEscape} key, or escape and then ${afterEscape}`,
+    );
+  }
+  const press = parseKeyPress(sequence);
+  if (press === undefined) return undefined;
+  const { key, modifiers, event, encoding } = press;
+  const held = (modifiers.join(" and ") || "no modifier") + EVENTS[event];
+  const meanings = encoding === "modifyOtherKeys"
+    ? ["a key with modifiers", held, `the ${key} key`]
     : [
-      /[u~]/.test(final) ? `the ${base} key` : "always 1",
-      modifiers,
+      /[u~]$/.test(sequence) ? `the ${key} key` : "always 1",
+      held,
       "the code points of its text",
     ];
-  return meaning("", `the ${[...held, base].join("-")} key${what}`, {
+  const values = /[\d:;]+/.exec(sequence)?.[0].split(";") ?? [];
+  const name = [...modifiers, key].join("-");
+  return meaning("", `the ${name} key${EVENTS[event]}`, {
     parameters: labelled(values, ...meanings.slice(0, values.length)),
   });
-}
-
-function nameOfFunctionKey(final: string, code: number): string | undefined {
-  if (final !== "~" && code > 1) return undefined;
-  const press = parseKeyPress(
-    final === "~"
-      ? `\x1b[${code}~`
-      : `\x1b${/[P-S]/.test(final) ? "O" : "["}${final}`,
-  );
-  return press && [...press.modifiers, press.key].join("-");
-}
-
-function nameOfCode(code: number): string | undefined {
-  const named = CONTROLS[code] ??
-    RUNS.map(([first, names]) => names[code - first]).find(Boolean);
-  const isPrivate = code >= 0xe000 && code <= 0xf8ff;
-  if (named || isPrivate || !(code > 32 && code <= 0x10ffff)) return named;
-  return printable(String.fromCodePoint(code).toWellFormed());
 }

@@ -1,5 +1,6 @@
+import { fromBinary } from "../../../internal/ansi.ts";
 import { printable } from "../../../internal/printable.ts";
-import { binaryToText } from "../../screen/bytes.ts";
+import { decode } from "../../../internal/strings.ts";
 
 /** One parameter of a sequence. Its value is empty if it was left out. */
 export interface Parameter {
@@ -18,17 +19,17 @@ export interface SequenceMeaning {
   readonly asks: readonly string[];
   /** The topics that it answers. */
   readonly answers: readonly string[];
-  /** What else the same bytes are, if they answer no question. */
+  /** What the same bytes mean if no query is waiting for them. */
   readonly otherwise?: string;
 }
 
-/** Explains a sequence from its parameters, unless they are not known. */
+/** Explains a sequence from its parameters. Returns undefined for unknown ones. */
 export type Rule = (values: readonly string[]) => SequenceMeaning | undefined;
 
-/** Words, by the number that stands for them. */
+/** Descriptions, by parameter value. */
 export type Words = Readonly<Record<number, string>>;
 
-/** What a meaning has beside its name and summary. */
+/** The optional parts of a meaning. */
 export interface Details {
   parameters?: readonly Parameter[];
   asks?: readonly string[];
@@ -36,9 +37,9 @@ export interface Details {
   otherwise?: string;
 }
 
-const LONGEST_TEXT = 120;
+const MAX_TEXT_LENGTH = 120;
 
-/** A meaning, with no parameters or topics but those in `details`. */
+/** Creates a meaning. Parameters and topics default to none. */
 export function meaning(
   name: string,
   summary: string,
@@ -47,7 +48,7 @@ export function meaning(
   return { name, summary, parameters, asks, answers, otherwise };
 }
 
-/** Gives each of `values` its meaning, by position. */
+/** Pairs each of `values` with its meaning, by position. */
 export function labelled(
   values: readonly string[],
   ...meanings: string[]
@@ -59,29 +60,29 @@ export function labelled(
   }));
 }
 
-/** A program's text, safe to draw and of a bounded length. */
+/** Returns a program's text, truncated and safe to draw. */
 export function shown(binary: string): string {
-  const text = printable(binaryToText(binary.slice(0, LONGEST_TEXT)));
-  return binary.length > LONGEST_TEXT ? `${text}…` : text;
+  const text = printable(decode(fromBinary(binary.slice(0, MAX_TEXT_LENGTH))));
+  return binary.length > MAX_TEXT_LENGTH ? `${text}…` : text;
 }
 
-/** `1 row` or `3 rows`. */
+/** Returns `1 row` or `3 rows`. */
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/** The words for the bits that are set in `bits`, the lowest first. */
+/** Returns the words for the bits that are set in `bits`, the lowest first. */
 export function bitsOf(bits: number, words: readonly string[]): string[] {
   return words.filter((_, bit) => bits & 1 << bit);
 }
 
-/** The rule for a sequence that takes no parameter. */
+/** Returns the rule for a sequence that takes no parameter. */
 export function fixed(name: string, summary: string, details?: Details): Rule {
   return (values) =>
     values.some(Number) ? undefined : meaning(name, summary, details);
 }
 
-/** The rule for one that takes a count of `noun`, which stands at `#`. */
+/** Returns the rule for a sequence that takes a count. The count replaces `#`. */
 export function counted(name: string, summary: string, noun: string): Rule {
   return (values) => {
     const count = plural(Number(values[0]) || 1, noun);
@@ -90,7 +91,7 @@ export function counted(name: string, summary: string, noun: string): Rule {
   };
 }
 
-/** The rule for one whose parameter picks what it does, and is 0 by default. */
+/** Returns the rule for a sequence whose parameter, 0 by default, selects an action. */
 export function chosen(name: string, choices: Words): Rule {
   return (values) => {
     const choice = choices[Number(values[0] ?? 0)];
@@ -99,7 +100,7 @@ export function chosen(name: string, choices: Words): Rule {
   };
 }
 
-/** The rule for one whose parameters are positions, each named by a word. */
+/** Returns the rule for a sequence whose parameters are positions, named by `words`. */
 export function placed(name: string, verb: string, ...words: string[]): Rule {
   return (values) => {
     const place = words.map((word, i) => `${word} ${Number(values[i]) || 1}`);

@@ -68,7 +68,7 @@ function modeOf(prefix: Prefix, value = ""): { name: string; about: string } {
     : { name: `mode ${Number(value)}`, about: "a mode that is not known here" };
 }
 
-/** The rule for a list of modes, whose names stand at `#`. */
+/** Returns the rule for a list of modes. Their names replace `#` in `summary`. */
 export function listOfModes(
   name: string,
   prefix: Prefix,
@@ -83,7 +83,7 @@ export function listOfModes(
   };
 }
 
-/** The rule for asking after a mode. */
+/** Returns the rule for DECRQM, which asks for a mode's state. */
 export function modeQuestion(prefix: Prefix): Rule {
   return (values) => {
     const { name, about } = modeOf(prefix, values[0]);
@@ -94,7 +94,7 @@ export function modeQuestion(prefix: Prefix): Rule {
   };
 }
 
-/** The rule for the answer to that. */
+/** Returns the rule for DECRPM, which answers DECRQM. */
 export function modeAnswer(prefix: Prefix): Rule {
   return (values) => {
     const { name, about } = modeOf(prefix, values[0]);

@@ -1,5 +1,6 @@
-// Operating system commands, whose answers have the form of a command.
+// Operating system commands (OSC). An answer has the same form as a command.
 
+import type { Sequence } from "../../../internal/ansi.ts";
 import {
   labelled,
   meaning,
@@ -11,15 +12,15 @@ import {
 } from "./meaning.ts";
 
 /** What one command means, apart from its name. */
-interface Reading {
+interface OscMeaning {
   summary: string;
-  /** Those after the command's number. */
+  /** The parameters after the command's number. */
   parameters?: Parameter[];
-  /** What it asks about or, from the terminal, answers. */
+  /** The topics that it asks about or, from the terminal, answers. */
   topics?: string[];
 }
 
-type Rule = (text: string, isAnswer: boolean) => Reading | undefined;
+type OscRule = (text: string, isAnswer: boolean) => OscMeaning | undefined;
 
 const COLOURS: Words = {
   10: "the text colour",
@@ -47,8 +48,8 @@ const MARK_OPTIONS = new Map([
   ["special_key", "the shell takes a special key for moving the cursor"],
 ]);
 
-/** The rule for a command whose one parameter is text. */
-function textual(verb: string, what: string): Rule {
+/** Returns the rule for a command whose one parameter is text. */
+function textual(verb: string, what: string): OscRule {
   return (text) => ({
     summary: `${verb} "${shown(text)}"`,
     parameters: labelled([text], what),
@@ -59,7 +60,7 @@ function textual(verb: string, what: string): Rule {
 function colours(
   entries: { what: string; topic: string; value: string }[],
   isAnswer: boolean,
-): Reading {
+): OscMeaning {
   const phrases = entries.map(({ what, value }) =>
     value === "?"
       ? `ask for ${what}`
@@ -75,8 +76,8 @@ function colours(
   };
 }
 
-/** Further values go to the colours that have the next numbers. */
-function namedColour(first: number): Rule {
+/** Each further value applies to the colour with the next number. */
+function namedColour(first: number): OscRule {
   return (text, isAnswer) =>
     colours(
       text.split(";").map((value, i) => ({
@@ -88,7 +89,7 @@ function namedColour(first: number): Rule {
     );
 }
 
-const palette: Rule = (text, isAnswer) => {
+const palette: OscRule = (text, isAnswer) => {
   const entries = [...text.matchAll(/(\d+);([^;]+)/g)].map(([, n, value]) => ({
     what: `palette colour ${Number(n)}`,
     topic: `OSC 4;${Number(n)}`,
@@ -97,7 +98,7 @@ const palette: Rule = (text, isAnswer) => {
   return entries.length > 0 ? colours(entries, isAnswer) : undefined;
 };
 
-const hyperlink: Rule = (text) => {
+const hyperlink: OscRule = (text) => {
   const [options = "", ...rest] = text.split(";");
   const uri = rest.join(";");
   return {
@@ -110,7 +111,7 @@ const hyperlink: Rule = (text) => {
   };
 };
 
-const clipboard: Rule = (text, isAnswer) => {
+const clipboard: OscRule = (text, isAnswer) => {
   const [targets = "", data = ""] = text.split(";");
   const where = /^[pqs]+$/.test(targets) ? "the selection" : "the clipboard";
   const isQuestion = data === "?";
@@ -132,7 +133,7 @@ const clipboard: Rule = (text, isAnswer) => {
   };
 };
 
-const promptMark: Rule = (text) => {
+const promptMark: OscRule = (text) => {
   const values = text.split(";");
   const [letter = "", ...options] = values;
   const mark = MARKS.get(letter);
@@ -150,7 +151,7 @@ const promptMark: Rule = (text) => {
 };
 
 /** Each command's purpose and rule, by its number. */
-const COMMANDS: Readonly<Record<number, readonly [string, Rule]>> = {
+const COMMANDS: Readonly<Record<number, readonly [string, OscRule]>> = {
   0: [
     "the title and the icon's name",
     textual("set the title to", "the title"),
@@ -192,20 +193,20 @@ const COMMANDS: Readonly<Record<number, readonly [string, Rule]>> = {
   ),
 };
 
-/** What the text between `ESC ]` and its terminator means. */
+/** Explains an OSC sequence. */
 export function explainOsc(
-  body: string,
+  { id: number, data }: Sequence,
   isAnswer: boolean,
 ): SequenceMeaning | undefined {
-  const [, number, text = ""] = /^(\d+)(?:;(.*))?$/s.exec(body) ?? [];
+  if (!/^\d+$/.test(number)) return undefined;
   const [purpose, rule] = COMMANDS[Number(number)] ?? [];
-  const reading = rule?.(text, isAnswer);
-  if (reading === undefined) return undefined;
-  const { summary, parameters = [], topics = [] } = reading;
-  // A terminal sends these only to answer.
+  const known = rule?.(data, isAnswer);
+  if (known === undefined) return undefined;
+  const { summary, parameters = [], topics = [] } = known;
+  // A terminal sends an OSC only as an answer.
   if (isAnswer && topics.length === 0) return undefined;
   return meaning(`OSC ${Number(number)}`, summary, {
-    parameters: [...labelled([number!], purpose!), ...parameters],
+    parameters: [...labelled([number], purpose!), ...parameters],
     [isAnswer ? "answers" : "asks"]: topics,
   });
 }

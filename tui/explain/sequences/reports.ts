@@ -40,7 +40,7 @@ const FEATURES: Words = {
   52: "the clipboard",
 };
 
-/** What a report of two numbers gives. It answers the question ten above it. */
+/** What each size report measures. Report N answers query N + 10. */
 const SIZES: Readonly<Record<number, readonly [string, string]>> = {
   4: ["the text area", "pixels"],
   5: ["the display", "pixels"],
@@ -119,7 +119,7 @@ export const REPORTS: Readonly<Record<string, Rule>> = {
   "?c": (values) => {
     const [level = 0, ...codes] = values.map(Number);
     const kind = CLASSES[level] ?? `class ${level}`;
-    // A VT100 lists its options in another way.
+    // A VT100 lists its options in a different format.
     const features = codes.map((code) =>
       level < 60 ? "its options" : FEATURES[code] ?? `feature ${code}`
     );

@@ -1,8 +1,12 @@
-// Device control strings, which start with P, and application commands, with _.
+// Device control strings (DCS) and application program commands (APC).
 
+import type { Sequence } from "../../../internal/ansi.ts";
 import { labelled, meaning, type SequenceMeaning, shown } from "./meaning.ts";
 
-/** The first pattern that matches a string picks the rule, which gets its groups. */
+/**
+ * Each pattern is matched against the text after ESC, which starts with P for a
+ * DCS and _ for an APC. The first match's groups are passed to its rule.
+ */
 type Rules = readonly (readonly [
   RegExp,
   (...groups: string[]) => SequenceMeaning,
@@ -130,11 +134,13 @@ const ANSWERS: Rules = [
   ],
 ];
 
-/** What the text between ESC and the string's terminator means. */
+/** Explains a DCS or APC sequence. */
 export function explainString(
-  body: string,
+  { raw }: Sequence,
   isAnswer: boolean,
 ): SequenceMeaning | undefined {
+  // deno-lint-ignore no-control-regex
+  const body = raw.slice(1).replace(/(\x07|\x1b\\?)$/, "");
   for (const [pattern, rule] of isAnswer ? ANSWERS : REQUESTS) {
     const match = pattern.exec(body);
     if (match) return rule(...match.slice(1));

@@ -30,11 +30,11 @@ const ATTRIBUTES: Words = {
 
 const COLOURS = "black red green yellow blue magenta cyan white".split(" ");
 const UNDERLINES = "no straight double curly dotted dashed".split(" ");
-/** What a colour is for, by the tens of its code. */
+/** Where a colour applies, by the tens digit of its code. */
 const LAYERS: Words = { 3: "", 4: "on ", 9: "bright ", 10: "on bright " };
 const EXTENDED: Words = { 38: "", 48: "on ", 58: "underline in " };
 
-/** One attribute. A colour's parts may be joined by semicolons too. */
+/** Matches one attribute. A colour's parts may be joined by colons or semicolons. */
 const ATTRIBUTE = /(?<=^|;)(?:0*[345]8;0*(?:5;\d*|2(?:;\d*){3})|[\d:]*)/g;
 
 /** The rule for SGR, which sets how the text after it looks. */
