@@ -17,7 +17,7 @@ import {
   startTmux,
 } from "../diagnose/support.ts";
 
-test("doctor gives the complaint, evidence, cure and lesson, and exits 1", async () => {
+test("doctor prints the complaint, evidence, cure and lesson, and exits 1", async () => {
   await using shell = await startShell("bash", "stty -onlcr");
   const short = shell.name.replace("/dev/", "");
   const found = await command("doctor", short);
@@ -71,7 +71,7 @@ test("doctor does not hang up a pty that is still being set up", async () => {
   });
 }, { ignore: !isLinux });
 
-test("doctor takes nothing from a terminal, and adds nothing", async () => {
+test("doctor neither reads from nor writes to another terminal", async () => {
   await using terminal = start(["sh", "-c", "echo ready; exec sleep 60"]);
   await terminal.see("ready");
   terminal.pty.write("unread\n");
@@ -82,7 +82,7 @@ test("doctor takes nothing from a terminal, and adds nothing", async () => {
 });
 
 test(
-  "doctor mends its own terminal in tmux, and is readable on it",
+  "doctor fixes its own terminal in tmux, and is readable on it",
   async () => {
     await using pane = await startTmux(SHELLS.bash);
     await pane.keys(
@@ -95,7 +95,8 @@ test(
       const line of [
         /^ {2}Changed {3}Set OPOST on\.$/m,
         /^ {2}Changed {3}Set the size to 100x40\.$/m,
-        /^"I cannot see what I type"$/m,
+        /^ {2}Changed {3}Set ECHO on\.$/m,
+        /^ {2}Changed {3}Set ICANON on\.$/m,
         /^ {2}Evidence {2}The environment has LINES=7/m,
       ]
     ) assert.match(screen, line);
@@ -110,7 +111,12 @@ test(
 test("doctor finds its own terminal healthy, behind a pager too", async () => {
   await using pane = await startTmux(SHELLS.bash);
   await pane.keys(`${PTYSCOPE} doctor; echo "code $?"`, "Enter");
-  assert.doesNotMatch(await pane.see(/No findings\.\ncode 0/), /Not checked/);
+  const screen = await pane.see(/No findings\.\ncode 0/);
+  assert.match(
+    screen,
+    /^Not checked\n {2}- What the emulator does not report/m,
+  );
+  assert.equal(screen.match(/^ {2}- /gm)!.length, 1);
   await pane.keys(`clear; ${PTYSCOPE} doctor | less`, "Enter");
   await pane.see(/No findings\.[^]*\(END\)/);
 }, needs("tmux", "less"));
@@ -140,7 +146,7 @@ test("doctor leaves what was typed ahead, and the modes, as they were", async ()
 });
 
 test(
-  "doctor thaws a tmux pane, and sees when tmux itself is stopped",
+  "doctor restarts a frozen tmux pane, and sees when tmux itself is stopped",
   async () => {
     await using pane = await startTmux(SHELLS.bash);
     await pane.see(/\$/);
@@ -173,7 +179,7 @@ test(
   async () => {
     await using terminal = start(["sleep", "60"]);
     Deno.chownSync(terminal.name, 54321, 54321);
-    // Root with no capabilities is a user like another, who can read our files.
+    // Root with no capabilities is an ordinary user who can still read our files.
     const asUser = (...args: string[]) =>
       piped("setpriv", {
         args: ["--bounding-set=-all", DENO, ...ptyscope(...args)],
@@ -213,7 +219,7 @@ test(
 );
 
 test("doctor compares kernel.pty.nr with kernel.pty.max", async () => {
-  // To use up the machine's own would starve everyone else on it.
+  // The numbers are faked, because using up the real ptys would affect other users.
   const { stdout } = await privately(`
     cd /proc/sys/kernel && mount -t tmpfs none pty
     echo 4096 >pty/max; echo 1024 >pty/reserve

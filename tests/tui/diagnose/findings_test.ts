@@ -17,7 +17,7 @@ import {
   startShell,
 } from "./support.ts";
 
-/** Asserts what the doctor finds, and what is left after `--fix`. */
+/** Asserts which findings the doctor reports, and which are left after `--fix`. */
 async function check(terminal: Started, found: string[], left = found) {
   const tty = new Tty(terminal.name);
   const { termios, size } = terminal.pty;
@@ -73,6 +73,12 @@ for (
     ["bash", "erase '#'", "unusual-erase-key"],
     ["dash", "-icanon", "no-line-editing"],
     ["dash", "-icrnl", "no-newline-on-enter", []],
+    ["dash", "inlcr", "unusual-modes", []],
+    ["dash", "istrip ocrnl", "unusual-modes", []],
+    ["dash", "eof x", "unusual-modes", []],
+    ["bash", "susp undef eof undef", "unusual-modes", []],
+    ["bash", "extproc", "unusual-modes", []],
+    ["zsh", "tostop", "unusual-modes", []],
   ] satisfies [Parameters<typeof startShell>[0], string, string, []?][]
 ) {
   test(`doctor finds stty ${stty} at ${shell}'s prompt`, async () => {
@@ -82,14 +88,38 @@ for (
 }
 
 test("--fix changes only the modes that are wrong", async () => {
-  await using shell = await startShell("bash", "stty -opost -ixon tostop");
+  await using shell = await startShell(
+    "bash",
+    "stty -opost -ixon -echoctl susp ^B",
+  );
   const before = shell.pty.termios;
   const { before: { fix } } = await check(shell, ["no-carriage-return"], []);
   assert.deepEqual(shell.pty.termios, { ...before, OPOST: true });
   assert.match(fix!.caveat!, /^bash \(\d+\) has saved the old modes/);
 });
 
-test("a cure is not to be typed into the job that is in the way", async () => {
+test("the cure for unusual modes is an stty line that works", async () => {
+  await using shell = await startShell("dash", "stty istrip -echoe eof undef");
+  const { findings: [finding] } = await examine(new Tty(shell.name));
+  assert.match(
+    finding!.evidence,
+    /^ISTRIP is on, ECHOE is off and VEOF is none/,
+  );
+  await shell.run(/`(.*)`/.exec(finding!.cure)![1]!);
+  await shell.settled();
+  assert.deepEqual(await findingsOn(shell), []);
+}, needs("dash"));
+
+test("a waiting or suspended program is not said to hang", async () => {
+  const complaint = (id: string) =>
+    RULES.find((rule) => rule.id === id)!.complaint;
+  assert.match(complaint("job-stopped"), /suspended/);
+  await using question = await startScript("echo ready; read answer", "sh");
+  const { before } = await check(question, ["waiting-for-input"]);
+  assert.match(before.complaint, /waits for an answer/);
+}, onLinux());
+
+test("a cure says to leave the foreground job before typing it", async () => {
   await using job = await startScript(
     "stty -isig; echo ready; exec sleep 60",
     "sleep",
@@ -155,7 +185,7 @@ test("doctor finds a background reader, names fg, and leaves it stopped", async 
   const isStopped = () => shell.pty.processes.at(-1)!.state === "stopped";
   await until(isStopped);
   const { before } = await check(shell, ["job-stopped"]);
-  assert.match(before.evidence, /^cat \(\d+\) is stopped/);
+  assert.match(before.evidence, /^cat \(\d+\) is suspended/);
   assert.match(before.cure, /`fg`/);
   assert.ok(isStopped());
 });
@@ -175,7 +205,9 @@ test("each finding has a lesson, and a place in the manual", () => {
   const manual = Deno.readTextFileSync(`${ROOT}docs/broken-terminal.md`);
   for (const { id, complaint, lesson } of RULES) {
     assert.ok(LESSONS.some(({ name }) => name === lesson), lesson);
-    const section = manual.split("\n## ").find((s) => s.startsWith(complaint));
-    assert.ok(section?.includes(`\`${id}\``), id);
+    assert.match(
+      manual,
+      new RegExp(`^\\| ${complaint.replace("^", "\\^")} +\\| \`${id}\``, "m"),
+    );
   }
 });
