@@ -29,7 +29,7 @@ export async function benchTerminals(): Promise<void> {
     const printed = await measure(name, ["ls", ...ptys.map((p) => p.name)]);
     const rows = printed.split("\n").filter((line) => row.test(line));
     if (rows.length === ptys.length) return;
-    throw new Error(`Cannot benchmark: ls gave ${rows.length} such rows`);
+    throw new Error(`Cannot benchmark: ls printed ${rows.length} such rows`);
   };
   try {
     ptys.push(Pty.open());

@@ -1,6 +1,13 @@
 import { HostTerminal } from "../../mod.ts";
 import { listTerminals, ownTerminal } from "../../pty/terminals/mod.ts";
-import { clip, type Line, lineWidth, pad, span } from "../screen/text.ts";
+import {
+  clip,
+  type Line,
+  lineWidth,
+  pad,
+  span,
+  textOf,
+} from "../screen/text.ts";
 import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
 import {
   dimensions,
@@ -17,9 +24,9 @@ export interface LsOptions {
 
 const UNKNOWN = "?";
 const NONE = "-";
-/** Arguments can fill many screens, so the rest is left to `--json`. */
-const LONGEST_COMMAND = 200;
-const SHORTEST_COMMAND = 20;
+/** Arguments can fill many screens, so only `--json` prints them in full. */
+const MAX_COMMAND_LENGTH = 200;
+const MIN_COMMAND_WIDTH = 20;
 
 const COLUMNS: Readonly<Record<string, (terminal: TtySummary) => string>> = {
   "  TTY": ({ name, current }) => `${current ? "*" : " "} ${shortName(name)}`,
@@ -32,7 +39,7 @@ const COLUMNS: Readonly<Record<string, (terminal: TtySummary) => string>> = {
   FOREGROUND: foregroundCell,
 };
 
-/** Lists the terminals `names`, or else all ptys. Gives the exit code. */
+/** Lists the terminals `names`, or all ptys if there are none. Resolves to the exit code. */
 export function ls(
   names: readonly string[],
   { json }: LsOptions = {},
@@ -54,7 +61,7 @@ function foregroundCell(
     return foregroundGroup === null && error === null ? NONE : UNKNOWN;
   }
   const { pid, name, argv, state } = foreground;
-  const command = argv.join(" ").slice(0, LONGEST_COMMAND).trim() || name;
+  const command = argv.join(" ").slice(0, MAX_COMMAND_LENGTH).trim() || name;
   return `${pid} ${state === "stopped" ? "(stopped) " : ""}${command}`;
 }
 
@@ -64,17 +71,18 @@ function table(terminals: readonly TtySummary[]): string[] {
     ...terminals.map((row) => Object.values(COLUMNS).map((cell) => cell(row))),
   ].map((row) => row.map((text): Line => [span(text)]));
   const widths = rows[0]!.slice(0, -1).map((_, column) =>
-    rows.reduce((most, row) => Math.max(most, lineWidth(row[column]!)), 0) + 2
+    rows.reduce((max, row) => Math.max(max, lineWidth(row[column]!)), 0) + 2
   );
   const screen = Deno.stdout.isTerminal() && HostTerminal.size?.columns;
   const room = Math.max(
-    SHORTEST_COMMAND,
+    MIN_COMMAND_WIDTH,
     widths.reduce((left, width) => left - width, screen || Infinity),
   );
   return rows.map((row) =>
-    row.flatMap((cell, i) =>
-      i in widths ? pad(cell, widths[i]!) : clip(cell, room)
+    textOf(
+      row.flatMap((cell, i) =>
+        i in widths ? pad(cell, widths[i]!) : clip(cell, room)
+      ),
     )
-      .map(({ text }) => text).join("")
   );
 }

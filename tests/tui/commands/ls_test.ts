@@ -20,7 +20,7 @@ import {
 const list = async (...names: string[]) =>
   JSON.parse((await command("ls", "--json", ...names)).stdout);
 
-test("ls gives each terminal's owner, master, job, size and modes", async () => {
+test("ls prints each terminal's owner, master, job, size and modes", async () => {
   await using reads = await startScript("echo ready; exec cat", "cat");
   await using sleeps = start(["sleep", "60"], {
     size: { columns: 132, rows: 43 },
@@ -73,7 +73,7 @@ test("ls knows a tmux pane's master, and that its client waits", async () => {
   });
 }, { ignore: !seesSiblings || needs("tmux").ignore });
 
-test("ls and doctor print no escape sequence of a process's", async () => {
+test("ls and doctor print no escape sequence from a process's name", async () => {
   const name = "\x1b]0;x\x07\u009b\n\u202e";
   await using terminal = start(
     [

@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from "node:timers/promises";
+import { delay } from "../../../internal/timer.ts";
 import { ownTerminal, Tty } from "../../../pty/terminals/mod.ts";
 import { UsageError } from "../../screen/failure.ts";
 import { printable } from "../../../internal/printable.ts";
@@ -8,10 +8,10 @@ import { printLines, withExitCode } from "../../diagnose/output.ts";
 import { draw } from "./draw.ts";
 import { type Change, Observer } from "./observer.ts";
 
-const READING_MS = 100;
-/** On a machine with many processes, rest this many times as long as a reading took. */
-const REST_FACTOR = 10;
-const SLOWEST_MS = 1000;
+const MIN_INTERVAL_MS = 100;
+/** Wait this many times as long as a reading took, which grows with the process count. */
+const IDLE_FACTOR = 10;
+const MAX_INTERVAL_MS = 1000;
 /** More than a screen can show. */
 const MAX_CHANGES = 200;
 
@@ -30,7 +30,7 @@ export function watch(name: string): Promise<number> {
   });
 }
 
-/** Gives whether it ended because the terminal closed. */
+/** Runs the full-screen view. Resolves to true if the watched terminal closed. */
 async function onScreen(tty: Tty): Promise<boolean> {
   const timeline: Change[] = [];
   const observer = start(tty, (change) => {
@@ -51,7 +51,7 @@ async function onScreen(tty: Tty): Promise<boolean> {
     signal: quit.signal,
     onReading: () => screen.invalidate(),
   }).finally(() => screen.stop());
-  // The terminal is given back before anything is printed, even an error.
+  // The terminal is restored before anything is printed, even an error.
   await Promise.allSettled([shown, followed]);
   await shown;
   return followed;
@@ -74,7 +74,7 @@ function start(tty: Tty, onChange: (change: Change) => void): Observer {
   return observer;
 }
 
-/** Takes readings until `signal` aborts. Gives whether the terminal closed first. */
+/** Takes readings until `signal` aborts. Resolves to true if the terminal closed first. */
 async function follow(
   observer: Observer,
   { signal, onReading }: { signal?: AbortSignal; onReading?(): void } = {},
@@ -84,9 +84,11 @@ async function follow(
     if (!observer.update()) return true;
     const cost = performance.now() - begin;
     onReading?.();
-    const rest = clamp(REST_FACTOR * cost, [READING_MS, SLOWEST_MS]);
-    // It rejects only on an abort, which ends the loop.
-    await sleep(rest, undefined, { signal }).catch(() => {});
+    const interval = clamp(IDLE_FACTOR * cost, [
+      MIN_INTERVAL_MS,
+      MAX_INTERVAL_MS,
+    ]);
+    await delay(interval, signal);
   }
   return false;
 }

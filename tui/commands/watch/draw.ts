@@ -2,7 +2,6 @@ import { findingLines } from "../../diagnose/report.ts";
 import { hint } from "../../widgets/hints.ts";
 import { drawModes, modesNote } from "../../widgets/modes.ts";
 import { drawProcesses } from "../../widgets/processes.ts";
-import { TITLES } from "../inspect/view.ts";
 import { type BoxOptions, drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import {
@@ -12,19 +11,19 @@ import {
   splitRows,
 } from "../../screen/rect.ts";
 import { STYLE } from "../../screen/style.ts";
-import { type Line, span, wrap } from "../../screen/text.ts";
+import { hang, type Line, span, wrap } from "../../screen/text.ts";
 import { mention, shortName } from "../../diagnose/summary.ts";
 import type { Change, Observer } from "./observer.ts";
 
-/** What is drawn. */
+/** The state that a frame shows. */
 export interface Watched {
   observer: Observer;
   /** Oldest first. */
   timeline: readonly Change[];
 }
 
-/** Below these, there is room for the findings alone. */
-const [FEWEST_COLUMNS, FEWEST_ROWS] = [60, 16];
+/** On a smaller screen, only the findings and the timeline are drawn. */
+const [MIN_COLUMNS, MIN_ROWS] = [60, 16];
 const TIMELINE_ROWS = 4;
 
 /** Draws one frame of `watch`. */
@@ -49,21 +48,23 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
   ]]);
 
   let rest: Rect = { x: 0, y: 1, width, height: height - 2 };
-  const roomy = width >= FEWEST_COLUMNS && height >= FEWEST_ROWS;
+  const roomy = width >= MIN_COLUMNS && height >= MIN_ROWS;
   if (roomy) {
     const [top, below] = splitRows(rest, clamp(rest.height >> 1, [7, 14]));
     const [left, right] = splitColumns(top, Math.round(width * 0.52));
     const note = modesNote(readings);
-    drawModes(canvas, frame(left, { title: TITLES.modes, note }), { readings });
-    drawProcesses(canvas, frame(right, { title: TITLES.processes }), {
+    drawModes(canvas, frame(left, { title: "Line discipline", note }), {
+      readings,
+    });
+    drawProcesses(canvas, frame(right, { title: "Processes" }), {
       readings,
     });
     rest = below;
   }
-  const most = rest.height - 2 - (roomy ? TIMELINE_ROWS : 0);
+  const maxRows = rest.height - 2 - (roomy ? TIMELINE_ROWS : 0);
   const lines = summary.error === null
-    ? findingLines(findings, { width: width - 2, height: most })
-    : wrap([span(summary.error, STYLE.bad)], width - 2).slice(0, most);
+    ? findingLines(findings, { width: width - 2, height: maxRows })
+    : wrap([span(summary.error, STYLE.bad)], width - 2).slice(0, maxRows);
   const [upper, lower] = splitRows(rest, lines.length + 2);
   const note = findings.some(({ fix }) => fix)
     ? `ptyscope doctor --fix ${shortName(summary.name)}`
@@ -79,8 +80,5 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
 function changeLines({ time, kind, text }: Change, width: number): Line[] {
   const lead = `${time} ${kind.padEnd(7)} `;
   const style = kind === "finding" ? STYLE.bad : STYLE.plain;
-  return wrap([span(text, style)], width - lead.length).map((line, index) => [
-    span(index === 0 ? lead : " ".repeat(lead.length), STYLE.faint),
-    ...line,
-  ]);
+  return hang([span(lead, STYLE.faint)], [span(text, style)], width);
 }

@@ -31,7 +31,7 @@ export class Observer {
     return this.#tracker.findings;
   }
 
-  /** Reads the terminal. Gives false once it has closed. */
+  /** Reads the terminal. Returns false once it has closed. */
   update(): boolean {
     const state = this.#tty.read();
     if (state === null) return false;
