@@ -7,8 +7,8 @@ import { difference, instruction, learned, paragraphs } from "./words.ts";
 
 /** Options for {@linkcode playThrough}. */
 export interface AutoOptions extends Pick<LabOptions, "deadline"> {
-  /** Takes each line. By default they go to stdout. */
-  print?(line: string): void;
+  /** Called with each line. */
+  print(line: string): void;
 }
 
 const LABELS: Readonly<Partial<Record<EvidenceKind, string>>> = {
@@ -20,14 +20,14 @@ const LABELS: Readonly<Partial<Record<EvidenceKind, string>>> = {
   wrote: "Written to the slave: ",
 };
 
-/** Plays `lesson` as plain text. Gives 1 if anything differs from it, or else 0. */
+/** Plays `lesson` as plain text. Returns 1 if an observation differs, or else 0. */
 export async function playThrough(
   lesson: Lesson,
-  { print = (line) => console.log("%s", line), deadline }: AutoOptions = {},
+  { print, deadline }: AutoOptions,
 ): Promise<number> {
   const say = (lines: string[]): void =>
     [...lines, ""].forEach((l) => print(l));
-  const { name, title, intro, experiments, code } = lesson;
+  const { name, title, intro, experiments, code, c, stty } = lesson;
   say([`Lesson ${name}: ${title}`]);
   for (const paragraph of paragraphs(intro)) say(hang("", paragraph));
   let differences = 0;
@@ -37,6 +37,12 @@ export async function playThrough(
   }
   say(["The same with the library:"]);
   say(code.trim().split("\n").map((line) => line && `    ${line}`));
+  if (c) say([`For the same in C, run: ptyscope learn ${name} --code c`]);
+  if (stty) {
+    say(["In your own shell:"]);
+    say([`    ${stty.line}`]);
+    say(hang("", stty.effect));
+  }
   say([
     "What it showed:",
     ...experiments.flatMap((experiment) => hang("  - ", learned(experiment))),

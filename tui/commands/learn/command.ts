@@ -1,45 +1,67 @@
 import { UsageError } from "../../screen/failure.ts";
 import { Screen } from "../../screen/screen.ts";
 import { playThrough } from "./auto.ts";
+import { cProgram } from "./c_program.ts";
 import { draw } from "./draw.ts";
 import type { Lesson } from "./lesson.ts";
 import { LESSONS } from "./lessons/mod.ts";
 import { Player } from "./player.ts";
 import { Progress, progressPath } from "./progress.ts";
+import { worksheet } from "./worksheet.ts";
 
-/** `ptyscope learn`. Gives the exit code. */
+/** The flags of `ptyscope learn`. At most one may be given. */
+export interface LearnOptions {
+  list?: boolean;
+  auto?: boolean;
+  code?: "ts" | "c";
+  worksheet?: boolean;
+}
+
+const FLAGS = ["list", "auto", "code", "worksheet"] as const;
+const NAMES = `The lessons are ${LESSONS.map(({ name }) => name).join(", ")}`;
+
+/** Runs `ptyscope learn`, and returns the exit code. */
 export async function learn(
   name: string | undefined,
-  options: { list?: boolean; auto?: boolean },
+  options: LearnOptions,
 ): Promise<number> {
   const lesson = LESSONS.find((lesson) => lesson.name === name);
-  const names = `The lessons are ${LESSONS.map((l) => l.name).join(", ")}`;
   if (name !== undefined && lesson === undefined) {
-    throw new UsageError(`unknown lesson '${name}'. ${names}`);
+    throw new UsageError(`unknown lesson '${name}'. ${NAMES}`);
   }
-  if (options.list) {
-    if (options.auto || lesson) {
-      throw new UsageError("--list takes neither a lesson nor --auto");
-    }
-    for (const { name, title } of LESSONS) {
-      console.log("%s %s", name.padEnd(10), title);
-    }
-    return 0;
+  const [flag, otherFlag] = FLAGS.filter((flag) => options[flag]);
+  if (flag === "list" && (lesson || otherFlag)) {
+    throw new UsageError("--list takes neither a lesson nor another flag");
   }
-  if (options.auto) {
-    if (lesson) return await playThrough(lesson);
-    throw new UsageError(`--auto needs a lesson. ${names}`);
+  if (otherFlag) {
+    throw new UsageError(`--${flag} cannot be used with --${otherFlag}`);
   }
-  if (!Screen.available) {
-    throw new UsageError(
-      "learn needs a terminal. Without one, use --list, or a lesson and --auto",
-    );
+  if (flag === undefined) await teach(lesson);
+  else if (flag === "worksheet") print(worksheet(lesson ? [lesson] : LESSONS));
+  else if (flag === "list") {
+    for (const { name, title } of LESSONS) print(`${name.padEnd(10)} ${title}`);
+  } else if (lesson === undefined) {
+    throw new UsageError(`--${flag} needs a lesson. ${NAMES}`);
+  } else if (flag === "auto") return await playThrough(lesson, { print });
+  else {
+    const source = options.code === "c" ? cProgram(lesson) : lesson.code.trim();
+    if (!source) throw new UsageError(`the lesson '${name}' has no C program`);
+    print(source);
   }
-  await teach(lesson);
   return 0;
 }
 
+function print(text: string): void {
+  console.log("%s", text);
+}
+
 async function teach(first: Lesson | undefined): Promise<void> {
+  if (!Screen.available) {
+    throw new UsageError(
+      "learn needs a terminal. Without one, use --list, --worksheet, or a " +
+        "lesson and --auto",
+    );
+  }
   const player = new Player(LESSONS, {
     progress: new Progress(progressPath()),
     onChange: () => screen.invalidate(),
@@ -53,7 +75,7 @@ async function teach(first: Lesson | undefined): Promise<void> {
       if (page.kind === "experiment") page.trial.lab.killJobs();
     },
   });
-  // Whichever ends first, the other must finish clearing up.
+  // Whichever ends first, the other must finish cleaning up.
   const results = await Promise.allSettled([
     screen.run().finally(() => player.stop()),
     player.run(first).finally(() => screen.stop()),

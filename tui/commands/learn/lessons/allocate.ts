@@ -150,7 +150,7 @@ export const allocate: Lesson = {
       question: `posix_openpt got this master by opening the file /dev/ptmx.
         What do you get if you open that file again?`,
       choices: [
-        "A new master, with a new slave.",
+        "Another master, which has a new slave of its own.",
         "A second descriptor of the same master.",
         "An error, since the file is in use.",
       ],

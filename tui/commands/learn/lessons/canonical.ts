@@ -27,7 +27,7 @@ export const canonical: Lesson = {
       choices: [
         "Each key as it comes, Backspace included.",
         "All the keys together, after Enter.",
-        "Only the corrected line, after Enter.",
+        "Only the corrected line, once you press Enter.",
       ],
       answer: 3,
       steps: [{ type: "cut\x7f\x7fat", marks: ["echo"] }, {
@@ -49,7 +49,7 @@ export const canonical: Lesson = {
       setup: (lab) => lab.open(),
       question: "No shell is running here. Will Ctrl-U still clear the line?",
       choices: [
-        "Yes: the kernel does that.",
+        "Yes: the kernel does that for every program.",
         "No: that is a feature of the shell.",
       ],
       answer: 1,
@@ -61,7 +61,7 @@ export const canonical: Lesson = {
       marks: ["read"],
       why: `Ctrl-U is the kernel's kill character, VKILL, and Ctrl-W erases a
         word. So they work even at a password prompt. The arrow keys do not:
-        bash and zsh handle those themselves, and dash usually does not.`,
+        bash and zsh handle those themselves, and Debian's dash does not.`,
       learned: "Backspace, Ctrl-U and Ctrl-W work with no shell.",
     },
     {

@@ -30,7 +30,7 @@ export const ctty: Lesson = {
       choices: [
         '"not a tty", and it will fail.',
         "/dev/tty, the name of any terminal.",
-        "The slave's name, as usual.",
+        "The slave's name, as on any other terminal.",
       ],
       answer: 3,
       steps: [runDetached("tty")],

@@ -20,7 +20,7 @@ export const echo: Lesson = {
         type at it, what will the screen show?`,
       choices: [
         "Nothing, as no one is there to answer.",
-        "What you type, key by key.",
+        "What you type, each key as soon as it is pressed.",
         "What you type, but only after Enter.",
       ],
       answer: 2,

@@ -42,7 +42,7 @@ export const eof: Lesson = {
       question: `On an empty line Ctrl-D hands over 0 bytes, which means end of
         file. Can the program read any more after that?`,
       choices: [
-        "Yes, as if nothing had happened.",
+        "Yes, just as if nothing had happened.",
         "No: its input is closed for good.",
       ],
       answer: 1,
@@ -87,7 +87,7 @@ export const eof: Lesson = {
         What does Ctrl-D give the program?`,
       choices: [
         "End of file.",
-        "An ordinary byte.",
+        "An ordinary byte, like any other key.",
         "Nothing: it is thrown away.",
       ],
       answer: 2,

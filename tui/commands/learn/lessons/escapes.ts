@@ -58,7 +58,7 @@ export const escapes: Lesson = {
       choices: [
         "It moves the cursor up by one row.",
         "It brings back the last line.",
-        "It types three ordinary bytes.",
+        "It types three bytes, like any others.",
       ],
       answer: 3,
       steps: [{ type: `${UP}\r`, until: (lab) => lab.reads.length > 0 }],
@@ -187,7 +187,7 @@ int main(void) {
 }`,
   stty: {
     line: String
-      .raw`stty -icanon -echo; printf '\033[6n'; od -c -N6; stty icanon echo`,
+      .raw`stty -icanon -echo; printf '\033[6n'; dd count=1 2>/dev/null | od -c; stty icanon echo`,
     effect: `od prints your emulator's answer.`,
   },
 };

@@ -35,7 +35,7 @@ export const flow: Lesson = {
         `You press Ctrl-S under cat. What becomes of what you type next?`,
       choices: [
         "It is lost, until you press Ctrl-Q.",
-        "It shows only after Ctrl-Q.",
+        "Nothing shows until Ctrl-Q, and then all of it does.",
         "It shows as usual, but cat does not get it.",
       ],
       answer: 2,

@@ -108,7 +108,10 @@ export const hangup: Lesson = {
       },
       question: `A script has printed "bye" and exited. It left a helper behind,
         which ignores SIGHUP and had the slave open. Is the output over?`,
-      choices: ["No: more can come.", "Yes: it ends when the child exits."],
+      choices: [
+        "No: the helper can still write more.",
+        "Yes: it ends when the child exits.",
+      ],
       answer: 1,
       steps: [{ type: "\r", until: (lab) => lab.pair.hungUp }],
       observe(lab) {

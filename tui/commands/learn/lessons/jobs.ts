@@ -82,7 +82,7 @@ export const jobs: Lesson = {
       choices: [
         "It competes with the shell for your keys.",
         "It gets end of file, and exits.",
-        "The kernel stops it.",
+        "The kernel stops it until it has the foreground.",
       ],
       answer: 3,
       steps: [{ type: "cat &\r", until: stopped("cat"), signal: "SIGTTIN" }],

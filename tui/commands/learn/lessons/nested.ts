@@ -23,8 +23,8 @@ export const nested: Lesson = {
     slave and the inner master, which may be on another machine.
 
     So each key passes two line disciplines, and either could echo it or turn it
-    into a signal. All else must be copied: the size, TERM and often LANG, which
-    the far machine may not know. Here the lesson itself is the relay.`,
+    into a signal. ssh also sends your TERM, and often LANG, which the far
+    machine may not know. Here the lesson itself is the relay.`,
   panels: ["slave", "modes"],
   experiments: [
     {
@@ -110,7 +110,7 @@ export const nested: Lesson = {
       question: `You resize your window. How does the program on the inner pty
         hear of it?`,
       choices: [
-        "The relay has to copy the size.",
+        "The relay has to set the inner size.",
         "The kernel resizes both ptys.",
         "The size travels among the bytes.",
       ],
@@ -123,7 +123,7 @@ export const nested: Lesson = {
         },
         {
           press: "c",
-          to: "have the relay copy the size",
+          to: "let the relay react",
           run: (lab) => lab.inner!.pair.resize(lab.pty.size),
           until: (lab) => /\d\r\n/.test(lab.shown),
         },

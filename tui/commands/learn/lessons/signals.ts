@@ -47,7 +47,7 @@ export const signals: Lesson = {
       question: "ISIG is off, and so is ECHO. What does Ctrl-C do to cat?",
       choices: [
         "It kills cat, but shows no ^C.",
-        "cat copies it like any other byte.",
+        "cat reads it, and copies it like any other byte.",
         "Nothing: the kernel throws it away.",
       ],
       answer: 2,

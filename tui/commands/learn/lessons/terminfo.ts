@@ -24,7 +24,7 @@ export const terminfo: Lesson = {
       choices: [
         "The same: it asks the screen what it can do.",
         "The same, and the kernel filters it out.",
-        "Nothing.",
+        "Nothing, so the text stays as it is.",
       ],
       answer: 3,
       steps: [

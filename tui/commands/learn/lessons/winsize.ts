@@ -104,7 +104,7 @@ export const winsize: Lesson = {
       choices: [
         "No: only the holder of the master can.",
         "Yes: the window follows the numbers.",
-        "The numbers, but not the window.",
+        "It can change the numbers, but not the window.",
       ],
       answer: 3,
       steps: [{
@@ -122,7 +122,7 @@ export const winsize: Lesson = {
       }),
       marks: ["resize"],
       why: `Both ends share the one note, and nothing checks that it is true.
-        When it is wrong, long lines wrap in the wrong place.`,
+        When it is wrong, bash and zsh wrap long lines in the wrong place.`,
       learned: `Either end can set the size, and nothing checks it against the
         window.`,
     },
