@@ -3,6 +3,7 @@
 // The ssh client runs its server on a pipe, so no port is opened.
 
 import assert from "node:assert/strict";
+import { Emulator } from "../../layers/emulator/mod.ts";
 import { drive, type Driver } from "../../layers/expect/mod.ts";
 import { spawn, type SpawnOptions } from "../../mod.ts";
 import { LESSONS } from "../../tui/commands/learn/lessons/mod.ts";
@@ -316,8 +317,10 @@ claim("bash and zsh wrap long lines in the wrong place", async (shell) => {
   const { name, user, run } = shell;
   await run("stty cols 20");
   await user.send(`${"x".repeat(30)}!`);
-  await user.waitForScreen("!");
-  assert.equal(user.screen().includes("x".repeat(30)), name === "dash");
+  // The driver's own screen follows the pty's size, which a real window does not.
+  using window = new Emulator({ size: { columns: 80, rows: 24 } });
+  window.write((await user.expect("!")).before);
+  assert.equal(window.screen().includes("x".repeat(30)), name === "dash");
 });
 
 claim([

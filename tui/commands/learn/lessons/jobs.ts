@@ -1,9 +1,13 @@
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 
+/** It reads the screen, since a line editor follows its prompt with sequences. */
+const atPrompt = (lab: Lab): boolean =>
+  lab.pair.emulator.screen().endsWith("$");
+
 async function shell(lab: Lab): Promise<void> {
   lab.run(["sh", "-i"]);
-  await lab.until(() => lab.shown.endsWith("$ "));
+  await lab.until(() => atPrompt(lab));
 }
 
 const inFront = (lab: Lab): string | undefined =>
@@ -136,7 +140,7 @@ export const jobs: Lesson = {
       steps: [
         {
           type: "stty tostop\r",
-          until: (lab) => lab.pty.termios.TOSTOP && lab.shown.endsWith("$ "),
+          until: (lab) => lab.pty.termios.TOSTOP && atPrompt(lab),
           marks: ["modes"],
         },
         {
