@@ -318,9 +318,9 @@ claim("bash and zsh wrap long lines in the wrong place", async (shell) => {
   await run("stty cols 20");
   await user.send(`${"x".repeat(30)}!`);
   // The driver's own screen follows the pty's size, which a real window does not.
-  using window = new Emulator({ size: { columns: 80, rows: 24 } });
-  window.write((await user.expect("!")).before);
-  assert.equal(window.screen().includes("x".repeat(30)), name === "dash");
+  using emulator = new Emulator({ size: { columns: 80, rows: 24 } });
+  emulator.write((await user.expect("!")).before);
+  assert.equal(emulator.screen().includes("x".repeat(30)), name === "dash");
 });
 
 claim([
