@@ -1,15 +1,20 @@
 /**
- * The C calls behind a pty, under their C names. Each calls the libc function
- * of its name and throws an `ErrnoError` if that fails. The caller owns the
- * descriptors and children that they give.
+ * Thin bindings to the C functions behind a pty, under their C names. A failed
+ * call throws an `ErrnoError`. The caller must close the file descriptors and
+ * reap the children that they return.
  *
+ * The calls are synchronous. For streams and automatic clean-up, use `spawn` or
+ * `Pty` instead.
+ *
+ * @example Type a line at the master, and read it from the slave
  * ```ts
  * import { posix } from "@ptyscope/pty";
  *
- * const master = posix.posix_openpt(posix.O_RDWR | posix.O_NOCTTY);
- * posix.grantpt(master);
- * posix.unlockpt(master);
- * const slave = posix.open(posix.ptsname(master), posix.O_RDWR | posix.O_NOCTTY);
+ * const { master, slave } = posix.openpty();
+ * posix.write(master, new TextEncoder().encode("hello\r"));
+ * const buffer = new Uint8Array(64);
+ * const line = buffer.subarray(0, posix.read(slave, buffer));
+ * console.log(new TextDecoder().decode(line)); // "hello\n"
  * posix.close(slave);
  * posix.close(master);
  * ```
@@ -48,43 +53,43 @@ export const O_WRONLY: number = platform.constants.O_WRONLY;
 export const O_RDWR: number = platform.constants.O_RDWR;
 /** Do not let the terminal become the caller's controlling terminal. */
 export const O_NOCTTY: number = platform.constants.O_NOCTTY;
-/** Fail with EAGAIN rather than wait. */
+/** Fail with EAGAIN instead of blocking. */
 export const O_NONBLOCK: number = platform.constants.O_NONBLOCK;
-/** Close the descriptor on exec. */
+/** Close the file descriptor on exec. */
 export const O_CLOEXEC: number = platform.constants.O_CLOEXEC;
-/** `fcntl`: read the descriptor's flags. */
+/** For `fcntl`: read the file descriptor flags, such as `FD_CLOEXEC`. */
 export const F_GETFD: number = platform.constants.F_GETFD;
-/** `fcntl`: set the descriptor's flags. */
+/** For `fcntl`: set the file descriptor flags. */
 export const F_SETFD: number = platform.constants.F_SETFD;
-/** `fcntl`: read the open file's flags. */
+/** For `fcntl`: read the file status flags, such as `O_NONBLOCK`. */
 export const F_GETFL: number = platform.constants.F_GETFL;
-/** `fcntl`: set the open file's flags. */
+/** For `fcntl`: set the file status flags, which duplicates share. */
 export const F_SETFL: number = platform.constants.F_SETFL;
-/** `fcntl`: duplicate the descriptor, to be closed on exec. */
+/** For `fcntl`: make a duplicate that is closed on exec. */
 export const F_DUPFD_CLOEXEC: number = platform.constants.F_DUPFD_CLOEXEC;
-/** The descriptor flag that closes it on exec. */
+/** The file descriptor flag for closing on exec. */
 export const FD_CLOEXEC: number = platform.constants.FD_CLOEXEC;
-/** `tcsetattr`: at once. */
+/** For `tcsetattr`: apply the change immediately. */
 export const TCSANOW: number = platform.constants.TCSANOW;
-/** `tcsetattr`: once output is sent. */
+/** For `tcsetattr`: apply the change after queued output is sent. */
 export const TCSADRAIN: number = platform.constants.TCSADRAIN;
-/** `tcsetattr`: once output is sent, and discard input. */
+/** For `tcsetattr`: the same as `TCSADRAIN`, and discard unread input. */
 export const TCSAFLUSH: number = platform.constants.TCSAFLUSH;
-/** `tcflush`: what was received but not read. */
+/** For `tcflush`: discard data that was received but not read. */
 export const TCIFLUSH: number = platform.constants.TCIFLUSH;
-/** `tcflush`: what was written but not sent. */
+/** For `tcflush`: discard data that was written but not sent. */
 export const TCOFLUSH: number = platform.constants.TCOFLUSH;
-/** `tcflush`: both queues. */
+/** For `tcflush`: discard both queues. */
 export const TCIOFLUSH: number = platform.constants.TCIOFLUSH;
-/** `tcflow`: stop output. */
+/** For `tcflow`: stop output. */
 export const TCOOFF: number = platform.constants.TCOOFF;
-/** `tcflow`: restart output. */
+/** For `tcflow`: restart output. */
 export const TCOON: number = platform.constants.TCOON;
-/** `waitpid`: do not wait. */
+/** For `waitpid`: return null instead of blocking. */
 export const WNOHANG: number = platform.constants.WNOHANG;
-/** The value that turns a control character off. */
+/** The value that disables a control character. */
 export const _POSIX_VDISABLE: number = platform.constants._POSIX_VDISABLE;
-/** The number of each signal of this system, by name. */
+/** This system's signal numbers, by name. */
 export const SIGNALS: Readonly<Record<string, number>> = Object.freeze({
   ...platform.signals,
 });

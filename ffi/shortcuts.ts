@@ -1,3 +1,5 @@
+// The BSD functions that combine several POSIX calls.
+
 import { libc, libutil } from "./libc/load.ts";
 import { checked, succeeded } from "./calls/observe.ts";
 import {
@@ -18,26 +20,37 @@ import { close, closeOnFailure } from "./calls/io.ts";
 /** Options for {@linkcode forkpty}. */
 export interface ForkptyOptions extends PairOptions, ProgramOptions {}
 
-/** What {@linkcode forkpty} gives. */
+/** The result of {@linkcode forkpty}. */
 export interface ForkptyResult {
-  /** The child, which the caller must reap. */
+  /** The child's id. The caller must reap the child. */
   pid: number;
-  /** The master's descriptor, which the caller must close. */
+  /** The master's file descriptor, which the caller must close. */
   master: number;
   /** The slave's path. */
   name: string;
 }
 
 /**
- * Opens both ends of a new pair, with its size and modes set. Neither end is
- * closed on exec. See openpty(3).
+ * `openpty(&master, &slave, NULL, termios, size)`: opens both ends of a new
+ * pty, and sets its size and modes. See openpty(3).
  *
- * libc gets no name buffer, whose size is undefined: the name comes from
- * `ptsname_r`. Modes that `termios` does not name have the system's defaults,
- * which are read from a pair that is opened and closed for the purpose.
+ * The name comes from `ptsname_r`, because the size of `openpty`'s name buffer
+ * is undefined. With `termios`, a temporary pty is opened first to read the
+ * system's default modes.
  *
- * @throws {ErrnoError} EMFILE when out of descriptors; ENOENT or ENOSPC when
- * out of ptys.
+ * @example Open a pty with echo off
+ * ```ts
+ * import { posix } from "@ptyscope/pty";
+ *
+ * const { master, slave, name } = posix.openpty({ termios: { ECHO: false } });
+ * console.log(name, posix.tcgetattr(slave).ECHO); // /dev/pts/4 false
+ * posix.close(slave);
+ * posix.close(master);
+ * ```
+ *
+ * @returns Both ends, which the caller must close. Neither is closed on exec.
+ * @throws {ErrnoError} EMFILE if no file descriptor is free; ENOENT or ENOSPC
+ * if no pty is free.
  */
 export function openpty(options: PairOptions = {}): Pair {
   const { size, termios } = validPairOptions(options);
@@ -60,37 +73,53 @@ export function openpty(options: PairOptions = {}): Pair {
     result: () => ({ master: first[0]!, slave: second[0]! }),
   });
   return closeOnFailure([master, slave], () => {
-    // macOS's openpty cannot set this one.
+    // On macOS, openpty cannot set EXTPROC.
     if (termios?.EXTPROC) configure(slave, { termios: { EXTPROC: true } });
     return { master, slave, name: ptsname_r(master) };
   });
 }
 
 /**
- * Moves the calling process into a new session, with `slave` as its controlling
- * terminal and its descriptors 0, 1 and 2, and closes `slave`. See login_tty(3).
+ * `login_tty(slave)`: moves this process into a new session, makes `slave` its
+ * controlling terminal, stdin, stdout and stderr, and closes `slave`. See
+ * login_tty(3).
  *
- * @throws {ErrnoError} ENOTTY if `slave` is not a terminal, EPERM if it belongs
- * to another session or the process leads a group.
+ * @param slave A slave's file descriptor.
+ * @returns 0.
+ * @throws {ErrnoError} ENOTTY if `slave` is not a terminal. EPERM if it
+ * controls another session, or this process leads a process group.
  */
 export function login_tty(slave: number): number {
   return checked("login_tty", {
     args: [integer("slave", slave)],
-    action: `log in on descriptor ${slave}`,
+    action: `make descriptor ${slave} the controlling terminal`,
     call: () => libutil().symbols.login_tty(slave),
   });
 }
 
 /**
- * Runs `command` on a new pair, in the state that forkpty(3) leaves its child in.
+ * Runs a program on a new pty, set up as forkpty(3) sets up its child.
  *
- * This is the one function that does not call its namesake. JavaScript cannot
- * run in a forked child, since V8 marks its heap as not to be copied. So it
- * takes the program to run, and starts it with `posix_spawn`. The master is
- * blocking, and closed on exec.
+ * This function alone does not call the C function of its name. JavaScript
+ * cannot run in a forked child, because V8 excludes its heap from the copy. So
+ * it takes a program, and starts that with `posix_spawn`.
  *
- * @throws {ErrnoError} As {@linkcode openpty}; ENOENT or EACCES for a bad
- * `command` or `cwd`.
+ * @example Run a program and read its first output
+ * ```ts
+ * import { posix, reap } from "@ptyscope/pty";
+ *
+ * const { pid, master } = posix.forkpty("tty");
+ * const buffer = new Uint8Array(64);
+ * const count = posix.read(master, buffer);
+ * console.log(new TextDecoder().decode(buffer.subarray(0, count)));
+ * posix.close(master);
+ * await reap(pid);
+ * ```
+ *
+ * @param command The program's path, or a name to find in `PATH`.
+ * @returns The child's id and the master, which is blocking and closed on exec.
+ * @throws {ErrnoError} The same errors as {@linkcode openpty}, and ENOENT or
+ * EACCES for a bad `command` or `cwd`.
  */
 export function forkpty(
   command: string,

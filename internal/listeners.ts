@@ -1,6 +1,6 @@
 import { callback } from "./validate.ts";
 
-/** A list of callbacks. One that throws affects neither the rest nor the caller. */
+/** A set of callbacks. If one throws, the others and the caller are unaffected. */
 export class Listeners<T> {
   readonly #entries = new Set<{ listener: (value: T) => void }>();
   readonly #onEmpty: (() => void) | undefined;

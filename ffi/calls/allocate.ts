@@ -1,3 +1,5 @@
+// The POSIX calls that allocate a pty.
+
 import { copyString, errno, forced, libc } from "../libc/load.ts";
 import { checked, failed, succeeded } from "./observe.ts";
 import { platform } from "../platform/current.ts";
@@ -7,13 +9,28 @@ import { integer } from "../../internal/validate.ts";
 import { ioctl } from "./io.ts";
 
 /**
- * Opens a new master and gives its descriptor. See posix_openpt(3).
+ * `posix_openpt(flags)`: opens the master of a new pty. See posix_openpt(3).
  *
- * `flags` is `O_RDWR`, with any of `O_NOCTTY`, `O_CLOEXEC` and `O_NONBLOCK`.
- * FreeBSD rejects the last.
+ * Call {@linkcode grantpt} and {@linkcode unlockpt} before opening the slave.
  *
- * @throws {ErrnoError} EMFILE or ENFILE when out of descriptors; ENOSPC, EAGAIN
- * or ENXIO when out of ptys.
+ * @example Open both ends of a pty
+ * ```ts
+ * import { posix } from "@ptyscope/pty";
+ *
+ * const flags = posix.O_RDWR | posix.O_NOCTTY;
+ * const master = posix.posix_openpt(flags);
+ * posix.grantpt(master);
+ * posix.unlockpt(master);
+ * const slave = posix.open(posix.ptsname(master), flags);
+ * posix.close(slave);
+ * posix.close(master);
+ * ```
+ *
+ * @param flags `O_RDWR`, with any of `O_NOCTTY`, `O_CLOEXEC` and `O_NONBLOCK`.
+ * FreeBSD rejects `O_NONBLOCK`.
+ * @returns The master's file descriptor, which the caller must close.
+ * @throws {ErrnoError} EMFILE or ENFILE if no file descriptor is free; ENOSPC,
+ * EAGAIN or ENXIO if no pty is free.
  */
 export function posix_openpt(flags: number): number {
   return checked("posix_openpt", {
@@ -24,10 +41,12 @@ export function posix_openpt(flags: number): number {
 }
 
 /**
- * Opens a new master, as `posix_openpt(O_RDWR)` does. See getpt(3).
+ * `getpt()`: opens the master of a new pty, as `posix_openpt(O_RDWR)` does.
+ * Only glibc has it. See getpt(3).
  *
- * @throws {Deno.errors.NotSupported} Outside glibc.
- * @throws {ErrnoError} As {@linkcode posix_openpt}.
+ * @returns The master's file descriptor, which the caller must close.
+ * @throws {Deno.errors.NotSupported} If libc is not glibc.
+ * @throws {ErrnoError} The same errors as {@linkcode posix_openpt}.
  */
 export function getpt(): number {
   const call = libc().getpt;
@@ -40,12 +59,16 @@ export function getpt(): number {
 }
 
 /**
- * Gives the slave of `master` to the calling user. See grantpt(3).
+ * `grantpt(master)`: makes the calling user the owner of the slave. See
+ * grantpt(3).
  *
- * On Linux the devpts mount has already done so, and glibc only checks the
- * descriptor. musl checks nothing.
+ * On Linux, devpts sets the owner when the master is opened. glibc then only
+ * checks the file descriptor, and musl checks nothing.
  *
- * @throws {ErrnoError} EBADF if `master` is not open, EINVAL if it is not a master.
+ * @param master A master's file descriptor.
+ * @returns 0.
+ * @throws {ErrnoError} EBADF if `master` is not open, EINVAL if it is not a
+ * master.
  */
 export function grantpt(master: number): number {
   return checked("grantpt", {
@@ -56,13 +79,16 @@ export function grantpt(master: number): number {
 }
 
 /**
- * Unlocks the slave of `master`, so that it can be opened. See unlockpt(3).
+ * `unlockpt(master)`: unlocks the slave, so that it can be opened. See
+ * unlockpt(3).
  *
- * Opening a locked slave fails with EIO on Linux, and EAGAIN on macOS. FreeBSD has
- * no lock.
+ * Opening a locked slave fails with EIO on Linux and EAGAIN on macOS. FreeBSD
+ * has no lock.
  *
- * @throws {ErrnoError} EBADF if `master` is not open. If it is not a master,
- * EINVAL, or ENOTTY on macOS and from an older glibc, such as 2.28.
+ * @param master A master's file descriptor.
+ * @returns 0.
+ * @throws {ErrnoError} EBADF if `master` is not open. EINVAL if it is not a
+ * master, or ENOTTY on macOS and with an older glibc, such as 2.28.
  */
 export function unlockpt(master: number): number {
   return checked("unlockpt", {
@@ -73,29 +99,35 @@ export function unlockpt(master: number): number {
 }
 
 /**
- * Gives the path of the slave of `master`. See ptsname(3).
+ * `ptsname(master)`: returns the path of the slave. See ptsname(3).
  *
- * The name is copied out of libc's static buffer at once, but a Worker that
- * calls this at the same moment shares that buffer: prefer {@linkcode ptsname_r}.
+ * libc returns a static buffer. The path is copied from it at once, but a
+ * Worker could overwrite it first, so prefer {@linkcode ptsname_r}.
  *
- * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a master.
+ * @param master A master's file descriptor.
+ * @returns A path such as `/dev/pts/4` on Linux or `/dev/ttys004` on macOS.
+ * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a
+ * master.
  */
 export function ptsname(master: number): string {
   let name: Deno.PointerValue = null;
   return checked("ptsname", {
     args: [integer("master", master)],
-    action: `name the slave of descriptor ${master}`,
+    action: `get the slave name of descriptor ${master}`,
     call: () => (name = libc().ptsname(master)) === null ? -1 : 0,
     result: () => decode(copyString(name!)),
   });
 }
 
 /**
- * Gives the path of the slave of `master`, through a buffer of `length` bytes.
- * See ptsname_r(3).
+ * `ptsname_r(master, buffer, length)`: returns the path of the slave, and is
+ * safe to call from several threads. See ptsname_r(3).
  *
- * @throws {ErrnoError} As {@linkcode ptsname}, and ERANGE if the name and its
- * NUL do not fit.
+ * @param master A master's file descriptor.
+ * @param length The size in bytes of the buffer that libc is given.
+ * @returns A path such as `/dev/pts/4`.
+ * @throws {ErrnoError} The same errors as {@linkcode ptsname}, and ERANGE if
+ * the path and its NUL do not fit in `length` bytes.
  */
 export function ptsname_r(master: number, length = 128): string {
   const args = [
@@ -110,15 +142,19 @@ export function ptsname_r(master: number, length = 128): string {
   const number = result === -1 ? errno() : result;
   throw failed("ptsname_r", args, {
     errno: number,
-    action: `name the slave of descriptor ${master}`,
+    action: `get the slave name of descriptor ${master}`,
   });
 }
 
 /**
- * Whether the slave of `master` is still locked, by the `TIOCGPTLCK` ioctl.
- * Null where the lock cannot be read: outside Linux, under qemu-user and on gVisor.
+ * `ioctl(master, TIOCGPTLCK)`: returns whether the slave is still locked. See
+ * ioctl_tty(2).
  *
- * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a master.
+ * @param master A master's file descriptor.
+ * @returns Null where the lock cannot be read: outside Linux, under qemu-user
+ * and on gVisor.
+ * @throws {ErrnoError} EBADF if `master` is not open, ENOTTY if it is not a
+ * master.
  */
 export function isLocked(master: number): boolean | null {
   if (platform.constants.TIOCGPTLCK === undefined) return null;
@@ -130,7 +166,8 @@ export function isLocked(master: number): boolean | null {
       result: () => lock[0] !== 0,
     })
   );
-  // A kernel that lacks the ioctl fails just as it does for a bad descriptor.
+  // A missing ioctl and a bad descriptor fail alike. This throws for the
+  // latter.
   if (locked === null) ptsname_r(master);
   return locked;
 }

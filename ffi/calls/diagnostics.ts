@@ -1,4 +1,5 @@
-// What the `posix` functions smooth over, for telling one libc from another.
+// Differences between C libraries that the other `posix` functions hide. These
+// exist for `ptyscope probe`.
 
 import { ErrnoError } from "../libc/errno.ts";
 import { addressOf, copyString, errno, libc, libutil } from "../libc/load.ts";
@@ -6,15 +7,23 @@ import { platform } from "../platform/current.ts";
 import { decode } from "../../internal/strings.ts";
 import { integer, text } from "../../internal/validate.ts";
 
-/** A C library, as {@linkcode libcVersion} gives it. */
+/**
+ * The name and version of a C library.
+ *
+ * @experimental It exists for `ptyscope probe`, and may change.
+ */
 export interface LibcVersion {
-  /** `"glibc"`, `"musl"`, or else the library's file. */
+  /** `"glibc"`, `"musl"`, or else the library's file name. */
   name: string;
-  /** Such as `"2.36"`. Null outside glibc, since only it can be asked. */
+  /** A version such as `"2.36"`. Null outside glibc, which alone reports it. */
   version: string | null;
 }
 
-/** Names the C library that this process runs on. */
+/**
+ * Returns the name and version of the C library that this process uses.
+ *
+ * @experimental It exists for `ptyscope probe`, and may change.
+ */
 export function libcVersion(): LibcVersion {
   // const char *gnu_get_libc_version(void);
   const signature = { parameters: [], result: "pointer" } as const;
@@ -30,8 +39,12 @@ export function libcVersion(): LibcVersion {
 }
 
 /**
- * Gives the file of libc if it has the function `name`, or else of libutil if
- * that has it, or else null.
+ * Finds the library that defines a C function. It searches libc, then libutil.
+ *
+ * @experimental It exists for `ptyscope probe`, and may change.
+ *
+ * @param name The function's name, such as `"openpty"`.
+ * @returns The library's file name, or null if neither defines the function.
  */
 export function libraryOf(name: string): string | null {
   const symbol = {
@@ -52,11 +65,13 @@ export function libraryOf(name: string): string | null {
 }
 
 /**
- * Calls ptsname(3) for `first` and then for `second`, and gives the string that
- * the first call's pointer leads to afterwards. Where libc has one buffer for
- * both, that is the name of the second slave.
+ * Calls ptsname(3) for two masters, and then reads the first call's result.
  *
- * @throws {ErrnoError} EBADF or ENOTTY if either is not a master.
+ * @experimental It exists for `ptyscope probe`, and may change.
+ *
+ * @returns The path of the second slave if libc reuses one buffer, and
+ * otherwise the path of the first.
+ * @throws {ErrnoError} EBADF or ENOTTY if either argument is not a master.
  */
 export function stalePtsname(first: number, second: number): string {
   const [kept] = [integer("first", first), integer("second", second)].map(
@@ -64,7 +79,7 @@ export function stalePtsname(first: number, second: number): string {
       const name = libc().ptsname(master);
       if (name !== null) return name;
       throw new ErrnoError("ptsname", errno(), {
-        action: `name the slave of descriptor ${master}`,
+        action: `get the slave name of descriptor ${master}`,
       });
     },
   );
@@ -72,9 +87,12 @@ export function stalePtsname(first: number, second: number): string {
 }
 
 /**
- * Calls ptsname_r(3) with a buffer of `length` bytes, and gives the number that
- * it returns: 0 for success, and for failure either the error's number or -1,
- * depending on the system.
+ * Calls ptsname_r(3) with a buffer of `length` bytes.
+ *
+ * @experimental It exists for `ptyscope probe`, and may change.
+ *
+ * @returns The C return value: 0 on success. On failure, Linux returns the
+ * error number and macOS returns -1.
  */
 export function ptsnameStatus(master: number, length: number): number {
   const buffer = new Uint8Array(integer("length", length, [0, 0x10000]) + 1);

@@ -1,4 +1,4 @@
-// The file system through libc, so that `--allow-ffi` is all that is needed.
+// File system calls through libc, which need no permission but `--allow-ffi`.
 
 import { ErrnoError } from "../libc/errno.ts";
 import { errno, libc } from "../libc/load.ts";
@@ -12,18 +12,19 @@ import {
 
 const { O_CLOEXEC, O_NONBLOCK, O_RDONLY } = platform.constants;
 const PATH_MAX = 4096;
-/** Shared, since to allocate it takes longer than a read of /proc does. */
+/** Shared, because allocating it takes longer than reading a file in /proc. */
 const scratch = new Uint8Array(PATH_MAX);
 
-/** The error number that access(2) gives for `path`, or 0 if it is allowed. */
+/** Returns the errno of access(2) for `path`, or 0 if access is allowed. */
 export function accessError(path: string, mode: number): number {
   return libc().access(cString(path), mode) === 0 ? 0 : errno();
 }
 
 /**
- * Gives this process's working directory. See getcwd(3).
+ * `getcwd(buffer, size)`: returns this process's working directory. Unlike
+ * `Deno.cwd`, it needs no `--allow-read`. See getcwd(3).
  *
- * @throws {ErrnoError} ENOENT if it has been removed.
+ * @throws {ErrnoError} ENOENT if the directory has been removed.
  */
 export function getcwd(): string {
   const buffer = new Uint8Array(PATH_MAX);
@@ -35,13 +36,16 @@ export function getcwd(): string {
   });
 }
 
-/** What the link at `path` points to, or null if it cannot be read. */
+/** Returns the target of a symbolic link, or null if it cannot be read. */
 export function readLink(path: string): string | null {
   const count = libc().readlink(cString(path), scratch, BigInt(PATH_MAX));
   return count < 0 ? null : decode(scratch.subarray(0, count));
 }
 
-/** About the first `limit` bytes of a file, or null if it cannot be opened. */
+/**
+ * Reads a file until EOF or at least `limit` bytes. Returns null if the file
+ * cannot be opened.
+ */
 export function readHead(path: string, limit: number): Uint8Array | null {
   const { close, open, read } = libc();
   const fd = open(cString(path), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -57,7 +61,10 @@ export function readHead(path: string, limit: number): Uint8Array | null {
   return chunks.length === 1 ? chunks[0]! : concat(chunks);
 }
 
-/** The entries of a directory that are numbers, or null if it cannot be listed. */
+/**
+ * Returns the entries of a directory whose names are numbers, or null if the
+ * directory cannot be listed.
+ */
 export function numberedEntries(path: string): number[] | null {
   const { closedir, opendir, readdir } = libc();
   const directory = opendir(cString(path));

@@ -1,4 +1,4 @@
-// Descriptors of any kind.
+// Calls that apply to any file descriptor.
 
 import { libc } from "../libc/load.ts";
 import { checked } from "./observe.ts";
@@ -13,9 +13,14 @@ const { FD_CLOEXEC, O_CLOEXEC, O_NONBLOCK } = platform.constants;
 const COMMANDS = [F_GETFD, F_SETFD, F_GETFL, F_SETFL, F_DUPFD_CLOEXEC];
 
 /**
- * Opens an existing file, such as a slave, and gives its descriptor. See open(2).
+ * `open(path, flags)`: opens an existing file, such as a slave. See open(2).
  *
- * @throws {ErrnoError} EIO for a slave that is still locked, or on macOS EAGAIN.
+ * @param path The file's path.
+ * @param flags `O_RDONLY`, `O_WRONLY` or `O_RDWR`, with any of `O_NOCTTY`,
+ * `O_NONBLOCK` and `O_CLOEXEC`.
+ * @returns A file descriptor, which the caller must close.
+ * @throws {ErrnoError} EIO for a slave that is still locked, or EAGAIN on
+ * macOS.
  */
 export function open(path: string, flags: number): number {
   const name = cString(text("path", path));
@@ -28,11 +33,12 @@ export function open(path: string, flags: number): number {
 }
 
 /**
- * Reads into `buffer` and gives the count, which is 0 at end of file. It blocks
- * the whole thread unless `fd` is non-blocking. See read(2).
+ * `read(fd, buffer, count)`: reads bytes into `buffer`. It blocks the whole
+ * thread unless `fd` is non-blocking. See read(2).
  *
- * @throws {ErrnoError} EAGAIN if there is nothing to read yet; on Linux, EIO
- * from a master after its slave's last close.
+ * @returns The number of bytes read, which is 0 at EOF.
+ * @throws {ErrnoError} EAGAIN if `fd` is non-blocking and has nothing to read.
+ * On Linux, EIO from a master once every descriptor of its slave is closed.
  */
 export function read(fd: number, buffer: Uint8Array): number {
   const target = bytes("buffer", buffer);
@@ -45,11 +51,12 @@ export function read(fd: number, buffer: Uint8Array): number {
 }
 
 /**
- * Writes from `data` and gives the count, which may be short. It blocks the
- * whole thread unless `fd` is non-blocking. See write(2).
+ * `write(fd, data, count)`: writes bytes. It blocks the whole thread unless
+ * `fd` is non-blocking. See write(2).
  *
- * @throws {ErrnoError} EAGAIN if there is no room yet; EIO from a slave whose
- * master is closed.
+ * @returns The number of bytes written, which may be fewer than `data` holds.
+ * @throws {ErrnoError} EAGAIN if `fd` is non-blocking and its queue is full.
+ * EIO from a slave whose master is closed.
  */
 export function write(fd: number, data: Uint8Array): number {
   const source = bytes("data", data);
@@ -62,8 +69,10 @@ export function write(fd: number, data: Uint8Array): number {
 }
 
 /**
- * Closes a descriptor. Closing a master hangs up its slave. See close(2).
+ * `close(fd)`: closes a file descriptor. Closing a master hangs up its slave.
+ * See close(2).
  *
+ * @returns 0.
  * @throws {ErrnoError} EBADF if `fd` is not open.
  */
 export function close(fd: number): number {
@@ -74,20 +83,20 @@ export function close(fd: number): number {
   });
 }
 
-/** An ioctl's argument, and how to present the call. */
-export interface Request<T> {
+/** An ioctl's argument, and how to describe the call in errors and to observers. */
+export interface IoctlRequest<T> {
   data: Int32Array<ArrayBuffer> | Uint16Array<ArrayBuffer>;
-  /** What observers see in place of `data`, for a request that sets. */
+  /** The argument that observers see in place of `data`, if the request sets it. */
   shown?: unknown;
   action: string;
   result?(): T;
 }
 
-/** Makes an ioctl(2) request that takes a pointer. */
+/** Makes an ioctl(2) request whose argument is a pointer. */
 export function ioctl<T = number>(
   fd: number,
   name: Constant | OptionalConstant,
-  { data, shown, action, result }: Request<T>,
+  { data, shown, action, result }: IoctlRequest<T>,
 ): T {
   const request = BigInt(platform.constants[name]!);
   return checked("ioctl", {
@@ -99,14 +108,30 @@ export function ioctl<T = number>(
 }
 
 /**
- * Reads or sets a descriptor's flags, or duplicates it. See fcntl(2).
+ * `fcntl(fd, command, value)`: reads or sets a file descriptor's flags, or
+ * duplicates it. See fcntl(2).
  *
- * `command` is `F_GETFD`, `F_SETFD`, `F_GETFL`, `F_SETFL` or `F_DUPFD_CLOEXEC`.
+ * @example Make a master non-blocking
+ * ```ts
+ * import { posix } from "@ptyscope/pty";
  *
+ * const { master, slave } = posix.openpty();
+ * const flags = posix.fcntl(master, posix.F_GETFL);
+ * posix.fcntl(master, posix.F_SETFL, flags | posix.O_NONBLOCK);
+ * posix.close(slave);
+ * posix.close(master);
+ * ```
+ *
+ * @param fd An open file descriptor.
+ * @param command `F_GETFD`, `F_SETFD`, `F_GETFL`, `F_SETFL` or
+ * `F_DUPFD_CLOEXEC`.
+ * @param value The new flags, or the lowest number for the duplicate.
+ * @returns The flags that were read, the duplicate, or 0.
+ * @throws {RangeError} For any other command.
  * @throws {ErrnoError} EBADF if `fd` is not open.
  */
 export function fcntl(fd: number, command: number, value = 0): number {
-  // Other commands would take the number for an address.
+  // Other commands would treat `value` as an address.
   if (!COMMANDS.includes(command)) {
     throw new RangeError(
       "Cannot use command: expected F_GETFD, F_SETFD, F_GETFL, F_SETFL or " +
@@ -116,28 +141,29 @@ export function fcntl(fd: number, command: number, value = 0): number {
   const word = BigInt(integer("value", value));
   return checked("fcntl", {
     args: [integer("fd", fd), command, value],
-    action: `control descriptor ${fd}`,
+    action: `call fcntl on descriptor ${fd}`,
     call: () => libc().fcntl(fd, command, word, 0n, 0n, 0n, 0n, 0n, word),
   });
 }
 
-/** Makes reads and writes on `fd` fail with EAGAIN rather than wait. */
+/** Makes reads and writes on `fd` fail with EAGAIN instead of blocking. */
 export function setNonBlocking(fd: number): void {
   try {
     fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) | O_NONBLOCK);
   } catch (error) {
-    // To macOS 14, a master whose slave was never opened takes the flag and fails.
+    // Up to macOS 14, F_SETFL sets the flag but reports failure on a master
+    // whose slave was never opened.
     if (!(fcntl(fd, F_GETFL) & O_NONBLOCK)) throw error;
   }
 }
 
-/** Makes a pipe that is closed on exec. */
+/** Creates a pipe whose ends are closed on exec. */
 export function pipe(): [read: number, write: number] {
   const { pipe, pipe2 } = libc();
   const ends = new Int32Array(2);
   checked(pipe2 ? "pipe2" : "pipe", {
     args: [],
-    action: "make a pipe",
+    action: "create a pipe",
     call: () => pipe2 ? pipe2(ends, O_CLOEXEC) : pipe(ends),
     result: () => [...ends],
   });
@@ -145,7 +171,7 @@ export function pipe(): [read: number, write: number] {
   return [ends[0]!, ends[1]!];
 }
 
-/** Gives what `work` gives. If it throws, closes `fds` first. */
+/** Returns the result of `work`. If `work` throws, closes `fds` and rethrows. */
 export function closeOnFailure<T>(fds: readonly number[], work: () => T): T {
   try {
     return work();

@@ -2,17 +2,17 @@ import { ErrnoError, type ErrnoErrorOptions } from "../libc/errno.ts";
 import { errno } from "../libc/load.ts";
 import { Listeners } from "../../internal/listeners.ts";
 
-/** A call that was made, as {@linkcode observe} reports it. */
+/** A completed C call, as {@linkcode observe} reports it. */
 export interface Call {
-  /** The C function, such as `"grantpt"`. */
+  /** The C function's name, such as `"grantpt"`. */
   readonly name: string;
-  /** Its arguments. A struct is shown as an object, an ioctl request by name. */
+  /** The arguments. A struct appears as an object, and an ioctl request by name. */
   readonly args: readonly unknown[];
-  /** What it gave, if it succeeded. */
+  /** The result, if the call succeeded. */
   readonly result?: unknown;
-  /** The error's number, if it failed. */
+  /** The error number, if the call failed. */
   readonly errno?: number;
-  /** The error that was thrown, if it failed. */
+  /** The error that was thrown, if the call failed. */
   readonly error?: ErrnoError;
 }
 
@@ -20,24 +20,28 @@ const observers = new Listeners<Call>();
 let reporting = false;
 
 /**
- * Calls `observer` straight after each call of the `posix` functions, whoever
- * makes it, until the result is disposed of.
+ * Reports each call of the `posix` functions, including those that the library
+ * makes itself.
  *
- * Calls that an observer makes are not reported, nor are the reads, writes and
- * polls behind the streams of a `Pty`.
+ * Calls made inside the callback are not reported. Neither are the reads,
+ * writes and polls behind the streams of a `Pty`.
  *
+ * @example List the calls that open a pty
  * ```ts
  * import { posix, Pty } from "@ptyscope/pty";
  *
  * using _ = posix.observe(({ name, result }) => console.log(name, result));
  * Pty.open().close();
  * ```
+ *
+ * @param observer Called synchronously after each call.
+ * @returns A subscription. Dispose of it to stop observing.
  */
 export function observe(observer: (call: Call) => void): Disposable {
   return observers.add(observer);
 }
 
-/** Reports a call that succeeded, and gives its result. */
+/** Reports a successful call to the observers, and returns its result. */
 export function succeeded<T>(
   name: string,
   args: readonly unknown[],
@@ -47,7 +51,7 @@ export function succeeded<T>(
   return result;
 }
 
-/** Reports a call that failed, and gives the error to throw. */
+/** Reports a failed call to the observers, and returns the error to throw. */
 export function failed(
   name: string,
   args: readonly unknown[],
@@ -58,24 +62,24 @@ export function failed(
   return error;
 }
 
-/** How {@linkcode checked} presents a call. */
-export interface Check<T> extends ErrnoErrorOptions {
+/** A call for {@linkcode checked} to make, and how to describe it. */
+export interface CheckedCall<T> extends ErrnoErrorOptions {
   /** The arguments, for observers. */
   args: readonly unknown[];
-  /** Makes the call, which gives -1 and sets `errno` if it fails. */
+  /** Makes the call, which returns -1 and sets `errno` on failure. */
   call(): number;
-  /** Builds the result, if it is not the number that the call gave. */
+  /** Builds the result. The default is the call's return value. */
   result?(): T;
 }
 
-/** Makes a call that follows the -1 convention, reports it, and throws if it fails. */
-export function checked<T = number>(name: string, check: Check<T>): T {
-  const value = check.call();
+/** Makes a call and reports it to the observers. Throws if it returns -1. */
+export function checked<T = number>(name: string, spec: CheckedCall<T>): T {
+  const value = spec.call();
   // Nothing may allocate before this: a garbage collection can change errno.
   const number = errno();
-  if (value === -1) throw failed(name, check.args, { ...check, errno: number });
-  const result = check.result ? check.result() : value as T;
-  return succeeded(name, check.args, result);
+  if (value === -1) throw failed(name, spec.args, { ...spec, errno: number });
+  const result = spec.result ? spec.result() : value as T;
+  return succeeded(name, spec.args, result);
 }
 
 function report(call: Call): void {

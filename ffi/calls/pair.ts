@@ -11,9 +11,9 @@ import {
   type WindowSize,
 } from "../structs/winsize.ts";
 
-/** The settings of a new pair. */
+/** The initial settings of a new pty. */
 export interface PairOptions {
-  /** The window size. */
+  /** The window size. The system's default is 0 columns and 0 rows. */
   size?: WindowSize;
   /** The modes that differ from the system's defaults. */
   termios?: Partial<Termios>;
@@ -21,9 +21,9 @@ export interface PairOptions {
 
 /** Both ends of a pty. The caller must close them. */
 export interface Pair {
-  /** The master's descriptor. */
+  /** The master's file descriptor. */
   master: number;
-  /** The slave's descriptor. */
+  /** The slave's file descriptor. */
   slave: number;
   /** The slave's path. */
   name: string;
@@ -31,10 +31,13 @@ export interface Pair {
 
 const { O_CLOEXEC, O_NOCTTY, O_RDWR, TCSANOW } = platform.constants;
 
-/** How either end is opened: for no one else, and not as our own terminal. */
+/**
+ * Opens an end without making it our controlling terminal or leaking it on
+ * exec.
+ */
 export const OPEN_FLAGS: number = O_RDWR | O_NOCTTY | O_CLOEXEC;
 
-/** Gives a copy of the settings. Throws for any that a pty would not keep. */
+/** Returns a copy of the settings. Throws for any that a pty does not support. */
 export function validPairOptions(options: PairOptions): PairOptions {
   const { size, termios } = record("options", options);
   return {
@@ -43,7 +46,7 @@ export function validPairOptions(options: PairOptions): PairOptions {
   };
 }
 
-/** Gives the modes that `modes` sets. Throws for any that a pty would not keep. */
+/** Returns the defined members of `modes`. Throws for any that a pty ignores. */
 export function validPtyModes(modes: Partial<Termios>): Partial<Termios> {
   const valid = validTermios(modes);
   for (const [name, fixed] of Object.entries(platform.fixedFlags)) {
@@ -55,13 +58,13 @@ export function validPtyModes(modes: Partial<Termios>): Partial<Termios> {
   return valid;
 }
 
-/** Applies the settings that are given to the terminal `fd`. */
+/** Applies the given size and modes to the terminal `fd`. */
 export function configure(fd: number, { size, termios }: PairOptions): void {
   if (size) tcsetwinsize(fd, size);
   if (termios) tcsetattr(fd, TCSANOW, termios);
 }
 
-/** Opens a pair by the four POSIX calls. Both ends are closed on exec. */
+/** Opens a pty with the four POSIX calls. Both ends are closed on exec. */
 export function openPair(options: PairOptions): Pair {
   const master = posix_openpt(OPEN_FLAGS);
   return closeOnFailure([master], () => {
@@ -69,7 +72,7 @@ export function openPair(options: PairOptions): Pair {
     unlockpt(master);
     const name = ptsname_r(master);
     const slave = open(name, OPEN_FLAGS);
-    // macOS and FreeBSD forget settings made before the slave is first opened.
+    // macOS and FreeBSD discard settings made before the slave's first open.
     closeOnFailure([slave], () => configure(slave, options));
     return { master, slave, name };
   });

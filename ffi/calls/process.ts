@@ -1,27 +1,34 @@
+// Calls on processes, process groups, sessions and signals.
+
 import { errno, libc } from "../libc/load.ts";
 import { checked } from "./observe.ts";
 import { platform } from "../platform/current.ts";
 import { INT_MAX, integer, mistyped, oneOf } from "../../internal/validate.ts";
 
-/** How a child ended, as {@linkcode waitpid} gives it. */
+/** A child's exit status, as {@linkcode waitpid} returns it. */
 export interface WaitResult extends Deno.CommandStatus {
-  /** The child that was reaped. */
+  /** The id of the child that was reaped. */
   pid: number;
-  /** The status word, as C has it. */
+  /** The raw status word, as C's `WIFEXITED` and related macros take it. */
   status: number;
 }
 
 /**
- * Reaps the child `pid`. It blocks the whole thread until the child ends,
- * unless `options` is `WNOHANG`, which gives null for a child that is still
- * running. See waitpid(2).
+ * `waitpid(pid, &status, 0)`: waits for a child to exit, and reaps it. It
+ * blocks the whole thread; `reap` is the asynchronous form. See waitpid(2).
  *
- * `pid` must name one process, so that no child of anyone else's is reaped.
- *
+ * @param pid One child's id. C's 0 and negative values are refused, because
+ * they could reap a child that other code is waiting for.
  * @throws {ErrnoError} ECHILD if `pid` is not a child, or is already reaped.
  */
 export function waitpid(pid: number): WaitResult;
-/** Reaps the child `pid`, or with `WNOHANG` gives null if it is still running. */
+/**
+ * `waitpid(pid, &status, options)`: reaps a child. See waitpid(2).
+ *
+ * @param pid One child's id.
+ * @param options 0 to block until the child exits, or `WNOHANG`.
+ * @returns The status, or null with `WNOHANG` if the child is still running.
+ */
 export function waitpid(pid: number, options: number): WaitResult | null;
 export function waitpid(pid: number, options = 0): WaitResult | null {
   const status = new Int32Array(1);
@@ -43,12 +50,15 @@ export function waitpid(pid: number, options = 0): WaitResult | null {
 }
 
 /**
- * Sends a signal to one process. See kill(2).
+ * `kill(pid, signal)`: sends a signal to one process. See kill(2).
  *
- * `pid` must be positive: in C, 0 and -1 signal the caller's group and every
- * process.
- *
- * @throws {ErrnoError} ESRCH if there is no such process, EPERM if it is not ours.
+ * @param pid A positive id. C's 0 and -1 are refused, because they signal the
+ * caller's group and every process.
+ * @param signal A name or number. 0 only checks that the process can be
+ * signalled.
+ * @returns 0.
+ * @throws {ErrnoError} ESRCH if there is no such process, EPERM if this user
+ * may not signal it.
  */
 export function kill(pid: number, signal: Deno.Signal | number): number {
   const number = signalNumber(signal);
@@ -60,11 +70,15 @@ export function kill(pid: number, signal: Deno.Signal | number): number {
 }
 
 /**
- * Sends a signal to a process group. See killpg(3).
+ * `killpg(group, signal)`: sends a signal to a process group. See killpg(3).
  *
- * `group` must be above 1, for the reason given at {@linkcode kill}.
- *
- * @throws {ErrnoError} ESRCH if there is no such group, EPERM if it is not ours.
+ * @param group An id above 1. In C, 0 signals the caller's group, and 1 can
+ * signal every process.
+ * @param signal A name or number. 0 only checks that the group can be
+ * signalled.
+ * @returns 0.
+ * @throws {ErrnoError} ESRCH if there is no such group, EPERM if this user may
+ * not signal it.
  */
 export function killpg(group: number, signal: Deno.Signal | number): number {
   const number = signalNumber(signal);
@@ -76,10 +90,11 @@ export function killpg(group: number, signal: Deno.Signal | number): number {
 }
 
 /**
- * Makes the calling process the leader of a new session, which has no
+ * `setsid()`: makes this process the leader of a new session, which has no
  * controlling terminal. See setsid(2).
  *
- * @throws {ErrnoError} EPERM if the process already leads a group.
+ * @returns The new session's id.
+ * @throws {ErrnoError} EPERM if this process already leads a process group.
  */
 export function setsid(): number {
   return checked("setsid", {
@@ -90,8 +105,9 @@ export function setsid(): number {
 }
 
 /**
- * Gives the session of `pid`, or of the calling process for 0. See getsid(2).
+ * `getsid(pid)`: returns the id of a process's session. See getsid(2).
  *
+ * @param pid A process id, or 0 for this process.
  * @throws {ErrnoError} ESRCH if there is no such process.
  */
 export function getsid(pid: number): number {
@@ -103,9 +119,11 @@ export function getsid(pid: number): number {
 }
 
 /**
- * Gives the process group of `pid`, or of the calling process for 0. See
- * getpgid(2). On Linux, a group from outside the pid namespace is 0.
+ * `getpgid(pid)`: returns the id of a process's group. See getpgid(2).
  *
+ * On Linux it returns 0 for a group from outside this pid namespace.
+ *
+ * @param pid A process id, or 0 for this process.
  * @throws {ErrnoError} ESRCH if there is no such process.
  */
 export function getpgid(pid: number): number {
@@ -116,25 +134,36 @@ export function getpgid(pid: number): number {
   });
 }
 
-/** What a signal does to this process, as {@linkcode sigaction} has it. */
+/** This process's disposition for a signal. See {@linkcode sigaction}. */
 export interface SignalAction {
-  /** Its default action, nothing, or a call of a C function, such as Deno's. */
+  /** The default action, ignoring the signal, or a C function such as Deno's. */
   readonly handler: "SIG_DFL" | "SIG_IGN" | "function";
 }
 
-/** By their values in C. */
+/** Indexed by their values in C. */
 const HANDLERS = ["SIG_DFL", "SIG_IGN"] as const;
-/** The structs behind the actions that were given out. */
+/** The `struct sigaction` behind each action that was returned. */
 const actions = new WeakMap<SignalAction, BigUint64Array<ArrayBuffer>>();
 
 /**
- * Gives what `signal` does, and then replaces that with `action`, if there is
- * one. A function can only be put back, by passing an earlier result. See
- * sigaction(2).
+ * `sigaction(signal, action, &old)`: reads a signal's disposition, and
+ * optionally changes it. See sigaction(2).
  *
- * Deno sets its own function once for each signal, so `Deno.addSignalListener`
- * hears nothing while that is replaced.
+ * Deno installs its handler only once for each signal, so listeners from
+ * `Deno.addSignalListener` are not called until that handler is restored.
  *
+ * @example Ignore a signal for a while
+ * ```ts
+ * import { posix } from "@ptyscope/pty";
+ *
+ * const previous = posix.sigaction("SIGTTOU", { handler: "SIG_IGN" });
+ * posix.sigaction("SIGTTOU", previous);
+ * ```
+ *
+ * @param signal A name or number.
+ * @param action The new disposition. A `"function"` handler can only be
+ * restored, by passing an earlier result.
+ * @returns The previous disposition.
  * @throws {ErrnoError} EINVAL for a change to SIGKILL or SIGSTOP.
  */
 export function sigaction(
@@ -152,7 +181,7 @@ export function sigaction(
   }
   return checked("sigaction", {
     args: action ? [signal, action] : [signal],
-    action: `find or set the action of signal ${number}`,
+    action: `get or set the action of signal ${number}`,
     call: () => libc().sigaction(number, next ?? null, old),
     result(): SignalAction {
       const handler = HANDLERS[Number(old[sa_handler / 8])] ?? "function";
@@ -163,14 +192,14 @@ export function sigaction(
   });
 }
 
-/** The number of a signal that is given by name or number. */
+/** Returns the number of a signal that is given by name or number. */
 export function signalNumber(signal: Deno.Signal | number): number {
   if (typeof signal === "number") return integer("signal", signal, [0, 128]);
   if (Object.hasOwn(platform.signals, signal)) return platform.signals[signal]!;
   throw mistyped("signal", 'a signal of this system, like "SIGTERM"', signal);
 }
 
-/** The name of a signal. A real-time one has none, and is called `SIG35`. */
+/** Returns a signal's name. Real-time signals have none, and appear as `SIG35`. */
 function signalName(number: number): Deno.Signal {
   const entry = Object.entries(platform.signals).find(([, n]) => n === number);
   return (entry?.[0] ?? `SIG${number}`) as Deno.Signal;

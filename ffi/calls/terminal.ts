@@ -1,3 +1,5 @@
+// Calls that read or change a terminal's state.
+
 import { libc } from "../libc/load.ts";
 import { checked, failed, succeeded } from "./observe.ts";
 import { platform } from "../platform/current.ts";
@@ -19,13 +21,17 @@ import {
 } from "../structs/winsize.ts";
 import { ioctl } from "./io.ts";
 
-/** Whether `fd` is either end of a terminal. See isatty(3). */
+/**
+ * `isatty(fd)`: returns whether `fd` is a terminal, or a pty's master. It does
+ * not throw for a closed file descriptor. See isatty(3).
+ */
 export function isatty(fd: number): boolean {
   return succeeded("isatty", [integer("fd", fd)], libc().isatty(fd) === 1);
 }
 
 /**
- * Gives the path of the terminal that `fd` is open on. See ttyname_r(3).
+ * `ttyname_r(fd, buffer, length)`: returns the path of the terminal that `fd`
+ * is open on. See ttyname_r(3).
  *
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
@@ -34,14 +40,19 @@ export function ttyname_r(fd: number): string {
   const buffer = new Uint8Array(256);
   const errno = libc().ttyname_r(fd, buffer, BigInt(buffer.length));
   if (errno === 0) return succeeded("ttyname_r", args, fromCString(buffer));
-  throw failed("ttyname_r", args, { errno, action: `name descriptor ${fd}` });
+  throw failed("ttyname_r", args, {
+    errno,
+    action: `get the terminal name of descriptor ${fd}`,
+  });
 }
 
 /**
- * Reads a terminal's modes. See tcgetattr(3).
+ * `tcgetattr(fd, &termios)`: reads a terminal's modes. See tcgetattr(3).
  *
- * On macOS a master has neither modes nor a size until its slave is first opened.
+ * On macOS a master has neither modes nor a size until its slave is first
+ * opened.
  *
+ * @returns Every flag and control character, by its POSIX name.
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcgetattr(fd: number): Termios {
@@ -77,12 +88,28 @@ export function baudRate(fd: number): number | null {
 }
 
 /**
- * Sets the modes that `modes` names, and keeps the others. `when` is `TCSANOW`,
- * `TCSADRAIN` or `TCSAFLUSH`. See tcsetattr(3).
+ * `tcsetattr(fd, when, &termios)`: changes the given modes of a terminal, and
+ * keeps the others. See tcsetattr(3).
  *
- * On macOS, calling it on a master discards unread output. `EXTPROC` is read-only
- * to tcsetattr(3) there, so a change to that is made by the `TIOCEXT` ioctl.
+ * On macOS, calling it on a master discards unread output. tcsetattr(3) cannot
+ * change `EXTPROC` there, so that flag is set with the `TIOCEXT` ioctl.
  *
+ * @example Turn echo off, and restore the modes
+ * ```ts
+ * import { posix } from "@ptyscope/pty";
+ *
+ * const { master, slave } = posix.openpty();
+ * const saved = posix.tcgetattr(slave);
+ * posix.tcsetattr(slave, posix.TCSANOW, { ECHO: false });
+ * posix.tcsetattr(slave, posix.TCSANOW, saved);
+ * posix.close(slave);
+ * posix.close(master);
+ * ```
+ *
+ * @param fd A terminal's file descriptor.
+ * @param when `TCSANOW`, `TCSADRAIN` or `TCSAFLUSH`.
+ * @param modes The flags and control characters to change.
+ * @returns 0.
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcsetattr(
@@ -114,7 +141,7 @@ export function tcsetattr(
 }
 
 /**
- * Reads a terminal's window size, by the `TIOCGWINSZ` ioctl.
+ * `ioctl(fd, TIOCGWINSZ)`: reads a terminal's window size. See ioctl_tty(2).
  *
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
@@ -128,9 +155,10 @@ export function tcgetwinsize(fd: number): WindowSize {
 }
 
 /**
- * Sets a terminal's window size, by the `TIOCSWINSZ` ioctl. If it changes, the
- * foreground group gets SIGWINCH.
+ * `ioctl(fd, TIOCSWINSZ)`: sets a terminal's window size. If the size changes,
+ * the foreground process group receives SIGWINCH. See ioctl_tty(2).
  *
+ * @returns 0.
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcsetwinsize(fd: number, size: WindowSize): number {
@@ -142,12 +170,14 @@ export function tcsetwinsize(fd: number, size: WindowSize): number {
 }
 
 /**
- * Gives a terminal's foreground process group. See tcgetpgrp(3).
+ * `tcgetpgrp(fd)`: returns a terminal's foreground process group. See
+ * tcgetpgrp(3).
  *
- * A Linux master with none gives 0, which `kill` in C takes to mean the
- * caller's own group.
+ * A Linux master with no foreground group returns 0. Do not pass that to C's
+ * `kill`, where it means the caller's own group.
  *
- * @throws {ErrnoError} ENOTTY for a slave that is not the caller's terminal.
+ * @throws {ErrnoError} ENOTTY for a slave that is not the caller's controlling
+ * terminal.
  */
 export function tcgetpgrp(fd: number): number {
   return checked("tcgetpgrp", {
@@ -158,9 +188,10 @@ export function tcgetpgrp(fd: number): number {
 }
 
 /**
- * Gives the session that a terminal controls. See tcgetsid(3).
+ * `tcgetsid(fd)`: returns the session that a terminal controls. See
+ * tcgetsid(3).
  *
- * @throws {ErrnoError} ENOTTY if it controls none.
+ * @throws {ErrnoError} ENOTTY if the terminal controls no session.
  */
 export function tcgetsid(fd: number): number {
   return checked("tcgetsid", {
@@ -171,9 +202,11 @@ export function tcgetsid(fd: number): number {
 }
 
 /**
- * Discards queued bytes. `queue` is `TCIFLUSH`, `TCOFLUSH` or `TCIOFLUSH`.
- * See tcflush(3).
+ * `tcflush(fd, queue)`: discards queued bytes. See tcflush(3).
  *
+ * @param fd A terminal's file descriptor.
+ * @param queue `TCIFLUSH`, `TCOFLUSH` or `TCIOFLUSH`.
+ * @returns 0.
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcflush(fd: number, queue: number): number {
@@ -185,21 +218,26 @@ export function tcflush(fd: number, queue: number): number {
 }
 
 /**
- * Stops or restarts output. `action` is `TCOOFF` or `TCOON`. See tcflow(3).
+ * `tcflow(fd, action)`: stops or restarts output. See tcflow(3).
  *
+ * @param fd A terminal's file descriptor.
+ * @param action `TCOOFF` or `TCOON`.
+ * @returns 0.
  * @throws {ErrnoError} ENOTTY if `fd` is not a terminal.
  */
 export function tcflow(fd: number, action: number): number {
   return checked("tcflow", {
     args: [integer("fd", fd), integer("action", action)],
-    action: `control the flow of descriptor ${fd}`,
+    action: `stop or restart the output of descriptor ${fd}`,
     call: () => libc().tcflow(fd, action),
   });
 }
 
 /**
- * How many bytes a read of `fd` could give now, by the `FIONREAD` ioctl. On a
- * slave with `ICANON`, only finished lines count.
+ * `ioctl(fd, FIONREAD)`: returns how many bytes are ready to read. On a slave
+ * with `ICANON`, only complete lines count. See ioctl_tty(2).
+ *
+ * On macOS it counts the slave's input, whichever end `fd` is.
  *
  * @throws {ErrnoError} EBADF if `fd` is not open.
  */
@@ -207,15 +245,17 @@ export function readableBytes(fd: number): number {
   const data = new Int32Array(1);
   return ioctl(fd, "FIONREAD", {
     data,
-    action: "measure the queue",
+    action: "count the readable bytes",
     result: () => data[0]!,
   });
 }
 
 /**
- * Turns packet mode on or off, by the `TIOCPKT` ioctl. In it, each read of
- * `master` gives either a zero byte and then data, or one byte of events.
+ * `ioctl(master, TIOCPKT)`: turns packet mode on or off. In packet mode, each
+ * read of the master returns either a zero byte followed by data, or one byte
+ * of event flags. See ioctl_tty(2).
  *
+ * @returns 0.
  * @throws {ErrnoError} ENOTTY if `master` is not a master.
  */
 export function setPacketMode(master: number, enabled: boolean): number {

@@ -4,11 +4,15 @@ import { decode } from "../../internal/strings.ts";
 
 /** Options for {@linkcode ErrnoError}. */
 export interface ErrnoErrorOptions {
-  /** What could not be done, to follow "Cannot". Defaults to naming the call. */
+  /**
+   * What could not be done. It follows "Cannot" in the message.
+   *
+   * @default {`call ${syscall}`}
+   */
   action?: string;
-  /** Why not. Defaults to what the error means for that call. */
+  /** Why it failed. The default explains what the error means for that call. */
   reason?: string;
-  /** The file that the call was about. */
+  /** The path that was passed to the call. */
   path?: string;
 }
 
@@ -45,9 +49,9 @@ const BY_CALL: Readonly<Record<string, Reasons>> = {
   ptsname: ON_A_MASTER,
   ptsname_r: ON_A_MASTER,
   open: {
-    EIO: "it is a slave that unlockpt has not unlocked, or hung up",
-    // macOS's word for the first.
-    EAGAIN: "it is a slave that unlockpt has not unlocked",
+    EIO: "the slave is hung up, or unlockpt has not unlocked it",
+    // macOS reports a locked slave as EAGAIN.
+    EAGAIN: "unlockpt has not unlocked the slave",
   },
   login_tty: {
     EPERM: "the terminal belongs to another session, or this process " +
@@ -65,22 +69,25 @@ const BY_CALL: Readonly<Record<string, Reasons>> = {
 
 const ANY_CALL: Reasons = {
   EBADF: "the descriptor is not open",
-  ENOTTY: "the descriptor is not a terminal, or not the one that is needed",
+  ENOTTY: "the descriptor is not a terminal, or is the wrong terminal or end",
   EMFILE: "this process has reached its limit on open files (see ulimit -n)",
   ENFILE: "the system has reached its limit on open files",
-  EAGAIN: "it would have to wait, and the descriptor is non-blocking",
+  EAGAIN: "the call would block, and the descriptor is non-blocking",
 };
 
 /**
- * A failed libc call.
+ * The error thrown when a libc call fails. Its message has the form `Cannot
+ * <action>: <reason> (<syscall>: <code>)`.
  *
+ * @example Handle a missing program
  * ```ts
- * import { ErrnoError, posix } from "@ptyscope/pty";
+ * import { ErrnoError, spawn } from "@ptyscope/pty";
  *
  * try {
- *   posix.grantpt(-1);
+ *   spawn("no-such-program");
  * } catch (error) {
- *   if (!(error instanceof ErrnoError && error.code === "EBADF")) throw error;
+ *   if (!(error instanceof ErrnoError && error.code === "ENOENT")) throw error;
+ *   console.log(error.message);
  * }
  * ```
  */
@@ -95,10 +102,15 @@ export class ErrnoError extends Error {
   readonly reason: string;
   /** The C function that failed. */
   readonly syscall: string;
-  /** The file that the call was about, if any. */
+  /** The path that was passed to the call, if any. */
   readonly path: string | undefined;
 
-  /** Describes the failure of `syscall` with the error number `errno`. */
+  /**
+   * Creates an error for a failed call.
+   *
+   * @param syscall The C function's name.
+   * @param errno The error number on this system.
+   */
   constructor(syscall: string, errno: number, options: ErrnoErrorOptions = {}) {
     const code = errnoName(errno);
     const {

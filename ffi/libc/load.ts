@@ -11,13 +11,13 @@ import {
 /** The functions of libc. */
 export type Libc = Bound<typeof LIBC_SYMBOLS>;
 
-/** Functions, and the library in which they were found. */
+/** Bound functions, and the library that defines them. */
 export interface Found<S extends Table> {
   readonly library: string;
   readonly symbols: { [K in keyof S]: NonNullable<Bound<S>[K]> };
 }
 
-/** A path that only some systems take, which `PTYSCOPE_FORCE` can select. */
+/** A code path for other systems, which tests select with `PTYSCOPE_FORCE`. */
 export type Fallback =
   | "libutil"
   | "no-getpt"
@@ -35,39 +35,39 @@ let pooled: Bound<typeof BACKGROUND_SYMBOLS> | undefined;
 let util: Found<typeof UTIL_SYMBOLS> | undefined;
 let dl: Found<typeof DL_SYMBOLS> | undefined;
 
-/** libc, loaded on first use. */
+/** Returns the functions of libc, which is loaded on first use. */
 export function libc(): Libc {
   return loaded ??= load();
 }
 
-/** `openpty` and `login_tty`, from libc or else from libutil. */
+/** Returns `openpty` and `login_tty`, from libc or else from libutil. */
 export function libutil(): Found<typeof UTIL_SYMBOLS> {
   return util ??= find(UTIL_SYMBOLS, platform.libutil, pin);
 }
 
-/** This thread's `errno`. Read it straight after the call that failed. */
+/** Returns this thread's `errno`. Read it immediately after the failed call. */
 export function errno(): number {
   return errnoCell[0]!;
 }
 
-/** Whether `PTYSCOPE_FORCE` asks for a fallback that this system would skip. */
+/** Returns whether `PTYSCOPE_FORCE` selects `fallback`. */
 export function forced(fallback: Fallback): boolean {
   libc();
   return fallbacks.includes(fallback);
 }
 
-/** The address of a symbol in this process, or null if it has none. */
+/** Returns the address of a symbol in this process, or null if it is undefined. */
 export function addressOf(name: string): Deno.PointerValue {
   const everywhere = Deno.UnsafePointer.create(platform.defaultHandle);
   return linker().dlsym(everywhere, cString(name));
 }
 
-/** The functions that run off this thread and give a promise. */
+/** Returns the functions that run on Deno's thread pool and return a promise. */
 export function background(): Bound<typeof BACKGROUND_SYMBOLS> {
   return pooled ??= bind(platform.libc, BACKGROUND_SYMBOLS);
 }
 
-/** Copies a C string out of memory that libc owns. Its NUL is just past the end. */
+/** Copies a C string from libc's memory. A NUL follows the returned view. */
 export function copyString(
   pointer: Deno.PointerObject,
 ): Uint8Array<ArrayBuffer> {
@@ -76,7 +76,7 @@ export function copyString(
   return bytes.subarray(0, -1);
 }
 
-/** An environment variable, read without `--allow-env`. */
+/** Reads an environment variable without `--allow-env`. */
 export function getenv(name: string): string | undefined {
   const value = libc().getenv(cString(name));
   return value === null ? undefined : decode(copyString(value));
@@ -93,7 +93,7 @@ function load(): Libc {
   return loaded;
 }
 
-// Without the whole permission Deno resolves a bare library name against the
+// With a partial permission, Deno resolves a bare library name against the
 // working directory, and refuses to read through pointers.
 function requirePermission(): void {
   const { state, partial } = Deno.permissions.requestSync({ name: "ffi" });
@@ -127,7 +127,7 @@ function linker(): Found<typeof DL_SYMBOLS>["symbols"] {
   return (dl ??= find(DL_SYMBOLS, platform.libdl)).symbols;
 }
 
-/** Maps a library for good, through a handle that Deno does not count. */
+/** Loads a library permanently, through a handle that is not a Deno resource. */
 function pin(library: string): boolean {
   const { RTLD_LAZY } = platform.constants;
   return linker().dlopen(cString(library), RTLD_LAZY) !== null;

@@ -6,15 +6,16 @@ const TWO_INTS = { parameters: ["i32", "i32"], result: "i32" } as const;
 const STRUCT = { parameters: ["buffer"], result: "i32" } as const;
 const STRUCTS = { parameters: ["buffer", "buffer"], result: "i32" } as const;
 const STRUCT_INT = { parameters: ["buffer", "i32"], result: "i32" } as const;
-// Transfers stay under 2 GiB, so ssize_t is read as an int and costs no BigInt.
+// Transfers stay under 2 GiB, so ssize_t is read as an int to avoid a BigInt.
 const IO = { parameters: ["i32", "buffer", "usize"], result: "i32" } as const;
 
 // Deno has no variadic calls. Apple arm64 reads variadic arguments from the
-// stack and the other targets from registers, so the argument is passed both
-// third and ninth, the first position that spills to the stack there.
+// stack, and the other targets read them from registers. So the argument is
+// passed both third and ninth, the first position that is on the stack on Apple
+// arm64.
 const PADDING = ["usize", "usize", "usize", "usize", "usize"] as const;
 
-/** The functions that were in libutil before glibc 2.34, and are on FreeBSD. */
+/** Functions that are in libutil on FreeBSD and before glibc 2.34. */
 export const UTIL_SYMBOLS = {
   // int openpty(int *master, int *slave, char *name,
   //             const struct termios *, const struct winsize *);
@@ -39,7 +40,7 @@ export const DL_SYMBOLS = {
   },
 } as const satisfies Deno.ForeignLibraryInterface;
 
-/** The functions of libc. Those marked optional are null where it lacks them. */
+/** The functions of libc. An optional function is null if libc lacks it. */
 export const LIBC_SYMBOLS = {
   // int *__errno_location(void);
   errnoAddress: {
@@ -248,7 +249,7 @@ export const LIBC_SYMBOLS = {
   },
 } as const satisfies Deno.ForeignLibraryInterface;
 
-/** The functions that run on a thread of Deno's pool. They lose `errno`. */
+/** Functions that run on Deno's thread pool, where `errno` cannot be read. */
 export const BACKGROUND_SYMBOLS = {
   poll: { ...LIBC_SYMBOLS.poll, nonblocking: true },
   select: { ...LIBC_SYMBOLS.select, nonblocking: true },

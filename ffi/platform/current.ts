@@ -17,8 +17,8 @@ const PLATFORMS: Readonly<Record<string, Platform>> = {
 };
 
 /**
- * The table for this system. An unsupported one gets Linux's, so that importing
- * works there; {@linkcode assertSupported} stops the first call.
+ * The table for this system. An unsupported system gets Linux's table, so that
+ * importing works; {@linkcode assertSupported} throws on the first call.
  */
 export const platform: Platform = PLATFORMS[Deno.build.os] ?? linux;
 

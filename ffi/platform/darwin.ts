@@ -48,7 +48,8 @@ export const darwin: Platform = {
   ptyLimit: "sysctl kern.tty.ptmx_max",
   // FIONREAD counts the slave's input, on either end.
   outputQueueRequest: "TIOCOUTQ",
-  // File actions run before setsid, so their open acquires no terminal.
+  // File actions run before setsid, so opening the slave in one does not make
+  // it the controlling terminal.
   spawnRoute: "shell",
   refusesDeadGroup: true,
   constants: {

@@ -1,14 +1,15 @@
 import { common } from "./common.ts";
 import type { Layout, Platform } from "./types.ts";
 
-/** The part of the ABI that only the epoll waiter needs. */
+/** The part of the ABI that only the epoll poller needs. */
 export const epoll = {
   constants: {
     EPOLL_CLOEXEC: 0x80000,
     EPOLL_CTL_ADD: 1,
     EPOLL_CTL_DEL: 2,
     EPOLL_CTL_MOD: 3,
-    // The waiter uses poll's bits for both, and the ABI check holds them equal.
+    // The poller uses poll's bits for epoll. The ABI test checks that they
+    // match.
     EPOLLIN: common.constants.POLLIN,
     EPOLLPRI: common.constants.POLLPRI,
     EPOLLOUT: common.constants.POLLOUT,
@@ -17,7 +18,7 @@ export const epoll = {
     EPOLLET: 0x80000000,
     EFD_CLOEXEC: 0x80000,
   },
-  /** `struct epoll_event` by architecture: it is packed on x86_64 alone. */
+  /** `struct epoll_event` by architecture. It is packed only on x86_64. */
   event: {
     x86_64: { size: 12, events: 0, data: 4 },
     aarch64: { size: 16, events: 0, data: 8 },

@@ -38,8 +38,8 @@ export type OptionalConstant =
   | "TIOCGPTLCK";
 
 /**
- * What the system's headers say. Keys are C names, so that a test can turn the
- * table into assertions for a C compiler.
+ * Values from the system's headers. Keys are C names, so that a test can turn
+ * the table into assertions for a C compiler.
  */
 export interface Abi {
   readonly constants:
@@ -49,7 +49,7 @@ export interface Abi {
     & Macros
     & Readonly<Record<"EAGAIN" | "EINTR" | "EIO" | "EPIPE" | "ESRCH", number>>
     & Readonly<Record<"EACCES" | "ENOENT" | "ENOEXEC" | "ENOTTY", number>>;
-  /** Where two names share a number, the first is the one that a status gives. */
+  /** If two names share a number, an exit status reports the first. */
   readonly signals:
     & Macros
     & Readonly<Record<"SIGCHLD" | "SIGKILL" | "SIGSTOP", number>>;
@@ -76,31 +76,31 @@ export interface Abi {
 /** A platform: its ABI, its libraries, and the ways in which its ptys differ. */
 export interface Platform extends Abi {
   readonly libc: string;
-  /** Where `openpty` and `login_tty` are when libc lacks them, best first. */
+  /** The libraries to search, in order, if libc lacks `openpty` and `login_tty`. */
   readonly libutil: readonly string[];
-  /** Where `dlsym` is when libc lacks it. */
+  /** The libraries to search if libc lacks `dlsym`. */
   readonly libdl: readonly string[];
-  /** The function that gives the address of `errno`. */
+  /** The function that returns the address of `errno`. */
   readonly errnoAccessor: string;
   /** `RTLD_DEFAULT`, as an address. */
   readonly defaultHandle: bigint;
-  /** The directory that lists this process's descriptors. */
+  /** The directory that lists this process's file descriptors. */
   readonly descriptorDirectory: string;
-  /** Where to look when the system runs out of ptys. */
+  /** The setting that limits the number of ptys, for error messages. */
   readonly ptyLimit: string;
-  /** How many bytes the input queue holds, and so a canonical line. */
+  /** The size of the input queue in bytes, which also limits a canonical line. */
   readonly inputCapacity: number;
-  /** Flags that the pty driver does not let anyone change. */
+  /** Flags whose values the pty driver enforces. */
   readonly fixedFlags: Readonly<Record<string, boolean>>;
   /** The ioctl on a master that counts unread output. */
   readonly outputQueueRequest: "FIONREAD" | "TIOCOUTQ";
   /** How a child gets its controlling terminal: see `ffi/spawn/`. */
   readonly spawnRoute: "direct" | "shell" | "helper";
   /**
-   * Whether the slave is revoked when the session's leader exits, and unread
-   * output and modes are lost with its last close.
+   * Whether the slave is revoked when the session leader exits, and its last
+   * close discards unread output and modes.
    */
   readonly revokesSlave: boolean;
-  /** Whether killpg is EPERM for a group whose members are all exiting or dead. */
+  /** Whether killpg fails with EPERM if every member is exiting or dead. */
   readonly refusesDeadGroup: boolean;
 }

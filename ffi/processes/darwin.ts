@@ -9,10 +9,10 @@ const STATES: Readonly<Record<number, ProcessState>> = {
   [constants.SZOMB]: "zombie",
 };
 const MAXCOMLEN = 16;
-/** Room for a process that execs between two calls. */
+/** Extra bytes, in case the process execs between two calls. */
 const ARGUMENTS_SLACK = 4096n;
 
-/** Processes as libproc describes them. */
+/** Reads processes through libproc. */
 export const darwin: ProcessTable = {
   pids() {
     const list = libc().proc_listallpids!;
@@ -43,7 +43,10 @@ export const darwin: ProcessTable = {
   },
 };
 
-/** A struct from proc_pidinfo. Most flavors are refused for other users' processes. */
+/**
+ * Returns a struct from proc_pidinfo, or null on failure. Most flavors are
+ * refused for other users' processes.
+ */
 export function query(
   pid: number,
   flavor: number,
@@ -54,7 +57,7 @@ export function query(
   return filled === size ? struct : null;
 }
 
-/** A live process has the status SRUN even while it sleeps, so ask its threads. */
+/** A sleeping process also has the status SRUN, so count its running threads. */
 function activityOf(pid: number): ProcessState {
   const layout = structs["struct proc_taskinfo"];
   const struct = query(pid, constants.PROC_PIDTASKINFO, layout.size);
@@ -62,10 +65,13 @@ function activityOf(pid: number): ProcessState {
   return running ? "running" : "sleeping";
 }
 
-/** KERN_PROCARGS2 gives argc, the program's path, NULs, argv and the environment. */
+/**
+ * KERN_PROCARGS2 returns argc, the program's path, NULs, argv and the
+ * environment.
+ */
 function argumentsOf(pid: number): string[] {
   const name = Int32Array.of(constants.CTL_KERN, constants.KERN_PROCARGS2, pid);
-  // A buffer that is too short gets the end of the strings, so ask for the size.
+  // A short buffer receives only the last strings, so query the size first.
   const size = new BigUint64Array(1);
   const ask = (into: Uint8Array<ArrayBuffer> | null): boolean =>
     libc().sysctl!(name, name.length, into, size, null, 0n) === 0;

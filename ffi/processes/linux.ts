@@ -11,7 +11,7 @@ const STATES: Readonly<Record<string, ProcessState>> = {
   X: "zombie",
 };
 
-/** Processes as /proc describes them. */
+/** Reads processes from /proc. */
 export const linux: ProcessTable = {
   pids: () => numberedEntries("/proc") ?? [],
 
@@ -31,7 +31,7 @@ export const linux: ProcessTable = {
   },
 };
 
-/** About the first `limit` bytes of a file under /proc. Empty if it is closed. */
+/** Reads about `limit` bytes of a file in /proc. Returns "" if it is unreadable. */
 export function readProc(path: string, limit = 512): string {
   const bytes = readHead(`/proc/${path}`, limit);
   return bytes === null ? "" : decode(bytes);
@@ -62,19 +62,19 @@ function hasPtraceCapability(pid: number): boolean {
   return namespace !== null && namespace !== readLink("/proc/self/ns/user");
 }
 
-/** What is used of a process's or thread's `stat`. See proc_pid_stat(5). */
+/** The fields that we use from a `stat` file. See proc_pid_stat(5). */
 export interface Stat extends Omit<ProcessInfo, "pid"> {
-  /** The device number of its controlling terminal, or 0. */
+  /** The device number of the controlling terminal, or 0 if there is none. */
   terminal: number;
-  /** That terminal's foreground group. */
+  /** The foreground process group of that terminal. */
   foreground: number;
-  /** Whether it is a debugger that has stopped it. */
+  /** Whether the process is stopped by a debugger. */
   traced: boolean;
 }
 
 /** Reads `/proc/<directory>/stat`. */
 export function readStat(directory: number | string): Stat | null {
-  // The name may hold spaces, newlines and brackets, so the last ) ends it.
+  // The name may contain spaces, newlines and brackets, so the last ) ends it.
   const match = /^\d+ \((.*)\) (\S) (.*)/s.exec(readProc(`${directory}/stat`));
   if (match === null) return null;
   const fields = match[3]!.split(" ", 5).map(Number);

@@ -6,43 +6,43 @@ import type { ForegroundProcess, ProcessInfo, ProcessTable } from "./types.ts";
 
 const TABLES: Readonly<Record<string, ProcessTable>> = { linux, darwin };
 
-/** The table for this system, if it has one. */
+/** The table for this system. FreeBSD has none. */
 export const processTable: ProcessTable | undefined = TABLES[Deno.build.os];
 
-/** The session that the pty `master` controls, or null. */
+/** Returns the session that the pty `master` controls, or null. */
 export function sessionOf(master: number): number | null {
   const { getsid, tcgetsid } = libc();
   const session = tcgetsid(master);
   if (session > 0 && getsid(session) === session) return session;
-  // gVisor may lack that call, and qemu-user reports success and fills nothing in.
+  // gVisor may lack tcgetsid. Under qemu-user it succeeds without a result.
   const member = foregroundProcessOf(master);
   const memberSession = member ? getsid(member.pid) : -1;
   return memberSession > 0 ? memberSession : null;
 }
 
-/** The foreground group of the pty `master`, or null. */
+/** Returns the foreground process group of the pty `master`, or null. */
 export function foregroundGroupOf(master: number): number | null {
   const { killpg, tcgetpgrp, tcgetsid } = libc();
   const group = tcgetpgrp(master);
-  // With no session, Linux and macOS answer 0 and FreeBSD a made-up number. gVisor
-  // may be unable to say whether there is one.
+  // With no session, Linux and macOS return 0, and FreeBSD returns an unused
+  // id. On gVisor, tcgetsid may fail even though there is a session.
   const real = group > 1 && (tcgetsid(master) !== -1 || killpg(group, 0) === 0);
   return real ? group : null;
 }
 
-/** The processes of `session`, by pid. Empty where they cannot be listed. */
+/** Lists the processes of `session` in order of pid. Empty without a table. */
 export function processesOf(session: number): ProcessInfo[] {
   return processesWhere((pid) => libc().getsid(pid) === session);
 }
 
-/** The leader of the foreground group of `master`, or else its first member. */
+/** Returns the foreground group's leader, or else its first live member. */
 export function foregroundProcessOf(master: number): ForegroundProcess | null {
   const group = foregroundGroupOf(master);
   if (group === null || processTable === undefined) return null;
   const isLive = (info: ProcessInfo | null): info is ProcessInfo =>
     info?.group === group && info.state !== "zombie";
   const leader = processTable.info(group);
-  // The first program of a pipeline leads its group, and may end first.
+  // The first program of a pipeline leads the group, and may exit first.
   const info = isLive(leader)
     ? leader
     : processesWhere((pid) => libc().getpgid(pid) === group).find(isLive);

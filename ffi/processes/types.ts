@@ -1,35 +1,35 @@
 /**
- * What a process is doing. macOS does not say whether another user's process is
- * running, so there it counts as sleeping.
+ * The scheduling state of a process. macOS hides whether another user's process
+ * is running, so such a process is reported as sleeping.
  */
 export type ProcessState = "running" | "sleeping" | "stopped" | "zombie";
 
-/** A process of a terminal's session. */
+/** A process in a terminal's session. */
 export interface ProcessInfo {
-  /** Its id. */
+  /** The process id. */
   pid: number;
-  /** Its parent's id. */
+  /** The parent's process id. */
   parent: number;
-  /** Its process group. */
+  /** The process group's id. */
   group: number;
   /**
-   * The kernel's name for it, at most 15 bytes or so. The process chooses it,
-   * so it may hold control characters.
+   * The kernel's name for the process, of about 15 bytes at most. A process can
+   * choose its name, so it may contain control characters.
    */
   name: string;
-  /** What it is doing. */
+  /** Whether the process is running, sleeping, stopped or a zombie. */
   state: ProcessState;
 }
 
-/** The process that has the terminal. */
+/** The process that represents a terminal's foreground job. */
 export interface ForegroundProcess extends ProcessInfo {
-  /** Its arguments, from `argv[0]`. Empty where they cannot be read. */
+  /** The arguments, starting with `argv[0]`. Empty if they cannot be read. */
   argv: string[];
-  /** Its working directory, or null if this user may not see it. */
+  /** The working directory, or null if this user may not read it. */
   cwd: string | null;
 }
 
-/** A system's way of describing processes. Each gives null for one that is gone. */
+/** One system's way to list processes. `info` returns null after an exit. */
 export interface ProcessTable {
   pids(): Iterable<number>;
   info(pid: number): ProcessInfo | null;

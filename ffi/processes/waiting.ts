@@ -1,5 +1,6 @@
-// Who is blocked on a terminal. Only Linux can tell: /proc shows the system call
-// that each thread sleeps in, and its arguments. See proc_pid_syscall(5).
+// Detects processes that are blocked on a terminal's input. This works only on
+// Linux, where /proc shows the system call that each thread sleeps in, and its
+// arguments. See proc_pid_syscall(5).
 
 import { cString, decode } from "../../internal/strings.ts";
 import { integer, text } from "../../internal/validate.ts";
@@ -14,10 +15,10 @@ import { platform } from "../platform/current.ts";
 import { linux, readProc, readStat, yamaRefuses } from "./linux.ts";
 import { foregroundGroupOf } from "./session.ts";
 
-/** The kind of call in which a process waits for input. */
+/** The kind of system call in which a process waits for input. */
 export type Wait = "read" | "select" | "poll" | "epoll";
 
-/** Yes, with what was found; no; or null for "cannot tell". */
+/** A truthy finding for yes, false for no, or null for unknown. */
 type Answer<Yes = true> = Yes | false | null;
 
 type Syscall = Wait | "sendfile" | "restart" | "io_uring";
@@ -60,9 +61,9 @@ const { F_OK, O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLIN } =
 const INPUT = POLLIN | 0x40;
 const SLAVE_MAJOR = 136;
 const POLLFD = platform.structs["struct pollfd"];
-/** Sets larger than this are not searched, to keep each look short. */
+/** Larger descriptor sets are not searched, so that each check stays short. */
 const MAX_SET_BYTES = 0x20000;
-/** The kernel's functions for a wait on a child, a timer, a lock, a pipe or a signal. */
+/** Kernel functions that wait for a child, timer, lock, pipe or signal. */
 const OTHER_SLEEPS = /^do_wait$|nanosleep|futex|pipe_(read|write)|sigsuspend/;
 
 /** A terminal's path, and its device number as `/proc/<pid>/stat` encodes it. */
@@ -74,13 +75,10 @@ interface Terminal {
 let syscalls: Syscalls | null | undefined;
 
 /**
- * Whether the process `pid` is blocked until there is input on `terminal`, the
- * path of its terminal: in a read of it, or in a `select`, `poll` or `epoll`
- * that includes it. A process that is running, stopped or gone is not waiting.
+ * Returns whether a process is blocked waiting for input from a terminal: in a
+ * `read` of it, or in a `select`, `poll` or `epoll` that includes it.
  *
- * Gives null where that cannot be told: outside Linux, without its `/proc`, and
- * for a process that this one may not trace.
- *
+ * @example Find which process of a pipeline reads the terminal
  * ```ts
  * import { isWaitingForInput, spawn } from "@ptyscope/pty";
  *
@@ -89,6 +87,12 @@ let syscalls: Syscalls | null | undefined;
  *   console.log(name, isWaitingForInput(pid, child.pty.name));
  * }
  * ```
+ *
+ * @param pid The process id.
+ * @param terminal The terminal's path, such as `/dev/pts/4`.
+ * @returns False if the process is running, stopped or gone, or the path is not
+ * a terminal. Null if the answer is unknown: outside Linux, without `/proc`, or
+ * if this process may not trace the other.
  */
 export function isWaitingForInput(
   pid: number,
@@ -98,7 +102,7 @@ export function isWaitingForInput(
   return wait && true;
 }
 
-/** As {@linkcode isWaitingForInput}, but says how. */
+/** Like {@linkcode isWaitingForInput}, but returns the kind of call for yes. */
 export function waitOf(pid: number, path: string): Answer<Wait> {
   if (kernelSyscalls() === null) return null;
   const terminal = terminalAt(path);
@@ -129,42 +133,49 @@ function deviceOf(major: number, minor: number): number {
 }
 
 /**
- * Whether a program has read all that it can from the pty `master`, whose slave
- * is at `name`, and is blocked until there is more.
+ * Returns whether a program has read all available input from a pty, and is
+ * blocked waiting for more. `name` is the slave's path.
  */
 export function waitingForInputOf(master: number, name: string): Answer {
-  // gVisor lacks that part of /proc, and its slave would give wrong answers.
+  // gVisor has no /proc/<pid>/syscall, and its slave would answer wrongly.
   if (kernelSyscalls() === null) return null;
-  // The slave comes first: a reader that is asleep after it has had everything.
-  return withFile(name, askSlave) ??
+  // Check the slave first: a reader that is asleep afterwards has read
+  // everything.
+  return withFile(name, checkSlave) ??
     some(possibleReaders(master, name), (pid) => isWaitingForInput(pid, name));
 }
 
-/** What the terminal itself can tell, which needs no right to trace anyone. */
-function askSlave(slave: number): Answer {
+/** Checks the terminal itself, which needs no permission to trace a process. */
+function checkSlave(slave: number): Answer {
   const { poll, read } = libc();
-  // Linux hands typed bytes across on a worker thread, and a poll waits for it.
+  // Linux delivers typed bytes on a worker thread, and poll waits for that
+  // thread.
   const pollfd = Int32Array.of(slave, POLLIN);
   if (poll(pollfd, 1n, 0) > 0) return false;
-  // It lets one reader in at a time, and turns away even a read of nothing.
+  // While another read is blocked, even a zero-length read fails with EAGAIN.
   const refused = read(slave, pollfd, 0n) === -1;
   return refused && errno() === platform.errno.EAGAIN ? true : null;
 }
 
-/** The foreground group, and those outside the session who read for it. */
+/**
+ * Yields the foreground group, then processes that read from outside the
+ * session.
+ */
 function* possibleReaders(master: number, name: string): Generator<number> {
   const { getpgid } = libc();
   const group = foregroundGroupOf(master);
-  // The leader is the likeliest, and asking it first saves the search.
+  // The leader is the likeliest reader, and checking it first avoids the
+  // search.
   if (group !== null) yield group;
   // Kernel threads, often most of the list, are in group 0.
   const pids = [...linux.pids()].filter((pid) => getpgid(pid) > 0);
   const members = pids.filter((pid) => getpgid(pid) === group);
   yield* members.filter((pid) => pid !== group);
 
-  // To search every descriptor of every process would take too long. A program
-  // under `su -c` or `setsid` has the terminal as its stdin, and the client of
-  // tmux or screen hands it to a server that runs the same program.
+  // Searching every descriptor of every process would be too slow, so try two
+  // cases. A program under `su -c` or `setsid` has the terminal as its stdin. A
+  // tmux or screen client passes the terminal to a server with the same
+  // executable.
   const link = (pid: number, to: string): string | null =>
     readLink(`/proc/${pid}/${to}`);
   const programs = members.flatMap((pid) => link(pid, "exe") ?? []);
@@ -177,7 +188,7 @@ function* possibleReaders(master: number, name: string): Generator<number> {
   }
 }
 
-/** The kernel's numbers, which under an emulator are not those of Deno's build. */
+/** Returns the kernel's call numbers. Under an emulator they differ from Deno's. */
 function kernelSyscalls(): Syscalls | null {
   if (syscalls !== undefined) return syscalls;
   // A /proc that belongs to another pid namespace describes other processes.
@@ -188,7 +199,7 @@ function kernelSyscalls(): Syscalls | null {
   return syscalls = own === "0" ? X86_64 : own === "63" ? ARM64 : null;
 }
 
-/** `thread` is its directory under /proc. */
+/** `thread` is the thread's directory under /proc. */
 function threadWaits(
   thread: string,
   terminal: Terminal,
@@ -198,12 +209,12 @@ function threadWaits(
   const line = readCall();
   const answer = line === "" ? null : callWaits(line, thread, terminal);
   if (answer === false) return false;
-  // Where only a process's ancestors may see its calls, its user may see this.
+  // wchan is readable by the same user, even if Yama hides the system call.
   if (answer === null && OTHER_SLEEPS.test(readProc(`${thread}/wchan`))) {
     return false;
   }
-  // A stopped thread still shows the call that it was in. One that has woken
-  // may have reused the memory that was searched.
+  // A stopped thread still shows the call that it was in. A thread that has
+  // woken may have reused the memory that was searched.
   return readStat(thread)?.state === "sleeping" &&
     readCall() === line && answer;
 }
@@ -217,10 +228,10 @@ function callWaits(
   const [number, first = 0, second = 0, , , , , stack] = line.split(" ")
     .map(Number);
   if (stack === undefined) return false;
-  // A 32-bit program has other numbers for its calls.
+  // A 32-bit program uses different system call numbers.
   if (stack < 2 ** 32) return null;
-  // An epoll set lists a member under the number that it had when it was added,
-  // which may by now lead back to the set.
+  // An epoll set lists each member by the descriptor number that it had when it
+  // was added. That number may now refer to the set itself.
   const visited = new Set<number>();
   const leadsToTerminal = (fd: number): Answer => {
     if (visited.has(fd)) return false;
@@ -250,7 +261,7 @@ function callWaits(
     case "poll":
       return polls();
     case "restart": {
-      // After a stop, a poll or a sleep goes on here with its old arguments.
+      // After SIGCONT, a poll or sleep resumes here with its old arguments.
       const sleepsIn = readProc(`${thread}/wchan`);
       return sleepsIn.length < 2 ? null : sleepsIn.includes("poll") && polls();
     }
@@ -261,7 +272,7 @@ function callWaits(
   }
 }
 
-/** The descriptors that an epoll set watches for input. */
+/** Returns the file descriptors that an epoll set watches for input. */
 function epollSet(thread: string, fd: number): number[] | null {
   const list = readProc(`${thread}/fdinfo/${fd}`, MAX_SET_BYTES);
   if (list.length >= MAX_SET_BYTES) return null;
@@ -270,7 +281,7 @@ function epollSet(thread: string, fd: number): number[] | null {
     .map(([, member]) => Number(member));
 }
 
-/** The descriptors in an array of `struct pollfd` that ask for input. */
+/** Returns the file descriptors that a `struct pollfd` array polls for input. */
 function pollSet(thread: string, at: number, count: number): number[] | null {
   const set = readMemory(thread, at, count * POLLFD.size);
   return set && upTo(count)
@@ -278,7 +289,7 @@ function pollSet(thread: string, at: number, count: number): number[] | null {
     .map((i) => set.getInt32(i * POLLFD.size + POLLFD.fd, true));
 }
 
-/** The descriptors in an `fd_set`. */
+/** Returns the file descriptors in an `fd_set`. */
 function selectSet(thread: string, count: number, at: number): number[] | null {
   if (at === 0) return [];
   const set = readMemory(thread, at, Math.ceil(count / 8));
@@ -295,7 +306,10 @@ function readMemory(thread: string, at: number, size: number): DataView | null {
   return count === size ? new DataView(bytes.buffer) : null;
 }
 
-/** Lends a descriptor to `use`, unseen by `posix.observe`, since this is polled. */
+/**
+ * Opens `path` for the duration of `use`. Returns null if it cannot be opened.
+ * This runs often, so it bypasses `posix.observe`.
+ */
 function withFile<T>(path: string, use: (fd: number) => T): T | null {
   const flags = O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC;
   const fd = libc().open(cString(path), flags);
@@ -307,7 +321,10 @@ function withFile<T>(path: string, use: (fd: number) => T): T | null {
   }
 }
 
-/** The first yes; or else null if any answer, or the list itself, is unknown. */
+/**
+ * Returns the first truthy answer. Otherwise returns null if any answer or the
+ * list itself is unknown, and else false.
+ */
 export function some<T, Yes>(
   list: Iterable<T> | null,
   test: (item: T) => Answer<Yes>,

@@ -4,7 +4,7 @@ import type { Termios } from "./termios_types.ts";
 import type { FlagWord } from "../platform/types.ts";
 import { flag, integer, record } from "../../internal/validate.ts";
 
-/** Where a mode is in `struct termios`. A control character has no mask. */
+/** The position of a mode in `struct termios`. A control character has no mask. */
 interface Field {
   readonly offset: number;
   readonly mask?: number;
@@ -22,12 +22,12 @@ for (const [name, index] of Object.entries(platform.characters)) {
   FIELDS.set(name, { offset: LAYOUT.c_cc + index });
 }
 
-/** Room for a `struct termios`. */
+/** Allocates a zeroed `struct termios`. */
 export function emptyTermios(): Uint8Array<ArrayBuffer> {
   return new Uint8Array(LAYOUT.size);
 }
 
-/** Gives the modes that `modes` sets. Throws for a bad name or value. */
+/** Returns the defined members of `modes`. Throws for a bad name or value. */
 export function validTermios(modes: Partial<Termios>): Partial<Termios> {
   const valid: Record<string, boolean | number> = {};
   for (const [name, value] of Object.entries(record("termios", modes))) {
@@ -46,7 +46,7 @@ export function validTermios(modes: Partial<Termios>): Partial<Termios> {
   return valid;
 }
 
-/** Writes valid `modes` into `struct`, and leaves the rest, the speed included. */
+/** Writes validated `modes` into `struct`. Keeps the other modes and the speed. */
 export function patchTermios(
   struct: Uint8Array,
   modes: Partial<Termios>,
@@ -63,7 +63,7 @@ export function patchTermios(
   }
 }
 
-/** What a `struct termios` holds. */
+/** Converts a `struct termios` to an object. */
 export function decodeTermios(struct: Uint8Array): Termios {
   const view = new DataView(struct.buffer);
   const modes: Record<string, boolean | number> = {};

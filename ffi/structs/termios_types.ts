@@ -40,7 +40,7 @@ export interface TermiosFlags {
   OCRNL: boolean;
   /** Drop a CR written in the first column. */
   ONOCR: boolean;
-  /** Take NL to return the carriage as well. */
+  /** Assume that NL also returns the carriage. */
   ONLRET: boolean;
   /** Delay with fill bytes rather than time. Linux only. */
   OFILL?: boolean;
@@ -74,7 +74,7 @@ export interface TermiosFlags {
   XCASE?: boolean;
   /** Echo input. */
   ECHO: boolean;
-  /** Echo `VERASE` by rubbing the character out. */
+  /** Echo `VERASE` by erasing the character on the screen. */
   ECHOE: boolean;
   /** Echo a newline after `VKILL`. */
   ECHOK: boolean;
@@ -84,7 +84,7 @@ export interface TermiosFlags {
   ECHOCTL: boolean;
   /** Echo erased characters between `\` and `/`. */
   ECHOPRT: boolean;
-  /** Echo `VKILL` by rubbing the line out. */
+  /** Echo `VKILL` by erasing the line on the screen. */
   ECHOKE: boolean;
   /** Keep the queues when a typed character sends a signal. */
   NOFLSH: boolean;
@@ -96,7 +96,7 @@ export interface TermiosFlags {
   PENDIN: boolean;
   /** Enable `VLNEXT`, `VWERASE`, `VREPRINT` and `VEOL2`. */
   IEXTEN: boolean;
-  /** The master's side does the line editing. */
+  /** Leave line editing and echo to the program that reads the master. */
   EXTPROC: boolean;
   /** `VWERASE` stops at punctuation. macOS and FreeBSD only. */
   ALTWERASE?: boolean;
@@ -105,8 +105,8 @@ export interface TermiosFlags {
 }
 
 /**
- * The control characters of termios(3), as bytes. `posix._POSIX_VDISABLE`
- * turns one off.
+ * The control characters of termios(3), as bytes. Set one to
+ * `posix._POSIX_VDISABLE` to disable it.
  */
 export interface TermiosCharacters {
   /** Sends SIGINT. Usually Ctrl-C. */
@@ -129,13 +129,13 @@ export interface TermiosCharacters {
   VKILL: number;
   /** Prints the line again. Usually Ctrl-R. */
   VREPRINT: number;
-  /** Makes the next byte ordinary. Usually Ctrl-V. */
+  /** Makes the next byte literal. Usually Ctrl-V. */
   VLNEXT: number;
-  /** Hands over the line without a newline. Usually Ctrl-D. */
+  /** Sends the line without a newline, or EOF if it is empty. Usually Ctrl-D. */
   VEOF: number;
-  /** Also ends a line. */
+  /** Ends a line, as NL does. Usually disabled. */
   VEOL: number;
-  /** Also ends a line. */
+  /** Ends a line, as NL does. Usually disabled. */
   VEOL2: number;
   /** Stops output. Usually Ctrl-S. */
   VSTOP: number;

@@ -3,13 +3,13 @@ import { integer, record } from "../../internal/validate.ts";
 
 /** The size of a terminal's window. */
 export interface WindowSize {
-  /** Its width in characters, 0 to 65535. */
+  /** The width in characters, from 0 to 65535. */
   columns: number;
-  /** Its height in characters, 0 to 65535. */
+  /** The height in characters, from 0 to 65535. */
   rows: number;
-  /** Its width in pixels. Absent when unknown. */
+  /** The width in pixels. Absent if unknown. */
   pixelWidth?: number;
-  /** Its height in pixels. Absent when unknown. */
+  /** The height in pixels. Absent if unknown. */
   pixelHeight?: number;
 }
 
@@ -21,12 +21,12 @@ const MEMBERS = {
   pixelHeight: LAYOUT.ws_ypixel,
 } as const;
 
-/** Room for a `struct winsize`. */
+/** Allocates a zeroed `struct winsize`. */
 export function emptyWinsize(): Uint16Array<ArrayBuffer> {
   return new Uint16Array(LAYOUT.size / 2);
 }
 
-/** `size` as a `struct winsize`. Throws if it does not fit one. */
+/** Converts `size` to a `struct winsize`. Throws for a bad member or value. */
 export function encodeWinsize(size: WindowSize): Uint16Array<ArrayBuffer> {
   for (const key of Object.keys(record("size", size))) {
     if (Object.hasOwn(MEMBERS, key)) continue;
@@ -44,7 +44,7 @@ export function encodeWinsize(size: WindowSize): Uint16Array<ArrayBuffer> {
   return struct;
 }
 
-/** What a `struct winsize` holds. */
+/** Converts a `struct winsize` to an object. */
 export function decodeWinsize(struct: Uint16Array): WindowSize {
   const read = (key: keyof WindowSize): number => struct[MEMBERS[key] / 2]!;
   const size = { columns: read("columns"), rows: read("rows") };

@@ -12,7 +12,7 @@ const TARGETS: Readonly<Record<number, FileTarget>> = {
   [constants.PROX_FDTYPE_SOCKET]: "socket",
 };
 
-/** Terminals as libproc describes them: for this user's processes, or to root. */
+/** Reads terminals through libproc, which hides other users' except from root. */
 export const darwin: TerminalTable = {
   control(pid) {
     const layout = structs["struct proc_bsdinfo"];

@@ -1,5 +1,5 @@
-// Each container has a devpts of its own, so neither /dev/pts/0 nor its device
-// number names one terminal. Only the file system that it is on tells them apart.
+// Each container has its own devpts, so neither the path /dev/pts/0 nor its
+// device number identifies a terminal. Only the file system tells them apart.
 
 import { numberedEntries, readLink } from "../calls/files.ts";
 import { platform } from "../platform/current.ts";
@@ -15,15 +15,15 @@ import type {
 const DIRECTORY = "/dev/pts";
 const SLAVE_MAJOR = 136;
 const SIGINT_BIT = 1n << BigInt(platform.signals.SIGINT! - 1);
-const LONG = 0x100000;
+const MAX_FILE_BYTES = 0x100000;
 
-/** Terminals as /proc describes them. */
+/** Reads terminals from /proc. */
 export const linux: TerminalTable = {
   control(pid) {
     const stat = readStat(pid);
     if (stat === null) return null;
     const { terminal: device, foreground } = stat;
-    // gVisor leaves both at 0, whatever the process has.
+    // gVisor reports 0 for both fields, even if the process has a terminal.
     if (device === 0) return foreground === -1 ? false : null;
     const isPty = (device >> 8 & 0xfff) === SLAVE_MAJOR;
     if (isPty && !controlsOurs(pid, device)) return null;
@@ -62,7 +62,7 @@ export const linux: TerminalTable = {
   },
 
   traits(pid) {
-    const variables = `\0${readProc(`${pid}/environ`, LONG)}`;
+    const variables = `\0${readProc(`${pid}/environ`, MAX_FILE_BYTES)}`;
     const [locale = null] = ["LC_ALL", "LC_CTYPE", "LANG"].flatMap((name) =>
       new RegExp(`\0${name}=([^\0]+)`).exec(variables)?.[1] ?? []
     );
@@ -75,15 +75,15 @@ export const linux: TerminalTable = {
   },
 
   writeProgress(pid, fds) {
-    // A program that never blocks, as tmux, leaves only a count of all it wrote.
+    // For a non-blocking writer such as tmux, only its total output is visible.
     const neverBlocks = fds.some((fd) => isNonBlocking(pid, fd));
     const written = neverBlocks ? field(readProc(`${pid}/io`), "wchar") : 0;
-    // A blocked writer is woken each time that the master's reader makes room.
+    // A blocked writer wakes each time that a read of the master makes room.
     return threadsOf(pid)
       .filter((thread) =>
         /wait_woken|tty_write/.test(readProc(`${thread}/wchan`))
       )
-      .map((thread) => readProc(`${thread}/status`, LONG))
+      .map((thread) => readProc(`${thread}/status`, MAX_FILE_BYTES))
       .map((status) => Number(field(status, "voluntary_ctxt_switches")))
       .reduce((sum, switches) => sum + switches, Number(written));
   },
@@ -129,9 +129,9 @@ function isOurs(path: string): boolean {
   return stat(path)?.dev === ourDevpts;
 }
 
-/** Whether the pty `device`, which controls `pid`, is one in our devpts. */
+/** Returns whether `device`, the controlling pty of `pid`, is in our devpts. */
 function controlsOurs(pid: number, device: number): boolean {
-  // A sandbox can have a devpts of its own, and yet be on the caller's terminal.
+  // A sandbox can have its own devpts, and still run on the caller's terminal.
   for (const fd of [0, 1, 2]) {
     const file = stat(`/proc/${pid}/fd/${fd}`);
     if (file?.rdev === device) return isOurs(`/proc/${pid}/fd/${fd}`);
@@ -139,7 +139,7 @@ function controlsOurs(pid: number, device: number): boolean {
   return sharesDevpts(pid);
 }
 
-/** Whether a process has our devpts at /dev/pts. Anyone may read its mounts. */
+/** Returns whether a process has our devpts at /dev/pts. Its mounts are public. */
 function sharesDevpts(pid: number): boolean {
   const device = (mount: string | undefined): string | undefined =>
     mount?.split(" ")[2];
@@ -147,23 +147,23 @@ function sharesDevpts(pid: number): boolean {
   return device(devptsMount(pid)) === device(ourMount);
 }
 
-/** The line of `mountinfo` for what is mounted last at /dev/pts. */
+/** Returns the `mountinfo` line of the last mount at /dev/pts. */
 function devptsMount(pid: number | "self"): string | undefined {
-  return readProc(`${pid}/mountinfo`, LONG).split("\n")
+  return readProc(`${pid}/mountinfo`, MAX_FILE_BYTES).split("\n")
     .findLast((line) => line.split(" ", 5)[4] === DIRECTORY);
 }
 
 function sigintOf(pid: number): ProcessTraits["sigint"] {
-  const status = readProc(`${pid}/status`, LONG);
+  const status = readProc(`${pid}/status`, MAX_FILE_BYTES);
   if (!status.includes("SigIgn:")) return null;
   if (masksSigint(status, "SigIgn")) return "ignored";
   const blocks = (text: string): boolean => masksSigint(text, "SigBlk");
   const blocked = blocks(status) &&
     threadsOf(pid).every((thread) =>
-      blocks(readProc(`${thread}/status`, LONG))
+      blocks(readProc(`${thread}/status`, MAX_FILE_BYTES))
     );
   if (!blocked) return "delivered";
-  // A program that takes its signals from a signalfd has to block them.
+  // A program that reads its signals from a signalfd must block them.
   const fds = numberedEntries(`/proc/${pid}/fdinfo`);
   if (fds === null || readLink(`/proc/${pid}/exe`) === null) return null;
   const taken = (fd: number): boolean =>
@@ -175,7 +175,7 @@ function masksSigint(text: string, name: string): boolean {
   return (BigInt(`0x${field(text, name)}`) & SIGINT_BIT) !== 0n;
 }
 
-/** The value on the line `name: value`, or "0". */
+/** Returns the value on the line `name: value`, or "0". */
 function field(text: string, name: string): string {
   return new RegExp(`^${name}:\\s*([\\da-f]+)$`, "m").exec(text)?.[1] ?? "0";
 }

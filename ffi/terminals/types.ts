@@ -1,36 +1,42 @@
-/** A descriptor of one end of a pty. */
+/** A file descriptor that is open on one end of a pty. */
 export interface PtyDescriptor {
   fd: number;
   end: "master" | "slave";
-  /** The number at the end of the slave's name. */
+  /** The pty's number, which ends the slave's name. */
   index: number;
 }
 
 /** A process's controlling terminal. */
 export interface Control {
-  /** Its device number, as `stat` gives it. */
+  /** The device number, as `stat` returns it. */
   device: number;
-  /** Its foreground group, or null if it has none that can be seen. */
+  /** The foreground process group, or null if there is none or it is hidden. */
   foregroundGroup: number | null;
 }
 
-/** What bears on a process's use of a terminal. */
+/** Details of a process that affect how it responds to its terminal. */
 export interface ProcessTraits {
-  /** The path of its executable, or null if that cannot be seen. */
+  /** The path of the executable, or null if it is hidden. */
   program: string | null;
-  /** Whether a debugger holds it. */
+  /**
+   * Whether a debugger has stopped the process. On macOS, whether one is
+   * attached.
+   */
   traced: boolean;
-  /** What becomes of SIGINT, or null if that cannot be seen. */
+  /** How the process treats SIGINT, or null if that is hidden. */
   sigint: "delivered" | "ignored" | "blocked" | null;
-  /** The locale for characters that it started with, or null if none is seen. */
+  /**
+   * The first of `LC_ALL`, `LC_CTYPE` and `LANG` that was set when the process
+   * started. Null if none was, or its environment is hidden.
+   */
   locale: string | null;
 }
 
-/** How many ptys are open, and how many may be. */
+/** One limit on the number of ptys, and the current count. */
 export interface PtyUsage {
-  /** How many are open. */
+  /** The number of open ptys that count towards the limit. */
   open: number;
-  /** The count at which opening another starts to fail. */
+  /** The count at which opening another pty fails. */
   limit: number;
   /** The setting that the limit comes from. */
   setting: string;
@@ -42,18 +48,22 @@ export interface PtyUsage {
  */
 export type FileTarget = "pipe" | "socket" | "other" | `/${string}`;
 
-/** A system's way of telling who uses which terminal. */
+/** One system's way to find which processes use which terminals. */
 export interface TerminalTable {
-  /** False if the process has none. Null if that is hidden, or it is not in /dev. */
+  /**
+   * Returns the controlling terminal, or false if there is none. Returns null
+   * if it is hidden, or belongs to another container.
+   */
   control(pid: number): Control | false | null;
-  /** Empty for a process that may not be inspected. */
+  /** Returns the process's open ptys. Empty if it may not be inspected. */
   descriptors(pid: number): PtyDescriptor[];
   /** Returns what `fd` is open on, or null if it is closed or hidden. */
   target(pid: number, fd: number): FileTarget | null;
   traits(pid: number): ProcessTraits;
   /**
-   * A number that changes when a blocked write of the process moves on. If one
-   * of `fds` is non-blocking, it changes with any write, to whatever file.
+   * Returns a counter that changes when a blocked write of the process
+   * advances. If one of `fds` is non-blocking, it changes with any write to any
+   * file.
    */
   writeProgress(pid: number, fds: readonly number[]): number;
   usage(): PtyUsage[];

@@ -1,11 +1,13 @@
 /**
- * Readings of terminals that this process did not open: a tmux pane, an ssh
- * login, an editor's panel. `ptyscope ls`, `doctor` and `watch` are built on it.
+ * Reads the state of terminals that other processes opened, such as a tmux
+ * pane, an ssh login or an editor's panel. `ptyscope ls`, `doctor` and `watch`
+ * are built on this module. It supports Linux and macOS.
  *
- * A slave is opened for a moment, with the user's own permissions, and is never
- * read from or written to. It needs `--allow-all`, which Deno demands for `/dev`
- * and `/proc`.
+ * It opens a slave briefly, with the user's own permissions, and never reads
+ * from it or writes to it. It needs `--allow-all`, which Deno requires for
+ * `/dev` and `/proc`.
  *
+ * @example Find what runs on a terminal, and whether it echoes
  * ```ts
  * import { spawn } from "@ptyscope/pty";
  * import { Tty } from "@ptyscope/pty/terminals";
@@ -18,11 +20,10 @@
  * @module
  */
 
-import { terminalTable } from "../../ffi/terminals/current.ts";
 import type { ProcessTraits, PtyUsage } from "../../ffi/terminals/types.ts";
 import { integer, text } from "../../internal/validate.ts";
-import { findHolds } from "./census.ts";
-import { indexOf, slavePath } from "./names.ts";
+import { findOpenEnds, terminalTable } from "./scan.ts";
+import { ptyNumber, slavePath } from "./names.ts";
 import { readProcess } from "./state.ts";
 import type { NamedProcess, ProcessFiles, PtyHolder } from "./types.ts";
 
@@ -44,7 +45,11 @@ export { ownTerminal } from "./names.ts";
 export { listTerminals, Tty } from "./tty.ts";
 export type * from "./types.ts";
 
-/** More about a process that uses a terminal, which takes longer to read. */
+/**
+ * Returns a process's executable, locale and treatment of SIGINT. These take
+ * longer to read, so {@linkcode TtyProcess} omits them. macOS reports only
+ * `traced`.
+ */
 export function processTraits(pid: number): ProcessTraits {
   return terminalTable().traits(integer("pid", pid));
 }
@@ -72,20 +77,24 @@ export function processFiles(pid: number): ProcessFiles {
  * @param name The slave's path, such as `/dev/pts/4`.
  */
 export function slaveHolders(name: string): NamedProcess[] {
-  const holds = findHolds().get(indexOf(text("name", name))) ?? [];
-  const pids = holds.filter(({ end }) => end === "slave").map(({ pid }) => pid);
+  const ends = findOpenEnds().get(ptyNumber(text("name", name))) ?? [];
+  const pids = ends.filter(({ end }) => end === "slave").map(({ pid }) => pid);
   return [...new Set(pids)].flatMap((pid) => readProcess(pid) ?? []);
 }
 
-/** Each limit on the number of ptys that can be read. Empty on macOS. */
+/** Returns each limit on the number of ptys, with its usage. Empty on macOS. */
 export function ptyUsage(): PtyUsage[] {
   return terminalTable().usage();
 }
 
-/** Who is seen to hold masters, most first. No terminal is opened to find out. */
+/**
+ * Returns the processes that have masters open, starting with the one that has
+ * the most. It opens no terminal. Other users' processes are hidden, except
+ * from root.
+ */
 export function ptyHolders(): PtyHolder[] {
-  const pids = [...findHolds().values()].flatMap((holds) => [
-    ...new Set(holds.filter(({ end }) => end === "master").map((h) => h.pid)),
+  const pids = [...findOpenEnds().values()].flatMap((ends) => [
+    ...new Set(ends.filter(({ end }) => end === "master").map((h) => h.pid)),
   ]);
   return [...Map.groupBy(pids, (pid) => pid)].flatMap(([pid, { length }]) => {
     const process = readProcess(pid);

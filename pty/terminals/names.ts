@@ -1,17 +1,16 @@
 import { ttyname_r } from "../../ffi/calls/terminal.ts";
 import { accessError } from "../../ffi/calls/files.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { terminalTable } from "../../ffi/terminals/current.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { quote } from "../../internal/strings.ts";
 import { text } from "../../internal/validate.ts";
-import { findSessions } from "./census.ts";
+import { findSessions, terminalTable } from "./scan.ts";
 
 /** On macOS, shorter names belong to the old BSD ptys, which always exist. */
 const SLAVE = /^\/dev\/(?:pts\/(\d+)|ttys(\d{3,}))$/;
 
-/** The number of the pty whose slave is at `path`, or NaN if none is. */
-export function indexOf(path: string): number {
+/** Returns the number in a slave's path, or NaN if `path` is not a slave's. */
+export function ptyNumber(path: string): number {
   const match = SLAVE.exec(path);
   return Number(match?.[1] ?? match?.[2]);
 }
@@ -33,17 +32,17 @@ export function slavePath(index: number): `/${string}` {
     : `/dev/pts/${index}`;
 }
 
-/** The path of each pty's slave, in order of number. */
+/** Returns the path of every pty's slave, in order of number. */
 export function slavePaths(): string[] {
   const directory = directoryOfSlaves();
   return [...Deno.readDirSync(directory)]
     .map(({ name }) => `${directory}/${name}`)
     .filter((path) => SLAVE.test(path))
-    .sort((a, b) => indexOf(a) - indexOf(b));
+    .sort((a, b) => ptyNumber(a) - ptyNumber(b));
 }
 
-/** The real path of the terminal that `name` means. */
-export function resolve(name: string): string {
+/** Returns the real path of a terminal, given its path or the part after /dev/. */
+export function resolveTerminal(name: string): string {
   const fail = (reason: string): never => {
     throw new Deno.errors.NotFound(`Cannot examine ${quote(name)}: ${reason}`);
   };
@@ -53,13 +52,18 @@ export function resolve(name: string): string {
   if (path === "/dev/tty") {
     return ownTerminal() ?? fail("this process has none");
   }
-  // To open a device and ask could have effects, so go by who uses it.
+  // Opening a device can have side effects, so look for a session that uses it.
   const isTerminal = SLAVE.test(path) ||
     file.isCharDevice && findSessions().has(file.rdev!);
   return isTerminal ? path : fail("it is not a pty, or a terminal in use");
 }
 
-/** The path of this process's own terminal, or null if it has none. */
+/**
+ * Returns the path of this process's terminal: its controlling terminal, or
+ * else the first of stdin, stdout and stderr that is a terminal.
+ *
+ * @returns A path such as `/dev/pts/4`, or null if there is no terminal.
+ */
 export function ownTerminal(): string | null {
   const control = terminalTable().control(Deno.pid);
   const standard = standardTerminals().filter((name) => name !== null);
@@ -69,12 +73,12 @@ export function ownTerminal(): string | null {
     (control ? slavePaths().find(controls) : undefined) ?? standard[0] ?? null;
 }
 
-/** The paths of the terminals that stdin, stdout and stderr are, if they are. */
+/** Returns the terminal paths of stdin, stdout and stderr. Null for other files. */
 export function standardTerminals(): (string | null)[] {
   return [0, 1, 2].map((fd) => attempt(() => ttyname_r(fd)));
 }
 
-/** Describes the file at `path`, or gives null if there is none. */
+/** Returns a file's metadata, or null if it cannot be read. */
 export function stat(path: string): Deno.FileInfo | null {
   try {
     return Deno.statSync(path);

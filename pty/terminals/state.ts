@@ -9,8 +9,7 @@ import { platform } from "../../ffi/platform/current.ts";
 import { pollNow } from "../../ffi/poll/poll.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import { some, waitOf } from "../../ffi/processes/waiting.ts";
-import { terminalTable } from "../../ffi/terminals/current.ts";
-import type { Hold, Session } from "./census.ts";
+import { type OpenEnd, type TerminalSession, terminalTable } from "./scan.ts";
 import { standardTerminals } from "./names.ts";
 import type {
   NamedProcess,
@@ -21,12 +20,12 @@ import type {
 
 /** Options for {@linkcode readState}. */
 export interface ReadOptions {
-  session: Session | undefined;
-  holds: readonly Hold[];
+  session: TerminalSession | undefined;
+  ends: readonly OpenEnd[];
   owner: number;
-  /** How long to wait for room to write before saying that there is none. */
+  /** How long to wait for the slave to become writable. */
   waitMs?: number;
-  /** The processes that were read for other terminals. One may hold thousands. */
+  /** A cache shared between terminals. One process may hold thousands of them. */
   known?: Map<number, NamedProcess | null>;
 }
 
@@ -35,17 +34,17 @@ const { O_CLOEXEC, O_NOCTTY, O_NONBLOCK, O_RDONLY, POLLOUT } =
 
 /** Reads the terminal at `name`, and the processes that use it. */
 export function readState(name: string, options: ReadOptions): TtyState {
-  const { session, holds, owner, known = new Map() } = options;
+  const { session, ends, owner, known = new Map() } = options;
   const describe = (pid: number): NamedProcess | null => {
     if (!known.has(pid)) known.set(pid, readProcess(pid));
     return known.get(pid)!;
   };
   const members = session?.pids ?? [];
-  const holders = (end: Hold["end"]): number[] => [
-    ...new Set(holds.filter((hold) => hold.end === end).map(({ pid }) => pid)),
+  const holders = (end: OpenEnd["end"]): number[] => [
+    ...new Set(ends.filter((open) => open.end === end).map(({ pid }) => pid)),
   ];
-  // A child can inherit the master by mistake, and a master's holder often
-  // keeps the slave open without using it.
+  // A child can inherit the master by mistake, so prefer a holder outside the
+  // session. That holder often keeps the slave open without using it.
   const masters = holders("master");
   const master = masters.find((pid) => !members.includes(pid)) ?? masters[0];
   const outsiders = holders("slave").filter((pid) =>
@@ -55,7 +54,7 @@ export function readState(name: string, options: ReadOptions): TtyState {
   const { slave, error } = readSlave(name, options);
   const describeUser = (pid: number): TtyProcess[] => {
     const process = describe(pid);
-    const isStdin = holds.some((hold) => hold.pid === pid && hold.fd === 0);
+    const isStdin = ends.some((open) => open.pid === pid && open.fd === 0);
     return process ? [{ ...process, isStdin, waitsIn: waitOf(pid, name) }] : [];
   };
   const processes = members.flatMap(describeUser);
@@ -82,13 +81,14 @@ export function readState(name: string, options: ReadOptions): TtyState {
   };
 }
 
-/** Lends `use` a descriptor of the terminal at `name`. */
+/** Opens the terminal at `name` for the duration of `use`. */
 export function withTerminal<T>(name: string, use: (fd: number) => T): T {
   let fd: number;
   try {
     fd = open(name, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
   } catch (error) {
-    // After su, a process's own terminal belongs to someone else.
+    // After su, another user owns this process's terminal. Use the inherited
+    // one.
     const inherited = standardTerminals().indexOf(name);
     if (inherited === -1) throw error;
     return use(inherited);
@@ -102,22 +102,23 @@ export function withTerminal<T>(name: string, use: (fd: number) => T): T {
 
 function readSlave(
   name: string,
-  { session, holds, waitMs = 0 }: ReadOptions,
+  { session, ends, waitMs = 0 }: ReadOptions,
 ): Pick<TtyState, "slave" | "error"> {
-  const slaves = holds.filter(({ end }) => end === "slave");
+  const slaves = ends.filter(({ end }) => end === "slave");
   const read = (fd: number): SlaveState => {
     const writable = (pollNow(fd, POLLOUT, waitMs) & POLLOUT) !== 0;
     const termios = tcgetattr(fd);
     const writers = new Set(
       writable ? [] : [...session?.pids ?? [], ...slaves.map(({ pid }) => pid)],
     );
-    // What a program writes elsewhere must not hide a Ctrl-S.
+    // With IXON, ignore total output: writes to other files would hide a
+    // Ctrl-S.
     const progressOf = (pid: number): number =>
       terminalTable().writeProgress(
         pid,
-        termios.IXON || holds.some((h) => h.pid === pid && h.end === "master")
+        termios.IXON || ends.some((h) => h.pid === pid && h.end === "master")
           ? []
-          : slaves.filter((hold) => hold.pid === pid).map(({ fd }) => fd),
+          : slaves.filter((open) => open.pid === pid).map(({ fd }) => fd),
       );
     return {
       termios,
@@ -128,10 +129,10 @@ function readSlave(
         .reduce((sum, progress) => sum + progress, 0),
     };
   };
-  // Our close would be the last, and the master would take it for a hang-up.
+  // Our close would be the slave's last, which the master sees as a hang-up.
   if (session === undefined && slaves.length === 0) {
     const error = `Cannot examine ${name}: no process that this user can see ` +
-      "has it open, and to open and close it could hang it up";
+      "has it open, and opening and closing it could hang it up";
     return { slave: null, error };
   }
   try {
@@ -142,7 +143,7 @@ function readSlave(
   }
 }
 
-/** Describes a process, or gives null if it has ended. */
+/** Returns a process's details, or null if it has exited. */
 export function readProcess(pid: number): NamedProcess | null {
   const info = processTable!.info(pid);
   return info && { ...info, argv: processTable!.details(pid).argv };

@@ -6,13 +6,13 @@ import type { FileTarget } from "../../ffi/terminals/types.ts";
 
 /** A process, with its arguments. */
 export interface NamedProcess extends ProcessInfo {
-  /** Its arguments, from `argv[0]`. Empty where they cannot be read. */
+  /** The arguments, starting with `argv[0]`. Empty if they cannot be read. */
   argv: string[];
 }
 
-/** A process that holds the masters of ptys. */
+/** A process that has the masters of ptys open. */
 export interface PtyHolder extends NamedProcess {
-  /** How many it holds. */
+  /** The number of ptys whose master it has open. */
   masters: number;
 }
 
@@ -26,49 +26,58 @@ export interface ProcessFiles {
 
 /** A process that uses a terminal. */
 export interface TtyProcess extends NamedProcess {
-  /** The call in which it waits for the terminal; false if none, null if unknown. */
+  /**
+   * The call in which the process waits for the terminal's input. False if it
+   * is not waiting, and null if that is unknown.
+   */
   waitsIn: Wait | false | null;
-  /** Whether it is seen to have the terminal as its stdin. */
+  /** Whether the terminal is known to be the process's stdin. */
   isStdin: boolean;
 }
 
-/** One reading of a terminal. What cannot be seen is null, or is left out of a list. */
+/**
+ * A terminal's state at one moment. What this user may not see is null, or is
+ * omitted from a list.
+ */
 export interface TtyState {
   /** The slave's path. */
   name: string;
-  /** The user id of its owner. */
+  /** The user id of the slave's owner. */
   owner: number;
-  /** The process that holds its master. */
+  /** The process that has the master open, such as a terminal emulator or sshd. */
   master: NamedProcess | null;
-  /** The session that it controls. */
+  /** The id of the session that the terminal controls. */
   session: number | null;
-  /** The process group that gets typed signals. */
+  /** The process group that receives signals from keys such as Ctrl-C. */
   foregroundGroup: number | null;
-  /** The processes of the session, by pid. */
+  /** The processes of the session, in order of pid. */
   processes: TtyProcess[];
   /**
-   * The processes that have it open and have no controlling terminal, such as a
-   * program under `setsid`, or the server behind a tmux client.
+   * The processes that have the slave open but have no controlling terminal,
+   * such as a program under `setsid`, or the server behind a tmux client.
    */
   detached: TtyProcess[];
-  /** As a `Pty`'s: whether a program has read all input, and is blocked for more. */
+  /** Whether a program is blocked waiting for input. Null if that is unknown. */
   waitingForInput: boolean | null;
-  /** What the slave says, or null if it was not opened. */
+  /** The modes, size and queues, or null if the slave could not be opened. */
   slave: SlaveState | null;
-  /** Why the slave was not opened. */
+  /** Why the slave could not be opened, if `slave` is null. */
   error: string | null;
 }
 
-/** What is read through a descriptor of the slave. */
+/** The state that is read through a file descriptor of the slave. */
 export interface SlaveState {
   /** The modes. */
   termios: Termios;
   /** The window size. */
   size: WindowSize;
-  /** How many typed bytes the program could read. */
+  /** The number of typed bytes that are ready for a program to read. */
   unread: number;
-  /** Whether there is room to write. There is seldom any under heavy output. */
+  /** Whether the output queue has room. It seldom has during heavy output. */
   writable: boolean;
-  /** While there is no room, a number that changes if output moves all the same. */
+  /**
+   * A counter that changes between reads if output is flowing even though
+   * `writable` is false.
+   */
   writeProgress: number;
 }
