@@ -16,12 +16,12 @@ const SHOWN = new Set([
   ...["kill", "killpg"],
 ]);
 
-/** Whether a call does something to a pair, rather than serving the library. */
+/** Whether a call affects a pair. The others are the library's own bookkeeping. */
 export function isShown({ name, args }: posix.Call): boolean {
   return SHOWN.has(name) || (name === "ioctl" && args[1] === "TIOCSWINSZ");
 }
 
-/** Writes a call as C would have it. */
+/** Formats a call in C syntax. */
 export function formatCall(call: posix.Call): CallText {
   return {
     call: `${call.name}(${formatArguments(call).join(", ")})`,
@@ -29,10 +29,10 @@ export function formatCall(call: posix.Call): CallText {
   };
 }
 
-/** Why a call failed, and what to do about it. */
+/** Returns why a call failed and what to do about it, or `""` if it succeeded. */
 export function explainFailure({ name, args, error }: posix.Call): string {
   if (error === undefined) return "";
-  const { code, message } = error;
+  const { code, reason } = error;
   if (code === "EBADF" && args[0] === -1) {
     return "there is no such descriptor: posix_openpt, getpt, openpty and " +
       "forkpty give a master, and open gives a slave";
@@ -43,7 +43,7 @@ export function explainFailure({ name, args, error }: posix.Call): string {
   if (name === "open" && args[0] === "") {
     return "a slave has a path only while its master is open";
   }
-  return message.replace(/^Cannot .*?: /, "").replace(/ \(\w+: \w+\)$/, "");
+  return reason;
 }
 
 function formatArguments({ name, args }: posix.Call): unknown[] {
@@ -86,7 +86,7 @@ function formatFlags(flags: number): string {
   return FLAGS.filter((name) => flags & posix[name]).join("|") || "0";
 }
 
-/** A window size as `80×24`. */
+/** Formats a window size as `80×24`. */
 export function formatSize({ columns, rows }: WindowSize): string {
   return `${columns}×${rows}`;
 }

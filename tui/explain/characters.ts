@@ -8,7 +8,7 @@ export function isControl(byte: number): boolean {
   return byte < 0x20 || byte === 0x7f;
 }
 
-/** A byte as stty writes it: `^C`, `a` or `\xe9`. */
+/** Formats a byte as stty does: `^C`, `a` or `\xe9`. */
 export function caret(byte: number): string {
   if (byte >= 0x80) return `\\x${byte.toString(16)}`;
   return isControl(byte)
@@ -16,12 +16,12 @@ export function caret(byte: number): string {
     : String.fromCharCode(byte);
 }
 
-/** The key that sends `byte`, such as `Ctrl-C`. */
+/** Returns the key that sends `byte`, such as `Ctrl-C`. */
 export function keyName(byte: number): string {
   return byte < 0x20 ? `Ctrl-${caret(byte)[1]}` : caret(byte);
 }
 
-/** The ASCII name of a control character, such as `ETX`. */
+/** Returns the ASCII name of a control character, such as `ETX`. */
 export function controlName(byte: number): string {
   return CONTROLS[byte] ?? "DEL";
 }
@@ -31,7 +31,7 @@ export function isCount(name: keyof Termios): boolean {
   return name === "VMIN" || name === "VTIME";
 }
 
-/** A mode's value in a word: `on`, `off`, `^C`, `none` or `1`. */
+/** Formats a mode's value: `on`, `off`, `^C`, `none` or `1`. */
 export function modeValue(
   name: keyof Termios,
   modes: Partial<Termios>,
@@ -42,7 +42,7 @@ export function modeValue(
   return value === posix._POSIX_VDISABLE ? "none" : caret(value);
 }
 
-/** Modes as a list: `ICANON off, VINTR ^X`. */
+/** Formats modes as a list: `ICANON off, VINTR ^X`. */
 export function listModes(modes: Partial<Termios>): string {
   return (Object.keys(modes) as (keyof Termios)[])
     .map((name) => `${name} ${modeValue(name, modes)}`).join(", ");

@@ -1,99 +1,128 @@
 import { posix, type Termios } from "../../mod.ts";
-import type { ModeName } from "./modes.ts";
+import {
+  combine,
+  explain,
+  type Explanation,
+  type ModeName,
+  UNEXPLAINED,
+} from "./explanation.ts";
 
-/** What the line discipline does with a typed byte, going by the modes. */
-export interface Treatment {
-  readonly role:
-    | "data"
-    | "signal"
-    | "flow"
-    | "dropped"
-    | "newline"
-    | "end-of-line"
-    | "end-of-file"
-    | "erase"
-    | "erase-word"
-    | "kill"
-    | "quote"
-    | "reprint"
-    | "unknown";
-  /** The byte once the input flags have had their way. */
+/** What a typed byte is to the line discipline. */
+export type InputRole =
+  | "data"
+  | "signal"
+  | "flow"
+  | "dropped"
+  | "newline"
+  | "end-of-line"
+  | "end-of-file"
+  | "erase"
+  | "erase-word"
+  | "kill"
+  | "quote"
+  | "reprint"
+  | "unknown";
+
+/** What the line discipline does with a typed byte, inferred from the modes. */
+export interface InputEffect {
+  readonly role: InputRole;
+  /** The byte after ISTRIP, IUCLC, ICRNL and INLCR are applied. */
   readonly byte: number;
-  readonly why: string;
+  readonly explanation: Explanation;
 }
 
-/** What a byte's treatment depends on. */
+/** The state that the effect of a typed byte depends on. */
 export interface InputContext {
   readonly modes: Termios;
-  /** The foreground group in words, or null if there is none. */
+  /** The foreground group, as in `group 851 (cat)`, or null if there is none. */
   readonly foreground: string | null;
-  /** Whether `VLNEXT` came just before. */
+  /** Whether the previous byte was `VLNEXT`. */
   readonly quoted?: boolean;
 }
 
-type Verdict = readonly [role: Treatment["role"], why: string];
+type Outcome = readonly [InputRole, Explanation];
+/** Whether the byte is the control character `name`. */
+type KeyTest = (name: ModeName) => boolean;
 
 const [NL, CR] = [10, 13];
-const SIGNALS = [
+const SIGNAL_KEYS = [
   ["VINTR", "SIGINT"],
   ["VQUIT", "SIGQUIT"],
   ["VSUSP", "SIGTSTP"],
 ] as const;
 
-/** Follows a typed byte through the line discipline, in Linux's order. */
-export function treat(typed: number, context: InputContext): Treatment {
-  const { modes, foreground, quoted } = context;
-  const notes: string[] = [];
+/** Follows a typed byte through the line discipline, in the order that Linux uses. */
+export function explainInput(
+  typed: number,
+  { modes, foreground, quoted }: InputContext,
+): InputEffect {
+  const translations: Explanation[] = [];
   let byte = typed;
-  const change = (to: number, note: string): void => {
+  const translate = (to: number, flag: ModeName, text: string): void => {
     byte = to;
-    notes.push(note);
+    translations.push(explain(`${flag} ${text}`, flag));
   };
-  const is = (name: ModeName): boolean =>
+  const is: KeyTest = (name) =>
     byte === modes[name] && byte !== posix._POSIX_VDISABLE;
-  const result = (...[role, why]: Verdict): Treatment => (
-    { role, byte, why: [...notes, why].filter(Boolean).join("; ") }
+  const result = (...[role, explanation]: Outcome): InputEffect => (
+    { role, byte, explanation: combine(...translations, explanation) }
   );
 
-  if (modes.ISTRIP && byte > 0x7f) change(byte & 0x7f, "ISTRIP clears bit 7");
-  if (modes.IUCLC && modes.IEXTEN && isCapital(byte)) {
-    change(byte + 0x20, "IUCLC lowers it");
+  if (modes.ISTRIP && byte > 0x7f) {
+    translate(byte & 0x7f, "ISTRIP", "clears bit 7");
   }
-  if (quoted) return result("data", "after VLNEXT: an ordinary byte");
-  if (modes.EXTPROC) return result("data", "EXTPROC: no editing and no echo");
-  if (isBsdKey(is, modes)) return result("unknown", "");
+  if (modes.IUCLC && modes.IEXTEN && isCapital(byte)) {
+    translate(byte + 0x20, "IUCLC", "lowers it");
+  }
+  if (quoted) {
+    return result("data", explain("after VLNEXT: an ordinary byte", "VLNEXT"));
+  }
+  if (modes.EXTPROC) {
+    return result("data", causedBy(["EXTPROC"], "no editing and no echo"));
+  }
+  if (isBsdKey(is, modes)) return result("unknown", UNEXPLAINED);
   if (modes.IXON && is("VSTART")) {
-    return result("flow", "IXON and VSTART: undoes VSTOP");
+    return result("flow", causedBy(["IXON", "VSTART"], "undoes VSTOP"));
   }
   if (modes.IXON && is("VSTOP")) {
-    return result("flow", "IXON and VSTOP: output stops");
+    return result("flow", causedBy(["IXON", "VSTOP"], "output stops"));
   }
-  const signal = SIGNALS.find(([name]) => is(name));
-  if (signal && modes.ISIG) {
+  const [key, signal] = SIGNAL_KEYS.find(([name]) => is(name)) ?? [];
+  if (key && modes.ISIG) {
     const target = foreground
       ? ` for ${foreground}`
       : ", but no foreground group is seen";
-    const why = `ISIG and ${signal[0]}: ${signal[1]}${target}`;
-    return result("signal", why);
+    const cause = causedBy(["ISIG", key], `${signal}${target}`);
+    return result("signal", { ...cause, signal });
   }
 
-  if (byte === CR && modes.IGNCR) return result("dropped", "IGNCR drops it");
-  if (byte === CR && modes.ICRNL) change(NL, "ICRNL makes it NL");
-  else if (byte === NL && modes.INLCR) change(CR, "INLCR makes it CR");
+  if (byte === CR && modes.IGNCR) {
+    return result("dropped", explain("IGNCR drops it", "IGNCR"));
+  }
+  if (byte === CR && modes.ICRNL) translate(NL, "ICRNL", "makes it NL");
+  else if (byte === NL && modes.INLCR) translate(CR, "INLCR", "makes it CR");
 
   const edit = modes.ICANON ? editLine(byte, is, modes) : undefined;
   if (edit) return result(...edit);
-  if (signal) return result("data", `ISIG is off: a byte, not ${signal[1]}`);
+  if (key) return result("data", isOff("ISIG", `a byte, not ${signal}`));
   return result("data", explainData(is, modes));
 }
 
-/** Whether the kernel takes `byte` for a capital, which it does in Latin-1. */
+/** Whether the kernel treats `byte` as a capital letter. It assumes Latin-1. */
 export function isCapital(byte: number): boolean {
   return /[A-Z\xc0-\xd6\xd8-\xde]/.test(String.fromCharCode(byte));
 }
 
-/** The BSDs act on these keys where Linux does not, each under its own conditions. */
-function isBsdKey(is: (name: ModeName) => boolean, modes: Termios): boolean {
+function causedBy(modes: ModeName[], effect: string): Explanation {
+  return explain(`${modes.join(" and ")}: ${effect}`, ...modes);
+}
+
+function isOff(flag: ModeName, effect: string): Explanation {
+  return explain(`${flag} is off: ${effect}`, flag);
+}
+
+/** The BSDs act on these keys and Linux does not. Each has its own conditions. */
+function isBsdKey(is: KeyTest, modes: Termios): boolean {
   return "VSTATUS" in modes && modes.IEXTEN &&
     (is("VSTATUS") || is("VDSUSP") || is("VDISCARD") ||
       (is("VLNEXT") && !modes.ICANON));
@@ -101,46 +130,50 @@ function isBsdKey(is: (name: ModeName) => boolean, modes: Termios): boolean {
 
 function editLine(
   byte: number,
-  is: (name: ModeName) => boolean,
+  is: KeyTest,
   { ECHO, IEXTEN }: Termios,
-): Verdict | undefined {
+): Outcome | undefined {
+  const canonical = (key: ModeName, effect: string): Explanation =>
+    causedBy(["ICANON", key], effect);
   if (is("VERASE") || is("VERASE2")) {
-    return ["erase", "ICANON and VERASE: erases a character, if any"];
+    return ["erase", canonical("VERASE", "erases a character, if any")];
   }
   if (is("VWERASE") && (IEXTEN || is("VKILL"))) {
-    return ["erase-word", "ICANON and VWERASE: erases a word, if any"];
+    return ["erase-word", canonical("VWERASE", "erases a word, if any")];
   }
-  if (is("VKILL")) return ["kill", "ICANON and VKILL: erases the line"];
+  if (is("VKILL")) return ["kill", canonical("VKILL", "erases the line")];
   if (IEXTEN && is("VLNEXT")) {
-    return ["quote", "IEXTEN and VLNEXT: the next byte is ordinary"];
+    const effect = "the next byte is ordinary";
+    return ["quote", causedBy(["IEXTEN", "VLNEXT"], effect)];
   }
   if (IEXTEN && ECHO && is("VREPRINT")) {
-    return ["reprint", "IEXTEN and VREPRINT: reprints the line"];
+    return ["reprint", causedBy(["IEXTEN", "VREPRINT"], "reprints the line")];
   }
-  if (byte === NL) return ["newline", "ICANON hands the line over"];
+  if (byte === NL) {
+    return ["newline", explain("ICANON hands the line over", "ICANON")];
+  }
   if (is("VEOF")) {
-    const why = "ICANON and VEOF: hands the line over; if empty, read gives 0";
-    return ["end-of-file", why];
+    const effect = "hands the line over; if empty, read gives 0";
+    return ["end-of-file", canonical("VEOF", effect)];
   }
-  if (is("VEOL")) {
-    return ["end-of-line", "ICANON and VEOL: hands the line over"];
-  }
-  if (IEXTEN && is("VEOL2")) {
-    return ["end-of-line", "ICANON and VEOL2: hands the line over"];
-  }
-  return undefined;
+  const end = is("VEOL") ? "VEOL" : IEXTEN && is("VEOL2") && "VEOL2";
+  return end
+    ? ["end-of-line", canonical(end, "hands the line over")]
+    : undefined;
 }
 
-function explainData(is: (name: ModeName) => boolean, modes: Termios): string {
+function explainData(is: KeyTest, modes: Termios): Explanation {
   if (!modes.IXON && (is("VSTOP") || is("VSTART"))) {
-    return "IXON is off: a byte, not flow control";
+    return isOff("IXON", "a byte, not flow control");
   }
-  if (modes.ICANON) return "ICANON holds it until the line ends";
-  if (is("VEOF")) return "ICANON is off: a byte, not end of file";
+  if (modes.ICANON) {
+    return explain("ICANON holds it until the line ends", "ICANON");
+  }
+  if (is("VEOF")) return isOff("ICANON", "a byte, not end of file");
   if (is("VERASE") || is("VKILL") || is("VWERASE")) {
-    return "ICANON is off: erasing is up to the program";
+    return isOff("ICANON", "erasing is up to the program");
   }
-  return modes.VMIN > 1
-    ? `ICANON is off: a read may wait for VMIN, ${modes.VMIN} bytes`
-    : "ICANON is off: readable at once";
+  if (modes.VMIN <= 1) return isOff("ICANON", "readable at once");
+  const text = `ICANON is off: a read may wait for VMIN, ${modes.VMIN} bytes`;
+  return explain(text, "ICANON", "VMIN");
 }

@@ -1,8 +1,6 @@
 import { posix, type Termios } from "../../mod.ts";
 import { keyName } from "./characters.ts";
-
-/** The name of a flag or control character. */
-export type ModeName = keyof Termios;
+import type { ModeName } from "./explanation.ts";
 
 const GROUPS = {
   input: {
@@ -87,7 +85,7 @@ const GROUPS = {
   },
 } as const;
 
-/** What each mode does, in a line. */
+/** A one-line description of each mode. */
 export const MEANINGS: Readonly<Record<ModeName, string>> = {
   ...GROUPS.local,
   ...GROUPS.input,
@@ -96,7 +94,7 @@ export const MEANINGS: Readonly<Record<ModeName, string>> = {
   ...GROUPS.keys,
 };
 
-/** The modes that this system has, by group, the most telling of each first. */
+/** Returns this system's modes by group, with the most important first in each. */
 export function modeGroups(modes: Termios): [string, ModeName[]][] {
   return Object.entries(GROUPS).map(([title, group]) => [
     title,
@@ -104,24 +102,24 @@ export function modeGroups(modes: Termios): [string, ModeName[]][] {
   ]);
 }
 
-/** The same, as one list. */
+/** Returns this system's modes in the order of {@linkcode modeGroups}. */
 export function modeNames(modes: Termios): ModeName[] {
   return modeGroups(modes).flatMap(([, names]) => names);
 }
 
-/** The flags that are on, but for those that concern only a serial line. */
+/** Returns the flags that are on, except the control flags of a serial line. */
 export function flagsOn(modes: Termios): ModeName[] {
   return modeNames(modes)
     .filter((name) => modes[name] === true && !(name in GROUPS.control));
 }
 
-/** The usual name for a set of modes. */
+/** Returns the usual name for a set of modes, such as `cooked`. */
 export function styleOf({ ICANON, ISIG, ECHO }: Termios): string {
   if (ICANON) return ECHO ? "cooked" : "password";
   return ISIG ? "cbreak" : "raw";
 }
 
-/** What the modes mean to someone at the keyboard, the weightiest clause first. */
+/** Describes the modes for a user at the keyboard, the most important clause first. */
 export function describeModes(modes: Termios): string[] {
   const { ICANON, ECHO, ISIG, IXON, OPOST, ONLCR, VINTR, VSTOP } = modes;
   const isSet = (key: number): boolean => key !== posix._POSIX_VDISABLE;

@@ -1,31 +1,22 @@
+// Splits a stream of bytes, held as a binary string, into rows, and formats them.
+
 // deno-lint-ignore-file no-control-regex
-import { anyOf, binaryToText, PARTIAL_CHARACTER } from "../screen/bytes.ts";
+import { fromBinary, Scanner } from "../../internal/ansi.ts";
+import { decode } from "../../internal/strings.ts";
 import { caret, controlName, isControl } from "./characters.ts";
 
-const TOKEN = anyOf([
-  /\x1b\[[0-?]*[ -/]*[@-~]?/,
-  /\x1b[\]P_^X][^\x07\x1b]*(?:\x07|\x1b\\)?/,
-  /\x1bO[@-~]/,
-  /\x1b[ -/]*[0-~]/,
-  /(?:[\b] [\b])+/,
-  /[^\0-\x1f\x7f]*\r?\n/,
-  /[^\0-\x1f\x7f]+/,
-  /[^]/,
-], "g");
+/** A run of erasures, a line, part of a line, or one control character. */
+const TEXT_TOKEN = /(?:[\b] [\b])+|[^\0-\x1f\x7f]*\r?\n|[^\0-\x1f\x7f]+|[^]/g;
+/** The start of a UTF-8 character, at the end of a binary string. */
+const PARTIAL_CHARACTER =
+  /(?:[\xc2-\xdf]|[\xe0-\xef][\x80-\xbf]?|[\xf0-\xf4][\x80-\xbf]{0,2})$/;
+const MAX_UNFINISHED = 256;
+/** SS3, which keys such as F1 send before one more character. */
+const SINGLE_SHIFT = "\x1bO";
 
-const UNFINISHED = anyOf([
-  /\x1b(?:\[[0-?]*)?[ -/]*$/,
-  /\x1b[\]P_^X][^\x07\x1b]*\x1b?$/,
-  PARTIAL_CHARACTER,
-]);
-const LONGEST_UNFINISHED = 256;
-
-const NOT_PLAIN = anyOf([
-  /[\xc2-\xdf][\x80-\xbf]/,
-  /[\xe0-\xef][\x80-\xbf]{2}/,
-  /[\xf0-\xf4][\x80-\xbf]{3}/,
-  /[^ -~]|\\/,
-], "g");
+/** A multibyte UTF-8 character, a backslash, or any other unprintable byte. */
+const NOT_PLAIN =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[^ -~]|\\/g;
 const ESCAPED: Readonly<Record<string, string>> = {
   "\\": "\\\\",
   "\r": "\\r",
@@ -35,31 +26,50 @@ const ESCAPED: Readonly<Record<string, string>> = {
   "\x1b": "\\e",
 };
 
-/** Splits a binary string into escape sequences, lines of text and controls. */
+/** Splits a binary string into escape sequences, lines of text and control characters. */
 export function tokens(binary: string): string[] {
-  return binary.match(TOKEN) ?? [];
-}
-
-/** The end of a binary string, if it stops within a sequence or a character. */
-export function unfinished(binary: string): string {
-  return UNFINISHED.exec(binary.slice(-LONGEST_UNFINISHED))?.[0] ?? "";
-}
-
-/** A binary string as quoted text: `"ok\r\n"`. */
-export function quote(binary: string): string {
-  return `"${spell(binary)}"`;
-}
-
-/** A token as text: `^C ETX`, `\e[2J` or `"ok\r\n"`. */
-export function showToken(token: string): string {
-  const byte = token.charCodeAt(0);
-  if (token.length === 1 && isControl(byte)) {
-    return `${caret(byte)} ${controlName(byte)}`;
+  const scanner = new Scanner({ lossless: true, maxLength: Infinity });
+  const result: string[] = [];
+  for (const token of scanner.scan(binary)) {
+    if (typeof token !== "string") result.push(token.raw);
+    else {
+      const shifted = result.at(-1) === SINGLE_SHIFT && /^[@-~]/.test(token);
+      if (shifted) result[result.length - 1] += token[0]!;
+      result.push(...token.slice(Number(shifted)).match(TEXT_TOKEN) ?? []);
+    }
   }
-  return byte === 0x1b ? spell(token) : quote(token);
+  return scanner.pending ? [...result, scanner.pending] : result;
 }
 
-/** A binary string in hex: `6f 6b`. */
+/** Returns the incomplete sequence or UTF-8 character at the end of `binary`, if any. */
+export function unfinished(binary: string): string {
+  const end = binary.slice(-MAX_UNFINISHED);
+  const scanner = new Scanner({ lossless: true });
+  scanner.scan(end);
+  return scanner.pending || (PARTIAL_CHARACTER.exec(end.slice(-3))?.[0] ?? "");
+}
+
+/** Formats a binary string as quoted text: `"ok\r\n"`. */
+export function quote(binary: string): string {
+  return `"${escape(binary)}"`;
+}
+
+/** Whether `token` is text, rather than an escape sequence or a control character. */
+export function isText(token: string): boolean {
+  const byte = token.charCodeAt(0);
+  return token.length === 1 ? !isControl(byte) : byte !== 0x1b;
+}
+
+/** Formats a token: `^C ETX`, `\e[2J` or `"ok\r\n"`. */
+export function showToken(token: string): string {
+  if (isText(token)) return quote(token);
+  const byte = token.charCodeAt(0);
+  return token.length === 1
+    ? `${caret(byte)} ${controlName(byte)}`
+    : escape(token);
+}
+
+/** Formats a binary string in hex: `6f 6b`. */
 export function hex(binary: string): string {
   return Array.from(
     binary,
@@ -68,11 +78,11 @@ export function hex(binary: string): string {
     .join(" ");
 }
 
-/** Bytes that are not UTF-8 are spelt in hex, so that the text loses nothing. */
-function spell(binary: string): string {
+/** Escapes control characters, and writes invalid UTF-8 in hex so that no byte is lost. */
+function escape(binary: string): string {
   return binary.replace(NOT_PLAIN, (found) => {
     if (found.length === 1) return ESCAPED[found] ?? caret(found.charCodeAt(0));
-    const text = binaryToText(found);
-    return text.includes("\ufffd") ? Array.from(found, spell).join("") : text;
+    const text = decode(fromBinary(found));
+    return text.includes("\ufffd") ? Array.from(found, escape).join("") : text;
   });
 }

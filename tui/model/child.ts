@@ -1,52 +1,57 @@
-import { posix } from "../../mod.ts";
+import { posix, type PtyProcess } from "../../mod.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
+import { explain } from "../explain/explanation.ts";
 import type { Wire } from "./wire.ts";
 
-/** What the emulator at a master calls itself. */
+/** The `TERM` of a program that runs on our emulator. */
 export const TERM = "xterm-256color";
 
-/** How long a child may take over its hangup. */
+/** How long a child has to exit after SIGHUP. */
 const GRACE_MS = 500;
+
+/** A process that has just been started. */
+export type StartedProcess = Pick<PtyProcess, "pid" | "status">;
 
 /** A program that was started on a pair. */
 export class Child {
   readonly pid: number;
   readonly command: readonly string[];
-  /** The last part of its program's path. */
+  /** The base name of its program. */
   readonly name: string;
-  /** Settles when it has ended, once `status` is set. */
+  /** Resolves when it has exited, after `status` is set. */
   readonly ended: Promise<Deno.CommandStatus>;
-  /** How it ended, or null while it runs. */
+  /** Its exit status, or null while it runs. */
   status: Deno.CommandStatus | null = null;
 
+  /** Records the child's start on `wire`, and later its exit. */
   constructor(
     command: readonly string[],
-    { pid, status }: { pid: number; status: Promise<Deno.CommandStatus> },
+    { pid, status }: StartedProcess,
+    wire: Wire,
   ) {
     this.pid = pid;
     this.command = command;
     this.name = command[0]!.split("/").at(-1)!;
-    this.ended = status.then((status) => this.status = status);
+    wire.note("process", `${this.name} started as ${pid}`);
+    this.ended = status.then((status) => {
+      this.status = status;
+      wire.note("process", {
+        ...explain(`${this.name} (${pid}) ${this.fate}`),
+        signal: status.signal ?? undefined,
+      });
+      return status;
+    });
   }
 
-  /** How it ended in words, such as `exited with 3`. Empty while it runs. */
+  /** How it ended, such as `exited with 3`. Empty while it runs. */
   get fate(): string {
     if (this.status === null) return "";
     const { code, signal } = this.status;
     return signal ? `was killed by ${signal}` : `exited with ${code}`;
   }
 
-  /** Notes its start on `wire`, and its end when that comes. */
-  tell(wire: Wire): void {
-    const { name, pid } = this;
-    wire.note("process", `${name} started as ${pid}`);
-    this.ended.then(() =>
-      wire.note("process", `${name} (${pid}) ${this.fate}`)
-    );
-  }
-
-  /** Hangs up on it and waits. If it outlasts the grace, its group is killed. */
+  /** Sends SIGHUP to its group and waits, then sends SIGKILL after a grace period. */
   async end(): Promise<void> {
     this.#signal("SIGHUP");
     this.#signal("SIGCONT");

@@ -1,20 +1,20 @@
 import { posix } from "../../mod.ts";
 import { outcomeOf } from "../../internal/attempt.ts";
 
-/** The flags that POSIX gives for opening either end. */
+/** The flags that POSIX recommends for opening either end. */
 export const PLAIN: number = posix.O_RDWR | posix.O_NOCTTY;
 
-/** The descriptors of one experiment, which are closed together. */
+/** The file descriptors of one experiment, which are closed together. */
 export class Descriptors implements Disposable {
   readonly #open = new Set<number>();
 
-  /** Takes `fd` over, and gives it. */
+  /** Takes ownership of `fd`, and returns it. */
   keep(fd: number): number {
     this.#open.add(fd);
     return fd;
   }
 
-  /** Takes both ends of `pair` over, and gives it. */
+  /** Takes ownership of both ends of `pair`, and returns it. */
   keepPair(pair: posix.Pair): posix.Pair {
     this.keep(pair.master);
     this.keep(pair.slave);
@@ -31,7 +31,7 @@ export class Descriptors implements Disposable {
     return this.keep(posix.open(path, flags));
   }
 
-  /** Closes one early. */
+  /** Closes one descriptor before the rest. */
   close(fd: number): void {
     if (this.#open.delete(fd)) posix.close(fd);
   }
@@ -41,7 +41,7 @@ export class Descriptors implements Disposable {
   }
 }
 
-/** Whether `fd` is closed when the process runs another program. */
+/** Whether `fd` has FD_CLOEXEC set. */
 export function closesOnExec(fd: number): boolean {
   return (posix.fcntl(fd, posix.F_GETFD) & posix.FD_CLOEXEC) !== 0;
 }
@@ -52,9 +52,9 @@ export function neverWait(fd: number): void {
   posix.fcntl(fd, posix.F_SETFL, flags | posix.O_NONBLOCK);
 }
 
-/** The text of a file under /proc, or null if it is not there to read. */
+/** Returns the text of a file under /proc, or null if it cannot be read. */
 export function readProc(path: string): string | null {
-  // Deno's own file calls need --allow-all there.
+  // Deno's own file APIs need --allow-all for /proc.
   using fds = new Descriptors();
   const buffer = new Uint8Array(0x10000);
   const decoder = new TextDecoder();
@@ -68,7 +68,7 @@ export function readProc(path: string): string | null {
   return outcome === "success" ? text.trim() : null;
 }
 
-/** Who owns `path` and what its mode is. */
+/** Returns the owner, group and mode of `path`. */
 export function ownership(
   path: string,
 ): { uid: number; gid: number; mode: string; text: string } {

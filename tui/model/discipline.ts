@@ -1,109 +1,123 @@
 import type { Termios } from "../../mod.ts";
 import { type Echo, echoOf, killRubsOut } from "../explain/echo.ts";
-import { type InputContext, treat, type Treatment } from "../explain/input.ts";
-import { addReason, type Reason } from "./entries.ts";
+import { explain, type Explanation } from "../explain/explanation.ts";
+import {
+  explainInput,
+  type InputContext,
+  type InputEffect,
+  type InputRole,
+} from "../explain/input.ts";
+import { appendRun, type ExplainedRun } from "./entries.ts";
 
-/** The start of some output, as far as it is echo. */
-export interface Echoed {
-  readonly reasons: readonly Reason[];
+/** The echo at the start of some output. */
+export interface MatchedEcho {
+  readonly runs: readonly ExplainedRun[];
   /** The modes and the foreground group at the time of the input. */
   readonly context: InputContext;
 }
 
-/** Echo that has yet to be read. */
-interface Due extends Echo {
+/** Echo that has not been read yet. */
+interface PendingEcho extends Echo {
   readonly time: number;
   readonly context: InputContext;
-  /** Whether a flush came just before it, which may have taken what was due then. */
+  /** Whether it directly follows a flush, which may have discarded earlier echo. */
   readonly afterFlush: boolean;
 }
 
-/** How many bytes the input queue holds, and so the longest line. */
+/** The size of the input queue in bytes, which is also the maximum line length. */
 const CAPACITY = Deno.build.os === "linux" ? 4095 : 1023;
-const LINE_FULL =
-  `ICANON: a line holds ${CAPACITY} bytes, so it may be dropped`;
-const QUEUE_FULL = "it may have to wait for room in the input queue";
-const ENDS_LINE = ["newline", "end-of-line", "end-of-file"];
+const LINE_FULL = explain(
+  `ICANON: a line holds ${CAPACITY} bytes, so it may be dropped`,
+  "ICANON",
+);
+const QUEUE_FULL = explain("it may have to wait for room in the input queue");
+
+/** The roles of the bytes that make a line readable under ICANON. */
+export const LINE_ENDS: readonly InputRole[] = [
+  "newline",
+  "end-of-line",
+  "end-of-file",
+];
 
 /**
- * A copy of what the kernel's line discipline keeps and does not tell: the
- * unfinished line, and the echo that is due. Where the copy is wrong, the echo
- * does not match, and no reason is given for it.
+ * Tracks the state that the kernel's line discipline does not expose: the
+ * unfinished line and the pending echo. If this copy is wrong, the echo does not
+ * match, and is left unexplained.
  */
-export class Discipline {
+export class DisciplineTracker {
   #context: InputContext | undefined;
-  /** Each byte's treatment in that context. */
-  #treatments: Treatment[] = [];
+  /** Caches the effect of each byte value in `#context`. */
+  #effects: InputEffect[] = [];
   #line = "";
   #quoted = false;
-  #due: Due[] = [];
+  #pending: PendingEcho[] = [];
   #flushed = false;
-  /** The most that can be in the input queue. */
+  /** An upper bound on the number of bytes in the input queue. */
   #queued = 0;
 
-  /** Whether any echo has yet to be read. */
+  /** Whether any echo has not been read yet. */
   get echoDue(): boolean {
-    return this.#due.length > 0;
+    return this.#pending.length > 0;
   }
 
-  /** Follows `bytes` from the keyboard, and gives the treatment of each. */
-  type(bytes: Uint8Array, context: InputContext, time: number): Treatment[] {
-    this.#enter(context);
+  /** Applies typed `bytes`, and returns the effect of each. */
+  type(bytes: Uint8Array, context: InputContext, time: number): InputEffect[] {
+    this.#setContext(context);
     return Array.from(bytes, (typed) => {
-      const treatment = this.#quoted
-        ? treat(typed, { ...context, quoted: true })
-        : this.#treatments[typed] ??= treat(typed, context);
-      const why = this.#doubt(treatment, context.modes);
-      this.#apply(typed, treatment, time);
-      return why ? { ...treatment, why } : treatment;
+      const effect = this.#quoted
+        ? explainInput(typed, { ...context, quoted: true })
+        : this.#effects[typed] ??= explainInput(typed, context);
+      const explanation = this.#overflow(effect, context.modes);
+      this.#apply(typed, effect, time);
+      return explanation ? { ...effect, explanation } : effect;
     });
   }
 
-  /** Takes the echo that `output` starts with, if it does. */
-  takeEcho(output: string): Echoed | undefined {
-    const due = this.#due;
-    this.#due = [];
-    for (const [index, { afterFlush }] of due.entries()) {
+  /** If `output` starts with pending echo, consumes and returns that echo. */
+  takeEcho(output: string): MatchedEcho | undefined {
+    const pending = this.#pending;
+    this.#pending = [];
+    for (const [index, { afterFlush }] of pending.entries()) {
       if (index > 0 && !afterFlush) continue;
-      const echoed = this.#match(due.slice(index), output);
-      if (echoed) return echoed;
+      const matched = this.#match(pending.slice(index), output);
+      if (matched) return matched;
     }
     return undefined;
   }
 
-  /** Stops expecting the echo of what was typed before `time`. */
+  /** Stops expecting the echo of input that was typed before `time`. */
   expire(time: number): void {
-    this.#due = this.#due.filter((echo) => echo.time >= time);
+    this.#pending = this.#pending.filter((echo) => echo.time >= time);
   }
 
-  /** Takes a measure of the input that the program has not read. */
-  measured(unread: number): void {
+  /** Corrects the estimate of the input queue with the kernel's count of unread bytes. */
+  setUnread(unread: number): void {
     this.#queued = unread + this.#line.length;
   }
 
-  #enter(context: InputContext): void {
+  #setContext(context: InputContext): void {
     const { modes, foreground } = this.#context ?? {};
     if (modes === context.modes && foreground === context.foreground) return;
     this.#context = context;
-    this.#treatments = [];
+    this.#effects = [];
     const { ICANON, EXTPROC } = context.modes;
     if (modes?.ICANON === ICANON && modes.EXTPROC === EXTPROC) return;
     this.#line = "";
     this.#quoted = false;
   }
 
-  /** A byte that waits is treated later, under modes that are not yet known. */
-  #doubt({ role }: Treatment, modes: Termios): string | undefined {
-    const alone = modes.ICANON && this.#queued <= this.#line.length;
+  /** A byte that does not fit is dropped, or is processed later under unknown modes. */
+  #overflow({ role }: InputEffect, modes: Termios): Explanation | undefined {
     if (this.#queued < CAPACITY) return undefined;
-    if (!alone) return QUEUE_FULL;
+    const onlyLine = modes.ICANON && this.#queued <= this.#line.length;
+    if (!onlyLine) return QUEUE_FULL;
     return role === "data" ? LINE_FULL : undefined;
   }
 
-  #apply(typed: number, treatment: Treatment, time: number): void {
+  #apply(typed: number, effect: InputEffect, time: number): void {
     const context = this.#context!;
     const { modes } = context;
-    const { role, byte } = treatment;
+    const { role, byte } = effect;
     const line = this.#line;
     const erased = erasedBy(role, line, modes);
     const count = erased.reduce((sum, { length }) => sum + length, 0);
@@ -112,57 +126,62 @@ export class Discipline {
       this.#line = "";
       this.#queued = 0;
       this.#flushed = true;
-      // Only the key's own echo would show whether the flush took what was due.
-      if (!modes.ECHO) this.#due = [];
-    } else if (ENDS_LINE.includes(role)) {
+      // Only this key's own echo would show whether the flush discarded pending echo.
+      if (!modes.ECHO) this.#pending = [];
+    } else if (LINE_ENDS.includes(role)) {
       this.#line = "";
       this.#queued++;
     } else if (count > 0) {
       this.#line = line.slice(0, -count);
       this.#queued -= count;
     } else if (role === "data" && line.length < CAPACITY) {
-      // PARMRK doubles 0xff, which is how it marks errors.
+      // PARMRK marks errors with 0xff, so it doubles a real 0xff.
       const stored = String.fromCharCode(byte)
         .repeat(byte === 0xff && modes.PARMRK ? 2 : 1);
       if (modes.ICANON && !modes.EXTPROC) this.#line += stored;
       this.#queued += stored.length;
     }
-    if (!(modes.ECHO || modes.ECHONL) || this.#due.length > CAPACITY) return;
-    for (const echo of echoOf({ ...treatment, typed, erased, line }, modes)) {
+    if (!(modes.ECHO || modes.ECHONL) || this.#pending.length > CAPACITY) {
+      return;
+    }
+    for (const echo of echoOf({ ...effect, typed, erased, line }, modes)) {
       if (echo.data === "") continue;
-      this.#due.push({ ...echo, time, context, afterFlush: this.#flushed });
+      this.#pending.push({ ...echo, time, context, afterFlush: this.#flushed });
       this.#flushed = false;
     }
   }
 
-  /** All that is due must match, as far as `output` and our knowledge go. */
-  #match(due: readonly Due[], output: string): Echoed | undefined {
-    const reasons: Reason[] = [];
-    const { context } = due[0]!;
+  /** All of `pending` must match, up to the end of `output` or an unknown echo. */
+  #match(
+    pending: readonly PendingEcho[],
+    output: string,
+  ): MatchedEcho | undefined {
+    const runs: ExplainedRun[] = [];
+    const { context } = pending[0]!;
     let at = 0;
-    for (const [index, echo] of due.entries()) {
-      const { data, why } = echo;
+    for (const [index, echo] of pending.entries()) {
+      const { data, explanation } = echo;
       if (data === null) break;
       if (at === output.length || echo.context !== context) {
-        this.#due = due.slice(index);
+        this.#pending = pending.slice(index);
         break;
       }
       const found = output.slice(at, at + data.length);
       if (!data.startsWith(found)) return undefined;
-      addReason(reasons, found.length, why);
+      appendRun(runs, found.length, explanation);
       at += found.length;
       if (found === data) continue;
       const rest = { ...echo, data: data.slice(found.length) };
-      this.#due = [rest, ...due.slice(index + 1)];
+      this.#pending = [rest, ...pending.slice(index + 1)];
       break;
     }
-    return at > 0 ? { reasons, context } : undefined;
+    return at > 0 ? { runs, context } : undefined;
   }
 }
 
-/** The characters that a key erases from `line`, the last first. */
+/** Returns the characters that a key erases from `line`, in the order of erasure. */
 export function erasedBy(
-  role: Treatment["role"],
+  role: InputRole,
   line: string,
   modes: Termios,
 ): string[] {

@@ -12,7 +12,7 @@ const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const SGR_MOUSE = 1006;
 const SCROLLBACK = 2000;
 
-/** An emulator that is shown in a part of a real terminal, and takes its keys. */
+/** An emulator that is drawn in part of a real terminal, and receives its keys. */
 export class PanelEmulator extends Emulator {
   constructor(size: WindowSize, onAnswer?: EmulatorOptions["onAnswer"]) {
     super({ size, scrollback: SCROLLBACK, onAnswer });
@@ -46,7 +46,7 @@ export class PanelEmulator extends Emulator {
     return this.buffer.baseY - this.buffer.viewportY;
   }
 
-  /** The modes that the real terminal needs, to send what the program expects. */
+  /** The modes that the real terminal needs in order to send what the program expects. */
   get inputModes(): number[] {
     const { modes } = this;
     const mouse = MOUSE_MODES[modes.mouseTrackingMode];
@@ -58,13 +58,13 @@ export class PanelEmulator extends Emulator {
     ];
   }
 
-  /** What this terminal sends for `key`, when its top left is at `origin`. */
+  /** Returns what this terminal sends for `key`, if its top left is at `origin`. */
   encode({ name, bytes, mouse }: Key, origin: Point): Uint8Array {
     if (mouse) {
       const [x, y] = [mouse.x - origin.x, mouse.y - origin.y];
       const column = clamp(x, [0, this.size.columns - 1]);
       const row = clamp(y, [0, this.size.rows - 1]);
-      // A drag that ends outside must still end.
+      // A release outside the panel must still end a drag.
       const wanted = (column === x && row === y) || mouse.released;
       return wanted
         ? this.encodeMouse({ ...mouse, column, row })

@@ -1,72 +1,77 @@
-import type { Termios } from "../../mod.ts";
+// The items on a terminal's timeline.
 
-/** Part of a binary string, from its first index up to its second. */
+import type { Termios } from "../../mod.ts";
+import type { Explanation } from "../explain/explanation.ts";
+
+/** Part of a binary string, from the first index up to but excluding the second. */
 export type Range = readonly [number, number];
 
-/** Why the bytes from the end of the last reason up to `end` went as they did. */
-export interface Reason {
+/** Explains the bytes from the end of the previous run up to `end`. */
+export interface ExplainedRun {
   end: number;
-  readonly why: string;
+  readonly explanation: Explanation;
 }
 
 /**
- * Bytes at one of the four places: `input` was written to the master, `output`
- * read from it, `read` read from the slave and `write` written to it.
+ * Bytes that crossed the pair. `input` was written to the master and `output`
+ * read from it; `read` was read from the slave and `write` written to it.
  */
 export interface Transfer {
   readonly kind: "input" | "output" | "read" | "write";
-  /** Seconds since the pair was made. */
+  /** Seconds since the pair was created. */
   time: number;
-  /** The bytes, one to a character. */
+  /** The bytes, as a binary string. */
   data: string;
   /** The parts that may be a password. */
   readonly hidden: Range[];
-  /** The modes at the time. For echo, those of the input. */
+  /** The modes at the time. For echo, the modes at the time of the input. */
   readonly modes: Termios;
-  /** The foreground group at the time, in words. */
+  /** The foreground group at the time, as in `group 851 (cat)`. */
   readonly foreground: string | null;
-  /** Modes that were replaced so lately that output may be from under them. */
+  /** Modes that were replaced so recently that they may apply to this output. */
   readonly earlier?: readonly Termios[];
-  /** For input and echo, which depend on what came before. */
-  readonly reasons?: readonly Reason[];
+  /** Set for input and echo, whose explanations depend on earlier input. */
+  readonly runs?: readonly ExplainedRun[];
   /** Whether it is the kernel's echo of input. */
   readonly echo?: boolean;
   /** Whether it repeats the last input, which the kernel did not echo. */
   readonly repeats?: boolean;
-  /** Whether the emulator sent it, in answer to a question. */
+  /** Whether the emulator sent it in answer to a query. */
   readonly reply?: boolean;
-  /** What the emulator answered to this output. Absent if a real terminal got it. */
+  /** The emulator's answers to this output. Absent if it went to a real terminal. */
   readonly answers?: { query: string; answer: string }[];
 }
 
-/** Something that happened between the bytes. */
+/** Something other than a transfer of bytes. */
 export interface WireEvent {
   readonly kind: "call" | "modes" | "resize" | "flow" | "process" | "hangup";
   time: number;
-  readonly text: string;
+  readonly explanation: Explanation;
+  /** For a call, the name of the C function. */
+  readonly call?: string;
 }
 
-/** Stands where entries were left out. */
+/** Marks the place of entries that were dropped. */
 export interface Gap {
   readonly kind: "gap";
-  /** The times of the first and the last of them. */
+  /** The times of the first and the last dropped entry. */
   readonly time: number;
   readonly until: number;
-  readonly text: string;
-  /** Bytes in each direction, and a number of events. */
+  readonly explanation: Explanation;
+  /** The number of bytes in each direction, and of events. */
   readonly counts: Readonly<Record<"input" | "output" | "events", number>>;
 }
 
-/** One item of the timeline. */
+/** One item on the timeline. */
 export type WireEntry = Transfer | WireEvent | Gap;
 
-/** Adds `length` bytes to `reasons`, joining neighbours that are alike. */
-export function addReason(
-  reasons: Reason[],
+/** Appends `length` bytes to `runs`, extending the last run if it has the same text. */
+export function appendRun(
+  runs: ExplainedRun[],
   length: number,
-  why: string,
+  explanation: Explanation,
 ): void {
-  const last = reasons.at(-1);
-  if (last?.why === why) last.end += length;
-  else reasons.push({ end: (last?.end ?? 0) + length, why });
+  const last = runs.at(-1);
+  if (last?.explanation.text === explanation.text) last.end += length;
+  else runs.push({ end: (last?.end ?? 0) + length, explanation });
 }

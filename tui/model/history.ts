@@ -1,27 +1,28 @@
 import { Listeners } from "../../internal/listeners.ts";
+import { explain } from "../explain/explanation.ts";
 import type { Gap, Transfer, WireEntry } from "./entries.ts";
 
-/** How many entries of each sort are kept, so that no sort pushes another out. */
-const MOST_ENTRIES = {
+/** Each category of entry has its own limit, so that none pushes another out. */
+const MAX_ENTRIES = {
   typed: 10_000,
   answers: 500,
   output: 2000,
   events: 5000,
   calls: 500,
 };
-/** The same, in bytes. */
-const MOST_BYTES = 0x40000;
+/** The limit on the bytes of each category. */
+const MAX_BYTES = 0x40000;
 
-/** More bytes than this at once, over `RATE` a second, are a flood. */
+/** A flood is a burst of more than `BURST` bytes, at over `RATE` bytes a second. */
 const [BURST, RATE] = [0x10000, 0x8000];
 /** How many bytes from the end of a flood are kept. */
 const TAIL = 0x1000;
 
-/** How many seconds an entry stays open to revision. A gap is left to grow. */
+/** How long an entry stays open. A gap stays open longer, so that it can grow. */
 const [OPEN_SECONDS, GAP_SECONDS] = [0.1, 1];
-const MOST_OPEN = 2000;
+const MAX_OPEN = 2000;
 
-/** Entries in order, with the sum of their sizes. */
+/** A FIFO of entries, with their total size. */
 class Queue {
   readonly items: { entry: WireEntry; size: number }[] = [];
   bytes = 0;
@@ -39,7 +40,7 @@ class Queue {
   }
 }
 
-/** A leaky bucket for one direction, and the end of its flood so far. */
+/** A leaky bucket that detects a flood in one direction, and that flood's last entries. */
 interface Meter {
   level: number;
   time: number;
@@ -47,28 +48,34 @@ interface Meter {
 }
 
 /**
- * The entries of a timeline, in bounded memory. A gap stands wherever some were
- * left out: the middle of a flood, and the oldest of a sort that is over budget.
+ * Stores a timeline in bounded memory. It drops the middle of a flood and the
+ * oldest entries of a category that is over its limit, and leaves a gap there.
  *
- * A new entry is open for a moment, since what follows may split it, mask it or
- * belong before it. Then it settles, and listeners hear of it.
+ * A new entry is briefly open: later entries may split it, mask it or be inserted
+ * before it. Then it settles, and is passed to the listeners.
  */
 export class History {
   /** Oldest first. */
   readonly entries: WireEntry[] = [];
   readonly #listeners = new Listeners<WireEntry>();
-  readonly #kept = new Map<keyof typeof MOST_ENTRIES, Queue>();
+  readonly #kept = new Map<keyof typeof MAX_ENTRIES, Queue>();
   readonly #meters = new Map<Transfer["kind"], Meter>();
   readonly #openUntil = new WeakMap<WireEntry, number>();
   /** How many of the first entries have settled. */
   #settled = 0;
+  readonly #start = performance.now();
 
-  /** Calls `listener` with each entry as it settles. */
+  /** Seconds since the timeline started. */
+  get now(): number {
+    return (performance.now() - this.#start) / 1000;
+  }
+
+  /** Calls `listener` with each entry, in order, once the entry can no longer change. */
   onSettled(listener: (entry: WireEntry) => void): Disposable {
     return this.#listeners.add(listener);
   }
 
-  /** Adds `entry`, ahead of the last `ahead` entries as far as those are open. */
+  /** Inserts `entry` before the last `ahead` entries, but after all that have settled. */
   add(entry: WireEntry, ahead = 0): void {
     const { entries } = this;
     const now = entry.time;
@@ -76,30 +83,34 @@ export class History {
     if (entry.kind !== "gap") entry.time = entries[index]?.time ?? now;
     entries.splice(index, 0, entry);
     if ("data" in entry) this.#meter(entry, now);
-    this.settle(now);
+    this.#settleAt(now);
   }
 
   isOpen(entry: WireEntry): boolean {
     return this.entries.includes(entry, this.#settled);
   }
 
-  /** Keeps `entry` open for `seconds` from its time, rather than for a moment. */
+  /** Keeps `entry` open for `seconds` from its time, instead of the default. */
   hold(entry: WireEntry, seconds = OPEN_SECONDS): void {
     this.#openUntil.set(entry, entry.time + seconds);
   }
 
-  /** Takes back an entry that is open. */
+  /** Removes an open entry. */
   remove(entry: WireEntry): void {
     this.entries.splice(this.entries.lastIndexOf(entry), 1);
   }
 
-  /** Settles the entries that are old enough at `now`. */
-  settle(now: number): void {
+  /** Settles the entries that are old enough, or `all` of them. */
+  settle({ all = false } = {}): void {
+    this.#settleAt(all ? Infinity : this.now);
+  }
+
+  #settleAt(now: number): void {
     const { entries } = this;
     for (let entry; (entry = entries[this.#settled]);) {
       const until = this.#openUntil.get(entry) ??
         entry.time + (entry.kind === "gap" ? GAP_SECONDS : OPEN_SECONDS);
-      if (now < until && entries.length - this.#settled <= MOST_OPEN) return;
+      if (now < until && entries.length - this.#settled <= MAX_OPEN) return;
       this.#listeners.emit(entry);
       this.#settled++;
       if (entry.kind === "gap") this.#joinGaps(this.#settled - 1);
@@ -116,7 +127,7 @@ export class History {
     meter.level = Math.min(left + entry.data.length, BURST + 2 * TAIL);
     meter.time = now;
     if (meter.level <= BURST) {
-      // A key in the midst of a flood is seen with the output that led to it.
+      // A key during a flood keeps the output just before it.
       const key = entry.kind === "input" && !entry.reply;
       for (const ended of key ? meters.values() : [meter]) {
         ended.tail = new Queue();
@@ -127,23 +138,23 @@ export class History {
     tail.push(entry);
     while (tail.bytes - tail.items[0]!.size >= TAIL) {
       const index = this.entries.indexOf(tail.shift(), this.#settled);
-      if (index !== -1) this.#leaveOut(index);
+      if (index !== -1) this.#drop(index);
     }
   }
 
   #keep(entry: WireEntry): void {
-    const sort = sortOf(entry);
-    const queue = this.#kept.get(sort) ?? new Queue();
-    this.#kept.set(sort, queue);
+    const category = categoryOf(entry);
+    const queue = this.#kept.get(category) ?? new Queue();
+    this.#kept.set(category, queue);
     queue.push(entry);
     while (
-      queue.items.length > MOST_ENTRIES[sort] || queue.bytes > MOST_BYTES
+      queue.items.length > MAX_ENTRIES[category] || queue.bytes > MAX_BYTES
     ) {
-      this.#leaveOut(this.entries.indexOf(queue.shift()));
+      this.#drop(this.entries.indexOf(queue.shift()));
     }
   }
 
-  #leaveOut(index: number): void {
+  #drop(index: number): void {
     const entry = this.entries[index]!;
     const counts = { input: 0, output: 0, events: 0 };
     if (!("data" in entry)) counts.events = 1;
@@ -160,7 +171,7 @@ export class History {
     const { entries } = this;
     const second = entries[index];
     if (second?.kind !== "gap") return;
-    // A gap that listeners have heard of takes in none that they have not.
+    // A settled gap must not absorb one that the listeners have not received.
     const floor = index < this.#settled ? 0 : this.#settled;
     let at = index - 1;
     while (at >= floor && isEvent(entries[at]!)) at--;
@@ -180,7 +191,7 @@ function isEvent(entry: WireEntry): boolean {
   return entry.kind !== "gap" && !("data" in entry);
 }
 
-function sortOf(entry: WireEntry): keyof typeof MOST_ENTRIES {
+function categoryOf(entry: WireEntry): keyof typeof MAX_ENTRIES {
   if (!("data" in entry)) return entry.kind === "call" ? "calls" : "events";
   if (entry.reply) return "answers";
   // Echo stays with its input, or each key would be followed by a gap.
@@ -201,5 +212,5 @@ function gap([time, until]: [number, number], counts: Gap["counts"]): Gap {
     ? "here"
     : `from here to ${until.toFixed(3)} s`;
   const text = `left out ${where}: ${parts.join(", ") || "an end of file"}`;
-  return { kind: "gap", time, until, text, counts };
+  return { kind: "gap", time, until, explanation: explain(text), counts };
 }

@@ -1,12 +1,12 @@
-// The experiments that change the process that makes them. Each runs in a Deno
-// of its own, which imports this module and ends straight afterwards.
+// Experiments that change the process that runs them. Each runs in a separate
+// Deno process, which imports this module and exits right afterwards.
 
 import { posix } from "../../mod.ts";
 import { attempt, outcomeOf } from "../../internal/attempt.ts";
 import { PLAIN } from "./descriptors.ts";
 import { inSecondDeno } from "./second_deno.ts";
 
-/** What a process finds after `login_tty`. */
+/** The state of a process after `login_tty`. */
 export interface Login {
   pid: number;
   name: string;
@@ -22,7 +22,7 @@ export interface Login {
 const DESCRIPTOR_LIMIT = 64;
 
 const EXPERIMENTS = {
-  /** Which opens give a session's leader a controlling terminal. */
+  /** Which calls to open give a session leader a controlling terminal. */
   acquire(): { master: boolean; slaveNoctty: boolean; slave: boolean } {
     posix.setsid();
     const master = posix.posix_openpt(posix.O_RDWR);
@@ -38,7 +38,7 @@ const EXPERIMENTS = {
 
   /** How `posix_openpt` fails once every descriptor is taken. */
   exhaust(): { limit: number; outcome: string } {
-    // Other files use the descriptors up, so that no pty is taken from anyone.
+    // Use the descriptors up on /dev/null, so that no pty is consumed.
     for (let i = 0; i < DESCRIPTOR_LIMIT; i++) {
       attempt(() => posix.open("/dev/null", posix.O_RDONLY));
     }
@@ -67,7 +67,7 @@ const EXPERIMENTS = {
 type Name = keyof typeof EXPERIMENTS;
 type Found<N extends Name> = ReturnType<(typeof EXPERIMENTS)[N]>;
 
-/** Runs an experiment in a second Deno, and gives what it found. */
+/** Runs an experiment in a second Deno, and returns its result. */
 export async function isolated<N extends Name>(name: N): Promise<Found<N>> {
   const replies = inSecondDeno<{ found: Found<N> } | { error: string }>({
     module: { url: import.meta.url, path: "model/isolated" },
@@ -82,7 +82,7 @@ export async function isolated<N extends Name>(name: N): Promise<Found<N>> {
 
 /** The second Deno's side of {@linkcode isolated}. */
 export function perform(name: Name): never {
-  // login_tty takes descriptor 1 for itself.
+  // login_tty replaces descriptor 1.
   const parent = posix.fcntl(1, posix.F_DUPFD_CLOEXEC, 3);
   let reply: unknown;
   try {

@@ -8,141 +8,133 @@ import {
   type Termios,
   type WindowSize,
 } from "../../mod.ts";
+import { isQuery, Scanner, toBinary } from "../../internal/ansi.ts";
 import { attempt } from "../../internal/attempt.ts";
-import { toBytes } from "../screen/bytes.ts";
+import { toBytes } from "../../internal/validate.ts";
+import { explain } from "../explain/explanation.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
-import { Child, TERM } from "./child.ts";
-import type { PanelEmulator } from "./emulator.ts";
+import { Child, type StartedProcess, TERM } from "./child.ts";
+import { PanelEmulator } from "./emulator.ts";
+import { MasterMonitor } from "./monitor.ts";
 import type { Readings } from "./readings.ts";
 import { readSlaveFile } from "./slave_file.ts";
-import { type End, Traffic, type Transcript } from "./traffic.ts";
 import type { Wire } from "./wire.ts";
 
-export type { End };
+/** An end of a pair. */
+export type End = "master" | "slave";
 
 /** A call that {@linkcode Pair.call} can make. `open` opens the slave. */
-export type Step =
-  | "posix_openpt"
+export type PairCall =
+  | typeof OPENING_CALLS[number]
   | "getpt"
   | "openpty"
-  | "grantpt"
-  | "unlockpt"
-  | "ptsname"
-  | "ptsname_r"
-  | "open";
+  | "ptsname_r";
 
-/** Options for a {@linkcode Pair}. */
-export interface PairOptions {
-  /** The size of its emulator. */
-  size: WindowSize;
-  /** Called whenever it may look different. */
-  onChange(): void;
+/** Receives a copy of everything that crosses the master, as a recorder does. */
+export interface Transcript {
+  input(bytes: Uint8Array): void;
+  output(bytes: Uint8Array): void;
+  resize(size: WindowSize): void;
 }
 
-const OPENING: readonly Step[] = [
+/** The calls that open both ends of a pair, in order. */
+export const OPENING_CALLS = [
   "posix_openpt",
   "grantpt",
   "unlockpt",
   "ptsname",
   "open",
-];
+] as const;
 
-/** One pty, from before its first call until after its last close. */
+/** Above this many unwritten bytes, a program's queries go unanswered. */
+const MAX_UNWRITTEN = 0x10000;
+
+/** One pty and the ends of it that this process holds, from first call to last close. */
 export class Pair implements AsyncDisposable {
-  readonly wire: Wire;
-  readonly readings: Readings;
+  readonly #monitor = new MasterMonitor();
+  readonly wire: Wire = this.#monitor.wire;
+  readonly readings: Readings = this.#monitor.readings;
+  readonly calls: CallLog = new CallLog(this.wire, () => this.#readSlaveFile());
   readonly emulator: PanelEmulator;
-  readonly calls: CallLog;
-  /** The slave's path, once there has been a master. */
+  /** Which ends are read while they are open. Change it with `setReading`. */
+  readonly reading: Record<End, boolean> = { master: true, slave: false };
+  /** The slave's path, once a master has been opened. */
   name: string | null = null;
-  /** The latest program that was started on it. */
+  /** This process's own descriptor of the slave, while it has one. */
+  slave: PtySlave | null = null;
+  /** The program that was last started on the pair. */
   child: Child | null = null;
-  readonly #traffic: Traffic;
+  /** Whether reading the master has shown that no process holds the slave. */
+  hungUp = false;
+  transcript: Transcript | undefined;
   readonly #onChange: () => void;
-  /** Whether the window follows the emulator's size. */
+  readonly #readers = new Map<End, ReadableStreamDefaultReader<Uint8Array>>();
+  /** Whether the window size follows the emulator's. */
   #sized = false;
+  /** Whether any process is known to have opened the slave. */
+  #slaveUsed = false;
+  #unwritten = 0;
+  #themePending: Promise<void> | undefined;
 
-  constructor({ size, onChange }: PairOptions) {
+  /** `size` is the emulator's. `onChange` is called whenever the pair may look different. */
+  constructor(size: WindowSize, onChange: () => void) {
     this.#onChange = onChange;
-    this.#traffic = new Traffic(size, onChange);
-    this.wire = this.#traffic.tap.wire;
-    this.readings = this.#traffic.tap.readings;
-    this.emulator = this.#traffic.emulator;
-    this.calls = new CallLog(this.wire, () => {
-      const { pty } = this;
-      return pty && attempt(() => readSlaveFile(pty.fd));
+    this.emulator = new PanelEmulator(size, (answer, query) => {
+      if (this.#unwritten >= MAX_UNWRITTEN) return;
+      this.#writeMaster(toBytes(answer), query);
     });
   }
 
   /** The master, while it is open. */
   get pty(): Pty | null {
-    return this.#traffic.tap.pty;
+    return this.#monitor.pty;
   }
 
-  /** The inspector's own descriptor of the slave, while it has one. */
-  get slave(): PtySlave | null {
-    return this.#traffic.slave;
-  }
-
-  /** Whether the master has read that no one holds the slave any more. */
-  get hungUp(): boolean {
-    return this.#traffic.hungUp;
-  }
-
-  /** Whether output is stopped, as by Ctrl-S. */
-  get stopped(): boolean {
-    return this.readings.stopped;
-  }
-
-  /** Whether a child is running on it. */
+  /** Whether a child is running on the pair. */
   get running(): boolean {
     return this.child?.status === null;
   }
 
-  /** Which ends the inspector reads, while it holds them. */
-  get reading(): Readonly<Record<End, boolean>> {
-    return this.#traffic.reading;
-  }
-
   /**
-   * Makes one call, in order or not, and gives its entry in the log. A call
-   * that takes a descriptor gets that of `end`, or -1 if it is not open.
+   * Makes one call, even out of order, and returns its log entry. A call that
+   * takes a file descriptor receives that of `end`, or -1 if `end` is not open.
    */
-  call(step: Step, { end = "master" }: { end?: End } = {}): CallEntry {
+  call(name: PairCall, { end = "master" }: { end?: End } = {}): CallEntry {
     try {
-      this.#call(step, (end === "master" ? this.pty : this.slave)?.fd ?? -1);
+      this.#call(name, this.held(end)?.fd ?? -1);
     } catch (error) {
-      if (!(error instanceof ErrnoError && error.syscall === step)) throw error;
+      if (!(error instanceof ErrnoError && error.syscall === name)) throw error;
     }
     this.sample();
     return this.calls.entries.at(-1)!;
   }
 
-  /** Makes the four calls, opens the slave, and sets it up as `Pty.open` does. */
+  /** Returns one end, or null if this process does not hold it. */
+  held(end: End): Pty | PtySlave | null {
+    return end === "master" ? this.pty : this.slave;
+  }
+
+  /** Opens both ends, and sets the pair up as `Pty.open` does. */
   open(): void {
-    const { tap } = this.#traffic;
-    for (const step of OPENING) this.#call(step, this.pty?.fd ?? -1);
-    // How the pair was set up is in the calls, and is no news on the wire.
-    tap.muted = true;
-    this.#followSize();
+    for (const name of OPENING_CALLS) this.#call(name, this.pty?.fd ?? -1);
+    // The call log already shows the setup, so it is kept off the wire.
+    this.#monitor.muted = true;
+    this.#applySize();
     this.setModes({ IUTF8: true });
-    tap.muted = false;
+    this.#monitor.muted = false;
     this.readings.changed.clear();
   }
 
-  /** Runs `command` on it, and closes the inspector's slave as a terminal would. */
-  spawn(
-    command: readonly string[],
-    options: ChildOptions = {},
-  ): Child {
+  /** Runs `command` on the pair, and closes our slave as a terminal would. */
+  spawn(command: readonly string[], options: ChildOptions = {}): Child {
     const [program, ...args] = command;
-    const pty = this.#master("run a program");
-    this.#followSize();
+    const pty = this.#requireMaster("run a program");
+    this.#applySize();
     const process = this.calls.record(
       () => pty.spawn(program!, { ...options, args }),
       this.readings.file?.locked ? ["open"] : ["posix_spawn"],
     );
-    const child = this.#adoptChild(new Child(command, process));
+    const child = this.#adoptChild(command, process);
     if (this.slave) this.close("slave");
     return child;
   }
@@ -152,70 +144,59 @@ export class Pair implements AsyncDisposable {
     const [program, ...args] = command;
     this.#assertUnused();
     const { size } = this.emulator;
-    const env = { TERM };
     const { pid, master } = this.calls.record(
-      () => posix.forkpty(program!, { args, size, env }),
+      () => posix.forkpty(program!, { args, size, env: { TERM } }),
       ["forkpty", "posix_spawn"],
     );
     this.#sized = true;
     this.#adoptMaster(master);
-    return this.#adoptChild(new Child(command, { pid, status: reap(pid) }));
+    return this.#adoptChild(command, { pid, status: reap(pid) });
   }
 
-  /** Writes at one end: as the keyboard at the master, as a program at the slave. */
+  /** Writes to the master as a keyboard does, or to the slave as a program does. */
   type(data: Uint8Array | string, end: End = "master"): void {
     const bytes = toBytes(data);
-    if (end === "master") {
-      this.#master("type");
-      return this.#traffic.writeMaster(bytes);
+    if (this.held(end) === null) {
+      throw new Error(`Cannot type: the ${end} is not open`);
     }
-    if (this.slave === null) {
-      throw new Error("Cannot type: the slave is not open");
-    }
-    this.#traffic.writeSlave(bytes);
+    if (end === "master") return this.#writeMaster(bytes);
+    this.#noteSlave("write", bytes);
+    this.slave!.write(bytes).catch((error) => this.#noteFailure(end, error));
   }
 
-  /** Gives `transcript` a copy of what crosses the master from now on. */
-  transcribe(transcript: Transcript): void {
-    this.#traffic.transcript = transcript;
-  }
-
-  /** Makes a program that asks about colours wait until `known` settles. */
+  /** Delays the answers to a program's colour queries until `known` resolves. */
   awaitTheme(known: Promise<void>): void {
-    const traffic = this.#traffic;
-    traffic.themeDue = known.then(() => traffic.themeDue = undefined);
+    this.#themePending = known.then(() => this.#themePending = undefined);
   }
 
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
   setReading(end: End, on: boolean): void {
-    this.#traffic.setReading(end, on);
-    this.sample();
-    this.#onChange();
+    this.reading[end] = on;
+    if (!on) this.#stopReader(end);
+    this.#changed();
   }
 
   /** Sets the modes that `modes` names. */
   setModes(modes: Partial<Termios>): void {
-    const pty = this.#master("set the modes");
-    this.#traffic.tap.refresh();
+    const pty = this.#requireMaster("set the modes");
+    this.#monitor.refresh();
     this.calls.record(() => pty.setTermios(modes));
-    this.#traffic.tap.refresh("you");
-    this.sample();
-    this.#onChange();
+    this.#monitor.refresh("you");
+    this.#changed();
   }
 
-  /** Resizes the emulator, and the window too once that has been given a size. */
+  /** Resizes the emulator, and also the window if that has been given a size. */
   resize(size: WindowSize): void {
-    const { columns, rows } = this.emulator.size;
-    if (size.columns === columns && size.rows === rows) return;
+    if (sameSize(size, this.emulator.size)) return;
     this.emulator.resize(size);
-    this.#traffic.transcript?.resize(size);
-    if (this.#sized && this.pty) this.#followSize();
+    this.transcript?.resize(size);
+    if (this.#sized && this.pty) this.#applySize();
     this.#onChange();
   }
 
-  /** Signals a process of its session, or that process's whole group. */
+  /** Signals a process in the pair's session, or that process's whole group. */
   signal(signal: Deno.Signal, target: { pid: number; group?: boolean }): void {
-    const process = this.#master("send a signal").processes
+    const process = this.#requireMaster("send a signal").processes
       .find(({ pid }) => pid === target.pid);
     if (process === undefined) {
       throw new Error(
@@ -226,36 +207,58 @@ export class Pair implements AsyncDisposable {
     this.calls.record(() =>
       target.group ? posix.killpg(group, signal) : posix.kill(pid, signal)
     );
-    const whom = target.group ? `group ${group}` : pid;
-    this.wire.note("process", `you sent ${signal} to ${whom} (${name})`);
+    const recipient = target.group ? `group ${group}` : pid;
+    const text = `you sent ${signal} to ${recipient} (${name})`;
+    this.wire.note("process", { ...explain(text), signal });
     this.#onChange();
   }
 
-  /** Closes the inspector's descriptor of one end. */
+  /** Closes this process's descriptor of one end. */
   close(end: End): void {
-    const held = end === "master" ? this.pty : this.slave;
+    const held = this.held(end);
     if (held === null) {
       throw new Error(`Cannot close the ${end}: it is not open`);
     }
-    const { session } = this.readings;
-    this.#traffic.detach(end);
-    if (end === "master") {
-      const signal = session === null
-        ? ""
-        : `, and session leader ${session} gets SIGHUP`;
-      this.wire.note("hangup", `master closed: the slave hangs up${signal}`);
+    this.#stopReader(end);
+    if (end === "slave") this.slave = null;
+    else {
+      const { session } = this.readings;
+      const text = "master closed: the slave hangs up";
+      this.#monitor.detach();
+      this.wire.note(
+        "hangup",
+        session === null ? text : {
+          ...explain(`${text}, and session leader ${session} gets SIGHUP`),
+          signal: "SIGHUP",
+        },
+      );
     }
     this.calls.record(() => held.close(), ["close"]);
-    this.sample();
-    this.#onChange();
+    this.#changed();
   }
 
-  /** Asks the kernel about everything that it does not announce. */
+  /** Polls the state that the kernel does not announce, and resumes reading after an EOF. */
   sample(): void {
-    this.#traffic.sample();
+    const { pty, readings } = this;
+    const state = (): string =>
+      JSON.stringify([readings, readings.changed.size, this.hungUp]);
+    const before = state();
+    if (pty) {
+      if (this.hungUp && !pty.hungUp) this.#slaveOpened();
+      // Measuring the queues opens the slave, whose first close would hang up the
+      // master. The BSDs also reset and flush a slave that no one else holds.
+      const queues = Deno.build.os === "linux"
+        ? this.#slaveUsed
+        : this.slave !== null || pty.session !== null;
+      this.#monitor.survey({ queues });
+      readings.file = this.#readSlaveFile();
+    }
+    void this.#read("master");
+    void this.#read("slave");
+    if (state() !== before) this.#onChange();
   }
 
-  /** Closes both ends and waits for the child, which is killed if it lingers. */
+  /** Closes both ends and waits for the child, which is killed if it does not exit. */
   async [Symbol.asyncDispose](): Promise<void> {
     if (this.slave) this.close("slave");
     if (this.pty) this.close("master");
@@ -263,38 +266,35 @@ export class Pair implements AsyncDisposable {
     this.emulator[Symbol.dispose]();
   }
 
-  #call(step: Step, fd: number): void {
-    const record = <T>(action: () => T): T => this.calls.record(action, [step]);
-    switch (step) {
-      case "posix_openpt":
-      case "getpt":
-        this.#assertUnused();
-        this.#adoptMaster(
-          record(() => posix[step](posix.O_RDWR | posix.O_NOCTTY)),
-        );
-        break;
-      case "openpty": {
-        this.#assertUnused();
-        const { master, slave } = record(() => posix.openpty());
-        this.#adoptMaster(master);
-        posix.fcntl(slave, posix.F_SETFD, posix.FD_CLOEXEC);
-        this.#adoptSlave(PtySlave.from(slave));
-        break;
-      }
-      case "open":
-        if (this.slave) {
-          throw new Error("Cannot open the slave: it is open already");
-        }
-        // Once the master is closed, its old path may be someone else's terminal.
-        this.#adoptSlave(record(() => PtySlave.open(this.pty?.name ?? "")));
-        break;
-      default:
-        record(() => posix[step](fd));
-    }
+  #changed(): void {
+    this.sample();
     this.#onChange();
   }
 
-  #master(action: string): Pty {
+  #call(name: PairCall, fd: number): void {
+    const record = <T>(action: () => T): T => this.calls.record(action, [name]);
+    if (name === "posix_openpt" || name === "getpt") {
+      this.#assertUnused();
+      this.#adoptMaster(
+        record(() => posix[name](posix.O_RDWR | posix.O_NOCTTY)),
+      );
+    } else if (name === "openpty") {
+      this.#assertUnused();
+      const { master, slave } = record(() => posix.openpty());
+      this.#adoptMaster(master);
+      posix.fcntl(slave, posix.F_SETFD, posix.FD_CLOEXEC);
+      this.#adoptSlave(PtySlave.from(slave));
+    } else if (name === "open") {
+      if (this.slave) {
+        throw new Error("Cannot open the slave: it is open already");
+      }
+      // Once the master is closed, its old path may be another user's terminal.
+      this.#adoptSlave(record(() => PtySlave.open(this.pty?.name ?? "")));
+    } else record(() => posix[name](fd));
+    this.#onChange();
+  }
+
+  #requireMaster(action: string): Pty {
     if (this.pty) return this.pty;
     throw new Error(`Cannot ${action}: the master is not open`);
   }
@@ -304,42 +304,127 @@ export class Pair implements AsyncDisposable {
     throw new Error("Cannot open a master: this pair has had one");
   }
 
+  #readSlaveFile(): Readings["file"] {
+    const { pty } = this;
+    return pty && attempt(() => readSlaveFile(pty.fd));
+  }
+
   #adoptMaster(fd: number): void {
     posix.fcntl(fd, posix.F_SETFD, posix.FD_CLOEXEC);
     const pty = Pty.from(fd);
     this.name = pty.name;
-    this.#traffic.tap.attach(pty, this.#onChange);
+    this.#monitor.attach(pty, this.#onChange);
     this.sample();
   }
 
   #adoptSlave(slave: PtySlave): void {
-    this.#traffic.slave = slave;
-    this.#traffic.slaveOpened();
-    // Input is a session's, and reading it would take it from them.
+    this.slave = slave;
+    this.#slaveOpened();
+    // Reading the slave would take input away from a session.
     this.setReading("slave", !this.running && this.pty?.session === null);
   }
 
-  #adoptChild(child: Child): Child {
-    this.child = child;
-    this.#traffic.slaveOpened();
-    child.tell(this.wire);
-    child.ended.then(() => {
-      this.sample();
-      this.#onChange();
-    });
-    this.sample();
-    this.#onChange();
-    return child;
+  #adoptChild(command: readonly string[], process: StartedProcess): Child {
+    this.#slaveOpened();
+    this.child = new Child(command, process, this.wire);
+    this.child.ended.then(() => this.#changed());
+    this.#changed();
+    return this.child;
   }
 
-  #followSize(): void {
+  #slaveOpened(): void {
+    if (this.hungUp) this.wire.note("hangup", "the slave is open again");
+    this.hungUp = false;
+    this.#slaveUsed = true;
+  }
+
+  #applySize(): void {
     const pty = this.pty!;
     const { size } = this.emulator;
     this.#sized = true;
-    if (pty.size.columns === size.columns && pty.size.rows === size.rows) {
-      return;
-    }
+    if (sameSize(pty.size, size)) return;
     this.calls.record(() => pty.resize(size));
     this.readings.readSize(pty);
   }
+
+  /** Writes typed bytes, or the emulator's answer to `query`. */
+  #writeMaster(bytes: Uint8Array, query?: string): void {
+    const { pty } = this;
+    if (pty === null || bytes.length === 0) return;
+    this.#monitor.input(bytes, query);
+    this.#unwritten += bytes.length;
+    pty.write(bytes).catch((error) => this.#noteFailure("master", error))
+      .finally(() => this.#unwritten -= bytes.length);
+    this.transcript?.input(bytes);
+    this.#onChange();
+  }
+
+  /** Reads `end` until EOF, if it should be read and is not being read already. */
+  async #read(end: End): Promise<void> {
+    if (!this.reading[end] || this.#readers.has(end)) return;
+    const reader = this.held(end)?.readable.getReader();
+    if (reader === undefined) return;
+    this.#readers.set(end, reader);
+    for (let next; !(next = await reader.read()).done;) {
+      if (end === "master") await this.#display(next.value);
+      else this.#noteSlave("read", next.value);
+    }
+    if (this.#readers.get(end) !== reader) return;
+    this.#readers.delete(end);
+    if (end === "master") this.#onMasterEof();
+    else this.#onSlaveEof();
+  }
+
+  #stopReader(end: End): void {
+    void this.#readers.get(end)?.cancel();
+    this.#readers.delete(end);
+  }
+
+  async #display(chunk: Uint8Array): Promise<void> {
+    if (this.#themePending && hasColourQuery(chunk)) await this.#themePending;
+    if (this.pty === null) return;
+    this.#monitor.output(chunk, { emulated: true });
+    this.transcript?.output(chunk);
+    this.emulator.write(chunk);
+    this.#onChange();
+  }
+
+  #onMasterEof(): void {
+    if (this.hungUp) return;
+    this.hungUp = this.#slaveUsed = true;
+    const text =
+      "no one holds the slave: the master's output ends (EIO on Linux)";
+    this.wire.note("hangup", text);
+    this.#onChange();
+  }
+
+  #onSlaveEof(): void {
+    const hungUp = !this.pty || !posix.isatty(this.slave!.fd);
+    // With ICANON off and VMIN at 0, a read of 0 bytes only means "no input yet".
+    if (!hungUp && !this.#monitor.refresh()?.modes.ICANON) return;
+    this.#noteSlave("read", new Uint8Array());
+    this.reading.slave = !hungUp;
+    void this.#read("slave");
+  }
+
+  #noteSlave(kind: "read" | "write", bytes: Uint8Array): void {
+    const context = this.#monitor.refresh();
+    if (context) this.wire.slave(kind, bytes, context);
+    this.#onChange();
+  }
+
+  #noteFailure(end: End, { message }: Error): void {
+    this.wire.note("hangup", `at the ${end}: ${message}`);
+    this.#onChange();
+  }
+}
+
+function sameSize(a: WindowSize, b: WindowSize): boolean {
+  return a.columns === b.columns && a.rows === b.rows;
+}
+
+function hasColourQuery(chunk: Uint8Array): boolean {
+  return new Scanner().scan(toBinary(chunk)).some((token) =>
+    typeof token !== "string" && token.kind === "osc" && isQuery(token)
+  );
 }

@@ -7,7 +7,12 @@ import {
 import { attempt } from "../../internal/attempt.ts";
 import { formatSize } from "../explain/calls.ts";
 import { listModes } from "../explain/characters.ts";
-import { type ModeName, modeNames, styleOf } from "../explain/modes.ts";
+import {
+  explain,
+  type Explanation,
+  type ModeName,
+} from "../explain/explanation.ts";
+import { modeNames, styleOf } from "../explain/modes.ts";
 import type { SlaveFile } from "./slave_file.ts";
 
 /** How many bytes wait in a terminal. Null where that cannot be measured. */
@@ -17,8 +22,8 @@ export interface Queues {
   readonly unwritten?: number;
 }
 
-/** A terminal that can be asked about, such as a `Pty`. */
-export interface Terminal {
+/** A source of readings, such as a `Pty`. */
+export interface ReadingSource {
   /** The slave's path. */
   readonly name: string;
   readonly termios: Termios | null;
@@ -29,16 +34,19 @@ export interface Terminal {
   readonly processes: ProcessInfo[];
 }
 
-/** Hears of a difference between two readings, in words. */
-export type Note = (kind: "modes" | "resize" | "process", text: string) => void;
+/** Called with each difference between two readings. */
+export type Note = (
+  kind: "modes" | "resize" | "process",
+  change: Explanation,
+) => void;
 
 const HIGHLIGHT_MS = 3000;
-/** Asking a process whether it waits can take a millisecond. */
-const MOST_ASKED = 8;
+/** Checking whether a process waits for input can take a millisecond. */
+const MAX_CHECKED = 8;
 
 /**
- * What the kernel last said about a terminal. It announces none of this, so it
- * is asked, and each difference is noted.
+ * The last known state of a terminal. The kernel announces no change to it, so it
+ * is polled, and each difference is reported.
  */
 export class Readings {
   /** The modes. The object is replaced only when one of them changes. */
@@ -53,11 +61,11 @@ export class Readings {
   waiting: number[] = [];
   /** The modes that changed in the last few seconds, and when. */
   readonly changed = new Map<ModeName, number>();
-  /** Whether output is stopped, as by Ctrl-S. Set by whoever can tell. */
+  /** Whether output is stopped, as by Ctrl-S. Set by the holder of the master. */
   stopped = false;
-  /** The slave's file. Set by whoever holds the master. */
+  /** The slave's file. Set by the holder of the master. */
   file: SlaveFile | null = null;
-  /** Whether the terminal is gone, and the modes are only its last. */
+  /** Whether the terminal is closed, so that `modes` are its last ones. */
   closed = false;
   readonly #note: Note;
 
@@ -72,34 +80,36 @@ export class Readings {
     );
   }
 
-  /** Who is likeliest to get what is typed. In a pipeline it need not be the first. */
+  /** The process most likely to receive input. In a pipeline it need not be the first. */
   get reader(): ProcessInfo | undefined {
     return this.processes.find(({ pid }) => this.waiting.includes(pid)) ??
       this.foregroundProcess;
   }
 
-  /** The foreground group in words, such as `group 851 (cat)`. */
+  /** The foreground group as text, such as `group 851 (cat)`. */
   get foreground(): string | null {
     if (this.foregroundGroup === null) return null;
     const name = this.foregroundProcess?.name;
     return `group ${this.foregroundGroup}${name ? ` (${name})` : ""}`;
   }
 
-  /** Reads what is cheap enough for each transfer. `by` made any change. */
-  refresh(terminal: Terminal, by?: string): void {
+  /** Reads what is cheap enough for each transfer. Any change is attributed to `author`. */
+  refresh(terminal: ReadingSource, author?: string): void {
     const group = terminal.foregroundGroup;
     if (group !== this.foregroundGroup) {
       this.foregroundGroup = group;
       this.waiting = [];
       this.readProcesses(terminal);
       const { foreground } = this;
-      if (foreground) this.#note("process", `${foreground} has the foreground`);
+      if (foreground) {
+        this.#note("process", explain(`${foreground} has the foreground`));
+      }
     }
-    this.#readModes(terminal, by);
+    this.#readModes(terminal, author);
   }
 
-  /** Reads everything. The queues take a descriptor of the slave to measure. */
-  survey(terminal: Terminal, { queues = true } = {}): void {
+  /** Reads everything. Measuring the queues briefly opens the slave. */
+  survey(terminal: ReadingSource, { queues = true } = {}): void {
     this.refresh(terminal);
     this.readSize(terminal);
     this.readProcesses(terminal);
@@ -108,23 +118,29 @@ export class Readings {
       .filter(({ group, state }) =>
         group === this.foregroundGroup && state === "sleeping"
       )
-      .slice(0, MOST_ASKED).map(({ pid }) => pid)
+      .slice(0, MAX_CHECKED).map(({ pid }) => pid)
       .filter((pid) => isWaitingForInput(pid, terminal.name));
     for (const [name, time] of this.changed) {
       if (performance.now() - time > HIGHLIGHT_MS) this.changed.delete(name);
     }
   }
 
-  readSize(terminal: Terminal): void {
+  readSize(terminal: ReadingSource): void {
     const before = this.size && formatSize(this.size);
     this.size = attempt(() => terminal.size) ?? this.size;
     const after = this.size && formatSize(this.size);
     if (before === null || before === after) return;
-    const signal = this.foreground ? `: SIGWINCH for ${this.foreground}` : "";
-    this.#note("resize", `window ${before} → ${after}${signal}`);
+    const text = `window ${before} → ${after}`;
+    this.#note(
+      "resize",
+      this.foreground === null ? explain(text) : {
+        ...explain(`${text}: SIGWINCH for ${this.foreground}`),
+        signal: "SIGWINCH",
+      },
+    );
   }
 
-  readProcesses(terminal: Terminal): void {
+  readProcesses(terminal: ReadingSource): void {
     const known = new Map(this.processes.map((p) => [p.pid, p]));
     this.session = terminal.session;
     this.processes = terminal.processes;
@@ -134,15 +150,18 @@ export class Readings {
       const stopped = state === "stopped";
       // A shell gives a job the foreground before the job's exec.
       if (before && before.name !== name && pid === this.foregroundGroup) {
-        this.#note("process", `${pid} (${before.name}) is now ${name}`);
+        this.#note(
+          "process",
+          explain(`${pid} (${before.name}) is now ${name}`),
+        );
       }
       if (stopped === (before?.state === "stopped")) continue;
       const change = stopped ? "stopped" : "continued";
-      this.#note("process", `${pid} (${name}) ${change}`);
+      this.#note("process", explain(`${pid} (${name}) ${change}`));
     }
   }
 
-  /** Forgets what only an open terminal can tell. */
+  /** Clears the state that only an open terminal has. */
   clear(): void {
     this.closed = true;
     this.file = this.queues = null;
@@ -152,7 +171,7 @@ export class Readings {
     this.changed.clear();
   }
 
-  #readModes(terminal: Terminal, by: string | undefined): void {
+  #readModes(terminal: ReadingSource, author: string | undefined): void {
     const after = attempt(() => terminal.termios);
     const before = this.modes ??= after;
     if (before === null || after === null) return;
@@ -165,6 +184,7 @@ export class Readings {
     const list = listModes(Object.fromEntries(names.map((n) => [n, after[n]])));
     const style = styleOf(after);
     const now = style === styleOf(before) ? "" : ` (now ${style})`;
-    this.#note("modes", `${list}${now}${by ? `: set by ${by}` : ""}`);
+    const by = author ? `: set by ${author}` : "";
+    this.#note("modes", explain(`${list}${now}${by}`, ...names));
   }
 }

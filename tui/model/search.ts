@@ -1,16 +1,17 @@
-import { toBinary, toBytes } from "../screen/bytes.ts";
+import { toBinary } from "../../internal/ansi.ts";
+import { encode } from "../../internal/strings.ts";
 import type { WireRow } from "./wire_rows.ts";
 
-/** The indexes of the rows that one match lies in, in order. */
+/** The indexes of the rows that one match spans, in order. */
 export type Hit = readonly number[];
 
 const HEX = /^[\da-f]{2}( [\da-f]{2})*$/i;
-/** Stands for what is masked or left out. It is no byte, so nothing matches across it. */
+/** Replaces masked and dropped bytes. It is not a byte, so no match can cross it. */
 const BARRIER = "\uffff";
 
 /**
- * Finds `query` in what a row shows, in any case. It is also found, as text or
- * as hex, in the bytes that went one way, however they were cut into rows.
+ * Finds `query` in each row's text and explanation, ignoring case. Also finds it,
+ * as text or as hex, in each direction's bytes, even across rows.
  */
 export function search(rows: readonly WireRow[], query: string): Hit[] {
   if (query === "") return [];
@@ -24,7 +25,7 @@ export function search(rows: readonly WireRow[], query: string): Hit[] {
   const plain = ({ data }: WireRow): string =>
     data.startsWith("\x1b") ? "" : lowerAscii(data);
   const spanning = [
-    ...across(rows, lowerAscii(toBinary(toBytes(query))), plain),
+    ...across(rows, lowerAscii(toBinary(encode(query))), plain),
     ...HEX.test(query) ? across(rows, fromHex(query), (row) => row.data) : [],
   ];
   for (const hit of spanning) hits.set(hit[0]!, hit);

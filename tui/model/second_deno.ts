@@ -2,7 +2,7 @@ import { Timer } from "../../internal/timer.ts";
 
 /** Options for {@linkcode inSecondDeno}. */
 export interface SecondDenoOptions {
-  /** The module's own `import.meta.url`, and how that ends before `.ts`. */
+  /** The module's `import.meta.url`, and the end of its path without `.ts`. */
   module: { url: string; path: string };
   /** The arguments of its `perform`. */
   args: readonly unknown[];
@@ -12,7 +12,7 @@ export interface SecondDenoOptions {
   descriptors?: number;
 }
 
-/** Starting may take a download. */
+/** Startup may include downloading the module. */
 const START_MS = 60_000;
 /** How long an experiment may take. */
 export const DEADLINE_MS = 10_000;
@@ -22,7 +22,7 @@ export const DEADLINE_MS = 10_000;
  * it prints. That Deno is killed afterwards, so it may spin, block or crash.
  *
  * @throws {Deno.errors.NotSupported} If it cannot start.
- * @throws {Error} If it ends or passes the deadline while more is asked of it.
+ * @throws {Error} If it exits or passes the deadline before the next line.
  */
 export async function* inSecondDeno<T>(
   { module, args, deadline = DEADLINE_MS, descriptors }: SecondDenoOptions,
@@ -45,23 +45,23 @@ export async function* inSecondDeno<T>(
     stdout: "piped",
     stderr: "piped",
   }).spawn();
-  const complaint = new Response(child.stderr).text();
+  const stderr = new Response(child.stderr).text();
   let [started, ended, late] = [false, false, false];
   const status = child.status.finally(() => ended = true);
   const kill = (): void => void (ended || child.kill("SIGKILL"));
-  const giveUp = (): void => {
+  const onTimeout = (): void => {
     late = true;
     kill();
   };
-  const timer = new Timer().set(giveUp, START_MS);
+  const timer = new Timer().set(onTimeout, START_MS);
   try {
     for await (const line of lines(child.stdout)) {
-      timer.set(giveUp, deadline);
+      timer.set(onTimeout, deadline);
       if (started) yield JSON.parse(line);
       started = true;
     }
     const { code, signal } = await status;
-    const reason = (await complaint).trim().split("\n")[0] ||
+    const reason = (await stderr).trim().split("\n")[0] ||
       (signal ?? `exit code ${code}`);
     if (!started) {
       throw new Deno.errors.NotSupported(`Cannot run a second Deno: ${reason}`);
@@ -72,7 +72,7 @@ export async function* inSecondDeno<T>(
   } finally {
     timer.clear();
     kill();
-    await Promise.all([status, complaint]);
+    await Promise.all([status, stderr]);
   }
 }
 

@@ -2,7 +2,7 @@ import { posix } from "../../mod.ts";
 
 /** The slave, as the file system and the master describe it. */
 export interface SlaveFile {
-  /** What ptsname gives. */
+  /** The result of ptsname. */
   readonly path: string;
   /** Its owner, group and mode, as in `root:tty 0620`. */
   readonly access: string;
@@ -28,7 +28,7 @@ function readAccess(path: string): string {
   }
 }
 
-/** The name of a user or group, or its number if the local files lack it. */
+/** Returns the name of a user or group, or its id if the file in /etc lacks it. */
 export function nameOf(database: "passwd" | "group", id: number): string {
   const key = `${database} ${id}`;
   if (!names.has(key)) {
@@ -37,7 +37,7 @@ export function nameOf(database: "passwd" | "group", id: number): string {
       const entry = new RegExp(`^([^:\n]+):[^:\n]*:${id}:`, "m");
       name = entry.exec(Deno.readTextFileSync(`/etc/${database}`))?.[1];
     } catch {
-      // The number will do.
+      // Fall back to the id.
     }
     names.set(key, name ?? String(id));
   }

@@ -1,126 +1,116 @@
 import type { Termios } from "../../mod.ts";
-import { toBinary } from "../screen/bytes.ts";
+import { toBinary } from "../../internal/ansi.ts";
+import { explain, type Explanation } from "../explain/explanation.ts";
 import type { InputContext } from "../explain/input.ts";
 import { unfinished } from "../explain/tokens.ts";
-import { Discipline } from "./discipline.ts";
+import { DisciplineTracker } from "./discipline.ts";
 import {
-  addReason,
-  type Reason,
+  appendRun,
+  type ExplainedRun,
   type Transfer,
-  type WireEntry,
   type WireEvent,
 } from "./entries.ts";
 import { History } from "./history.ts";
-import { Secrets } from "./secrets.ts";
+import { PasswordMask } from "./passwords.ts";
 
-export type { Transfer, WireEntry, WireEvent };
-
-/** How long a write may take to show in the output queue, and echo too. */
+/** How long a write, and an echo, may take to reach the output queue. */
 const [WRITE_SECONDS, ECHO_SECONDS] = [0.025, 1];
-/** A read of this much may have left more behind, ahead of any echo. */
-const BULK = 1024;
-/** Longer input is split, so that the middle of it can be left out. */
-const LONGEST_INPUT = 0x1000;
-const MOST_EARLIER = 16;
+/** After a read of this size, more output may still be queued ahead of any echo. */
+const BULK_BYTES = 1024;
+/** Longer input is split into several entries, so that its middle can be dropped. */
+const MAX_INPUT_BYTES = 0x1000;
+const MAX_EARLIER_MODES = 16;
+/** The events that are found by polling, and so may be seen out of order. */
+const SAMPLED_KINDS = ["modes", "process", "resize", "flow"];
 
-/** The timeline of a terminal: its bytes, with what explains them, and its events. */
-export class Wire {
-  readonly #history = new History();
-  readonly #secrets = new Secrets(this.#history);
-  readonly #discipline = new Discipline();
-  readonly #start = performance.now();
-  /** The modes that output which is still unread may have been written under. */
+/** A terminal's timeline. It turns bytes and events into explained entries. */
+export class Wire extends History {
+  readonly #passwords = new PasswordMask(this);
+  readonly #discipline = new DisciplineTracker();
+  /** The old modes under which unread output may have been written. */
   #earlier: { modes: Termios; replacedAt: number }[] = [];
   #lastOutput: Transfer | undefined;
   #backlog = false;
+  /** The last input, if the kernel does not echo it. */
   #unechoed = "";
-  /** Whether a key has flushed the queues, and the kernel has yet to say so. */
+  /** Whether a key has flushed the queues, and the kernel has not reported it yet. */
   #flushDue = false;
-
-  /** Oldest first. */
-  get entries(): readonly WireEntry[] {
-    return this.#history.entries;
-  }
 
   /** Whether the kernel should have echoed something that has not been read. */
   get echoDue(): boolean {
     return this.#discipline.echoDue;
   }
 
-  /** Calls `listener` with each entry, in order, once nothing will change it. */
-  onSettled(listener: (entry: WireEntry) => void): Disposable {
-    return this.#history.onSettled(listener);
+  /** Adds an event that consists only of its explanation. */
+  note(kind: WireEvent["kind"], what: Explanation | string): void {
+    const explanation = typeof what === "string" ? explain(what) : what;
+    this.addEvent({ kind, explanation });
   }
 
-  /** Settles the entries that are old enough, or `all`. */
-  settle({ all = false } = {}): void {
-    this.#history.settle(all ? Infinity : this.#now());
+  /** Adds an event at the current time. */
+  addEvent(event: Omit<WireEvent, "time">): void {
+    this.add({ ...event, time: this.now });
   }
 
-  /** Notes an event. */
-  note(kind: WireEvent["kind"], text: string): void {
-    this.#history.add({ kind, time: this.#now(), text });
-  }
-
-  /** Notes a flush. A key's is listed before what the program did about the key. */
+  /** Adds a flush. One that a key caused is listed before the program's reaction. */
   flushed(queue: "input" | "output"): void {
-    const text = `the ${queue} queue was flushed`;
+    const explanation = explain(`the ${queue} queue was flushed`);
     const ahead = this.#flushDue ? this.#sampledSinceInput() : 0;
-    this.#history.add({ kind: "flow", time: this.#now(), text }, ahead);
+    this.add({ kind: "flow", time: this.now, explanation }, ahead);
     if (queue === "output") this.#flushDue = false;
   }
 
-  /** Notes that `modes` are no longer in force. */
-  replaced(modes: Termios): void {
-    const earlier = [...this.#earlier, { modes, replacedAt: this.#now() }];
-    this.#earlier = earlier.slice(-MOST_EARLIER);
+  /** Records that `modes` are no longer in force. */
+  modesReplaced(modes: Termios): void {
+    const earlier = [...this.#earlier, { modes, replacedAt: this.now }];
+    this.#earlier = earlier.slice(-MAX_EARLIER_MODES);
   }
 
-  /** Notes how much input is unread, and whether any output is, or is held back. */
-  measured({ input, drained }: { input: number; drained: boolean }): void {
-    this.#discipline.measured(input);
+  /** Records how much input is unread, and whether all output has been read. */
+  setQueues({ input, drained }: { input: number; drained: boolean }): void {
+    this.#discipline.setUnread(input);
     if (!drained) return;
     this.#drained();
-    this.#discipline.expire(this.#now() - ECHO_SECONDS);
+    this.#discipline.expire(this.now - ECHO_SECONDS);
   }
 
-  /** Notes bytes that are written to the master, in answer to `query` if given. */
+  /** Adds bytes that are written to the master, as the answer to `query` if given. */
   input(bytes: Uint8Array, context: InputContext, query?: string): void {
     const reply = query !== undefined;
     const { ECHO, ICANON, NOFLSH } = context.modes;
     if (reply) {
       this.#lastOutput?.answers?.push({ query, answer: toBinary(bytes) });
     }
-    for (let at = 0; at < bytes.length; at += LONGEST_INPUT) {
-      const part = bytes.subarray(at, at + LONGEST_INPUT);
-      const treatments = this.#discipline.type(part, context, this.#now());
+    for (let at = 0; at < bytes.length; at += MAX_INPUT_BYTES) {
+      const part = bytes.subarray(at, at + MAX_INPUT_BYTES);
+      const effects = this.#discipline.type(part, context, this.now);
       this.#flushDue ||= !NOFLSH &&
-        treatments.some(({ role }) => role === "signal");
-      const reasons: Reason[] = [];
-      for (const { why } of treatments) addReason(reasons, 1, why);
-      const details = { ...context, reasons, reply };
+        effects.some(({ role }) => role === "signal");
+      const runs: ExplainedRun[] = [];
+      for (const { explanation } of effects) appendRun(runs, 1, explanation);
+      const details = { ...context, runs, reply };
       const entry = this.#transfer("input", toBinary(part), details);
-      if (!reply) this.#secrets.typed(entry, treatments);
+      if (!reply) this.#passwords.typed(entry, effects);
       this.#unechoed = ECHO || ICANON ? "" : entry.data;
-      this.#add(entry);
+      this.#addTransfer(entry);
     }
   }
 
-  /** Notes bytes that were read from the master, for our emulator if `emulated`. */
+  /** Adds bytes that were read from the master, for our emulator if `emulated`. */
   output(
     bytes: Uint8Array,
     context: InputContext,
     { emulated = false } = {},
   ): void {
     let data = toBinary(bytes);
-    // Behind other output, echo cannot be told from the same bytes in that.
+    // Behind other output, echo cannot be told apart from identical bytes in that output.
     if (this.#backlog) this.#discipline.expire(Infinity);
     for (let echo; data !== "" && (echo = this.#discipline.takeEcho(data));) {
-      const { reasons } = echo;
-      const { end } = reasons.at(-1)!;
-      const details = { ...echo.context, reasons, echo: true };
+      const { runs } = echo;
+      const { end } = runs.at(-1)!;
+      const details = { ...echo.context, runs, echo: true };
       this.#lastOutput = undefined;
-      this.#add(
+      this.#addTransfer(
         this.#transfer("output", data.slice(0, end), details),
         this.#sampledSinceInput(),
       );
@@ -133,24 +123,20 @@ export class Wire {
         repeats: data === this.#unechoed && !context.modes.ECHO,
         answers: emulated ? [] : undefined,
       });
-      this.#add(this.#lastOutput = entry);
+      this.#addTransfer(this.#lastOutput = entry);
     }
     this.#unechoed = "";
-    this.#backlog = data.length >= BULK;
+    this.#backlog = data.length >= BULK_BYTES;
     if (!this.#backlog) this.#drained();
   }
 
-  /** Notes bytes that the inspector read from the slave or wrote to it. */
+  /** Adds bytes that this process read from the slave or wrote to it. */
   slave(
     kind: "read" | "write",
     bytes: Uint8Array,
     context: InputContext,
   ): void {
-    this.#add(this.#transfer(kind, toBinary(bytes), context));
-  }
-
-  #now(): number {
-    return (performance.now() - this.#start) / 1000;
+    this.#addTransfer(this.#transfer(kind, toBinary(bytes), context));
   }
 
   #transfer(
@@ -158,48 +144,40 @@ export class Wire {
     data: string,
     details: Omit<Transfer, "kind" | "time" | "data" | "hidden">,
   ): Transfer {
-    return {
-      ...details,
-      kind,
-      time: this.#now(),
-      data,
-      hidden: [],
-    };
+    return { ...details, kind, time: this.now, data, hidden: [] };
   }
 
-  #add(entry: Transfer, ahead?: number): void {
-    this.#secrets.mask(entry);
-    this.#history.add(entry, ahead);
+  #addTransfer(entry: Transfer, ahead?: number): void {
+    this.#passwords.mask(entry);
+    this.add(entry, ahead);
   }
 
   #drained(): void {
-    const since = this.#now() - WRITE_SECONDS;
+    const since = this.now - WRITE_SECONDS;
     this.#backlog = false;
     this.#earlier = this.#earlier.filter((old) => old.replacedAt > since);
   }
 
   /**
-   * How many of the last entries belong after echo. The kernel echoes before a
-   * program can react, but the reaction may be seen before the echo is read.
+   * Returns how many of the last entries belong after an echo. The kernel echoes
+   * before a program can react, but the reaction may be seen before the echo is read.
    */
   #sampledSinceInput(): number {
     const { entries } = this;
     let index =
-      entries.findLastIndex(({ kind }) =>
-        !["modes", "process", "resize", "flow"].includes(kind)
-      ) + 1;
+      entries.findLastIndex(({ kind }) => !SAMPLED_KINDS.includes(kind)) + 1;
     while (entries[index]?.kind === "flow") index++;
     return entries.length - index;
   }
 
-  /** Takes from the last output the start of a sequence or character that a read cut. */
+  /** Removes and returns a sequence or character that the last read cut short. */
   #takeUnfinished(): string {
     const last = this.#lastOutput;
     if (!last || last.hidden.length > 0) return "";
     const start = unfinished(last.data);
-    if (start === "" || !this.#history.isOpen(last)) return "";
+    if (start === "" || !this.isOpen(last)) return "";
     last.data = last.data.slice(0, -start.length);
-    if (last.data === "") this.#history.remove(last);
+    if (last.data === "") this.remove(last);
     return start;
   }
 }

@@ -1,9 +1,10 @@
+import { combine, explain, type Explanation } from "../explain/explanation.ts";
 import { explainOutput } from "../explain/output.ts";
 import { explainSequence, type SequenceMeaning } from "../explain/sequences.ts";
-import { hex, quote, showToken, tokens } from "../explain/tokens.ts";
+import { hex, isText, quote, showToken, tokens } from "../explain/tokens.ts";
 import type { Range, Transfer, WireEntry } from "./entries.ts";
 
-/** Which rows to give. */
+/** Options for {@linkcode wireRows}. */
 export interface RowOptions {
   /** Whether to leave passwords unmasked. */
   showPasswords?: boolean;
@@ -13,26 +14,32 @@ export interface RowOptions {
   limit?: number;
 }
 
-/** Bytes that were treated alike. */
+/** Consecutive bytes with the same explanation. */
 interface Piece {
-  /** A binary string. It is empty if masked. */
+  /** A binary string. Empty if masked. */
   readonly token: string;
-  /** How many times it came in a row. */
+  /** How many times the token is repeated. */
   count: number;
-  /** What is known of it beyond its bytes and the modes. */
-  readonly reason?: string;
+  /** Set where the bytes and the modes are not enough to explain it. */
+  readonly explanation?: Explanation;
   readonly masked?: boolean;
-  /** What the emulator answered to it, if that is known. */
+  /** The emulator's answers to it, if they are known. */
   answers?: readonly string[];
 }
 
 const HEX_BYTES = 32;
+const PASSWORD = explain(
+  "perhaps a password: ICANON is on and ECHO is off",
+  "ICANON",
+  "ECHO",
+);
+const OWN_ECHO = explain("ECHO is off: the program's own echo", "ECHO");
 
-/** One line of the timeline. An event has only `why`. Words are made on demand. */
+/** One row of the timeline, which is explained on demand. An event has no `text`. */
 export class WireRow {
   readonly entry: WireEntry;
   readonly #piece: Piece;
-  #why: string | undefined;
+  #explanation: Explanation | undefined;
 
   constructor(entry: WireEntry, piece: Piece) {
     this.entry = entry;
@@ -47,7 +54,7 @@ export class WireRow {
     return this.entry.time;
   }
 
-  /** Its kind in a word, which sets echo and answers apart. */
+  /** Its kind, with echo and answers distinguished from other transfers. */
   get label(): string {
     const { entry } = this;
     if (!("data" in entry)) return entry.kind;
@@ -76,7 +83,12 @@ export class WireRow {
     return count > 1 ? `${shown} ×${count}` : shown;
   }
 
-  /** What it means, if it is an escape sequence that is known. */
+  /** Whether it is text, rather than an escape sequence or a control character. */
+  get isText(): boolean {
+    return this.kind === "read" || isText(this.#piece.token);
+  }
+
+  /** Its meaning, if it is a known escape sequence. */
   get meaning(): SequenceMeaning | undefined {
     const { token } = this.#piece;
     if (!token.startsWith("\x1b") || token.length === 1) return undefined;
@@ -85,48 +97,54 @@ export class WireRow {
     return undefined;
   }
 
-  /** Whether it asks the terminal something. */
-  get isQuestion(): boolean {
-    return Boolean(this.#piece.answers?.length || this.meaning?.asks.length);
+  /** For a query, what came of it. `a question` means that a real terminal got it. */
+  get outcome(): "answered" | "not answered" | "a question" | undefined {
+    const { answers } = this;
+    if (answers?.length) return "answered";
+    if (!this.meaning?.asks.length) return undefined;
+    return answers ? "not answered" : "a question";
   }
 
-  /** The emulator's answers to it, where it is known what the terminal did. */
+  /** The emulator's answers to it, if they are known. */
   get answers(): readonly string[] | undefined {
     return this.#piece.answers;
   }
 
-  get why(): string {
-    return this.#why ??= this.#explain().filter(Boolean).join("; ");
+  get explanation(): Explanation {
+    return this.#explanation ??= this.#explain();
   }
 
-  #explain(): (string | false | undefined)[] {
-    const { entry, meaning, answers } = this;
-    const { token, reason } = this.#piece;
-    if (!("data" in entry)) return [entry.text];
-    const named = meaning && titleOf(meaning);
+  /** The text of its explanation. */
+  get why(): string {
+    return this.explanation.text;
+  }
+
+  #explain(): Explanation {
+    const { entry, meaning, outcome } = this;
+    const { token, explanation, answers = [] } = this.#piece;
+    if (!("data" in entry)) return entry.explanation;
+    const title = meaning && titleOf(meaning);
     if (entry.reply && !this.masked) {
-      const held = entry.modes.ICANON && reason;
-      return [`the emulator answers${named ? `. ${named}` : ""}`, held];
+      const text = `the emulator answers${title ? `. ${title}` : ""}`;
+      return combine(text, entry.modes.ICANON && explanation);
     }
     const doubt = meaning?.otherwise && `if no one asked, ${meaning.otherwise}`;
-    if (reason !== undefined) return [named, doubt, reason];
-    if (this.isQuestion) {
-      const shown = answers?.slice(0, 2).map(showToken).join(" ");
-      const outcome = shown ? `answered ${shown}` : "not answered";
-      return [named, answers ? outcome : "a question"];
+    if (explanation) return combine(title, doubt, explanation);
+    if (outcome) {
+      const shown = answers.slice(0, 2).map(showToken);
+      return combine(title, [outcome, ...shown].join(" "));
     }
-    const candidates = [entry.modes, ...entry.earlier ?? []];
-    return [
-      (token.startsWith("\x1b") ? named : explainOutput(token, candidates)) ||
-      (entry.repeats && "ECHO is off: the program's own echo"),
-    ];
+    const effect = token.startsWith("\x1b")
+      ? combine(title)
+      : explainOutput(token, [entry.modes, ...entry.earlier ?? []]);
+    return entry.repeats && effect.text === "" ? OWN_ECHO : effect;
   }
 }
 
-/** The rows of each entry, and what they were made from. */
+/** Each entry's rows. The key changes when the entry does. */
 const cache = new WeakMap<WireEntry, { key: string; rows: WireRow[] }>();
 
-/** The rows for `entries`, oldest first. A password is one row whatever its length. */
+/** Returns the rows for `entries`, oldest first. A password is one row whatever its length. */
 export function wireRows(
   entries: readonly WireEntry[],
   { showPasswords = false, kinds, limit = Infinity }: RowOptions = {},
@@ -136,18 +154,23 @@ export function wireRows(
     const entry = entries[i]!;
     if (!(kinds?.includes(entry.kind) ?? entry.kind !== "call")) continue;
     for (const row of rowsOf(entry, showPasswords).toReversed()) {
-      if (rows.length < limit && !sameSecret(row, rows.at(-1))) rows.push(row);
+      if (rows.length < limit && !samePassword(row, rows.at(-1))) {
+        rows.push(row);
+      }
     }
   }
   return rows.reverse();
 }
 
-/** Whether two rows that follow each other mask parts of one password. */
-export function sameSecret(row: WireRow, other: WireRow | undefined): boolean {
+/** Whether two consecutive rows mask parts of one password. */
+export function samePassword(
+  row: WireRow,
+  other: WireRow | undefined,
+): boolean {
   return row.masked && other?.masked === true && other.kind === row.kind;
 }
 
-/** The rows of one entry. */
+/** Returns the rows of one entry. */
 export function rowsOf(entry: WireEntry, showPasswords: boolean): WireRow[] {
   const key = "data" in entry
     ? `${entry.data.length} ${showPasswords ? 0 : entry.hidden.length}`
@@ -168,20 +191,21 @@ function titleOf({ name, summary }: SequenceMeaning): string {
 
 function piecesOf(entry: Transfer, hidden: readonly Range[]): Piece[] {
   const { data, kind, modes } = entry;
-  const reason = kind === "input" && modes.ICANON && !modes.ECHO
-    ? "perhaps a password: ICANON is on and ECHO is off"
-    : "the same as what was masked earlier";
+  const explanation = kind === "input" && modes.ICANON && !modes.ECHO
+    ? PASSWORD
+    : explain("the same as what was masked earlier");
   const pieces: Piece[] = [];
   const add = (piece: Piece): void => {
     const last = pieces.at(-1);
-    const repeats = last?.token === piece.token && last.reason === piece.reason;
+    const repeats = last?.token === piece.token &&
+      last.explanation?.text === piece.explanation?.text;
     if (repeats) last.count++;
     else pieces.push(piece);
   };
   let at = 0;
   for (const [from, to] of hidden.toSorted(([a], [b]) => a - b)) {
     if (from > at) split(entry, [at, from]).forEach(add);
-    add({ token: "", count: 1, reason, masked: true });
+    add({ token: "", count: 1, explanation, masked: true });
     at = Math.max(at, to);
   }
   if (at < data.length || at === 0) {
@@ -191,27 +215,29 @@ function piecesOf(entry: Transfer, hidden: readonly Range[]): Piece[] {
   return pieces;
 }
 
-/** Cuts part of `entry` into tokens, and those again where the reason changes. */
+/** Splits part of `entry` into tokens, and also wherever the explanation changes. */
 function split(entry: Transfer, [from, to]: Range): Piece[] {
-  const { kind, reasons } = entry;
+  const { kind, runs } = entry;
   const data = entry.data.slice(from, to);
   if (kind === "read" || kind === "write") {
     const read = data === ""
       ? "the slave's read gives 0: end of file"
       : "read from the slave";
-    const reason = kind === "read" ? read : "written to the slave";
-    return [{ token: data, count: 1, reason }];
+    const explanation = explain(
+      kind === "read" ? read : "written to the slave",
+    );
+    return [{ token: data, count: 1, explanation }];
   }
-  if (!reasons) return tokens(data).map((token) => ({ token, count: 1 }));
+  if (!runs) return tokens(data).map((token) => ({ token, count: 1 }));
   let start = 0;
-  return reasons.flatMap(({ end, why: reason }) => {
+  return runs.flatMap(({ end, explanation }) => {
     const part = entry.data.slice(Math.max(start, from), Math.min(end, to));
     start = end;
-    return tokens(part).map((token) => ({ token, count: 1, reason }));
+    return tokens(part).map((token) => ({ token, count: 1, explanation }));
   });
 }
 
-/** Gives each piece its answers, unless one answer's question cannot be found. */
+/** Assigns each answer to its query. Does nothing if any query cannot be found. */
 function pairAnswers(
   pieces: Piece[],
   answers: NonNullable<Transfer["answers"]>,

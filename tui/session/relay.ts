@@ -36,7 +36,7 @@ export async function relayWithEvidence(
   // The explanations take time to load, which only a trace should pay.
   const tracing = flags.trace === undefined
     ? undefined
-    : { ...await import("./trace.ts"), ...await import("./child_trace.ts") };
+    : await import("./trace.ts");
   await using recorder = await Recorder.open(flags);
   await using trace = await tracing?.Trace.open(flags);
 
@@ -49,8 +49,7 @@ export async function relayWithEvidence(
   await using child = start();
   onStart?.(child, calls);
   recorder?.start({ command, size: child.pty.size, term });
-  using tap = trace &&
-    new tracing!.ChildTrace(trace, child, { command, calls });
+  using tap = trace?.monitor(child, { command, calls });
   const { code, interrupted } = await relayCommand(child, {
     followSize,
     onInput: (chunk) => recorder?.input(chunk),
@@ -63,7 +62,8 @@ export async function relayWithEvidence(
       recorder?.resize(size);
       tap?.survey();
     },
-    onSignal: (signal) => tap?.note(`ptyscope got ${signal}, and passes it on`),
+    onSignal: (signal) =>
+      tap?.wire.note("process", `ptyscope got ${signal}, and passes it on`),
   });
   await Promise.all([
     recorder?.finish(code, { interrupted }),

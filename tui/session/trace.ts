@@ -1,4 +1,9 @@
 import { Timer } from "../../internal/timer.ts";
+import type { posix, PtyProcess } from "../../mod.ts";
+import { isShown } from "../explain/calls.ts";
+import { CallLog } from "../model/call_log.ts";
+import { Child } from "../model/child.ts";
+import { MasterMonitor } from "../model/monitor.ts";
 import { UsageError, warn } from "../screen/failure.ts";
 import type { WireEntry } from "../model/entries.ts";
 import type { Wire } from "../model/wire.ts";
@@ -15,13 +20,15 @@ export interface TraceFlags {
 /** The session that is traced. */
 export interface TracedSession {
   command?: readonly string[];
-  /** Called if the file fails. In any case, that is said on stderr at the end. */
+  /** Called if writing fails. The failure is also printed on stderr at the end. */
   onFailure?(message: string): void;
 }
 
 const FLUSH_MS = 100;
+/** How often a relayed child's terminal is polled. */
+const SURVEY_MS = 250;
 
-/** Writes wires to a file as they go. If the file fails, the session goes on. */
+/** Writes wires to a file as they grow. If writing fails, the session continues. */
 export class Trace implements AsyncDisposable {
   readonly #file: OutputFile;
   readonly #flags: TraceFlags;
@@ -40,7 +47,7 @@ export class Trace implements AsyncDisposable {
     };
   }
 
-  /** Opens the file that `flags` name, if they name one. */
+  /** Opens the file that `flags` name, if any. */
   static async open(flags: TraceFlags): Promise<Trace | undefined> {
     const { trace, overwrite } = flags;
     if (trace === undefined) return undefined;
@@ -51,7 +58,7 @@ export class Trace implements AsyncDisposable {
     return new Trace(file, flags);
   }
 
-  /** Takes in `wire` until the result is disposed of. `pty` names its lines. */
+  /** Traces `wire` until the result is disposed of. Each line is labelled with `pty`. */
   follow(wire: Wire, pty: { readonly name: string | null }): Disposable {
     const formatter = new TraceFormatter(this.#flags);
     const listening = wire.onSettled((entry) => {
@@ -67,7 +74,35 @@ export class Trace implements AsyncDisposable {
     };
   }
 
-  /** Begins to write. Until then, no file is made or replaced for good. */
+  /**
+   * Starts tracing a child that the caller relays, and that `calls` started. The
+   * caller passes the bytes to the result, and disposes of it at the end.
+   */
+  monitor(
+    process: PtyProcess,
+    { command, calls }: {
+      command: readonly string[];
+      calls: readonly posix.Call[];
+    },
+  ): MasterMonitor & Disposable {
+    const monitor = new MasterMonitor();
+    const following = this.follow(monitor.wire, process.pty);
+    const log = new CallLog(monitor.wire);
+    for (const call of calls.filter(isShown)) log.add(call);
+    new Child(command, process, monitor.wire);
+    monitor.attach(process.pty);
+    monitor.survey();
+    this.start({ command });
+    const timer = new Timer().repeat(() => monitor.survey(), SURVEY_MS);
+    return Object.assign(monitor, {
+      [Symbol.dispose](): void {
+        timer.clear();
+        following[Symbol.dispose]();
+      },
+    });
+  }
+
+  /** Starts writing. Until then, no file is permanently created or replaced. */
   start(session: TracedSession): void {
     this.#session = session;
     const heading = formatHeading({ ...this.#flags, ...session });
@@ -76,7 +111,7 @@ export class Trace implements AsyncDisposable {
     this.flush();
   }
 
-  /** Writes what has settled, or `all`, as before the process ends. */
+  /** Writes the entries that have settled, or `all` if the process is about to exit. */
   flush({ all = false } = {}): void {
     for (const wire of this.#wires) wire.settle({ all });
     if (this.#session === undefined || this.#unwritten === "") return;
@@ -84,7 +119,7 @@ export class Trace implements AsyncDisposable {
     this.#unwritten = "";
   }
 
-  /** Writes the rest. Unless a signal `interrupted`, it waits for a slow reader. */
+  /** Writes the rest, and waits for a slow reader unless `interrupted` by a signal. */
   async finish({ interrupted = false } = {}): Promise<void> {
     this.flush({ all: true });
     if (!interrupted) await this.#file.flush();
@@ -105,7 +140,7 @@ export interface SavedTrace extends Heading {
   name: string | null;
 }
 
-/** Writes a history to a new file, as a trace of it would have been. */
+/** Writes past entries to a new file, in the format of a trace. */
 export async function saveTrace(
   path: string,
   { entries, name, ...heading }: SavedTrace,

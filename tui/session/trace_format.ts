@@ -3,26 +3,26 @@ import { modeValue } from "../explain/characters.ts";
 import { flagsOn, modeNames } from "../explain/modes.ts";
 import { hex, quote } from "../explain/tokens.ts";
 import type { WireEntry } from "../model/entries.ts";
-import { rowsOf, sameSecret, type WireRow } from "../model/wire_rows.ts";
+import { rowsOf, samePassword, type WireRow } from "../model/wire_rows.ts";
 import { printable } from "../../internal/printable.ts";
 import { shellWord } from "./recorder.ts";
 import { VERSION } from "../../internal/version.ts";
 
-/** What the head of a trace says. */
+/** The facts in a trace's heading. */
 export interface Heading {
   command?: readonly string[];
   showPasswords?: boolean;
 }
 
 const TEXT_WIDTH = 20;
-/** Text that is no longer than this is also given in hex, unless it is plain. */
+/** Text up to this length is also written in hex, unless it is printable ASCII. */
 const HEX_BYTES = 8;
-const LONGEST_LINE = 1024;
-const MOST_ASKED = 64;
+const MAX_LINE = 1024;
+const MAX_PENDING_QUERIES = 64;
 /** Enter, Ctrl-C and Ctrl-D. */
 const LINE_ENDS = ["\r", "\n", "\x03", "\x04"];
 
-/** The first lines of a trace: what was run, where, and how to read the rest. */
+/** Returns the first lines of a trace: what was run, where, and how to read the rest. */
 export function formatHeading({ command, showPasswords }: Heading): string {
   const { os, arch } = Deno.build;
   const variables = ["TERM", "TERM_PROGRAM", "LANG", "LC_ALL"]
@@ -45,8 +45,8 @@ export function formatHeading({ command, showPasswords }: Heading): string {
 export class TraceFormatter {
   readonly #showPasswords: boolean;
   #last: WireRow | undefined;
-  #toldModes = false;
-  /** What the terminal has been asked, and has yet to answer. */
+  #wroteModes = false;
+  /** The topics of the queries that the terminal has not answered yet. */
   #asked: string[] = [];
   /** The keys since the last Enter, and how many writes they came in. */
   #line = { data: "", entries: new Set<WireEntry>() };
@@ -55,7 +55,7 @@ export class TraceFormatter {
     this.#showPasswords = showPasswords;
   }
 
-  /** The lines for `entry`, on the pty that is called `name`. */
+  /** Returns the lines for `entry`, labelled with the slave's path `name`. */
   format(entry: WireEntry, name: string | null): string {
     const pty = name?.replace("/dev/", "") ?? "-";
     const lead = `${entry.time.toFixed(3).padStart(8)} ${pty} `;
@@ -63,25 +63,27 @@ export class TraceFormatter {
     const add = (label: string, rest: string): void => {
       text += `${lead}${label.padEnd(8)}${printable(rest)}\n`;
     };
-    if ("modes" in entry && !this.#toldModes) {
-      this.#toldModes = true;
+    if ("modes" in entry && !this.#wroteModes) {
+      this.#wroteModes = true;
       add("modes", `in force: ${listAll(entry.modes)}`);
     }
     for (const row of rowsOf(entry, this.#showPasswords)) {
       const label = this.#isAnswer(row) ? "answer" : row.label;
-      if (!sameSecret(row, this.#last)) add(label, describe(row));
+      if (!samePassword(row, this.#last)) add(label, describe(row));
       this.#last = row;
-      const typed = label === "input" && this.#follow(row);
+      const typed = label === "input" && this.#collect(row);
       if (typed) add("keys", typed);
     }
     return text;
   }
 
-  /** A real terminal's answers come among the keys, and are known by their topic. */
+  /** A real terminal's answers arrive among the keys, and are recognised by topic. */
   #isAnswer({ label, meaning }: WireRow): boolean {
     if (label !== "input" && label !== "answer") {
       if (meaning?.asks.length) {
-        this.#asked = [...this.#asked, ...meaning.asks].slice(-MOST_ASKED);
+        this.#asked = [...this.#asked, ...meaning.asks].slice(
+          -MAX_PENDING_QUERIES,
+        );
       }
       return false;
     }
@@ -90,15 +92,15 @@ export class TraceFormatter {
     return index !== -1;
   }
 
-  /** Gives a line that was typed key by key as one text, for grep to find. */
-  #follow({ data, masked, entry }: WireRow): string | undefined {
+  /** Collects keys, and returns a line that was typed key by key, so that grep finds it. */
+  #collect({ data, masked, entry }: WireRow): string | undefined {
     const line = this.#line;
     const ends = LINE_ENDS.includes(data.slice(-1));
-    if (line.data.length < LONGEST_LINE && !masked) {
+    if (line.data.length < MAX_LINE && !masked) {
       line.data += data;
       if (!LINE_ENDS.includes(data)) line.entries.add(entry);
     }
-    if (!ends && !masked && line.data.length < LONGEST_LINE) return undefined;
+    if (!ends && !masked && line.data.length < MAX_LINE) return undefined;
     this.#line = { data: "", entries: new Set() };
     return line.entries.size > 1 ? quote(line.data) : undefined;
   }
@@ -106,8 +108,8 @@ export class TraceFormatter {
 
 function describe({ entry, data, text, why }: WireRow): string {
   if (!("data" in entry)) return why;
-  const spelt = data.length <= HEX_BYTES && /[^ -~]/.test(data);
-  const shown = spelt ? `${text} [${hex(data)}]` : text;
+  const needsHex = data.length <= HEX_BYTES && /[^ -~]/.test(data);
+  const shown = needsHex ? `${text} [${hex(data)}]` : text;
   return why ? `${shown.padEnd(TEXT_WIDTH)} -- ${why}` : shown;
 }
 

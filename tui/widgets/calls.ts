@@ -1,23 +1,23 @@
 import type { Canvas } from "../screen/canvas.ts";
 import type { Rect } from "../screen/rect.ts";
 import { STYLE } from "../screen/style.ts";
-import { type Line, lineWidth, span, wrap } from "../screen/text.ts";
+import { indent, type Line, lineWidth, span, wrap } from "../screen/text.ts";
 import type { CallEntry } from "../model/call_log.ts";
 import type { Pair } from "../model/pair.ts";
 
 /** Options for {@linkcode drawCalls}. */
 export interface CallsOptions {
   pair: Pair;
-  /** One line a call, keeping the first four in view. Otherwise, the newest in full. */
+  /** One line for each call, always including the first four. Otherwise, the newest in full. */
   brief?: boolean;
   /** How many of the newest calls to leave out. */
   scroll?: number;
 }
 
-/** As many as it takes to allocate a pair. */
+/** The number of calls that allocate a pair. */
 const PINNED = 4;
 
-/** Draws the calls that were made, above the slave as it is now. */
+/** Draws the calls that were made, above the slave's current state. */
 export function drawCalls(
   canvas: Canvas,
   rect: Rect,
@@ -40,7 +40,7 @@ export function drawCalls(
   canvas.lines({ ...rect, y: rect.y + room, height: now.length }, now);
 }
 
-/** The calls that made the pair, and as many of the newest as there is room for. */
+/** Returns the calls that made the pair, and as many of the newest as fit. */
 function summary(entries: readonly CallEntry[], room: number): CallEntry[] {
   const pinned = entries.filter(({ code }) => !code).slice(0, PINNED);
   const kept = new Set(
@@ -68,14 +68,14 @@ function callLine({ name, code, result }: CallEntry, call: string): Line {
   ];
 }
 
-/** The fullest form that fits. The result matters more than the arguments. */
+/** Returns the longest form that fits. The result matters more than the arguments. */
 function briefLine(entry: CallEntry, width: number): Line {
-  const { call, effect, code, name } = entry;
-  const withEffect = (
-    text: string,
-  ): Line => [...callLine(entry, call), span(text && `  ${text}`)];
+  const { call, effect, code, name, after } = entry;
+  const accessAfter = name === "grantpt" && after ? after.access : effect;
   const forms = [
-    ...code ? [] : [withEffect(effect), withEffect(effect.replace(/,.*/, ""))],
+    ...code ? [] : [effect, accessAfter].map((
+      text,
+    ) => [...callLine(entry, call), span(text && `  ${text}`)]),
     callLine(entry, call),
     callLine(entry, call.replaceAll(/\bO_/g, "")),
   ];
@@ -89,10 +89,9 @@ function fullLines(entry: CallEntry, width: number): Line[] {
   const call = callLine(entry, entry.call);
   const whole = [...call, span(entry.effect && `  ${entry.effect}`)];
   if (lineWidth(whole) <= width) return [whole];
-  const indent = (line: Line): Line => [span("  "), ...line];
   const short = callLine(entry, entry.call.replaceAll(/\bO_/g, ""));
   const fitting = [call, short].find((line) => lineWidth(line) <= width);
   const [first, ...rest] = fitting ? [fitting] : wrap(short, width - 2);
   const effect = entry.effect ? wrap([span(entry.effect)], width - 2) : [];
-  return [first!, ...[...rest, ...effect].map(indent)];
+  return [first!, ...indent([span("  ")], [...rest, ...effect])];
 }

@@ -2,14 +2,22 @@ import type { Termios } from "../../mod.ts";
 import type { Canvas } from "../screen/canvas.ts";
 import { clamp, type Rect } from "../screen/rect.ts";
 import { STYLE } from "../screen/style.ts";
-import { flow, type Line, pad, span, wrap } from "../screen/text.ts";
+import {
+  flow,
+  hang,
+  indent,
+  type Line,
+  pad,
+  span,
+  wrap,
+} from "../screen/text.ts";
 import { formatSize } from "../explain/calls.ts";
 import { modeValue } from "../explain/characters.ts";
+import type { ModeName } from "../explain/explanation.ts";
 import {
   describeModes,
   MEANINGS,
   modeGroups,
-  type ModeName,
   styleOf,
 } from "../explain/modes.ts";
 import type { Readings } from "../model/readings.ts";
@@ -17,9 +25,12 @@ import type { Readings } from "../model/readings.ts";
 /** Options for {@linkcode drawModes}. */
 export interface ModesOptions {
   readings: Readings;
-  /** The mode to mark. With one, every mode is listed, scrolled to it. */
+  /** The mode to mark. If set, every mode is listed, scrolled to show it. */
   selected?: ModeName;
 }
+
+/** The panel's title. */
+export const MODES_TITLE = "Line discipline";
 
 /** The modes that are listed whether they are on or off. */
 const FEATURED: Readonly<Record<string, readonly ModeName[]>> = {
@@ -32,7 +43,7 @@ const EXPLAINED: readonly ModeName[] = ["ICANON", "ECHO", "ISIG", "ONLCR"];
 const LABEL_WIDTH = 7;
 const SAMPLED = "Sampled: a brief change can be missed.";
 
-/** The note for the panel's border, and a shorter one. */
+/** Returns the note for the panel's border, in a long and a short form. */
 export function modesNote({ modes, closed }: Readings): string[] {
   return modes && !closed
     ? [`${styleOf(modes)}, sampled`, "modes sampled"]
@@ -63,7 +74,7 @@ export function drawModes(
   canvas.lines(rect, lines);
 }
 
-/** The mode that is `rows` below `from`, when all are listed in `width`. */
+/** Returns the mode that is `rows` below `from`, when all are listed in `width`. */
 export function modeBelow(
   modes: Termios,
   { from, rows, width }: { from: ModeName; rows: number; width: number },
@@ -80,7 +91,7 @@ interface Listing {
   item(name: ModeName): Line;
 }
 
-/** The fullest account of what matters now that fits. */
+/** Returns the most detailed summary that fits. */
 function overview(
   modes: Termios,
   { room, item, gauge, changed }: Listing & Pick<Readings, "changed">,
@@ -94,24 +105,17 @@ function overview(
     const counts = title === "keys" && !modes.ICANON ? ["VMIN", "VTIME"] : [];
     const listed = new Set([...featured, ...fresh, ...on, ...counts]);
     const items = [...listed as Set<ModeName>].map(item);
-    return [
-      flow(items, { width: width - LABEL_WIDTH }).map((line, index) => [
-        span((index === 0 ? title : "").padEnd(LABEL_WIDTH), STYLE.accent),
-        ...line,
-      ]),
-    ];
+    const lead = [span(title.padEnd(LABEL_WIDTH), STYLE.accent)];
+    return [indent(lead, flow(items, { width: width - LABEL_WIDTH }))];
   });
   const short = groups.map(([first]) => first!);
   const flags = [...short.slice(0, -1), gauge];
   const all = words(modes, { width });
   const note = wrap([span(SAMPLED, STYLE.faint)], width);
   const glossary = EXPLAINED.flatMap((name) =>
-    wrap([span(MEANINGS[name])], width - LABEL_WIDTH).map((line, index) =>
-      [
-        span((index === 0 ? name : "").padEnd(LABEL_WIDTH)),
-        ...line,
-      ].map(({ text }) => span(text, STYLE.faint))
-    )
+    hang([span(name.padEnd(LABEL_WIDTH), STYLE.faint)], [
+      span(MEANINGS[name], STYLE.faint),
+    ], width)
   );
   const forms = [
     [
@@ -135,7 +139,7 @@ function overview(
       .slice(-Math.max(1, height));
 }
 
-/** As many clauses about the modes as fit. */
+/** Returns as many clauses about the modes as fit. */
 function words(
   modes: Termios,
   { width, height = Infinity }: { width: number; height?: number },
@@ -172,7 +176,7 @@ function everyMode(
   return [...head, ...lines.slice(first, first + height), gauge];
 }
 
-/** Each group's modes in rows of equal cells, which no change of value moves. */
+/** Arranges each group in equal cells, so that a change of value moves nothing. */
 function grid(
   modes: Termios,
   width: number,

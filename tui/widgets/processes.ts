@@ -9,27 +9,21 @@ import type { Readings } from "../model/readings.ts";
 /** Options for {@linkcode drawProcesses}. */
 export interface ProcessesOptions {
   readings: Readings;
-  /** The program that was started on the terminal, to speak of if no session is. */
+  /** The program that was started on the terminal. It is described if there is no session. */
   child?: Child | null;
   /** The pid to mark. */
   selected?: number;
 }
 
-const WAITING = "waits for input";
-const SHORTEST_NAME = 8;
+/** The panel's title. */
+export const PROCESSES_TITLE = "Processes";
 
-/** A session's processes in the order shown: by group, then by pid. */
+const WAITING = "waits for input";
+const MIN_NAME_WIDTH = 8;
+
+/** Returns a session's processes in display order: by group, then by pid. */
 export function listProcesses({ processes }: Readings): ProcessInfo[] {
   return processes.toSorted((a, b) => a.group - b.group || a.pid - b.pid);
-}
-
-/** The process `pid` while it is in the session, or else the foreground one. */
-export function selectedProcess(
-  { processes, foregroundProcess }: Readings,
-  pid: number | undefined,
-): ProcessInfo | undefined {
-  return processes.find((process) => process.pid === pid) ??
-    foregroundProcess ?? processes[0];
 }
 
 /** Draws the session, with `▶` at its foreground group. */
@@ -40,12 +34,12 @@ export function drawProcesses(
 ): void {
   const { session, foregroundGroup, waiting } = readings;
   if (session === null) {
-    return canvas.lines(rect, wrap(absence(child), rect.width));
+    return canvas.lines(rect, wrap(noSession(child), rect.width));
   }
   const processes = listProcesses(readings);
   const cell = Math.max(5, ...processes.map(({ pid }) => `${pid}`.length)) + 1;
   const rest = rect.width - "▶ ".length - cell - WAITING.length - 1;
-  const groupCell = rest - cell >= SHORTEST_NAME ? cell : 0;
+  const groupCell = rest - cell >= MIN_NAME_WIDTH ? cell : 0;
   const nameCell = clamp(rest - groupCell, [4, 16]);
   const lines = processes.map(({ pid, group, name, state }, index): Line => {
     const front = group === foregroundGroup;
@@ -79,7 +73,7 @@ export function drawProcesses(
   canvas.lines(rect, [...heading, ...lines.slice(first)]);
 }
 
-function absence(child: Child | null | undefined): Line {
+function noSession(child: Child | null | undefined): Line {
   if (!child) {
     return [span("No session is seen on this terminal.", STYLE.faint)];
   }

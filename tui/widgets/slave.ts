@@ -24,8 +24,8 @@ export function drawSlave(
     kinds: ["read", "write"],
     limit: height,
     showPasswords,
-  }).flatMap(({ kind, text }): Line[] => {
-    const shown = text === '""'
+  }).flatMap(({ kind, text, data, masked }): Line[] => {
+    const shown = data === "" && !masked
       ? "0 bytes: end of file"
       : text.slice(0, width * height);
     const style = kind === "read" ? STYLE.input : STYLE.accent;

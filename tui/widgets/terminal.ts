@@ -8,11 +8,11 @@ import type { Pair } from "../model/pair.ts";
 /** Options for {@linkcode drawTerminal}. */
 export interface TerminalOptions {
   pair: Pick<Pair, "emulator">;
-  /** Whether keys go to it: it then has the cursor and sets the input modes. */
+  /** Whether it receives keys. It then shows the cursor and sets the input modes. */
   focused?: boolean;
 }
 
-/** Draws what the master has read. A short `rect` shows the cursor's part. */
+/** Draws what the master has read. If `rect` is too short, it follows the cursor. */
 export function drawTerminal(
   canvas: Canvas,
   rect: Rect,
@@ -30,7 +30,7 @@ export function drawTerminal(
       const plain = cell.isAttributeDefault();
       const cells = cell.getWidth();
       if ((chars === "" && plain) || cells === 0 || x + cells > width) continue;
-      const text = cell.isInvisible() ? " " : harmless(chars);
+      const text = cell.isInvisible() ? " " : sanitize(chars);
       const style = plain ? "" : styleOf(cell);
       const at = { x: rect.x + x, y: rect.y + y };
       canvas.put(at, { text, width: text === " " ? 1 : cells, style });
@@ -46,8 +46,8 @@ export function drawTerminal(
   }
 }
 
-/** A cell's text, without what would act on the real terminal or swell a frame. */
-function harmless(chars: string): string {
+/** Returns a cell's text without control characters, and with a bounded length. */
+function sanitize(chars: string): string {
   if (chars.length === 1 && chars >= " " && chars <= "~") return chars;
   return [...chars.slice(0, 32)].filter((c) => printable(c) === c).join("") ||
     " ";

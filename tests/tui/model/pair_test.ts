@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { posix, PtySlave, RAW } from "../../../mod.ts";
-import { Inspector } from "../../../tui/model/inspector.ts";
+import { PairList } from "../../../tui/model/pair_list.ts";
 import { type RowOptions, wireRows } from "../../../tui/model/wire_rows.ts";
 import { search } from "../../../tui/model/search.ts";
 import { bytes, isLinux, readUntil, test, until } from "../../support.ts";
@@ -8,8 +8,8 @@ import { bytes, isLinux, readUntil, test, until } from "../../support.ts";
 const linux = { ignore: !isLinux };
 
 function setUp({ open = true } = {}) {
-  const inspector = new Inspector();
-  const pair = inspector.current;
+  const pairs = new PairList();
+  const pair = pairs.current;
   if (open) pair.open();
   const wire = (options?: RowOptions) =>
     wireRows(pair.wire.entries, options)
@@ -23,7 +23,7 @@ function setUp({ open = true } = {}) {
       until(() => pattern.test(wire())).catch(() =>
         assert.match(wire(), pattern)
       ),
-    [Symbol.asyncDispose]: () => inspector[Symbol.asyncDispose](),
+    [Symbol.asyncDispose]: () => pairs[Symbol.asyncDispose](),
   };
 }
 

@@ -6,9 +6,9 @@ import * as fc from "fast-check";
 import { posix, Pty, type Termios } from "../../../mod.ts";
 import { outcomeOf } from "../../../internal/attempt.ts";
 import { flagsOn, MEANINGS } from "../../../tui/explain/modes.ts";
-import { Tap } from "../../../tui/model/tap.ts";
+import { MasterMonitor } from "../../../tui/model/monitor.ts";
 import { type WireRow, wireRows } from "../../../tui/model/wire_rows.ts";
-import { fromBinary, toBinary } from "../../../tui/screen/bytes.ts";
+import { fromBinary, toBinary } from "../../../internal/ansi.ts";
 import { isLinux, test, until } from "../../support.ts";
 
 const USUALLY_ON = "ICANON ECHO ISIG IEXTEN ECHOE ECHOK ECHOKE ECHOCTL ICRNL " +
@@ -150,13 +150,13 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
       const child = pty.spawn("sleep", { args: ["60"] });
       child.kill("SIGSTOP");
       await until(() => pty.processes[0]?.state === "stopped");
-      const tap = Object.assign(new Tap(), { pty });
+      const monitor = Object.assign(new MasterMonitor(), { pty });
       const believer = new Believer();
       /** The rows that `action` adds. */
       const rowsOf = (action: () => void) => {
-        const known = new Set(tap.wire.entries);
+        const known = new Set(monitor.wire.entries);
         action();
-        const added = tap.wire.entries.filter((entry) => !known.has(entry));
+        const added = monitor.wire.entries.filter((entry) => !known.has(entry));
         return wireRows(added, { showPasswords: true });
       };
       const write = (text: string) =>
@@ -167,7 +167,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
       try {
         for (const { key, change, written, writtenFirst } of steps) {
           const before = pty.termios;
-          const typed = rowsOf(() => tap.input(fromBinary(key)))
+          const typed = rowsOf(() => monitor.input(fromBinary(key)))
             .find(({ kind }) => kind === "input")!;
           posix.write(pty.fd, fromBinary(key));
           assert.deepEqual(
@@ -198,7 +198,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
           const output = drain(pty.fd).join("");
 
           const rows = rowsOf(() => {
-            if (echoed + output) tap.output(fromBinary(echoed + output));
+            if (echoed + output) monitor.output(fromBinary(echoed + output));
           });
           const echoes = rows.filter(({ label }) => label === "echo");
           const named = echoes.map(({ data }) => data).join("");
@@ -224,7 +224,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
           }
         }
       } catch (cause) {
-        const rows = wireRows(tap.wire.entries, {
+        const rows = wireRows(monitor.wire.entries, {
           showPasswords: true,
           limit: 12,
         });

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { RAW } from "../../../mod.ts";
-import { Wire, type WireEntry } from "../../../tui/model/wire.ts";
+import type { WireEntry } from "../../../tui/model/entries.ts";
+import { Wire } from "../../../tui/model/wire.ts";
 import { wireRows } from "../../../tui/model/wire_rows.ts";
 import { bytes, has, isLinux, test, until } from "../../support.ts";
 import { launch } from "../support.ts";

@@ -2,9 +2,9 @@
 import { hexColor, type Theme } from "../../../layers/emulator/theme.ts";
 
 /**
- * Asks the real terminal for its colours, so that a program in the inspector is
- * told those that it is shown in. Every terminal answers the last question, DA1,
- * so that answer shows that no more are coming.
+ * Queries the real terminal's colours, so that a program in the inspector can be
+ * told the true ones. Every terminal answers the last query, DA1, so that answer
+ * shows that no more are coming.
  */
 export const ASK_COLOURS: string =
   ["10", "11", ...Array.from({ length: 16 }, (_, index) => `4;${index}`)]
@@ -12,12 +12,12 @@ export const ASK_COLOURS: string =
 
 const COLOUR = /^\x1b\](?:4;(\d\d?)|(1[01]));rgba?:(\w+)\/(\w+)\/(\w+)/;
 
-/** Whether `answer` is the one to the last question. */
+/** Whether `answer` answers the last query. */
 export function isLastAnswer(answer: string): boolean {
   return answer.startsWith("\x1b[?");
 }
 
-/** `theme`, with the colour that `answer` tells, if it tells one. */
+/** Returns `theme`, updated with the colour that `answer` reports, if any. */
 export function withColour(theme: Theme, answer: string): Theme {
   const [, index, topic, ...channels] = COLOUR.exec(answer) ?? [];
   if (channels.length === 0) return theme;

@@ -1,7 +1,11 @@
+import { printable } from "../../../internal/printable.ts";
+import { HostTerminal, posix } from "../../../mod.ts";
+import { formatCall, isShown } from "../../explain/calls.ts";
+import { TERM } from "../../model/child.ts";
 import { UsageError } from "../../screen/failure.ts";
 import { Screen } from "../../screen/screen.ts";
-import { parsePrefix } from "./keys/prefix.ts";
-import type { EvidenceFlags } from "../../session/relay.ts";
+import { type EvidenceFlags, relayWithEvidence } from "../../session/relay.ts";
+import type { Context } from "./view.ts";
 
 /** The flags of the bare `ptyscope` command. */
 export interface InspectOptions extends EvidenceFlags {
@@ -11,7 +15,7 @@ export interface InspectOptions extends EvidenceFlags {
   prefix: string;
 }
 
-/** Inspects `command`, or the user's shell, and gives the exit code. */
+/** Inspects `command`, or the user's shell, and returns the exit code. */
 export async function inspect(
   command: string[],
   options: InspectOptions,
@@ -27,7 +31,7 @@ export async function inspect(
     throw new UsageError("Cannot use --record with --step: it needs a program");
   }
   if (Screen.available) {
-    const { inspectOnScreen } = await import("./interactive.ts");
+    const { inspectOnScreen } = await import("./session.ts");
     return inspectOnScreen(program, { ...options, prefix });
   }
   if (options.step) {
@@ -35,6 +39,45 @@ export async function inspect(
       "Cannot use --step: it needs a terminal for stdin and stdout",
     );
   }
-  const { inspectPlainly } = await import("./plain.ts");
-  return inspectPlainly(program, options);
+  return inspectWithoutScreen(program, options);
+}
+
+/** Parses a key that is written as `ctrl-g`, `C-g` or `^G`. */
+export function parsePrefix(text: string): Context["prefix"] {
+  const key = /^(?:(?:ctrl|c)[-+]|\^)([a-z@\\\]^_]|space)$/i.exec(text)?.[1]
+    ?.toUpperCase();
+  // Backspace, Tab and Enter send the same bytes as these.
+  if (key === undefined || "HIJM".includes(key)) {
+    throw new UsageError(
+      `Cannot use --prefix '${text}': expected a control key such as ctrl-g ` +
+        "or ctrl-], other than ctrl-h, ctrl-i, ctrl-j and ctrl-m",
+    );
+  }
+  return key === "SPACE"
+    ? { byte: 0, label: "Ctrl-Space" }
+    : { byte: key.charCodeAt(0) - 0x40, label: `Ctrl-${key}` };
+}
+
+/** Prints the calls on stderr, relays `command`, and returns its exit code. */
+function inspectWithoutScreen(
+  command: readonly string[],
+  flags: EvidenceFlags,
+): Promise<number> {
+  return relayWithEvidence(command, {
+    flags,
+    size: HostTerminal.size ?? undefined,
+    // The child's output goes straight to this terminal, if there is one.
+    term: Deno.stdout.isTerminal() && Deno.env.get("TERM") || TERM,
+    onStart({ pty }, calls): void {
+      const shown = calls.filter(isShown);
+      {
+        // `spawn` calls ptsname_r, so ptsname is called here to show it too.
+        using _ = posix.observe((call) => isShown(call) && shown.push(call));
+        posix.ptsname(pty.fd);
+      }
+      for (const { call, result } of shown.map(formatCall)) {
+        console.error("%s", printable(`${call} = ${result}`));
+      }
+    },
+  });
 }

@@ -6,101 +6,104 @@ import {
   splitColumns,
   splitRows,
 } from "../../screen/rect.ts";
-import type { Panel, View } from "./view.ts";
+import type { PanelName, PaneName, View } from "./view.ts";
 
-/** Where everything goes. A panel that is not on show has no box. */
-export interface Layout {
-  /** The boxes with their borders, which neighbours share. */
-  readonly boxes: Partial<Record<Panel, Rect>>;
-  /** Whether one panel has the screen, with no border. */
+/** What the layout depends on, other than the size of the screen. */
+export interface Arrangement {
+  readonly view:
+    & Pick<View, "focus" | "zoom">
+    & Partial<Pick<View, "help" | "detailOpen">>;
+  /** Whether the inspector holds the slave. */
+  readonly slave?: boolean;
+  readonly footerRows?: number;
+}
+
+/** Where a pane goes. */
+export interface Place {
+  /** Its box, including the border, which neighbours share. */
+  readonly box: Rect;
+  /** Whether it has no border. */
   readonly bare: boolean;
+  /** Where its content goes. */
+  readonly inside: Rect;
+}
+
+/** Where everything goes. */
+export interface Layout {
+  /** The visible panes, in the order of drawing. */
+  readonly places: ReadonlyMap<PaneName, Place>;
   readonly header: Rect;
   readonly footer: Rect;
 }
 
-/** Below this, there is room for one panel only. */
-const SMALLEST: WindowSize = { columns: 64, rows: 18 };
+type Boxes = Partial<Record<PaneName, Rect>>;
 
-/** Lays the screen out above a footer of `footerRows`. */
-export function layOut(
-  size: WindowSize,
-  view: Pick<View, "focus" | "zoom">,
-  { footerRows = 1 } = {},
-): Layout {
+/** A smaller screen shows one panel at a time. */
+const SMALLEST: WindowSize = { columns: 64, rows: 18 };
+const MENU_ROWS = 11;
+
+/** Lays out the screen. */
+export function layOut(size: WindowSize, arrangement: Arrangement): Layout {
   const { columns: width, rows } = size;
-  const { focus, zoom } = view;
+  const { view, footerRows = 1 } = arrangement;
   const top = rows >= 5 ? 1 : 0;
   const foot = Math.min(
     footerRows,
     Math.max(1, Math.floor(rows / 3)),
     rows - 1,
   );
-  const header = { x: 0, y: 0, width, height: top };
-  const footer = { x: 0, y: rows - foot, width, height: foot };
   const body = { x: 0, y: top, width, height: rows - top - foot };
-  if (zoom !== null || isSmall(size)) {
-    const bare = focus === "terminal" || rows < 8;
-    return { boxes: { [focus]: body }, bare, header, footer };
+  const helping = typeof view.help === "number";
+  const alone = view.zoom !== null || width < SMALLEST.columns ||
+    rows < SMALLEST.rows;
+  let boxes: Boxes;
+  if (helping) boxes = { help: body };
+  else if (view.detailOpen) boxes = layOutDetail(body);
+  else {
+    const { terminal, ...others }: Boxes = alone
+      ? { [view.focus]: body }
+      : layOutPanels(body, { focus: view.focus, rows });
+    boxes = { ...terminal && layOutEnds(terminal, arrangement), ...others };
   }
 
-  // A taller footer takes its rows from the wire, so that the terminal keeps its size.
-  const usual = rows - 2 - clamp(Math.round((rows - 4) * 0.3), [5, 20]);
-  const upperRows = focus === "wire" ? 7 : Math.min(usual, body.height - 2);
-  const [upper, wire] = splitRows(body, upperRows);
-  const sideWidth = clamp(Math.round(width * 0.38), [34, 64]);
-  const [terminal, side] = splitColumns(upper, width - sideWidth + 1);
+  const places = new Map<PaneName, Place>();
+  for (const [name, box] of Object.entries(boxes) as [PaneName, Rect][]) {
+    const bare = alone && name === (helping ? "help" : view.focus) &&
+      (name === "terminal" || rows < 8);
+    // A wide screen has room for margins, but the child's window has none.
+    const margin = width >= 100 && name !== "terminal" ? 1 : 0;
+    // Without a border of its own, the terminal must leave that of the slave.
+    const height = box.height - (bare && boxes.slave ? 1 : 0);
+    const inside = bare
+      ? inset({ ...box, height }, { x: margin })
+      : inset(box, { x: 1 + margin, y: 1 });
+    places.set(name, { box, bare, inside });
+  }
   return {
-    boxes: { terminal, ...layOutSide(side, focus), wire },
-    bare: false,
-    header,
-    footer,
+    places,
+    header: { x: 0, y: 0, width, height: top },
+    footer: { x: 0, y: rows - foot, width, height: foot },
   };
 }
 
-/** The help is laid out as a zoomed panel is. */
-export const HELP_VIEW = { focus: "wire", zoom: "wire" } as const;
-
-/** What decides the layout now. The help and an open row take the whole screen. */
-export function arrangement(view: View): Pick<View, "focus" | "zoom"> {
-  return view.help !== null || view.opened ? HELP_VIEW : view;
-}
-
-/** Shares the wire's box with the row that is open, which has it all if it is small. */
-export function splitForDetail(box: Rect): [Rect | undefined, Rect] {
-  if (box.width >= 170) return splitColumns(box, box.width - 85);
-  if (box.height < 16) return [undefined, box];
-  return splitRows(box, box.height - clamp(box.height >> 1, [12, 20]) + 1);
-}
-
-/** The part of a box's inside that holds text. A wide screen affords margins. */
-export function withMargins(inside: Rect, { columns }: WindowSize): Rect {
-  return inset(inside, { x: columns >= 100 ? 1 : 0 });
-}
-
-/** Where the text of the focused panel goes. */
+/** Returns where the content of the focused panel goes. */
 export function contentRect(
   size: WindowSize,
-  view: Pick<View, "focus" | "zoom">,
+  { focus, zoom }: Pick<View, "focus" | "zoom">,
 ): Rect {
-  const { boxes, bare } = layOut(size, view);
-  const box = boxes[view.focus]!;
-  return withMargins(bare ? box : inset(box, { x: 1, y: 1 }), size);
+  return layOut(size, { view: { focus, zoom } }).places.get(focus)!.inside;
 }
 
-/** Where the child's window is. Only a resize or its own zoom changes that. */
+/** Returns the child's window. Only a resize or zooming the terminal changes it. */
 export function terminalRect(
   size: WindowSize,
   { zoom }: Pick<View, "zoom">,
 ): Rect {
-  const view = {
-    focus: "terminal",
-    zoom: zoom === "terminal" ? zoom : null,
-  } as const;
-  const { boxes: { terminal }, bare } = layOut(size, view);
-  return bare ? terminal! : inset(terminal!, { x: 1, y: 1 });
+  const focus = "terminal";
+  return contentRect(size, { focus, zoom: zoom === focus ? zoom : null });
 }
 
-/** The size of the child's window. The emulator needs two columns. */
+/** Returns the size of the child's window. The emulator needs two columns. */
 export function terminalSize(
   size: WindowSize,
   view: Pick<View, "zoom">,
@@ -109,19 +112,49 @@ export function terminalSize(
   return { columns: Math.max(2, width), rows: Math.max(1, height) };
 }
 
-function isSmall({ columns, rows }: WindowSize): boolean {
-  return columns < SMALLEST.columns || rows < SMALLEST.rows;
+function layOutPanels(
+  body: Rect,
+  { focus, rows }: { focus: PanelName; rows: number },
+): Boxes {
+  // A taller footer takes its rows from the wire, so that the terminal keeps its size.
+  const usual = rows - 2 - clamp(Math.round((rows - 4) * 0.3), [5, 20]);
+  const upperRows = focus === "wire" ? 7 : Math.min(usual, body.height - 2);
+  const [upper, wire] = splitRows(body, upperRows);
+  const sideWidth = clamp(Math.round(body.width * 0.38), [34, 64]);
+  const [terminal, side] = splitColumns(upper, body.width - sideWidth + 1);
+  return { terminal, ...layOutSide(side, focus), wire };
 }
 
-function layOutSide(side: Rect, focus: Panel): Layout["boxes"] {
+function layOutSide(side: Rect, focus: PanelName): Boxes {
   if (focus === "wire") return { modes: side };
   if (focus !== "terminal") return { [focus]: side };
   const lines = side.height - 4;
-  // The four calls that made the pair, and the slave as it is now.
+  // The four calls that made the pair, and the slave's current state.
   const callLines = lines >= 15 ? 5 : Math.min(4, lines - 4);
   const rest = lines - callLines;
   const processLines = Math.max(2, Math.round(rest * 0.28), rest - 18);
   const [calls, below] = splitRows(side, callLines + 2);
   const [modes, processes] = splitRows(below, below.height - processLines - 1);
   return { calls, modes, processes };
+}
+
+/** Puts the menu of calls, or the slave, below the terminal if there is room. */
+function layOutEnds(box: Rect, { view, slave }: Arrangement): Boxes {
+  const menu = view.focus === "calls";
+  const wanted = menu ? MENU_ROWS : Math.round(box.height / 2);
+  const rows = Math.min(wanted, box.height - 2);
+  if (!(menu || slave) || rows <= 2 || view.focus === "wire") {
+    return { terminal: box };
+  }
+  const [terminal, lower] = splitRows(box, box.height - rows + 1);
+  return { terminal, [menu ? "menu" : "slave"]: lower };
+}
+
+/** Shares `box` between the wire and a row's detail, which takes all of a small one. */
+function layOutDetail(box: Rect): Boxes {
+  if (box.width < 170 && box.height < 16) return { detail: box };
+  const [wire, detail] = box.width >= 170
+    ? splitColumns(box, box.width - 85)
+    : splitRows(box, box.height - clamp(box.height >> 1, [12, 20]) + 1);
+  return { wire, detail };
 }

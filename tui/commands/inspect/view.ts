@@ -1,40 +1,69 @@
-import type { WindowSize } from "../../../mod.ts";
+// The inspector's state, and the types that panels and keys are built from.
+
 import type { Key } from "../../../internal/keys.ts";
-import type { Line } from "../../screen/text.ts";
-import type { ModeName } from "../../explain/modes.ts";
-import type { Inspector } from "../../model/inspector.ts";
+import type { WindowSize } from "../../../mod.ts";
+import type { ModeName } from "../../explain/explanation.ts";
 import type { End, Pair } from "../../model/pair.ts";
+import type { PairList } from "../../model/pair_list.ts";
 import type { RowOptions, WireRow } from "../../model/wire_rows.ts";
+import type { BoxOptions } from "../../screen/box.ts";
+import type { Canvas } from "../../screen/canvas.ts";
+import { clamp, type Rect } from "../../screen/rect.ts";
+import type { Line } from "../../screen/text.ts";
 import type { WireBrowser } from "./wire_browser.ts";
 
-/** The panels, in the order that Tab visits them. */
-export const PANELS = [
-  "terminal",
-  "calls",
-  "modes",
-  "processes",
-  "wire",
-] as const;
+/** A panel that can have the focus. */
+export type PanelName = "terminal" | "calls" | "modes" | "processes" | "wire";
 
-/** One of {@linkcode PANELS}. */
-export type Panel = typeof PANELS[number];
+/** Anything that is drawn in a box: a panel, or a pane that opens beside or over one. */
+export type PaneName = PanelName | "slave" | "menu" | "detail" | "help";
 
-/** Each panel's title. */
-export const TITLES: Readonly<Record<Panel, string>> = {
-  terminal: "Terminal",
-  calls: "Calls",
-  modes: "Line discipline",
-  processes: "Processes",
-  wire: "Wire",
-};
+/** The content of a box. Its functions must not change any state. */
+export interface Pane {
+  /** Draws the content in `rect`. A pane that scrolls returns its position. */
+  draw(canvas: Canvas, rect: Rect, context: Context): Scroll | void;
+  /** Returns the border's title and note. `scroll` is what `draw` returned. */
+  border(context: Context, box: Rect, scroll?: Scroll): BoxOptions;
+}
 
-/** The kinds of entry that the wire can be narrowed to. */
-export const WIRE_KINDS = {
-  all: undefined,
-  input: ["input", "read", "gap"],
-  output: ["output", "write", "gap"],
-  events: ["modes", "resize", "flow", "process", "hangup", "gap"],
-} as const;
+/** A pane that can have the focus, and then has keys of its own. */
+export interface Panel
+  extends Pick<Pane, "draw">, Partial<Pick<Pane, "border">> {
+  readonly title: string;
+  /** Its paragraph in the help. */
+  readonly about: string;
+  readonly keys: readonly Binding[];
+  /** Returns a line for the footer, which is shown while the panel has the focus. */
+  status?(context: Context): Line;
+}
+
+/** Which part of a scrolling pane was drawn. */
+export interface Scroll {
+  /** The first item in view, and the number of items. */
+  readonly first: number;
+  readonly total: number;
+  /** The pane's height. */
+  readonly rows: number;
+}
+
+/** A frame that was drawn. Clicks and scrolling are relative to the last one. */
+export interface Frame {
+  readonly canvas: Canvas;
+  readonly scrolls: Partial<Record<PaneName, Scroll>>;
+}
+
+/** One of the inspector's keys. The footer and the help are generated from these. */
+export interface Binding {
+  /** The names of the keys that run it. */
+  readonly keys: readonly string[];
+  /** How to display the keys. Defaults to the first name. */
+  readonly label?: string;
+  /** A word or two for the footer. Without a hint, the key is only in the help. */
+  readonly hint?: string;
+  readonly help: string;
+  /** Runs the action. An error that it throws is shown to the user. */
+  run(context: Context, key: string): void;
+}
 
 /** A question in the footer, answered by a line of text or by one key. */
 export type Prompt =
@@ -43,55 +72,62 @@ export type Prompt =
 
 /** What is under the mouse. */
 export interface Target {
-  panel?: Panel;
+  pane?: PaneName;
   pair?: Pair;
   row?: WireRow;
-  /** Whether it is the row that is open. */
-  detail?: boolean;
   mode?: ModeName;
   pid?: number;
   /** The key that a click there presses. */
   key?: string;
 }
 
-/** How the pairs are being looked at. Keys change it. */
+/** The filters of the Wire panel. */
+export const WIRE_FILTERS = {
+  all: undefined,
+  input: ["input", "read", "gap"],
+  output: ["output", "write", "gap"],
+  events: ["modes", "resize", "flow", "process", "hangup", "gap"],
+} as const;
+
+/** The state of the user interface. Keys change it, and drawing only reads it. */
 export class View {
   /** Whether keys go to the pair rather than to the inspector. */
   typing = true;
   /** Whether the last key was the prefix. */
   afterPrefix = false;
-  /** The end that is typed at. */
+  /** The end that the user chose to type at. */
   end: End = "master";
-  focus: Panel = "terminal";
-  /** The panel that asked for the whole screen. */
-  zoom: Panel | null = null;
-  /** How far the help is scrolled, while it is open. */
+  focus: PanelName = "terminal";
+  /** The panel that was zoomed to the whole screen. */
+  zoom: PanelName | null = null;
+  /** How far the help is scrolled, or null if it is closed. */
   help: number | null = null;
   prompt: Prompt | null = null;
-  /** What came of the last key. */
+  /** The result of the last key. */
   notice: Line = [];
   showPasswords = false;
-  /** The end whose descriptor the calls are given. */
+  /** The end whose file descriptor is passed to the calls. */
   callEnd: End = "master";
   callScroll = 0;
+  /** The selected mode and process. */
   mode: ModeName = "ICANON";
   pid: number | undefined;
   /** Whether a signal goes to the selected process's whole group. */
   wholeGroup = false;
   /** The wire as it was when it was paused. */
   paused: WireBrowser | null = null;
-  wireKinds: keyof typeof WIRE_KINDS = "all";
-  /** What is being written to files, each in a word. */
-  writing: string[] = [];
+  wireFilter: keyof typeof WIRE_FILTERS = "all";
+  /** Which files are being written. */
+  readonly writing = new Set<"tracing" | "recording">();
 
   /** Which rows the wire shows. */
   get rowOptions(): RowOptions {
-    const { showPasswords, wireKinds } = this;
-    return { showPasswords, kinds: WIRE_KINDS[wireKinds] };
+    const { showPasswords, wireFilter } = this;
+    return { showPasswords, kinds: WIRE_FILTERS[wireFilter] };
   }
 
-  /** Whether a row of the wire is open. */
-  get opened(): boolean {
+  /** Whether the detail of a row of the wire is open. */
+  get detailOpen(): boolean {
     const { focus, paused } = this;
     return focus === "wire" && paused?.row !== undefined &&
       paused.detail !== null;
@@ -100,23 +136,41 @@ export class View {
 
 /** Everything that drawing and key handling work on. */
 export interface Context {
-  readonly inspector: Inspector;
+  readonly pairs: PairList;
   readonly view: View;
+  /** The last frame that was drawn. */
+  readonly frame: Frame | undefined;
   /** The size of the screen. */
   readonly size: WindowSize;
   /** The key that switches to the inspector's keys. */
   readonly prefix: { readonly byte: number; readonly label: string };
-  /** The program to run when none is named. */
+  /** The program to run if the user names none. */
   readonly command: readonly string[];
   quit(): void;
   /** Stops this process, as Ctrl-Z does. */
   suspend(): void;
-  /** Shows what `work` gives or throws, when it does. */
+  /** Shows the result of `work`, or its error, once it settles. */
   report(work: Promise<Line>): void;
 }
 
-/** The end that typing goes to: the chosen one, unless only the other is open. */
-export function typedEnd({ inspector: { current }, view }: Context): End {
+/** Returns the end that typing goes to: the chosen one, unless only the other is open. */
+export function typedEnd({ pairs: { current }, view }: Context): End {
   if (current.slave === null) return "master";
   return current.pty === null ? "slave" : view.end;
+}
+
+/** Whether keys are being written to `end` now. */
+export function isTypingAt(context: Context, end: End): boolean {
+  return context.view.typing && typedEnd(context) === end;
+}
+
+/** Draws `lines` from line `position` on, and returns the part that was drawn. */
+export function drawScrolled(
+  canvas: Canvas,
+  rect: Rect,
+  { lines, position }: { lines: readonly Line[]; position: number },
+): Scroll {
+  const first = clamp(position, [0, lines.length - rect.height]);
+  canvas.lines(rect, lines.slice(first));
+  return { first, total: lines.length, rows: rect.height };
 }

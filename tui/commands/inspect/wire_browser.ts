@@ -11,12 +11,10 @@ import {
 export class WireBrowser {
   rows: readonly WireRow[] = [];
   cursor = 0;
-  /** The first row on show. Drawing keeps it near the cursor, or centres it if null. */
-  top: number | null = Infinity;
-  /** How far the detail of the cursor's row is scrolled, while that is open. */
+  /** Whether the cursor jumped to a match, and so is drawn in the middle. */
+  centred = false;
+  /** How far the detail of the cursor's row is scrolled, or null if it is closed. */
   detail: number | null = null;
-  /** How many lines of the detail were last drawn. */
-  detailRows = 1;
   query = "";
   hits: readonly Hit[] = [];
   /** The rows that are part of a hit. */
@@ -32,12 +30,12 @@ export class WireBrowser {
     return this.rows[this.cursor];
   }
 
-  /** Which hit starts at the cursor, or -1. */
+  /** The index of the hit that starts at the cursor, or -1. */
   get hit(): number {
     return this.hits.findIndex(([first]) => first === this.cursor);
   }
 
-  /** Makes the rows again, and keeps the cursor at its moment. */
+  /** Rebuilds the rows, and keeps the cursor at the same time. */
   show(options: RowOptions): void {
     const time = this.row?.time;
     this.rows = wireRows(this.#entries, options);
@@ -49,21 +47,17 @@ export class WireBrowser {
   select(index: number): void {
     this.cursor = clamp(index, [0, this.rows.length - 1]);
     this.detail &&= 0;
+    this.centred = false;
   }
 
-  /** Scrolls the detail. Drawing keeps that from going past its end. */
-  scrollDetail(lines: number): void {
-    this.detail = Math.max(0, (this.detail ?? 0) + lines);
-  }
-
-  /** Looks for `query`, and goes to the nearest hit above the cursor. */
+  /** Searches for `query`, and goes to the nearest hit above the cursor. */
   find(query: string): void {
     this.query = query;
     this.#search();
     this.#goToHit(this.hits.findLast(([first]) => first! <= this.cursor), 0);
   }
 
-  /** Goes to the next hit, or to the previous one, and round at the ends. */
+  /** Goes to the next hit or the previous one, wrapping around at the ends. */
   step(by: 1 | -1): void {
     const { hits, cursor } = this;
     if (by === 1) this.#goToHit(hits.find(([first]) => first! > cursor), 0);
@@ -79,6 +73,6 @@ export class WireBrowser {
     const first = (hit ?? this.hits.at(fallback))?.[0];
     if (first === undefined) return;
     this.select(first);
-    this.top = null;
+    this.centred = true;
   }
 }

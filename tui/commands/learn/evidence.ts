@@ -23,6 +23,8 @@ export interface Evidence {
   readonly text: string;
   /** The reason that matters most. It may be empty. */
   readonly why: string;
+  /** The event on the wire, if it is one. */
+  readonly event?: WireEvent;
   /** The entries of the wire that its bytes come from. */
   readonly transfers: readonly Transfer[];
 }
@@ -56,7 +58,8 @@ export function condense({ entries, notes }: StepRecord): Evidence[] {
     ...[...groups.values()].flatMap((group) => {
       const first = group[0]!;
       if (isTransfer(first)) return bytesRow(group as Transfer[], { whole });
-      return first.kind === "gap" ? [] : event(first.kind, first.text);
+      if (first.kind === "gap") return [];
+      return { ...event(first.kind, first.explanation.text), event: first };
     }),
     ...notes.map((text) => event("note", text)),
   ];

@@ -9,8 +9,8 @@ import {
 import { attempt } from "../../../internal/attempt.ts";
 import { type Cell, readCell } from "../../../layers/emulator/cell.ts";
 import { quote } from "../../explain/tokens.ts";
-import { Inspector } from "../../model/inspector.ts";
 import type { Pair } from "../../model/pair.ts";
+import { PairList } from "../../model/pair_list.ts";
 import type { Transfer } from "../../model/entries.ts";
 import { fromBinary } from "../../../internal/ansi.ts";
 import type { StepRecord } from "./evidence.ts";
@@ -55,7 +55,7 @@ export class Lab implements Snapshot, AsyncDisposable {
   /** The second pty, once {@linkcode Lab.nest} has opened it. */
   inner: Lab | undefined;
   readonly #steps: StepStart[] = [{ time: -1, notes: [] }];
-  readonly #inspector: Inspector;
+  readonly #pairs: PairList;
   readonly #options: Required<LabOptions>;
   readonly #snapshots: Snapshot[] = [];
   /** A pty cannot list a session once its leader has gone. */
@@ -65,7 +65,7 @@ export class Lab implements Snapshot, AsyncDisposable {
   #relaying = true;
 
   constructor({ onChange = () => {}, deadline = 10_000 }: LabOptions = {}) {
-    this.#inspector = new Inspector({
+    this.#pairs = new PairList({
       size: SIZE,
       onChange: () => {
         for (const { pid } of this.pair.readings.processes) this.#seen.add(pid);
@@ -74,7 +74,7 @@ export class Lab implements Snapshot, AsyncDisposable {
       },
     });
     this.#options = { onChange, deadline };
-    this.pair = this.#inspector.current;
+    this.pair = this.#pairs.current;
   }
 
   /** The master. */
@@ -191,11 +191,11 @@ export class Lab implements Snapshot, AsyncDisposable {
   nest(): Lab {
     const inner = this.inner = new Lab(this.#options);
     inner.open();
-    inner.pair.transcribe({
+    inner.pair.transcript = {
       output: (bytes) => this.pair.slave && this.pair.type(bytes, "slave"),
       input() {},
       resize() {},
-    });
+    };
     return inner;
   }
 
@@ -226,7 +226,7 @@ export class Lab implements Snapshot, AsyncDisposable {
         return failure = error as Error;
       }
     };
-    const held = await this.#inspector.until(check, { timeout });
+    const held = await this.#pairs.until(check, { timeout });
     if (failure) throw failure;
     if (held) return;
     throw new Error(
@@ -238,9 +238,9 @@ export class Lab implements Snapshot, AsyncDisposable {
   /** Ends the setup or a step: lets stragglers arrive, and takes a snapshot. */
   async settle(): Promise<void> {
     await this.inner?.settle();
-    await this.#inspector.until(() => false, { timeout: QUIET_MS });
+    await this.#pairs.until(() => false, { timeout: QUIET_MS });
     this.pair.sample();
-    await this.#inspector.until(() => !this.#outputDue);
+    await this.#pairs.until(() => !this.#outputDue);
     this.#snapshots.push({ shown: this.shown, reads: this.reads });
   }
 
@@ -265,6 +265,6 @@ export class Lab implements Snapshot, AsyncDisposable {
   async [Symbol.asyncDispose](): Promise<void> {
     this.killJobs();
     await this.inner?.[Symbol.asyncDispose]();
-    await this.#inspector[Symbol.asyncDispose]();
+    await this.#pairs[Symbol.asyncDispose]();
   }
 }

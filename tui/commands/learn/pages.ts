@@ -72,7 +72,7 @@ export function content(page: Page, width: number): Content {
 /** What goes under the diagram: the step that is lit, and what is unusual. */
 export function caption(page: ExperimentPage): Line {
   const { trial, phase } = page;
-  const { usualModes, pair: { readings: { modes }, stopped } } = trial.lab;
+  const { usualModes, pair: { readings: { modes, stopped } } } = trial.lab;
   const changed = Object.entries(modes ?? {}).filter(([name, value]) =>
     usualModes && usualModes[name as keyof Termios] !== value
   );

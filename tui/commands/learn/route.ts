@@ -1,10 +1,11 @@
 // Which parts of the diagram a step's evidence lights.
 
 import {
+  explainInput,
   type InputContext,
-  treat,
-  type Treatment,
+  type InputEffect,
 } from "../../explain/input.ts";
+import { LINE_ENDS } from "../../model/discipline.ts";
 import type { Transfer } from "../../model/entries.ts";
 import { type Evidence, type EvidenceKind, reasons } from "./evidence.ts";
 
@@ -46,15 +47,19 @@ const PARTS: Readonly<Partial<Record<EvidenceKind, readonly Part[]>>> = {
   echo: ["echo", "out", "master"],
   process: ["program"],
 };
-const CALLS: readonly (readonly [RegExp, readonly Part[]])[] = [
-  [/^(posix_openpt|getpt|openpty|forkpty|ioctl|tcsetattr)\(/, ["master"]],
-  [/^(openpty|forkpty|ptsname|ptsname_r|grantpt|unlockpt|open)\(/, ["slave"]],
-];
-const LINE_ENDS: readonly Treatment["role"][] = [
-  "newline",
-  "end-of-line",
-  "end-of-file",
-];
+/** The calls that act on each end. */
+const CALLS = {
+  master: ["posix_openpt", "getpt", "openpty", "forkpty", "ioctl", "tcsetattr"],
+  slave: [
+    "openpty",
+    "forkpty",
+    "ptsname",
+    "ptsname_r",
+    "grantpt",
+    "unlockpt",
+    "open",
+  ],
+};
 
 /** What else is known of a step. */
 export interface RouteOptions {
@@ -74,22 +79,21 @@ export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
     some.forEach((part) => parts.add(part));
   let signal: Route["signal"];
   const replied = rows.some(({ kind }) => kind === "output");
-  for (const { kind, text, transfers } of rows) {
+  for (const { kind, event, transfers } of rows) {
     light(PARTS[kind]);
     if (kind === "echo" && transfers[0]!.modes.ECHO) modes.add("ECHO");
-    for (const [call, ends] of kind === "call" ? CALLS : []) {
-      if (call.test(text)) light(ends);
+    for (const end of ["master", "slave"] as const) {
+      if (CALLS[end].includes(event?.call ?? "")) parts.add(end);
     }
-    const said = transfers.length === 0
-      ? text
-      : reasons(transfers).map(({ why }) => why).join(" ");
-    for (const name of said.match(/\b[A-Z]{4,}\b/g) ?? []) modes.add(name);
+    for (const { explanation } of event ? [event] : reasons(transfers)) {
+      for (const name of explanation.modes) modes.add(name);
+    }
     if (kind === "resize" || kind === "hangup") {
-      const name = signalIn(text);
+      const name = event?.explanation.signal;
       if (name) signal = { name, delivered: true };
     }
-    for (const [{ role, why }, input] of treatments(transfers)) {
-      const name = role === "signal" && signalIn(why);
+    for (const [{ role, explanation }, input] of effects(transfers)) {
+      const name = explanation.signal;
       if (name) signal = { name, delivered: input.foreground !== null };
       // With VMIN above 1, only a reply shows that a read has returned.
       const ready = input.modes.ICANON
@@ -103,22 +107,18 @@ export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
   return { parts, modes, signal };
 }
 
-function signalIn(text: string): string | undefined {
-  return /\bSIG[A-Z]+\b/.exec(text)?.[0];
-}
-
 /** What the line discipline did with each byte of input among `transfers`. */
-function* treatments(
+function* effects(
   transfers: readonly Transfer[],
-): Generator<[Treatment, Transfer]> {
+): Generator<[InputEffect, Transfer]> {
   let quoted = false;
   for (const input of transfers.filter(({ kind }) => kind === "input")) {
     const { data, modes, foreground } = input;
     for (const character of data) {
       const context: InputContext = { modes, foreground, quoted };
-      const treatment = treat(character.charCodeAt(0), context);
-      quoted = treatment.role === "quote";
-      yield [treatment, input];
+      const effect = explainInput(character.charCodeAt(0), context);
+      quoted = effect.role === "quote";
+      yield [effect, input];
     }
   }
 }

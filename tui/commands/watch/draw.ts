@@ -1,7 +1,7 @@
 import { findingLines } from "../../diagnose/report.ts";
 import { hint } from "../../widgets/hints.ts";
-import { drawModes, modesNote } from "../../widgets/modes.ts";
-import { drawProcesses } from "../../widgets/processes.ts";
+import { drawModes, MODES_TITLE, modesNote } from "../../widgets/modes.ts";
+import { drawProcesses, PROCESSES_TITLE } from "../../widgets/processes.ts";
 import { type BoxOptions, drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import {
@@ -53,10 +53,10 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
     const [top, below] = splitRows(rest, clamp(rest.height >> 1, [7, 14]));
     const [left, right] = splitColumns(top, Math.round(width * 0.52));
     const note = modesNote(readings);
-    drawModes(canvas, frame(left, { title: "Line discipline", note }), {
+    drawModes(canvas, frame(left, { title: MODES_TITLE, note }), {
       readings,
     });
-    drawProcesses(canvas, frame(right, { title: "Processes" }), {
+    drawProcesses(canvas, frame(right, { title: PROCESSES_TITLE }), {
       readings,
     });
     rest = below;

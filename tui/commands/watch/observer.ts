@@ -24,7 +24,7 @@ export class Observer {
   constructor(tty: Tty, onChange: (change: Change) => void) {
     this.#tty = tty;
     this.#onChange = onChange;
-    this.readings = new Readings((kind, text) => this.#note(kind, text));
+    this.readings = new Readings((kind, { text }) => this.#note(kind, text));
   }
 
   get findings(): Finding[] {

@@ -3,7 +3,8 @@
 import type { Termios, WindowSize } from "../../../mod.ts";
 import { formatSize } from "../../explain/calls.ts";
 import { listModes } from "../../explain/characters.ts";
-import { type ModeName, modeNames, styleOf } from "../../explain/modes.ts";
+import type { ModeName } from "../../explain/explanation.ts";
+import { modeNames, styleOf } from "../../explain/modes.ts";
 import { type CallRecord, remember, unescape } from "./parse.ts";
 
 /** What a call changed on the terminal that is being inspected. */

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { modeNames } from "../../../../tui/explain/modes.ts";
-import { GLOBAL_KEYS } from "../../../../tui/commands/inspect/keys/global.ts";
-import { PANEL_KEYS } from "../../../../tui/commands/inspect/keys/panels.ts";
+import { GLOBAL_KEYS } from "../../../../tui/commands/inspect/global_keys.ts";
+import { PANELS } from "../../../../tui/commands/inspect/panels/mod.ts";
 import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
 import { isLinux, test } from "../../../support.ts";
 import { setUp } from "./support.ts";
@@ -29,7 +29,7 @@ test("no keys at any size break the inspector", async () => {
         const { context } = it;
         for (const [size, key] of steps) {
           context.size = size;
-          context.inspector.resize(terminalSize(size, context.view));
+          context.pairs.resize(terminalSize(size, context.view));
           const screen = it.press(context.view.typing ? `\x07${key}` : key);
           assert.doesNotMatch(
             screen,
@@ -47,7 +47,7 @@ test("no keys at any size break the inspector", async () => {
 
 test("every mode can be selected, seen and explained at 80×24", async () => {
   await using it = setUp();
-  const { termios } = it.context.inspector.current.pty!;
+  const { termios } = it.context.pairs.current.pty!;
   assert.deepEqual(
     modeNames(termios).toSorted(),
     Object.keys(termios).toSorted(),
@@ -65,7 +65,7 @@ test("every mode can be selected, seen and explained at 80×24", async () => {
 test("looking at a panel does not resize the child's window", async () => {
   await using it = setUp();
   it.press("\x07");
-  const pty = it.context.inspector.current.pty!;
+  const pty = it.context.pairs.current.pty!;
   const { size } = pty;
   for (const key of "clpwzz?\x1b\x1b") {
     it.press(key);
@@ -74,7 +74,7 @@ test("looking at a panel does not resize the child's window", async () => {
 });
 
 test("no panel's key hides one that works everywhere", () => {
-  for (const binding of Object.values(PANEL_KEYS).flat()) {
+  for (const binding of Object.values(PANELS).flatMap(({ keys }) => keys)) {
     const hidden = GLOBAL_KEYS.filter(({ keys, run }) =>
       run !== binding.run && keys.some((key) => binding.keys.includes(key))
     );

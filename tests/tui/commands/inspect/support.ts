@@ -1,9 +1,9 @@
 import { draw } from "../../../../tui/commands/inspect/draw.ts";
-import { handleKeys } from "../../../../tui/commands/inspect/keys/dispatch.ts";
-import { parsePrefix } from "../../../../tui/commands/inspect/keys/prefix.ts";
+import { handleKeys } from "../../../../tui/commands/inspect/keys.ts";
+import { parsePrefix } from "../../../../tui/commands/inspect/command.ts";
 import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
-import { Inspector } from "../../../../tui/model/inspector.ts";
-import { View } from "../../../../tui/commands/inspect/view.ts";
+import { PairList } from "../../../../tui/model/pair_list.ts";
+import { type Frame, View } from "../../../../tui/commands/inspect/view.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
 import { KeyDecoder } from "../../../../internal/keys.ts";
 import { bytes, until } from "../../../support.ts";
@@ -20,10 +20,11 @@ export const KEY = {
 
 /** The inspector on an open pair, in this process and with no screen. */
 export function setUp(size = { columns: 80, rows: 24 }) {
-  const inspector = new Inspector({ size: terminalSize(size, new View()) });
-  inspector.current.open();
+  const pairs = new PairList({ size: terminalSize(size, new View()) });
+  pairs.current.open();
   const context = {
-    inspector,
+    pairs,
+    frame: undefined as Frame | undefined,
     view: new View(),
     size,
     prefix: parsePrefix("ctrl-g"),
@@ -34,10 +35,10 @@ export function setUp(size = { columns: 80, rows: 24 }) {
   };
   const frame = () => {
     const canvas = new Canvas(context.size.columns, context.size.rows);
-    draw(canvas, context);
+    context.frame = draw(canvas, context);
     return canvas;
   };
-  /** Presses `keys`, and gives the screen. */
+  /** Presses `keys`, and returns the screen. */
   const press = (keys: string) => {
     const decoder = new KeyDecoder();
     handleKeys(context, [...decoder.decode(bytes(keys)), ...decoder.flush()]);
@@ -45,7 +46,7 @@ export function setUp(size = { columns: 80, rows: 24 }) {
   };
   return {
     context,
-    pair: inspector.current,
+    pair: pairs.current,
     frame,
     press,
     /** Waits for `text` to be on the screen. */
@@ -60,6 +61,6 @@ export function setUp(size = { columns: 80, rows: 24 }) {
       const at = `${button};${rows[y]!.indexOf(text) + 1};${y + 1}`;
       return press(`\x1b[<${at}M\x1b[<${at}m`);
     },
-    [Symbol.asyncDispose]: () => inspector[Symbol.asyncDispose](),
+    [Symbol.asyncDispose]: () => pairs[Symbol.asyncDispose](),
   };
 }

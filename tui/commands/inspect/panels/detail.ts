@@ -1,15 +1,12 @@
 import type { Termios } from "../../../../mod.ts";
 import { STYLE } from "../../../screen/style.ts";
-import { type Line, span, wrap } from "../../../screen/text.ts";
+import { indent, type Line, span, wrap } from "../../../screen/text.ts";
 import { modeValue } from "../../../explain/characters.ts";
-import {
-  describeModes,
-  flagsOn,
-  MEANINGS,
-  type ModeName,
-} from "../../../explain/modes.ts";
+import type { ModeName } from "../../../explain/explanation.ts";
+import { describeModes, flagsOn, MEANINGS } from "../../../explain/modes.ts";
 import { hex, showToken } from "../../../explain/tokens.ts";
 import type { WireRow } from "../../../model/wire_rows.ts";
+import { drawScrolled, type Pane } from "../view.ts";
 import { rowLabel } from "./wire.ts";
 
 const PLACES: Readonly<Record<string, string>> = {
@@ -22,18 +19,31 @@ const PLACES: Readonly<Record<string, string>> = {
 };
 const LABEL_WIDTH = 11;
 
-/** All that is known of one row of the wire, in lines of `width`. */
-export function detailLines(row: WireRow, width: number): Line[] {
-  const { entry, data, masked, meaning, why } = row;
+/** Everything that is known about the open row of the wire. */
+export const DETAIL_PANE: Pane = {
+  draw: (canvas, rect, { view: { paused } }) =>
+    drawScrolled(canvas, rect, {
+      lines: detailLines(paused!.row!, rect.width),
+      position: paused!.detail!,
+    }),
+  border(_context, _box, scroll) {
+    const { first, rows, total } = scroll!;
+    const note = first + rows < total ? "PgDn for more" : "";
+    return { title: "Row", note, focused: true };
+  },
+};
+
+function detailLines(row: WireRow, width: number): Line[] {
+  const { entry, data, masked, meaning, why, explanation } = row;
   const room = Math.max(8, width - LABEL_WIDTH);
   const field = (label: string, lines: Line[]): Line[] =>
-    lines.flatMap((line) => wrap(line, room)).map((line, index) => [
-      span((index === 0 ? label : "").padEnd(LABEL_WIDTH), STYLE.accent),
-      ...line,
-    ]);
+    indent(
+      [span(label.padEnd(LABEL_WIDTH), STYLE.accent)],
+      lines.flatMap((line) => wrap(line, room)),
+    );
   const heading = [...rowLabel(row), span(` at ${row.time.toFixed(3)} s`)];
   if (!("data" in entry)) {
-    const named = entry.kind === "modes" ? modesIn(why) : [];
+    const named = entry.kind === "modes" ? explanation.modes : [];
     return [
       heading,
       ...field("what", [[span(why)]]),
@@ -57,7 +67,7 @@ export function detailLines(row: WireRow, width: number): Line[] {
       [span(describeModes(modes).join("; "))],
       [span(flagsOn(modes).join(" "), STYLE.faint)],
       ...earlier.length > 0 ? [[span(doubt)]] : [],
-      ...meaning ? [] : modesIn(why).map((name) => setting(name, modes)),
+      ...meaning ? [] : explanation.modes.map((name) => setting(name, modes)),
     ]),
     ...field(
       "bytes",
@@ -84,13 +94,7 @@ function setting(name: ModeName, modes: Termios): Line {
   return term(`${name} ${modeValue(name, modes)}`, when + MEANINGS[name]);
 }
 
-/** The modes that `text` names. */
-function modesIn(text: string): ModeName[] {
-  return [...new Set(text.match(/\b[A-Z][A-Z\d]+\b/g))]
-    .filter((word): word is ModeName => word in MEANINGS);
-}
-
-/** As hexdump -C has it. */
+/** Formats bytes as hexdump -C does. */
 function dump(binary: string, width: number): Line[] {
   const across = [32, 16, 12, 8, 4].find((n) => 4 * n + 7 <= width) ?? 2;
   return Array.from({ length: Math.ceil(binary.length / across) }, (_, y) => {

@@ -1,24 +1,24 @@
 import type { Termios } from "../../mod.ts";
-import type { Treatment } from "../explain/input.ts";
+import type { InputEffect } from "../explain/input.ts";
 import { erasedBy } from "./discipline.ts";
 import type { Range, Transfer } from "./entries.ts";
 import type { History } from "./history.ts";
 
-/** Masking every occurrence of anything shorter would give it away. */
-const SHORTEST = 3;
+/** Masking every occurrence of a shorter password would reveal it. */
+const MIN_LENGTH = 3;
 /** No line discipline keeps a longer line. */
-const LONGEST = 4096;
-const MOST_KEPT = 32;
+const MAX_LENGTH = 4096;
+const MAX_REMEMBERED = 32;
 /** How many entries back a password may have started. */
 const LOOK_BACK = 256;
 /** How long the start of a password is kept out of a trace, to see if the rest follows. */
 const HOLD_SECONDS = 10;
 const UNMASKED = ["signal", "flow", "newline", "end-of-line", "end-of-file"];
 
-/** Masks what is typed as a password is, and masks it again if it comes back. */
-export class Secrets {
+/** Masks input that may be a password, and masks it again wherever it reappears. */
+export class PasswordMask {
   readonly #history: History;
-  #finished: string[] = [];
+  #remembered: string[] = [];
   #line = "";
   /** Whether the input queue may hold a password. */
   #queued = false;
@@ -28,12 +28,12 @@ export class Secrets {
   }
 
   /** Masks `entry` if it was typed under ICANON without ECHO. */
-  typed(entry: Transfer, treatments: readonly Treatment[]): void {
+  typed(entry: Transfer, effects: readonly InputEffect[]): void {
     const { modes, hidden } = entry;
-    if (!isForPassword(modes)) return this.#finish();
-    for (const [at, treatment] of treatments.entries()) {
-      this.#edit(treatment, modes);
-      if (UNMASKED.includes(treatment.role)) continue;
+    if (!isForPassword(modes)) return this.#remember();
+    for (const [at, effect] of effects.entries()) {
+      this.#edit(effect, modes);
+      if (UNMASKED.includes(effect.role)) continue;
       this.#queued = true;
       const joined = hidden.at(-1)?.[1] === at && hidden.pop();
       hidden.push([joined ? joined[0] : at, at + 1]);
@@ -43,8 +43,8 @@ export class Secrets {
   /** Marks known passwords in a new `entry`, even one that started in earlier ones. */
   mask(entry: Transfer): void {
     if (entry.kind === "read") this.#maskRead(entry);
-    const secrets = [...new Set([...this.#finished, this.#line])]
-      .filter(({ length }) => length >= SHORTEST);
+    const secrets = [...new Set([...this.#remembered, this.#line])]
+      .filter(({ length }) => length >= MIN_LENGTH);
     if (secrets.length === 0) return;
     const run = this.#runTo(entry, Math.max(...secrets.map((s) => s.length)));
     const joined = run.map(({ data }) => data).join("");
@@ -62,30 +62,32 @@ export class Secrets {
           Math.min(to, end) - start,
         ]);
       }
-      const doubtful = end > begun && !isForPassword(part.modes);
-      this.#history.hold(part, doubtful ? HOLD_SECONDS : undefined);
+      const mayContinue = end > begun && !isForPassword(part.modes);
+      this.#history.hold(part, mayContinue ? HOLD_SECONDS : undefined);
       start = end;
     }
   }
 
-  /** Follows one byte of a password, as the line discipline edits it. */
-  #edit({ role, byte }: Treatment, modes: Termios): void {
+  /** Applies one typed byte to the password, as the line discipline does. */
+  #edit({ role, byte }: InputEffect, modes: Termios): void {
     const line = this.#line;
     if (role === "data") {
-      if (line.length < LONGEST) this.#line += String.fromCharCode(byte);
+      if (line.length < MAX_LENGTH) this.#line += String.fromCharCode(byte);
     } else if (role === "erase" || role === "erase-word") {
       const { length } = erasedBy(role, line, modes).join("");
       this.#line = line.slice(0, line.length - length);
     } else if (
       role === "kill" || (role !== "flow" && UNMASKED.includes(role))
     ) {
-      this.#finish();
+      this.#remember();
     }
   }
 
-  #finish(): void {
+  #remember(): void {
     if (this.#line === "") return;
-    if (this.#finished.push(this.#line) > MOST_KEPT) this.#finished.shift();
+    if (this.#remembered.push(this.#line) > MAX_REMEMBERED) {
+      this.#remembered.shift();
+    }
     this.#line = "";
   }
 
@@ -96,7 +98,7 @@ export class Secrets {
     this.#queued = isForPassword(entry.modes);
   }
 
-  /** `entry`, after those of its kind that hold the `length` bytes before it. */
+  /** Returns the entries of the same kind that hold the `length` bytes before `entry`, then `entry`. */
   #runTo(entry: Transfer, length: number): Transfer[] {
     const run = [entry];
     for (const other of this.#history.entries.slice(-LOOK_BACK).reverse()) {
@@ -121,7 +123,7 @@ function occurrences(secret: string, binary: string): Range[] {
   return ranges;
 }
 
-/** Where `binary` ends with the start of `secret`, or Infinity if it does not. */
+/** Returns where a prefix of `secret` starts at the end of `binary`, or Infinity. */
 function unfinishedFrom(secret: string, binary: string): number {
   let at = Math.max(0, binary.length - secret.length + 1);
   for (; (at = binary.indexOf(secret[0]!, at)) !== -1; at++) {

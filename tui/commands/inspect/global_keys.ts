@@ -1,11 +1,14 @@
-import { STYLE } from "../../../screen/style.ts";
-import { span } from "../../../screen/text.ts";
-import { type Panel, PANELS, typedEnd } from "../view.ts";
-import { askCommand, openPair, resumeTyping, show } from "./actions.ts";
-import { type Binding, cycle } from "./binding.ts";
-import { SAVE_KEY } from "./save.ts";
+import type { Pair } from "../../model/pair.ts";
+import { STYLE } from "../../screen/style.ts";
+import { type Line, span } from "../../screen/text.ts";
+import { saveTrace } from "../../session/trace.ts";
+import { ask, askCommand, cycle, resumeTyping, selectPair } from "./actions.ts";
+import { PANELS } from "./panels/mod.ts";
+import { END_KEYS } from "./panels/terminal.ts";
+import type { Binding, Context, PanelName } from "./view.ts";
 
-const PANEL_BY_KEY: Readonly<Record<string, Panel>> = {
+const PANEL_NAMES = Object.keys(PANELS) as PanelName[];
+const PANEL_BY_KEY: Readonly<Record<string, PanelName>> = {
   t: "terminal",
   c: "calls",
   l: "modes",
@@ -34,9 +37,9 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     help: "close the row that is open, or go back to typing at the pair",
     run(context): void {
       const { view } = context;
-      if (view.opened) return void (view.paused!.detail = null);
+      if (view.detailOpen) return void (view.paused!.detail = null);
       view.paused = null;
-      const { pty, slave } = context.inspector.current;
+      const { pty, slave } = context.pairs.current;
       if (pty || slave) return resumeTyping(context);
       throw new Error("Cannot type: neither end is open. n opens a pair");
     },
@@ -47,7 +50,7 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     hint: "panel",
     help: "go to the next panel, which opens out and has keys of its own",
     run: ({ view }, key) =>
-      view.focus = cycle(PANELS, view.focus, key === "tab" ? 1 : -1),
+      view.focus = cycle(PANEL_NAMES, view.focus, key === "tab" ? 1 : -1),
   },
   {
     keys: Object.keys(PANEL_BY_KEY),
@@ -61,7 +64,21 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     help: "give the panel the whole screen, or take it back",
     run: ({ view }) => view.zoom = view.zoom === null ? view.focus : null,
   },
-  SAVE_KEY,
+  {
+    keys: ["W"],
+    hint: "save",
+    help:
+      "write the pair's calls and wire so far to a new file, as --trace does",
+    run(context): void {
+      const stamp = new Date().toISOString().replace(/[-:]|\..*/g, "");
+      const usual = `ptyscope-${stamp}.txt`;
+      ask(
+        context,
+        `Save to (${usual}):`,
+        (path) => context.report(save(context, path.trim() || usual)),
+      );
+    },
+  },
   {
     keys: ["n"],
     hint: "new pair",
@@ -78,7 +95,7 @@ export const GLOBAL_KEYS: readonly Binding[] = [
       "run a program on this pair, or on a new one if this is busy or closed",
     run: (context) =>
       askCommand(context, (command) => {
-        const { current } = context.inspector;
+        const { current } = context.pairs;
         if (current.pty && !current.running) current.spawn(command);
         else openPair(context, (pair) => pair.spawn(command));
         resumeTyping(context, "master");
@@ -90,14 +107,14 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     hint: "switch",
     help: "switch to that pair; [ and ] go to the previous and the next",
     run(context, key): void {
-      const { pairs, current } = context.inspector;
+      const { all, current } = context.pairs;
       const pair = /\d/.test(key)
-        ? pairs[Number(key) - 1]
-        : cycle(pairs, current, key === "]" ? 1 : -1);
+        ? all[Number(key) - 1]
+        : cycle(all, current, key === "]" ? 1 : -1);
       if (pair === undefined) {
         throw new Error(`Cannot switch: there is no pair ${key}`);
       }
-      show(context, pair);
+      selectPair(context, pair);
     },
   },
   {
@@ -105,33 +122,14 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     hint: "close pair",
     help: "close both ends, end the child, and forget the pair",
     run(context): void {
-      const { inspector, view } = context;
-      const { name } = inspector.current;
-      void inspector.remove(inspector.current);
-      show(context, inspector.current);
+      const { pairs, view } = context;
+      const { name } = pairs.current;
+      void pairs.remove(pairs.current);
+      selectPair(context, pairs.current);
       if (name) view.notice = [span(`Closed ${name}`, STYLE.good)];
     },
   },
-  {
-    keys: ["e"],
-    help: "type at the other end, opening the slave if need be",
-    run(context): void {
-      const pair = context.inspector.current;
-      const end = typedEnd(context) === "master" ? "slave" : "master";
-      const failure = end === "slave" && !pair.slave && pair.call("open");
-      if (failure && failure.code) {
-        throw new Error(`Cannot open the slave: ${failure.effect}`);
-      }
-      resumeTyping(context, end);
-    },
-  },
-  {
-    keys: ["M", "S"],
-    label: "M S",
-    help: "close the master, or the inspector's slave, to watch the hangup",
-    run: ({ inspector }, key) =>
-      inspector.current.close(key === "M" ? "master" : "slave"),
-  },
+  ...END_KEYS.map((binding) => ({ ...binding, hint: undefined })),
   {
     keys: ["ctrl-z"],
     label: "Ctrl-Z",
@@ -139,3 +137,32 @@ export const GLOBAL_KEYS: readonly Binding[] = [
     run: (context) => context.suspend(),
   },
 ];
+
+/** Opens a pair, calls `use` on it and selects it. On an error, no pair is left behind. */
+function openPair(context: Context, use?: (pair: Pair) => void): void {
+  const { pairs } = context;
+  const before = pairs.current;
+  const pair = pairs.unused();
+  try {
+    pair.open();
+    use?.(pair);
+    selectPair(context, pair);
+  } catch (error) {
+    void pairs.remove(pair);
+    if (before !== pair) pairs.current = before;
+    throw error;
+  }
+}
+
+async function save(context: Context, path: string): Promise<Line> {
+  const { pairs: { current }, view: { showPasswords } } = context;
+  const home = Deno.env.get("HOME");
+  await saveTrace(home ? path.replace(/^~(?=\/)/, () => home) : path, {
+    entries: [...current.wire.entries],
+    name: current.name,
+    command: current.child?.command,
+    showPasswords,
+  });
+  const caution = showPasswords ? ", with passwords shown" : "";
+  return [span(`Saved to ${path}${caution}`, STYLE.good)];
+}

@@ -1,7 +1,7 @@
+import { toBinary } from "../../../internal/ansi.ts";
 import { within } from "../../../internal/timer.ts";
 import type { WindowSize } from "../../../mod.ts";
 import { Recorder } from "../../session/recorder.ts";
-import { toBinary } from "../../screen/bytes.ts";
 import type { Key } from "../../../internal/keys.ts";
 import { Screen } from "../../screen/screen.ts";
 import { STYLE } from "../../screen/style.ts";
@@ -10,12 +10,12 @@ import { checkOverwrite, type EvidenceFlags } from "../../session/relay.ts";
 import { Trace } from "../../session/trace.ts";
 import { ASK_COLOURS, isLastAnswer, withColour } from "./colours.ts";
 import { draw } from "./draw.ts";
-import { handleKeys } from "./keys/dispatch.ts";
+import { handleKeys } from "./keys.ts";
 import { terminalSize } from "./layout.ts";
 import { type Child, TERM } from "../../model/child.ts";
-import { Inspector } from "../../model/inspector.ts";
+import { PairList } from "../../model/pair_list.ts";
 import type { Pair } from "../../model/pair.ts";
-import { type Context, View } from "./view.ts";
+import { type Context, type Frame, View } from "./view.ts";
 
 /** Options for {@linkcode inspectOnScreen}. */
 export interface InteractiveOptions extends EvidenceFlags {
@@ -23,14 +23,14 @@ export interface InteractiveOptions extends EvidenceFlags {
   step?: boolean;
 }
 
-/** How long a program's question about colours waits for the terminal to tell them. */
+/** How long a program's colour query waits for the real terminal's answers. */
 const COLOURS_MS = 1000;
 /** How long quitting waits for a save. */
 const SAVE_MS = 1000;
 
 /**
- * Runs the full-screen inspector until the user quits. Gives the exit code of
- * `command` if that had ended by then, or else 0.
+ * Runs the full-screen inspector until the user quits. Returns the exit code of
+ * `command` if it had exited by then, and otherwise 0.
  */
 export async function inspectOnScreen(
   command: readonly string[],
@@ -39,33 +39,39 @@ export async function inspectOnScreen(
   checkOverwrite(options);
   await using recorder = await Recorder.open(options);
   await using trace = await Trace.open(options);
-  const session = new Session(command, { ...options, recorder, tracer: trace });
+  const session = new InspectorSession(command, {
+    ...options,
+    recorder,
+    trace,
+  });
   const code = await session.run();
   await trace?.finish();
   return code;
 }
 
-interface SessionOptions extends InteractiveOptions {
+interface SessionOptions extends Omit<InteractiveOptions, "trace"> {
   recorder?: Recorder;
-  tracer?: Trace;
+  trace?: Trace;
 }
 
-/** Joins the pairs, the screen and the files. */
-class Session implements Context {
+/** Connects the pairs, the screen and the files. */
+class InspectorSession implements Context {
   readonly view = new View();
-  readonly inspector: Inspector;
+  readonly pairs: PairList;
+  frame: Frame | undefined;
   readonly command: readonly string[];
   readonly prefix: Context["prefix"];
   readonly #options: SessionOptions;
   readonly #first: Pair;
   readonly #screen = new Screen({
     greeting: ASK_COLOURS,
-    draw: (canvas) => draw(canvas, this),
-    onKeys: (keys) => handleKeys(this, keys.filter((key) => !this.#hear(key))),
-    onResize: (size) => this.inspector.resize(terminalSize(size, this.view)),
-    onSignal: () => this.#options.tracer?.flush({ all: true }),
+    draw: (canvas) => this.frame = draw(canvas, this),
+    onKeys: (keys) =>
+      handleKeys(this, keys.filter((key) => !this.#takeAnswer(key))),
+    onResize: (size) => this.pairs.resize(terminalSize(size, this.view)),
+    onSignal: () => this.#options.trace?.flush({ all: true }),
   });
-  /** Settles when the terminal has told all the colours that it will. */
+  /** Resolves when the real terminal has answered the colour queries. */
   readonly #colours = Promise.withResolvers<void>();
   /** The program from the command line. */
   #child: Child | undefined;
@@ -73,19 +79,19 @@ class Session implements Context {
   #reports: Promise<unknown> = Promise.resolve();
 
   constructor(command: readonly string[], options: SessionOptions) {
-    const { prefix, showPasswords = false, recorder, tracer } = options;
+    const { prefix, showPasswords = false, recorder, trace } = options;
     this.command = command;
     this.prefix = prefix;
     this.#options = options;
     this.view.showPasswords = showPasswords;
-    if (tracer) this.view.writing.push("tracing");
-    if (recorder) this.view.writing.push("recording");
-    this.inspector = new Inspector({
+    if (trace) this.view.writing.add("tracing");
+    if (recorder) this.view.writing.add("recording");
+    this.pairs = new PairList({
       size: terminalSize(this.size, this.view),
-      onPair: (pair) => tracer?.follow(pair.wire, pair),
+      onPair: (pair) => trace?.follow(pair.wire, pair),
       onChange: () => this.#changed(),
     });
-    this.#first = this.inspector.current;
+    this.#first = this.pairs.current;
   }
 
   get size(): WindowSize {
@@ -94,14 +100,14 @@ class Session implements Context {
 
   async run(): Promise<number> {
     try {
-      // A program that cannot run is reported before the screen is taken.
+      // A program that cannot run is reported before the screen is entered.
       this.#start();
       this.#first.awaitTheme(within(COLOURS_MS, this.#colours.promise));
       await this.#screen.run();
       return this.#child?.status?.code ?? 0;
     } finally {
       this.#colours.resolve();
-      await this.inspector[Symbol.asyncDispose]();
+      await this.pairs[Symbol.asyncDispose]();
       await Promise.all([this.#endRecording(), within(SAVE_MS, this.#reports)]);
     }
   }
@@ -124,48 +130,48 @@ class Session implements Context {
 
   #start(): void {
     const { command, view } = this;
-    const { step, recorder, tracer } = this.#options;
+    const { step, recorder, trace } = this.#options;
     const pair = this.#first;
-    const onFailure = (what: string) => (message: string): void => {
-      view.writing = view.writing.filter((other) => other !== what);
-      this.#notify([span(message, STYLE.bad)]);
-    };
+    const onFailure =
+      (what: "tracing" | "recording") => (message: string): void => {
+        view.writing.delete(what);
+        this.#notify([span(message, STYLE.bad)]);
+      };
     if (step) {
       Object.assign(view, { typing: false, focus: "calls" });
-      return tracer?.start({ onFailure: onFailure("tracing") });
+      return trace?.start({ onFailure: onFailure("tracing") });
     }
     pair.open();
     this.#child = pair.spawn(command);
-    tracer?.start({ command, onFailure: onFailure("tracing") });
+    trace?.start({ command, onFailure: onFailure("tracing") });
     recorder?.start({
       command,
       size: pair.emulator.size,
       term: TERM,
       onFailure: onFailure("recording"),
     });
-    if (recorder) pair.transcribe(recorder);
+    pair.transcript = recorder;
   }
 
-  /** Gives whether `key` is the terminal's answer to the inspector's own question. */
-  #hear({ name, bytes }: Key): boolean {
+  /** Returns whether `key` is an answer to our own queries, and applies it if so. */
+  #takeAnswer({ name, bytes }: Key): boolean {
     if (name !== "answer") return false;
     const answer = toBinary(bytes);
-    this.inspector.theme = withColour(this.inspector.theme, answer);
+    this.pairs.theme = withColour(this.pairs.theme, answer);
     if (isLastAnswer(answer)) this.#colours.resolve();
     return true;
   }
 
   #changed(): void {
-    // A recording is of one program, and ends with the last of its output.
+    // A recording covers one program, and ends after its last output.
     if (this.#child?.status && this.#first.hungUp) void this.#endRecording();
     this.#screen.invalidate();
   }
 
   #endRecording(): Promise<void> | undefined {
-    const { view } = this;
     const status = this.#child?.status;
     if (!status) return undefined;
-    view.writing = view.writing.filter((what) => what !== "recording");
+    this.view.writing.delete("recording");
     return this.#recorded ??= this.#options.recorder?.finish(status.code);
   }
 

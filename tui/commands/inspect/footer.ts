@@ -1,29 +1,24 @@
-import { STYLE } from "../../../screen/style.ts";
-import {
-  flow,
-  type Line,
-  lineWidth,
-  span,
-  wrap,
-} from "../../../screen/text.ts";
-import { modeValue } from "../../../explain/characters.ts";
-import { MEANINGS } from "../../../explain/modes.ts";
-import { type Binding, labelOf } from "../keys/binding.ts";
-import { CALLS } from "../keys/calls.ts";
-import { GLOBAL_KEYS } from "../keys/global.ts";
-import { PANEL_KEYS } from "../keys/panels.ts";
-import { arrangement, layOut } from "../layout.ts";
-import { type Context, type Prompt, typedEnd } from "../view.ts";
-import { hint } from "../../../widgets/hints.ts";
+import { STYLE } from "../../screen/style.ts";
+import { flow, type Line, lineWidth, span, wrap } from "../../screen/text.ts";
+import { hint } from "../../widgets/hints.ts";
+import { labelOf } from "./actions.ts";
+import { GLOBAL_KEYS } from "./global_keys.ts";
+import { layOut } from "./layout.ts";
+import { CALL_KEYS } from "./panels/calls.ts";
+import { PANELS } from "./panels/mod.ts";
+import { type Binding, type Context, type Prompt, typedEnd } from "./view.ts";
 
 const GAP = "  ";
 
-/** The lines under the panels: what has just happened, and which keys work now. */
+/** Returns the lines below the panels: the last key's result, and the available keys. */
 export function footerLines(context: Context, width: number): Line[] {
   const { view } = context;
   const pack = (items: Line[]): Line[] =>
     flow(items, { width: width - 1, gap: GAP });
-  const notice = view.notice.length > 0 ? view.notice : explanation(context);
+  const panel = PANELS[view.focus];
+  const notice = view.notice.length > 0
+    ? view.notice
+    : panel.status?.(context) ?? [];
   const above = notice.length > 0 ? wrap(notice, width - 1).slice(0, 2) : [];
   let lines: Line[];
   if (view.prompt) lines = promptLines(view.prompt, width - 1);
@@ -33,7 +28,7 @@ export function footerLines(context: Context, width: number): Line[] {
       hint("↑↓ PgUp PgDn", "scroll"),
       hint("q", "quit", "q"),
     ]).slice(0, 1);
-  } else if (view.opened) {
+  } else if (view.detailOpen) {
     const keys = [
       hint("Esc", "close", "escape"),
       hint("↑↓", "row"),
@@ -45,10 +40,9 @@ export function footerLines(context: Context, width: number): Line[] {
     lines = [...above, ...pack(keys).slice(0, 1)];
   } else if (view.typing) lines = [...above, typingLine(context, width - 1)];
   else {
-    const menuShown =
-      layOut(context.size, arrangement(view)).boxes.terminal !== undefined;
-    const own = PANEL_KEYS[view.focus].filter((key) =>
-      !menuShown || !CALLS.includes(key)
+    const menuShown = layOut(context.size, { view }).places.has("menu");
+    const own = panel.keys.filter((key) =>
+      !menuShown || !CALL_KEYS.includes(key)
     );
     lines = [
       ...above,
@@ -62,25 +56,10 @@ export function footerLines(context: Context, width: number): Line[] {
 function hints(bindings: readonly Binding[]): Line[] {
   return bindings.flatMap((binding) => {
     const { hint: action, keys: [key] } = binding;
-    // A label such as ↑↓ stands for keys that do different things.
-    const clicked = /^(\w+|[?/])$/.test(labelOf(binding));
-    return action ? [hint(labelOf(binding), action, clicked ? key : "")] : [];
+    // A label such as ↑↓ stands for several actions, so it cannot be clicked.
+    const clickable = /^(\w+|[?/])$/.test(labelOf(binding));
+    return action ? [hint(labelOf(binding), action, clickable ? key : "")] : [];
   });
-}
-
-function explanation({ view, inspector: { current } }: Context): Line {
-  const { modes } = current.readings;
-  if (view.typing || view.focus !== "modes" || !modes || !current.pty) {
-    return [];
-  }
-  const when = typeof modes[view.mode] === "boolean" ? " When on:" : "";
-  return [
-    span(
-      `${view.mode} is ${modeValue(view.mode, modes)}${when ? "." : ":"}`,
-      STYLE.strong,
-    ),
-    span(`${when} ${MEANINGS[view.mode]}`),
-  ];
 }
 
 function promptLines(prompt: Prompt, width: number): Line[] {
@@ -113,7 +92,7 @@ function typingLine(context: Context, width: number): Line {
 }
 
 function destination(context: Context): Line {
-  const { pty, slave, child, readings } = context.inspector.current;
+  const { pty, slave, child, readings } = context.pairs.current;
   if (slave === null && child?.status) {
     return [
       span(
