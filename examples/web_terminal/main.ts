@@ -1,5 +1,5 @@
 // A shell in the browser. Open the address that this prints, and keep it secret:
-// whoever has it can run commands as you.
+// anyone who has it can run commands as you.
 //
 //   deno run --allow-ffi --allow-net=127.0.0.1 --allow-read --allow-env=SHELL \
 //     examples/web_terminal/main.ts [command [argument...]]

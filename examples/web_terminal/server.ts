@@ -1,6 +1,7 @@
 import { timingSafeEqual } from "node:crypto";
-import { spawn, type WindowSize } from "@ptyscope/pty";
-import { bridge } from "./bridge.ts";
+import { spawn } from "@ptyscope/pty";
+import { isSize } from "./page.ts";
+import { Session } from "./session.ts";
 // Only the page runs these packages, but an import is what makes Deno fetch them.
 import "@xterm/addon-fit/package.json" with { type: "json" };
 import "@xterm/xterm/package.json" with { type: "json" };
@@ -11,7 +12,7 @@ export interface TerminalServer extends AsyncDisposable {
   readonly url: string;
 }
 
-/** All that is served. The packages' files come from Deno's npm cache. */
+/** The only files that are served. The packages' files come from Deno's npm cache. */
 const FILES = new Map<string, [specifier: string, type: string]>([
   ["", ["./index.html", "text/html"]],
   ["client.js", ["./client.js", "text/javascript"]],
@@ -28,16 +29,24 @@ const HEADERS = {
     "default-src 'self'; style-src 'self' 'unsafe-inline'; frame-ancestors 'none'",
 };
 
-/** Serves a page on a free loopback port, and runs `command` for each visitor. */
-export function serveTerminal(command: string, args: string[]): TerminalServer {
+/**
+ * Serves a page on a free loopback port, and runs `command` for each new visitor.
+ * A terminal ends once it has had no page for `keepMs`.
+ */
+export function serveTerminal(
+  command: string,
+  args: string[],
+  { keepMs = 60_000 } = {},
+): TerminalServer {
   const token = crypto.randomUUID();
-  const sessions = new Map<WebSocket, Promise<void>>();
+  const sessions = new Map<string, Session>();
+  const sockets = new Set<WebSocket>();
 
   const server = Deno.serve(
     { hostname: "127.0.0.1", port: 0, onListen: () => {} },
     (request) => {
-      const [, given = "", ...path] = new URL(request.url).pathname.split("/");
-      if (!isSame(given, token)) return refuse(403, "The token is wrong");
+      const [, prefix = "", ...path] = new URL(request.url).pathname.split("/");
+      if (!isSame(prefix, token)) return refuse(403, "The token is wrong");
       const name = path.join("/");
       if (path.length === 0) return Response.redirect(url);
       return name === "socket" ? connect(request) : serveFile(name);
@@ -59,31 +68,36 @@ export function serveTerminal(command: string, args: string[]): TerminalServer {
       columns: Number(query.get("columns") ?? 80),
       rows: Number(query.get("rows") ?? 24),
     };
+    if (!isSize(size)) return refuse(400, "The size is out of range");
+    const id = query.get("id") ?? crypto.randomUUID();
     const { socket, response } = Deno.upgradeWebSocket(request);
+    socket.addEventListener("close", () => sockets.delete(socket));
     socket.onopen = () => {
-      const session = run(socket, size).finally(() => sessions.delete(socket));
-      sessions.set(socket, session);
+      sockets.add(socket);
+      if (!sessions.has(id) && query.get("resume") === "true") {
+        return socket.close(4004, "The terminal has ended");
+      }
+      try {
+        if (!sessions.has(id)) {
+          const session = new Session(spawn(command, { args, size }), keepMs);
+          sessions.set(id, session);
+          session.ended.catch(console.error).finally(() => sessions.delete(id));
+        }
+        sessions.get(id)!.attach(socket, size);
+      } catch (error) {
+        console.error(String(error));
+        socket.close(4000, "The command failed: see the server's log");
+      }
     };
     return response;
-  }
-
-  async function run(socket: WebSocket, size: WindowSize): Promise<void> {
-    try {
-      await using child = spawn(command, { args, size });
-      await bridge(socket, child);
-    } catch (error) {
-      console.error(String(error));
-      socket.close(4000, "The command failed: see the server's log");
-    }
   }
 
   return {
     url,
     async [Symbol.asyncDispose]() {
-      for (const socket of sessions.keys()) {
-        socket.close(1000, "Server stopped");
-      }
-      await Promise.all([server.shutdown(), ...sessions.values()]);
+      for (const socket of sockets) socket.close(1000, "Server stopped");
+      const ends = [...sessions.values()].map((session) => session.end());
+      await Promise.all([server.shutdown(), ...ends]);
     },
   };
 }

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
-import { WINDOW } from "../../examples/web_terminal/bridge.ts";
+import { existsSync } from "node:fs";
+import { WINDOW } from "../../examples/web_terminal/page.ts";
+import { serveTerminal } from "../../examples/web_terminal/server.ts";
+import { Emulator } from "../../layers/emulator/mod.ts";
 import {
   bytes,
   isLinux,
@@ -18,14 +21,28 @@ async function connect(url: URL, { query = "", acks = true } = {}) {
   socket.binaryType = "arraybuffer";
   const closed = new Promise<CloseEvent>((resolve) => socket.onclose = resolve);
   const page = {
-    output: "",
+    emulator: new Emulator(),
+    /** How many bytes of output have arrived, and how many were acknowledged. */
+    received: 0,
+    shown: 0,
+    /** How many times the whole screen was sent. */
+    restores: 0,
+    /** How many bytes of input the server has acknowledged. */
     acknowledged: 0,
     closed,
     socket,
     tell: (message: unknown) => socket.send(JSON.stringify(message)),
+    type: (keys: string) => socket.send(bytes(keys)),
+    /** Acknowledges the output so far, and all that follows. */
+    catchUp() {
+      acks = true;
+      const ack = page.received - page.shown;
+      if (ack > 0) page.tell({ ack });
+      page.shown = page.received;
+    },
     async sees(pattern: RegExp) {
-      await until(() => pattern.test(page.output), `${pattern}`);
-      return pattern.exec(page.output)!;
+      await until(() => pattern.test(page.emulator.screen()), `${pattern}`);
+      return pattern.exec(page.emulator.screen())!;
     },
     async [Symbol.asyncDispose]() {
       socket.close();
@@ -34,10 +51,15 @@ async function connect(url: URL, { query = "", acks = true } = {}) {
   };
   socket.onmessage = ({ data }) => {
     if (typeof data === "string") {
-      page.acknowledged += JSON.parse(data).ack;
+      const { ack = 0, resize } = JSON.parse(data);
+      page.acknowledged += ack;
+      if (resize) page.emulator.resize(resize);
     } else {
-      page.output += text(new Uint8Array(data));
-      if (acks) page.tell({ ack: data.byteLength });
+      const output = new Uint8Array(data);
+      page.received += output.length;
+      if (text(output).startsWith("\x18\x1bc")) page.restores++;
+      page.emulator.write(output);
+      if (acks) page.catchUp();
     }
   };
   await Promise.race([
@@ -47,7 +69,16 @@ async function connect(url: URL, { query = "", acks = true } = {}) {
   return page;
 }
 
-/** The status of a request that is sent exactly as given. */
+/** Serves a shell script from this process, with a short `keepMs` by default. */
+function serveScript(
+  source: string,
+  { keepMs = 1, args = [] as string[] } = {},
+) {
+  const server = serveTerminal("sh", ["-c", source, ...args], { keepMs });
+  return { ...server, url: new URL(server.url) };
+}
+
+/** Returns the status of a request that is sent exactly as given. */
 async function statusOf(url: URL, path: string, headers: string[] = []) {
   using connection = await Deno.connect({
     hostname: url.hostname,
@@ -123,6 +154,7 @@ test("the web terminal runs nothing without its token and its origin", async () 
     );
   }
   assert.equal(await statusOf(url, path, [`Origin: ${url.origin}`]), 426);
+  assert.equal(await statusOf(url, `${path}?rows=70000`, own), 400);
 
   await (await connect(url)).closed;
   assert.equal(Deno.readTextFileSync(log), "ran\n");
@@ -133,34 +165,35 @@ test("the web terminal runs a shell, resizes it, and reports its end", async () 
   await using page = await connect(server.url, {
     query: "?columns=111&rows=37",
   });
-  page.socket.send(bytes("stty size\r"));
+  page.type("stty size\r");
   await page.sees(/37 111/);
   page.tell({ resize: { columns: 100, rows: 30 } });
-  page.socket.send(bytes("stty size; exit 3\r"));
+  page.type("stty size; exit 3\r");
   assert.equal((await page.closed).reason, "Ended with code 3");
-  assert.match(page.output, /30 100/);
+  assert.match(page.emulator.screen(), /30 100/);
+  assert.deepEqual(page.emulator.size, { columns: 100, rows: 30 });
 });
 
 test("the web terminal closes only once the last output is acknowledged", async () => {
   await using server = await startWebTerminal("sh", "-c", "echo $$; exit 3");
   await using page = await connect(server.url, { acks: false });
-  const pid = Number((await page.sees(/^(\d+)\r\n/))[1]);
+  const pid = Number((await page.sees(/^(\d+)$/m))[1]);
   await until(() => !isAlive(pid));
-  page.socket.send(bytes("x"));
+  page.type("x");
   await until(() => page.acknowledged === 1);
-  page.tell({ ack: page.output.length });
+  page.catchUp();
   assert.equal((await page.closed).reason, "Ended with code 3");
 });
 
-test("the web terminal ends a child when the socket closes", async () => {
+test("the web terminal ends a child that has had no page for keepMs", async () => {
   for (const rest of ["yes", "sleep 100", "sleep 100 <&- >&- 2>&-"]) {
-    await using server = await startWebTerminal(
-      "sh",
-      "-c",
-      `trap '' HUP; echo $$; exec ${rest}`,
+    await using server = serveScript(
+      `trap '' HUP; echo $$; read _; exec ${rest}`,
     );
     await using page = await connect(server.url);
-    const pid = Number((await page.sees(/^(\d+)\r/))[1]);
+    const pid = Number((await page.sees(/^(\d+)$/m))[1]);
+    page.type("\r");
+    await until(() => page.acknowledged === 1);
     assert.ok(isAlive(pid));
     page.socket.close();
     await until(() => !isAlive(pid));
@@ -175,24 +208,19 @@ test("the web terminal holds output back until it is acknowledged", async () => 
     "/dev/zero",
   );
   await using page = await connect(server.url, { acks: false });
-  await until(() => page.output.length >= WINDOW);
+  await until(() => page.received >= WINDOW);
   // Time enough to send the rest, if nothing held it. The answer to the Ctrl-Q
   // then comes after all that was sent.
   await sleep(100);
-  page.socket.send(bytes("\x11"));
+  page.type("\x11");
   await until(() => page.acknowledged === 1);
-  assert.ok(page.output.length < 2 * WINDOW, `${page.output.length}`);
+  assert.ok(page.received < 2 * WINDOW, `${page.received}`);
 
-  let shown = 0;
-  await until(() => {
-    if (page.socket.readyState !== WebSocket.OPEN) return true;
-    if (page.output.length > shown) {
-      page.tell({ ack: page.output.length - shown });
-    }
-    shown = page.output.length;
-    return false;
-  });
-  assert.equal(page.output.length, 2_000_000);
+  page.catchUp();
+  await page.closed;
+  // The only page misses nothing. The extra bytes reset it when it connects.
+  assert.equal(page.restores, 1);
+  assert.equal(Math.floor(page.received / 100), 20_000);
 });
 
 test("the web terminal acknowledges input only as the child takes it", async () => {
@@ -200,7 +228,7 @@ test("the web terminal acknowledges input only as the child takes it", async () 
     `stty raw -echo; echo $$; kill -STOP $$; head -c ${WINDOW} | wc -c`;
   await using server = await startWebTerminal("sh", "-c", `${source}; read x`);
   await using page = await connect(server.url);
-  const pid = Number((await page.sees(/^(\d+)\n/))[1]);
+  const pid = Number((await page.sees(/^(\d+)$/m))[1]);
   page.socket.send(new Uint8Array(WINDOW));
   await sleep(100);
   assert.equal(page.acknowledged, 0);
@@ -208,15 +236,11 @@ test("the web terminal acknowledges input only as the child takes it", async () 
     Deno.kill(pid, "SIGCONT");
     return page.acknowledged === WINDOW;
   });
-  await page.sees(new RegExp(`\\s${WINDOW}\n`));
+  await page.sees(new RegExp(`\\s${WINDOW}$`));
 });
 
 test("the web terminal drops a page that breaks the protocol, and serves the next", async () => {
-  await using server = await startWebTerminal(
-    "sh",
-    "-c",
-    "echo $$; exec sleep 100",
-  );
+  await using server = serveScript("echo $$; exec sleep 100");
   for (
     const message of [
       "{",
@@ -228,11 +252,90 @@ test("the web terminal drops a page that breaks the protocol, and serves the nex
     ]
   ) {
     await using page = await connect(server.url);
-    const pid = Number((await page.sees(/^(\d+)\r/))[1]);
+    const pid = Number((await page.sees(/^(\d+)$/m))[1]);
     page.socket.send(message);
     assert.equal((await page.closed).code, 4001);
     await until(() => !isAlive(pid));
   }
+});
+
+const ID = { query: "?id=one" };
+
+test("a page returns to the same shell, screen and modes", async () => {
+  await using server = await startWebTerminal();
+  await using first = await connect(server.url, ID);
+  await first.sees(/ready>/);
+  first.type(
+    "x=kept; printf '\\33[?1049h\\33[?25l\\33[31m%s\\n' full screen\r",
+  );
+  await first.sees(/^screen\nready>/m);
+  first.socket.close();
+  await first.closed;
+
+  await using second = await connect(server.url, {
+    query: "?id=one&resume=true",
+  });
+  await second.sees(/screen/);
+  assert.equal(second.emulator.snapshot(), first.emulator.snapshot());
+  assert.deepEqual(second.emulator.state(), first.emulator.state());
+  second.type("printf '\\33[?1049l'; echo \"<$x>\"\r");
+  await second.sees(/x=kept[^]*<kept>/);
+
+  await using other = await connect(server.url, { query: "?id=two" });
+  other.type('echo "<$x>"\r');
+  await other.sees(/<>/);
+  const gone = await connect(server.url, { query: "?id=three&resume=true" });
+  assert.equal((await gone.closed).reason, "The terminal has ended");
+});
+
+test("a stalled page does not stop another, and catches up", async () => {
+  await using server = serveScript("read _; seq 100000; read _; exit 3");
+  await using stalled = await connect(server.url, { ...ID, acks: false });
+  await using quick = await connect(server.url, ID);
+  quick.type("\r");
+  await quick.sees(/^100000$/m);
+  quick.type("\r");
+  assert.equal((await quick.closed).reason, "Ended with code 3");
+  assert.ok(stalled.received < 2 * WINDOW, `${stalled.received}`);
+
+  stalled.catchUp();
+  assert.equal((await stalled.closed).reason, "Ended with code 3");
+  const [a, b] = [stalled, quick].map(({ emulator }) =>
+    emulator.screen({ scrollback: true })
+  );
+  assert.equal(a, b);
+});
+
+test("the terminal fits the smallest page, until that page leaves", async () => {
+  await using server = serveScript("while read _; do stty size; done");
+  await using wide = await connect(server.url, {
+    query: "?id=one&columns=120&rows=20",
+  });
+  await using tall = await connect(server.url, {
+    query: "?id=one&columns=70&rows=40",
+  });
+  tall.type("\r");
+  await wide.sees(/20 70/);
+  tall.socket.close();
+  await until(() => wide.emulator.size.columns === 120);
+  wide.type("\r");
+  await wide.sees(/20 120/);
+});
+
+test("a query is answered once while there is no page", async () => {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/answer`;
+  await using server = serveScript(
+    `stty raw -echo; echo ready; until [ -e "$0.go" ]; do sleep 0.02; done
+    printf '\\33[5n\\33[?u\\33[2;3H\\33[6n'; head -c 10 >"$0.part"; mv "$0.part" "$0"`,
+    { keepMs: 60_000, args: [file] },
+  );
+  const page = await connect(server.url);
+  await page.sees(/ready/);
+  await page[Symbol.asyncDispose]();
+  Deno.writeTextFileSync(`${file}.go`, "");
+  await until(() => existsSync(file));
+  assert.equal(Deno.readTextFileSync(file), "\x1b[0n\x1b[2;3R");
 });
 
 test("the web terminal says why a command could not run", async () => {

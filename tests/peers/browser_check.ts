@@ -4,11 +4,14 @@
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { createRequire } from "node:module";
+import { serveTerminal } from "../../examples/web_terminal/server.ts";
 import { isAlive, startWebTerminal } from "../examples/support.ts";
-import { piped, ROOT, test, until } from "../support.ts";
+import { has, piped, ROOT, test, until } from "../support.ts";
 
 const { chromium } = createRequire(`${ROOT}bench/`)("playwright-core");
 const SLOW = { seconds: 120 };
+/** A directory for screenshots, if they are wanted. */
+const SCREENSHOTS = Deno.env.get("PTYSCOPE_TEST_SCREENSHOTS");
 
 async function openBrowser() {
   const args = ["-c", 'command -v "${CHROMIUM:-chromium}"'];
@@ -18,12 +21,27 @@ async function openBrowser() {
     executablePath,
     args: ["--disable-gpu", "--disable-quic", "--disable-sync"],
   });
-  const page = await browser.newPage({ viewport: { width: 800, height: 400 } });
+  const newTab = async () =>
+    tab(await browser.newPage({ viewport: { width: 800, height: 400 } }));
+  return {
+    ...await newTab(),
+    newTab,
+    [Symbol.asyncDispose]: () => browser.close(),
+  };
+}
+
+/** Adds helpers to a page of Playwright's. */
+function tab(page: ReturnType<typeof chromium.newPage>) {
   const screen = async (): Promise<string> =>
     (await page.locator(".xterm-rows > div").allTextContents()).join("\n")
       .replaceAll("\u00a0", " ");
   return {
     page,
+    screen,
+    status: (text: string) =>
+      page.locator("output", { hasText: text }).waitFor(),
+    screenshot: (name: string) =>
+      SCREENSHOTS && page.screenshot({ path: `${SCREENSHOTS}/${name}.png` }),
     async sees(pattern: RegExp) {
       let found: RegExpExecArray | null = null;
       await until(async () => found = pattern.exec(await screen()))
@@ -33,7 +51,6 @@ async function openBrowser() {
       return found!;
     },
     enter: (line: string) => page.keyboard.type(`${line}\n`),
-    [Symbol.asyncDispose]: () => browser.close(),
   };
 }
 
@@ -67,7 +84,7 @@ test(
     assert.ok(Number(secondColumns) > Number(firstColumns));
 
     await enter("exit 3");
-    await sees(/\[Ended with code 3\]/);
+    await browser.status("Ended with code 3");
     assert.deepEqual([[...origins], errors], [[server.url.origin], []]);
   },
   SLOW,
@@ -99,11 +116,104 @@ test(
   SLOW,
 );
 
-test("closing the page ends its shell", async () => {
+test("a reload and a dropped connection return to vim", async () => {
   await using server = await startWebTerminal();
   await using browser = await openBrowser();
-  await browser.page.goto(server.url.href);
-  await browser.sees(/ready>/);
+  const { page, screen, sees, enter } = browser;
+  await page.addInitScript(`
+    WebSocket = class extends WebSocket {
+      constructor(url) { super(url); globalThis.lastSocket = this; }
+    }`);
+  await page.goto(server.url.href);
+  await sees(/ready>/);
+  await enter(
+    `x=kept; vim -u DEFAULTS -n -i NONE -R -c 'set number | vsplit' ${ROOT}mod.ts`,
+  );
+  await sees(/mod\.ts.*mod\.ts/);
+  await enter(":30 | echo 'mo' . 'ved'");
+  await sees(/moved/);
+  const before = await screen();
+  await browser.screenshot("vim");
+
+  await page.reload();
+  await sees(/moved/);
+  assert.equal(await screen(), before);
+  await browser.screenshot("reloaded");
+
+  await page.evaluate("lastSocket.close()");
+  await browser.status("Reconnecting");
+  await browser.screenshot("dropped");
+  await page.locator("output:empty").waitFor({ state: "attached" });
+  await page.keyboard.press("ArrowDown");
+  await enter(":echo 'line' line('.')");
+  await sees(/line 31/);
+  await enter(":qa");
+  await sees(/ready> x=kept[^]*ready>/);
+  await enter('echo "<$x>"');
+  await sees(/<kept>/);
+  await browser.screenshot("shell");
+}, { ...SLOW, ignore: !has("vim") });
+
+test(
+  "two pages share a terminal, and each query is answered once",
+  async () => {
+    await using server = await startWebTerminal();
+    await using first = await openBrowser();
+    await first.page.goto(server.url.href);
+    await first.sees(/ready>/);
+    const second = await first.newTab();
+    await second.page.goto(first.page.url());
+    await second.sees(/ready>/);
+
+    const queries = [
+      "[c",
+      "[>c",
+      "[>q",
+      "[5n",
+      "[6n",
+      "[?6n",
+      "[4$p",
+      "[?25$p",
+      "[18t",
+    ]
+      .concat(
+        ["P$qm", "]4;1;?", "]10;?", "]11;?", "]12;?"].map((q) =>
+          `${q}\\33\\\\`
+        ),
+      );
+    await first.enter(
+      `stty -echo; printf '${
+        queries.map((query) => `\\33${query}`).join("")
+      }'; ` +
+        `echo as''ked; head -n2 | tr -cd '\\33' | wc -c; stty echo`,
+    );
+    // A page would have answered by the time that it draws the text after the queries.
+    for (const { sees, enter } of [first, second]) {
+      await sees(/asked/);
+      await enter("");
+    }
+    // Six answers are strings, which have a second ESC at their end.
+    await second.sees(new RegExp(`asked\\s+${queries.length + 6}\\s`));
+
+    // The second page stops drawing while its debugger is paused.
+    const debug = await second.page.context().newCDPSession(second.page);
+    await debug.send("Debugger.enable");
+    await debug.send("Debugger.pause");
+    await first.enter("seq 200000");
+    await first.sees(/^200000\s+ready>/m);
+    await debug.send("Debugger.disable");
+    await second.sees(/^200000\s+ready>/m);
+    assert.equal(await second.screen(), await first.screen());
+    await second.screenshot("second");
+  },
+  SLOW,
+);
+
+test("a shell ends once its page has been closed for keepMs", async () => {
+  await using server = serveTerminal("sh", [], { keepMs: 100 });
+  await using browser = await openBrowser();
+  await browser.page.goto(server.url);
+  await browser.sees(/\S/);
   await browser.enter("echo pid $$.");
   const pid = Number((await browser.sees(/pid (\d+)\./))[1]);
   assert.ok(isAlive(pid));
