@@ -91,6 +91,12 @@ async function* unzstd(chunks: Chunks): AsyncGenerator<Uint8Array> {
   }
   const engine = createZstdDecompress() as Transform as Engine;
   try {
+    if (!isBetweenFrames(engine)) {
+      throw new CompressionError(
+        `it is compressed with zstd, which cannot be read on Deno ` +
+          `${Deno.version.deno}; decompress it with zstd -d`,
+      );
+    }
     for await (const chunk of chunks) yield* decode(engine, chunk);
     if (!isBetweenFrames(engine)) throw damaged("zstd");
   } finally {

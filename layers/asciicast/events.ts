@@ -1,5 +1,5 @@
 import { AsciicastError, CutOff } from "./error.ts";
-import { parseJson } from "./json.ts";
+import { parseJson, syntaxHint } from "./json.ts";
 import type { Line, LineReader } from "./lines.ts";
 import type { AsciicastEvent } from "./types.ts";
 import { isSeconds, isSize, mustBe, roundTime } from "./values.ts";
@@ -39,7 +39,9 @@ class EventParser {
   parse({ number, text }: Line): AsciicastEvent | null {
     const fault = (reason: string): Error => new AsciicastError(number, reason);
     const fields = parseJson(text);
-    if (fields === undefined) throw fault("it is not valid JSON");
+    if (fields === undefined) {
+      throw fault(`it is not valid JSON${syntaxHint(text)}`);
+    }
     if (!Array.isArray(fields) || fields.length !== 3) {
       throw fault("expected an event: [time, code, data]");
     }

@@ -1,5 +1,6 @@
 /** Once parsed, each bracket or comma can take fifty bytes. No recording needs so many. */
 const MAX_MARKS = 2 ** 20;
+const MAX_HINT_LENGTH = 2 ** 16;
 
 /** The value of `text`, or undefined if it is not JSON or has too many parts. */
 export function parseJson(text: string): unknown {
@@ -9,6 +10,20 @@ export function parseJson(text: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+/** Names a common mistake in invalid JSON, in brackets. Returns "" if it has none. */
+export function syntaxHint(text: string): string {
+  if (text.length > MAX_HINT_LENGTH) return "";
+  const outsideStrings = text.replace(/"(?:[^"\\]|\\.)*"?/g, '""');
+  const hint = /[^\P{Cc}\t\r\n\x7f-\x9f]/u.test(text)
+    ? "a control character must be escaped, as in \\u001b"
+    : /\b(NaN|Infinity)\b/.test(outsideStrings)
+    ? "JSON has no NaN or Infinity"
+    : /,\s*[\]}]|^\[.*\]\s*,$/.test(outsideStrings)
+    ? "it has a trailing comma"
+    : undefined;
+  return hint ? ` (${hint})` : "";
 }
 
 /**

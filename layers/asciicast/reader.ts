@@ -7,6 +7,16 @@ import { readOpening } from "./version1.ts";
 
 type Events = Iterable<AsciicastEvent> | AsyncIterable<AsciicastEvent>;
 
+/** The first lines of files that are often mistaken for recordings. */
+const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
+  [/^```/, "it is a Markdown code fence; remove both fences"],
+  [/^\/[/*]/, "it is a comment, which must start with #"],
+  [/^<(!doctype|html)/i, "it is a web page; download the .cast file instead"],
+  [/^\[\s*\d/, "it is an event, so the header line is missing"],
+  [/^\[\s*(\{|$)/, "it is a JSON array; put each element on a line of its own"],
+  [/^(Script started|\p{Cc}[[\]])/u, "it is raw terminal output"],
+];
+
 /** Options for {@linkcode AsciicastReader.open}. */
 export interface AsciicastReaderOptions {
   /**
@@ -111,6 +121,11 @@ async function start(
 ): Promise<{ header: AsciicastHeader; events: Events }> {
   const first = await lines.next();
   if (first === undefined) throw new AsciicastError(1, "it is empty");
+  const other = OTHER_FORMATS.find(([start]) => start.test(first.text));
+  if (other) {
+    const reason = `expected an asciicast header, but ${other[1]}`;
+    throw new AsciicastError(first.number, reason);
+  }
   const { fields, frames } = await readOpening(first, lines);
   const header = parseHeader(fields, first.number);
   const { version } = header;

@@ -3,7 +3,7 @@
 
 import { AsciicastError } from "./error.ts";
 import { parseHeader } from "./header.ts";
-import { membersOf, parseJson } from "./json.ts";
+import { membersOf, parseJson, syntaxHint } from "./json.ts";
 import type { Line, LineReader } from "./lines.ts";
 import type { AsciicastEvent } from "./types.ts";
 import { isSeconds, mustBe, roundTime } from "./values.ts";
@@ -37,7 +37,9 @@ export async function readOpening(
   const fields = parseJson(first.text);
   if (fields === undefined) {
     if (!/^\{\s*("|$)/.test(first.text)) return { fields };
-    if (/"version"\s*:\s*[23]/.test(first.text)) throw fault(BROKEN_HEADER);
+    if (/"version"\s*:\s*[23]/.test(first.text)) {
+      throw fault(BROKEN_HEADER + syntaxHint(first.text));
+    }
   } else if (!isVersion1(fields)) return { fields };
 
   const rest = await lines.rest(MAX_V1_BYTES - first.text.length);
@@ -58,7 +60,7 @@ function split(document: Line): Opening {
   const { text } = document;
   const broken = (at: number): Error =>
     text.includes('"stdout"')
-      ? faultAt(document, at, BROKEN)
+      ? faultAt(document, at, BROKEN + syntaxHint(text))
       : faultAt(document, 0, BROKEN_HEADER);
   let header = text;
   let frames: Iterable<AsciicastEvent> | undefined;
@@ -96,8 +98,11 @@ function* framesOf(
     count++;
     const fault = (reason: string): Error =>
       faultAt(document, start, `frame ${count} of stdout: ${reason}`);
-    const frame = parseJson(document.text.slice(start, end));
-    if (frame === undefined) throw fault("it is not valid JSON");
+    const member = document.text.slice(start, end);
+    const frame = parseJson(member);
+    if (frame === undefined) {
+      throw fault(`it is not valid JSON${syntaxHint(member)}`);
+    }
     const [delay, data] = Array.isArray(frame) && frame.length === 2
       ? frame
       : [];

@@ -84,6 +84,17 @@ for (const [format, compress] of Object.entries(FORMATS)) {
   );
 }
 
+test("AsciicastReader notices a flipped bit anywhere in zstd", async () => {
+  const file = FORMATS.zstd(HEADER + BODY.slice(0, BODY.indexOf("\n", 2000)));
+  const { output } = await read(file);
+  for (let at = 4; at < file.length; at++) {
+    const result = await read(file.with(at, file[at]! ^ 0x10)).catch((error) =>
+      assert.equal(error.name, "AsciicastError")
+    );
+    assert.ok(!result || result.warnings.length || result.output === output);
+  }
+}, { ignore: !hasZstd });
+
 test("AsciicastReader says so where Deno lacks zstd", async () => {
   await assert.rejects(read(Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0)), {
     name: "AsciicastError",

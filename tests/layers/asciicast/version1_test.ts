@@ -56,6 +56,8 @@ test("AsciicastReader names the fault of a version 1 recording", async () => {
       [PRETTY.slice(0, -9), /version 1 recording is cut off/],
       [withFrames([[0, "a"]]).replace("]]", "]] []"), /not valid JSON/],
       [PRETTY.replace("1,", '"1",'), /version .*without quotes/],
+      [PRETTY.replace(/\n\}$/, ",\n}"), /trailing comma/],
+      [PRETTY.replace("0.3", "Infinity"), /no NaN or Infinity/],
       [withFrames(undefined), /"stdout" array/],
       [`${withFrames([])}\n[0,"o","a"]`, /one JSON object/],
       [withFrames([[0, "a"], [0, "o", "b"]]), /^frame 2 .*\[delay, text\]/],
