@@ -1,11 +1,10 @@
-import { AsciicastError } from "./error.ts";
+import { AsciicastError, mustBe } from "./errors.ts";
 import { jsonLine } from "./json.ts";
-import type { AsciicastHeader } from "./types.ts";
-import { isSeconds, isSize, mustBe } from "./values.ts";
+import { type AsciicastHeader, isSeconds, isSize } from "./types.ts";
 
 type Fields = Readonly<Record<string, unknown>>;
 
-/** The first line of a recording. */
+/** Returns the first line of a recording. */
 export function formatHeader(header: AsciicastHeader): string {
   const { version, size, term, theme, env, tags } = header;
   const { timestamp, idleTimeLimit: idle_time_limit, command, title } = header;
@@ -32,21 +31,23 @@ export function formatHeader(header: AsciicastHeader): string {
 }
 
 /**
- * Reads the JSON that a recording starts with. A field that only describes it is left
- * out if it has the wrong type, as when asciinema writes null.
+ * Validates a recording's header. A descriptive field of the wrong type is
+ * omitted, since asciinema writes null for some.
  */
 export function parseHeader(value: unknown, line: number): AsciicastHeader {
-  const fault = (reason: string): Error => new AsciicastError(line, reason);
+  const invalid = (reason: string): Error => new AsciicastError(line, reason);
   const fields = asFields(value);
   if (fields?.version === undefined) {
-    throw fault('expected an asciicast header: a JSON object with a "version"');
+    throw invalid(
+      'expected an asciicast header: a JSON object with a "version"',
+    );
   }
   const { version } = fields;
   if (typeof version !== "number") {
-    throw fault(mustBe("the version", "a number", version));
+    throw invalid(mustBe("the version", "a number", version));
   }
   if (version !== 1 && version !== 2 && version !== 3) {
-    throw fault(
+    throw invalid(
       `it is asciicast version ${version}, and only 1, 2 and 3 are read`,
     );
   }
@@ -57,11 +58,11 @@ export function parseHeader(value: unknown, line: number): AsciicastHeader {
   const given = Object.values(size);
   if (!isSize(size)) {
     const names = version < 3 ? "width and height" : "term.cols and term.rows";
-    throw fault(mustBe(names, "integers from 0 to 65535", ...given));
+    throw invalid(mustBe(names, "integers from 0 to 65535", ...given));
   }
   const idleTimeLimit = fields.idle_time_limit ?? undefined;
   if (idleTimeLimit !== undefined && !isSeconds(idleTimeLimit)) {
-    throw fault(
+    throw invalid(
       mustBe("idle_time_limit", "a number of seconds", idleTimeLimit),
     );
   }

@@ -1,10 +1,12 @@
-/** Once parsed, each bracket or comma can take fifty bytes. No recording needs so many. */
-const MAX_MARKS = 2 ** 20;
+/** Each bracket or comma can take 50 bytes once parsed. No recording needs more. */
+const MAX_DELIMITERS = 2 ** 20;
 const MAX_HINT_LENGTH = 2 ** 16;
 
-/** The value of `text`, or undefined if it is not JSON or has too many parts. */
+/** Parses JSON. Returns undefined if `text` is invalid or has too many values. */
 export function parseJson(text: string): unknown {
-  if (text.length > MAX_MARKS && hasTooManyMarks(text)) return undefined;
+  if (text.length > MAX_DELIMITERS && hasTooManyDelimiters(text)) {
+    return undefined;
+  }
   try {
     return JSON.parse(text);
   } catch {
@@ -27,8 +29,8 @@ export function syntaxHint(text: string): string {
 }
 
 /**
- * Where each member starts and ends, in the array or object whose bracket is at
- * `open`. They are not parsed, and may be anything.
+ * Yields the range of each member of the array or object whose opening bracket
+ * is at `open`. The members are not validated.
  */
 export function* membersOf(
   text: string,
@@ -36,12 +38,12 @@ export function* membersOf(
 ): Generator<[start: number, end: number]> {
   let start = open + 1;
   for (let at = open, depth = 1; depth > 0;) {
-    at = nextMark(text, at + 1);
-    const mark = text[at];
-    if (mark === undefined) depth = 0;
-    else if (mark === "[" || mark === "{") depth++;
-    else if (mark !== ",") depth--;
-    if (depth > (mark === "," ? 1 : 0)) continue;
+    at = nextDelimiter(text, at + 1);
+    const delimiter = text[at];
+    if (delimiter === undefined) depth = 0;
+    else if (delimiter === "[" || delimiter === "{") depth++;
+    else if (delimiter !== ",") depth--;
+    if (depth > (delimiter === "," ? 1 : 0)) continue;
     const isEmpty = start === open + 1 && depth === 0 &&
       text.slice(start, at).trim() === "";
     if (!isEmpty) yield [start, at];
@@ -49,15 +51,18 @@ export function* membersOf(
   }
 }
 
-function hasTooManyMarks(text: string): boolean {
-  for (let at = -1, count = 0; count <= MAX_MARKS; count++) {
-    if ((at = nextMark(text, at + 1)) === text.length) return false;
+function hasTooManyDelimiters(text: string): boolean {
+  for (let at = -1, count = 0; count <= MAX_DELIMITERS; count++) {
+    if ((at = nextDelimiter(text, at + 1)) === text.length) return false;
   }
   return true;
 }
 
-/** The next bracket or comma that is not in a string, or else the end. */
-function nextMark(text: string, from: number): number {
+/**
+ * Returns the index of the next bracket or comma outside a string, or the
+ * length.
+ */
+function nextDelimiter(text: string, from: number): number {
   for (let at = from, inString = false; at < text.length; at++) {
     const c = text[at];
     if (c === '"') inString = !inString;
@@ -69,7 +74,7 @@ function nextMark(text: string, from: number): number {
   return text.length;
 }
 
-/** `value` as a line of JSON, with no control character left bare. */
+/** Formats `value` as one line of JSON, with every control character escaped. */
 export function jsonLine(value: unknown): string {
   return JSON.stringify(value).replace(
     /[\x7f-\x9f\u2028\u2029]/g,

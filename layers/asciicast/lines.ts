@@ -1,9 +1,8 @@
 import { concat } from "../../internal/strings.ts";
-import { CompressionError } from "./compression.ts";
-import { asUtf8 } from "./encoding.ts";
-import { AsciicastError, CutOff } from "./error.ts";
+import { asUtf8, CompressionError } from "./decode.ts";
+import { AsciicastError, TruncatedError } from "./errors.ts";
 
-/** The longest line that is read: 16 MiB, measured in UTF-8. */
+/** The maximum length of a line that the reader accepts: 16 MiB of UTF-8. */
 export const MAX_LINE_BYTES: number = 16 * 1024 * 1024;
 
 /** A line that is neither blank nor a comment. */
@@ -17,12 +16,12 @@ const CR = 0x0d;
 const strict = new TextDecoder("utf-8", { fatal: true });
 const lenient = new TextDecoder();
 
-/** Reads the lines of a recording that matter. They end in LF, CR LF or CR. */
+/** Reads lines that end in LF, CR LF or CR. Skips blank lines and comments. */
 export class LineReader {
   readonly #source: ReadableStreamDefaultReader<Uint8Array>;
   readonly #chunks = asUtf8(this.#read());
   readonly #pending = new LineBuffer();
-  /** What is left of the latest chunk. */
+  /** The unread part of the latest chunk. */
   #chunk: Uint8Array = new Uint8Array();
   #number = 1;
   #afterCr = false;
@@ -32,7 +31,7 @@ export class LineReader {
     this.#source = source.getReader();
   }
 
-  /** The next line, or undefined at the end and once it is closed. */
+  /** Resolves to the next line, or to undefined at EOF or after `close`. */
   async next(): Promise<Line | undefined> {
     do {
       const line = this.#closed ? undefined : this.#lineInChunk();
@@ -42,7 +41,10 @@ export class LineReader {
     return toLine(this.#pending.take(), this.#number);
   }
 
-  /** All the text that is left, or undefined as soon as it is over `limit` bytes. */
+  /**
+   * Resolves to the remaining text, or to undefined if it exceeds `limit`
+   * bytes.
+   */
   async rest(limit: number): Promise<string | undefined> {
     const chunks: Uint8Array[] = [];
     do {
@@ -53,10 +55,10 @@ export class LineReader {
     return this.#afterCr && text.startsWith("\n") ? text.slice(1) : text;
   }
 
-  /** Cancels the source, and so ends a wait for it. */
+  /** Cancels the source, which ends any pending read. */
   async close(): Promise<void> {
     this.#closed = true;
-    // A source that has failed has said so to the read.
+    // If the source has failed, a read has already reported the error.
     await this.#source.cancel().catch(() => {});
     await this.#chunks.return(undefined);
   }
@@ -81,7 +83,7 @@ export class LineReader {
     return line;
   }
 
-  /** Gives false at the end. */
+  /** Reads the next chunk. Resolves to false at EOF. */
   async #refill(): Promise<boolean> {
     this.#chunk = new Uint8Array();
     try {
@@ -92,8 +94,8 @@ export class LineReader {
     } catch (error) {
       if (!(error instanceof CompressionError)) throw error;
       if (this.#closed) return false;
-      const Fault = error.isCutOff ? CutOff : AsciicastError;
-      throw new Fault(this.#number, error.message);
+      const ErrorType = error.isTruncated ? TruncatedError : AsciicastError;
+      throw new ErrorType(this.#number, error.message);
     }
   }
 
@@ -105,7 +107,7 @@ export class LineReader {
 function toLine(bytes: Uint8Array, number: number): Line | undefined {
   const text = lenient.decode(bytes).trim();
   if (text === "" || text.startsWith("#")) return undefined;
-  // A broken character at the very end is that of a line that was cut off.
+  // Allow a broken last character, which a truncated line can have.
   if (text.slice(0, -1).includes("\ufffd")) {
     const whole = bytes.subarray(0, bytes.findLastIndex((b) => b < 0x80) + 1);
     decodeStrictly(whole, number);
@@ -121,7 +123,7 @@ function decodeStrictly(bytes: Uint8Array, number: number): string {
   }
 }
 
-/** The bytes of one line so far. */
+/** Accumulates the bytes of one line. */
 class LineBuffer {
   #bytes = new Uint8Array(4096);
   #length = 0;
@@ -141,7 +143,7 @@ class LineBuffer {
     this.#length = length;
   }
 
-  /** Empties it. The result is valid until more is added. */
+  /** Returns the line and empties the buffer. The next `add` overwrites it. */
   take(): Uint8Array {
     const line = this.#bytes.subarray(0, this.#length);
     this.#length = 0;

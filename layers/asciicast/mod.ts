@@ -1,7 +1,9 @@
 /**
- * A streaming writer and reader for asciicast, the recordings of asciinema. It
- * writes versions 2 and 3, also reads version 1, and needs no permission.
+ * A streaming writer and reader for asciicast, the recording format of
+ * asciinema. It writes versions 2 and 3, reads versions 1 to 3, and needs no
+ * permission.
  *
+ * @example Write a recording, and read it back
  * ```ts
  * import { AsciicastReader, AsciicastWriter } from "@ptyscope/pty/asciicast";
  *
@@ -19,7 +21,7 @@
  * @module
  */
 
-export { AsciicastError } from "./error.ts";
+export { AsciicastError } from "./errors.ts";
 export { MAX_LINE_BYTES } from "./lines.ts";
 export { AsciicastReader, type AsciicastReaderOptions } from "./reader.ts";
 export type {

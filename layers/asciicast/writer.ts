@@ -1,25 +1,35 @@
 import { formatHeader } from "./header.ts";
 import { jsonLine } from "./json.ts";
-import type { AsciicastHeader, AsciicastSize } from "./types.ts";
-import { isSeconds, isSize } from "./values.ts";
+import {
+  type AsciicastHeader,
+  type AsciicastSize,
+  isSeconds,
+  isSize,
+} from "./types.ts";
 
-/** Options for an {@linkcode AsciicastWriter}: what the header is to say. */
+/** Options for an {@linkcode AsciicastWriter}: the fields of the header. */
 export interface AsciicastWriterOptions
   extends Omit<AsciicastHeader, "version"> {
-  /** The version of the format: 2, or by default 3. Version 1 is only read. */
+  /**
+   * The version of the format, 2 or 3. Version 1 cannot be written.
+   *
+   * @default {3}
+   */
   version?: AsciicastHeader["version"];
 }
 
-/** Even if every character needs an escape, this many make a line that is read. */
-const LONGEST_DATA = 0x100000;
+/** Longer data is split, so that even fully escaped it fits `MAX_LINE_BYTES`. */
+const MAX_DATA_LENGTH = 0x100000;
 
 /**
- * Writes a recording, a whole line at a time and as it happens, so that it can
- * be played however it ends.
+ * Writes a recording. Each event is written at once as a whole line, so the
+ * file can be played even if the recorder crashes.
  *
- * Each method's `time` is in seconds since the start. It defaults to the time
- * since the writer was made, and is raised to that of the last event if need be.
+ * The optional `time` of each method is in seconds since the start. It defaults
+ * to the time since the writer was created. A time before the previous event's
+ * is raised to that event's.
  *
+ * @example Record a program
  * ```ts
  * import { spawn } from "@ptyscope/pty";
  * import { AsciicastWriter } from "@ptyscope/pty/asciicast";
@@ -41,15 +51,17 @@ export class AsciicastWriter implements Disposable {
     o: new TextDecoder("utf-8", { ignoreBOM: true }),
     i: new TextDecoder("utf-8", { ignoreBOM: true }),
   };
-  /** The last event's time. Whole microseconds keep intervals from drifting. */
+  /** The previous event's time. Integers keep the intervals from drifting. */
   #microseconds = 0;
   #closed = false;
 
   /**
-   * Writes the header. `write` gets each line with its newline, and what it
-   * throws comes out of the method that was called.
+   * Creates a writer, and writes the header.
    *
-   * @throws {RangeError} For a header that could not be read back.
+   * @param write Called with each line, including its newline. If it throws,
+   * the method that recorded the event throws.
+   * @param options The header's fields. Only `size` is required.
+   * @throws {RangeError} For an invalid version, size, timestamp or idle limit.
    */
   constructor(write: (line: string) => void, options: AsciicastWriterOptions) {
     const { version = 3, size, idleTimeLimit = 0, timestamp = 0 } = options;
@@ -64,14 +76,20 @@ export class AsciicastWriter implements Disposable {
   }
 
   /**
-   * Records what a program wrote. A character may be split between chunks.
-   * Bytes that are not UTF-8 become U+FFFD, since the format cannot hold them.
+   * Records a program's output.
+   *
+   * @param data Text, or UTF-8 in which a character may be split between calls.
+   * Invalid bytes become U+FFFD, because the format cannot store them.
+   * @param time Seconds since the start.
    */
   output(data: Uint8Array | string, time?: number): void {
     this.#text("o", data, time);
   }
 
-  /** Records what was typed, as {@linkcode AsciicastWriter.output} does. */
+  /**
+   * Records typed input. It takes the same arguments as
+   * {@linkcode AsciicastWriter.output}.
+   */
   input(data: Uint8Array | string, time?: number): void {
     this.#text("i", data, time);
   }
@@ -82,12 +100,12 @@ export class AsciicastWriter implements Disposable {
     this.#event("r", `${size.columns}x${size.rows}`, time);
   }
 
-  /** Records a place that a player can jump to. */
+  /** Records a marker, which a player can jump to. */
   marker(label = "", time?: number): void {
     this.#event("m", label, time);
   }
 
-  /** Records the exit code, which version 2 cannot hold, and closes the writer. */
+  /** Records the exit code, and closes the writer. Version 2 omits the code. */
   exit(code: number, time?: number): void {
     expect((code | 0) === code, "code", "an integer");
     this.#flush();
@@ -95,13 +113,16 @@ export class AsciicastWriter implements Disposable {
     this.#closed = true;
   }
 
-  /** Records any character that was left unfinished. Later events throw. */
+  /**
+   * Records any incomplete character as U+FFFD. Recording an event afterwards
+   * throws a `TypeError`.
+   */
   close(): void {
     if (!this.#closed) this.#flush();
     this.#closed = true;
   }
 
-  /** Closes it. */
+  /** Closes the writer, for `using`. */
   [Symbol.dispose](): void {
     this.close();
   }
@@ -116,9 +137,9 @@ export class AsciicastWriter implements Disposable {
       ? decoder.decode() + data
       : decoder.decode(data, { stream: true });
     while (text !== "") {
-      const splitsPair = text.codePointAt(LONGEST_DATA - 1)! > 0xffff;
-      const length = splitsPair ? LONGEST_DATA - 1 : LONGEST_DATA;
-      // asciinema refuses a surrogate that is on its own.
+      const splitsPair = text.codePointAt(MAX_DATA_LENGTH - 1)! > 0xffff;
+      const length = splitsPair ? MAX_DATA_LENGTH - 1 : MAX_DATA_LENGTH;
+      // asciinema rejects a lone surrogate.
       this.#event(code, text.slice(0, length).toWellFormed(), time);
       text = text.slice(length);
     }
