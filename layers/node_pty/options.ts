@@ -4,9 +4,9 @@ import type { WindowSize } from "../../mod.ts";
 import type { Encoding } from "./socket.ts";
 import type { IBasePtyForkOptions } from "./types.ts";
 
-/** A terminal's options, checked, and with node-pty's defaults. */
-export interface Settings {
-  /** What `process` gives when the terminal has no foreground process. */
+/** A terminal's validated options, with node-pty's defaults applied. */
+export interface TerminalSettings {
+  /** The value of `process` when the terminal has no foreground process. */
   readonly file: string;
   readonly size: WindowSize;
   readonly encoding: Encoding | null;
@@ -15,11 +15,11 @@ export interface Settings {
   readonly flowControlResume: string;
 }
 
-/** As in node-pty, 0 and the empty string mean the default. */
-export function settingsOf(
+/** Validates `options`. As in node-pty, 0 and "" select the default. */
+export function resolveOptions(
   file: string,
   options: IBasePtyForkOptions,
-): Settings {
+): TerminalSettings {
   const { cols, rows, encoding } = record("options", options);
   return {
     file,
@@ -31,7 +31,7 @@ export function settingsOf(
   };
 }
 
-/** node-pty cuts off a fraction, which layout code often leaves. */
+/** Validates a size. Like node-pty, it truncates fractions from layout code. */
 export function windowSize(cols: number, rows: number): WindowSize {
   const cells = (name: string, n: number): number =>
     integer(name, typeof n === "number" ? Math.trunc(n) : n, [0, 0xffff]);

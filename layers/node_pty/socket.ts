@@ -3,27 +3,28 @@ import process from "node:process";
 import { Duplex } from "node:stream";
 import { setImmediate } from "node:timers";
 
-/** One of the encodings that Node's streams know. */
+/** An encoding that Node's streams support. */
 export type Encoding = Parameters<Duplex["setEncoding"]>[0];
 
 /** One end of a pty. */
-export interface End {
+export interface PtyEnd {
   readonly readable: AsyncIterable<Uint8Array<ArrayBuffer>>;
   write(data: Uint8Array): Promise<void>;
   close(): void;
 }
 
 /**
- * An end of a pty as a Node stream, where node-pty has a `tty.ReadStream`. It
- * flows from the start, and closes that end when it ends or is destroyed.
+ * One end of a pty as a Node stream, in place of node-pty's `tty.ReadStream`.
+ * It starts in flowing mode, and closes the pty's end when it ends or is
+ * destroyed.
  */
 export class Socket extends Duplex {
-  readonly #end: End;
+  readonly #end: PtyEnd;
   readonly #closed = Promise.withResolvers<void>();
   #wake: (() => void) | undefined;
 
-  constructor(end: End, encoding: Encoding | null) {
-    // With no room to read ahead, a pause holds the writer back.
+  constructor(end: PtyEnd, encoding: Encoding | null) {
+    // With no read-ahead buffer, a pause applies backpressure to the writer.
     super({ allowHalfOpen: false, readableHighWaterMark: 0 });
     this.#end = end;
     if (encoding !== null) this.setEncoding(encoding);
@@ -32,19 +33,19 @@ export class Socket extends Duplex {
     setImmediate(() => this.#pump().catch((error) => this.destroy(error)));
   }
 
-  /** Settles after the `close` event, and cannot be removed as a listener can. */
+  /** Resolves after the `close` event. Unlike a listener, it cannot be removed. */
   get whenClosed(): Promise<void> {
     return this.#closed.promise;
   }
 
-  /** Emits the rest of the data as it comes, whoever pauses. */
+  /** Emits the remaining data as it arrives, even if the stream is paused. */
   ignorePauses(): void {
     this.on("readable", () => {
       while (this.read() !== null);
     });
   }
 
-  /** A listener that throws becomes an uncaught error, and the stream goes on. */
+  /** Reports a listener's exception as uncaught, without stopping the stream. */
   override emit(event: string | symbol, ...args: unknown[]): boolean {
     try {
       return super.emit(event, ...args);

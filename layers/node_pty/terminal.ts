@@ -1,14 +1,15 @@
 import { Buffer } from "node:buffer";
 import type { Writable } from "node:stream";
+import { unlessClosed } from "../../internal/attempt.ts";
 import { Listeners } from "../../internal/listeners.ts";
-import type { Pty } from "../../mod.ts";
-import { type Settings, windowSize } from "./options.ts";
-import type { Encoding, Socket } from "./socket.ts";
-import type { IEvent, ITerminal, Listener } from "./types.ts";
+import { Pty, PtySlave } from "../../mod.ts";
+import { type TerminalSettings, windowSize } from "./options.ts";
+import { type Encoding, Socket } from "./socket.ts";
+import type { IEvent, IOpenTerminal, ITerminal, Listener } from "./types.ts";
 
 type Exit = { exitCode: number; signal: number };
 
-/** What is the same for a child's terminal and for a bare pair. */
+/** The members shared by the results of `spawn` and `open`. */
 export abstract class Terminal implements ITerminal {
   abstract readonly pid: number;
   readonly ptsName: string;
@@ -19,10 +20,10 @@ export abstract class Terminal implements ITerminal {
   readonly onExit: IEvent<Exit> = eventOf(this.#exit);
   readonly #pty: Pty;
   readonly #socket: Socket;
-  readonly #settings: Settings;
-  #size: Settings["size"];
+  readonly #settings: TerminalSettings;
+  #size: TerminalSettings["size"];
 
-  constructor(pty: Pty, socket: Socket, settings: Settings) {
+  constructor(pty: Pty, socket: Socket, settings: TerminalSettings) {
     this.#pty = pty;
     this.#socket = socket;
     this.#settings = settings;
@@ -47,12 +48,7 @@ export abstract class Terminal implements ITerminal {
   }
 
   get fd(): number {
-    try {
-      return this.#pty.fd;
-    } catch (error) {
-      if (error instanceof Deno.errors.BadResource) return -1;
-      throw error;
-    }
+    return unlessClosed(() => this.#pty.fd) ?? -1;
   }
 
   get process(): string {
@@ -87,11 +83,11 @@ export abstract class Terminal implements ITerminal {
     if (this.handleFlowControl && data === flowControlPause) this.pause();
     else if (this.handleFlowControl && data === flowControlResume) {
       this.resume();
-    } else this.#type(data);
+    } else this.#send(data);
   }
 
   end(data?: string | Uint8Array): void {
-    if (data) this.#type(data);
+    if (data) this.#send(data);
     this.#socket.end();
   }
 
@@ -147,16 +143,51 @@ export abstract class Terminal implements ITerminal {
     this.#socket.removeAllListeners(event);
   }
 
-  #type(data: string | Uint8Array): void {
-    // Like node-pty's, it takes whatever Buffer.from does, such as an ArrayBuffer.
+  #send(data: string | Uint8Array): void {
+    // Like node-pty, accept anything that Buffer.from does, such as an
+    // ArrayBuffer.
     const bytes = typeof data === "string"
       ? Buffer.from(data, this.#settings.encoding ?? "utf8")
       : Buffer.from(data);
-    // A write fails only when no one is left to read it, which the exit reports.
+    // A write fails only if the slave is closed, which the exit event reports.
     this.#pty.write(bytes);
   }
 }
 
 function eventOf<T>(listeners: Listeners<T>): IEvent<T> {
   return (listener) => ({ dispose: listeners.add(listener)[Symbol.dispose] });
+}
+
+/** A pty with no child, as `open` returns it. */
+export class PairTerminal extends Terminal implements IOpenTerminal {
+  readonly pid = -1;
+  readonly master: Socket;
+  readonly slave: Socket;
+
+  constructor(settings: TerminalSettings) {
+    const { size, encoding } = settings;
+    const pty = Pty.open({ size });
+    const slave = takeSlave(pty);
+    const master = new Socket(pty, encoding);
+    super(pty, master, settings);
+    this.master = master;
+    this.slave = new Socket(slave, encoding);
+  }
+
+  kill(): void {}
+}
+
+/**
+ * Opens the slave as its only holder, so that closing it ends the master's
+ * stream.
+ */
+function takeSlave(pty: Pty): PtySlave {
+  try {
+    const slave = PtySlave.open(pty.name);
+    pty.releaseSlave();
+    return slave;
+  } catch (error) {
+    pty.close();
+    throw error;
+  }
 }
