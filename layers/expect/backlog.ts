@@ -1,6 +1,6 @@
 import type { ExpectResult, Matcher } from "../emulator/pattern.ts";
 
-/** How much is kept ahead of a search, for `^`, `\b` and lookbehind. */
+/** How much text is kept before the search position, for `^`, `\b` and lookbehind. */
 const CONTEXT = 1024;
 /** Small pieces are joined up to this length, so that the lists stay short. */
 const BLOCK = 0x10000;
@@ -21,7 +21,7 @@ export class Backlog {
   #from = 0;
   #length = 0;
 
-  /** `maxMatch` is the longest match of a regular expression that it must find. */
+  /** `maxMatch` is the longest match of a regular expression that must be found. */
   constructor(maxMatch: number) {
     this.#maxMatch = maxMatch;
   }
@@ -30,12 +30,12 @@ export class Backlog {
     return this.#length;
   }
 
-  /** How much of the text a search has left behind. */
+  /** The length of the text that the search has moved past. */
   get passed(): number {
     return this.#passed.reduce((sum, { length }) => sum + length, 0);
   }
 
-  /** The text, in pieces. */
+  /** Yields the text in pieces. */
   *[Symbol.iterator](): Generator<string> {
     yield* this.#passed;
     yield this.#window;
@@ -47,7 +47,7 @@ export class Backlog {
     this.#length += text.length;
   }
 
-  /** Goes on with a search, and consumes the text up to the end of a match. */
+  /** Continues a search, and consumes the text up to the end of a match. */
   search(matcher: Matcher): ExpectResult | undefined {
     const reach = matcher.maxLength(this.#maxMatch);
     while (true) {
@@ -55,7 +55,7 @@ export class Backlog {
       const settled = this.#window.length - reach;
       const more = this.#ahead.length > 0;
       const hit = matcher.find(this.#window, this.#from);
-      // One that starts near the edge may run on into what is ahead.
+      // A match that starts near the window's end may continue beyond it.
       if (hit && (!more || hit.start < settled)) {
         const { start, ...found } = hit;
         const before = this.#consume(start, found.match.length);
@@ -76,7 +76,7 @@ export class Backlog {
     this.#from = 0;
   }
 
-  /** Removes the first `length` of the text, or one more to end a character. */
+  /** Removes `length` code units from the start, or one more to keep a surrogate pair. */
   shift(length: number): string {
     let text = shiftFrom(this.#passed, length);
     const cut = boundary(this.#window, length - text.length);
@@ -88,7 +88,7 @@ export class Backlog {
     return text;
   }
 
-  /** The end of the text, at most `length` of it. */
+  /** Returns up to `length` code units from the end. */
   tail(length: number): string {
     const blocks = [...this];
     let text = "";
@@ -106,7 +106,7 @@ export class Backlog {
     }
   }
 
-  /** Notes that no match starts before `settled`. */
+  /** Records that no match starts before `settled`. */
   #slide(settled: number): void {
     if (settled <= this.#from) return;
     const cut = boundary(this.#window, settled - CONTEXT);
@@ -148,7 +148,7 @@ function shiftFrom(blocks: string[], length: number): string {
   return text;
 }
 
-/** The first offset into `text` from `offset` on that splits no character. */
+/** Returns the first offset from `offset` on that splits no surrogate pair. */
 function boundary(text: string, offset: number): number {
   if (offset <= 0) return 0;
   if (offset >= text.length) return text.length;

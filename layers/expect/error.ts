@@ -1,43 +1,58 @@
 import { quote } from "../../internal/strings.ts";
 import type { ForegroundProcess } from "../../mod.ts";
 
-/** The process that had the terminal, and what it was doing. */
+/** The terminal's foreground process when a wait failed. */
 export interface ForegroundJob extends ForegroundProcess {
-  /** As `pty.waitingForInput`. */
+  /** The value of `pty.waitingForInput`. */
   waitingForInput: boolean | null;
 }
 
-/** What was the case when a wait failed. */
+/** The state of the child and its terminal when a wait failed. */
 export interface ExpectErrorDetails {
-  /** Whether time ran out, the child ended, or a shell's command wants input. */
+  /** Whether the wait timed out, the child exited, or a shell's command wants input. */
   readonly reason: "timeout" | "exit" | "input";
   /** The end of the output that no match had consumed. */
   readonly output: string;
-  /** How many characters of that output were over `maxBuffer`, and are lost. */
+  /** The number of characters that were dropped because of `maxBuffer`. */
   readonly dropped?: number;
-  /** The visible text. */
+  /** The text on the screen. */
   readonly screen: string;
-  /** How the child ended, or null if it had not. */
+  /** The child's exit status, or null if it was still running. */
   readonly status: Deno.CommandStatus | null;
-  /** The foreground job, or null if there was none or the system does not say. */
+  /** The foreground job, or null if there was none or the system cannot tell. */
   readonly foreground?: ForegroundJob | null;
   /** Whether the program had turned echo off for its question, as for a password. */
   readonly secret?: boolean;
 }
 
-/** A wait that timed out, or that the child's exit or question cut short. */
+/**
+ * The error of a wait that timed out, or that ended because the child exited or
+ * asked for input. Its message shows the screen, and is safe to print.
+ *
+ * @example Tell a timeout from an exit
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { spawn } from "@ptyscope/pty";
+ * import { drive, ExpectError } from "@ptyscope/pty/expect";
+ *
+ * await using user = drive(spawn("echo", { args: ["bye"] }));
+ * const error = await user.expect("hello").catch((error) => error);
+ * assert.ok(error instanceof ExpectError);
+ * assert.deepEqual([error.reason, error.screen], ["exit", "bye"]);
+ * ```
+ */
 export class ExpectError extends Error implements ExpectErrorDetails {
   /** Always `"ExpectError"`. */
   override readonly name: string = "ExpectError";
   readonly #details: ExpectErrorDetails;
 
-  /** Makes an error with these details. */
+  /** Creates an error with these details. */
   constructor(message: string, details: ExpectErrorDetails) {
     super(message);
     this.#details = details;
   }
 
-  /** Whether time ran out, the child ended, or a shell's command wants input. */
+  /** Whether the wait timed out, the child exited, or a shell's command wants input. */
   get reason(): "timeout" | "exit" | "input" {
     return this.#details.reason;
   }
@@ -50,22 +65,22 @@ export class ExpectError extends Error implements ExpectErrorDetails {
     return this.#details.output;
   }
 
-  /** How many characters of that output were over `maxBuffer`, and are lost. */
+  /** The number of characters that were dropped because of `maxBuffer`. */
   get dropped(): number {
     return this.#details.dropped ?? 0;
   }
 
-  /** The visible text. */
+  /** The text on the screen. */
   get screen(): string {
     return this.#details.screen;
   }
 
-  /** How the child ended, or null if it had not. */
+  /** The child's exit status, or null if it was still running. */
   get status(): Deno.CommandStatus | null {
     return this.#details.status;
   }
 
-  /** The foreground job, or null if there was none or the system does not say. */
+  /** The foreground job, or null if there was none or the system cannot tell. */
   get foreground(): ForegroundJob | null {
     return this.#details.foreground ?? null;
   }
@@ -76,22 +91,25 @@ export class ExpectError extends Error implements ExpectErrorDetails {
   }
 }
 
-/** What an error's message is made from. */
+/** The parts of an error's message. */
 export interface Failure extends ExpectErrorDetails {
-  /** What could not be done, to follow "Cannot". */
+  /** The words that follow "Cannot". */
   readonly action: string;
   readonly cause: string;
-  /** Whether the wait was for the output, so that the screen may not explain it. */
+  /** Whether the message shows the raw output as well as the screen. */
   readonly showOutput: boolean;
+  /** Advice, on the line after the cause. */
+  readonly hint?: string;
 }
 
 const SHOWN_LINES = 20;
 
-/** The error for a failed wait. Its message is safe to print. */
+/** Creates the error for a failed wait. */
 export function explain(failure: Failure): ExpectError {
-  const { action, cause, screen, foreground } = failure;
+  const { action, cause, hint, screen, foreground } = failure;
   const lines = [
     `Cannot ${action}: ${cause}`,
+    ...hint ? [hint] : [],
     ...failure.showOutput ? describeOutput(failure) : [],
     ...screen === ""
       ? ["The screen is empty."]
@@ -101,7 +119,7 @@ export function explain(failure: Failure): ExpectError {
   return new ExpectError(lines.join("\n"), failure);
 }
 
-/** The start of `text`, in quotes. */
+/** Returns the start of `text`, in quotes. */
 export function excerpt(text: string): string {
   return quote(text.length > 80 ? `${text.slice(0, 79)}…` : text);
 }

@@ -6,15 +6,18 @@ import { Frames } from "./frames.ts";
 export interface Store {
   isFull(): boolean;
   accept(text: string): void;
-  /** Drops what is over its limit. */
+  /** Drops the output that is over the store's limit. */
   makeRoom(): void;
 }
 
-/** When a wait gives up, and whether it checks without new output. */
-interface Limits {
+/** Receives output as it is read. Reading pauses for any promise that it returns. */
+type Observer = (text: string) => Promise<void> | undefined;
+
+/** Options for {@linkcode Feed.until}. */
+interface UntilOptions {
   timeout: number;
   signal?: AbortSignal;
-  /** For what the kernel has no event for, such as a change of modes. */
+  /** Whether to check on a timer too, for a change that has no event, such as a mode. */
   poll?: boolean;
 }
 
@@ -22,33 +25,34 @@ interface Limits {
 const SLOWEST_POLL_MS = 40;
 
 /**
- * Reads a child's output as text, and wakes those who wait on it. A full store
- * holds the child back, unless someone needs the child to go on.
+ * Reads a child's output as text into a store, and rechecks the pending waits. A
+ * full store pauses reading, unless a wait or a write needs the child to continue.
  */
 export class Feed {
+  /** Resolves once all output is read and the child has exited, or reading has failed. */
+  readonly done: Promise<void>;
   readonly #store: Store;
   readonly #waits = new Set<() => void>();
   readonly #frames = new Frames((text) => this.#deliver(text));
-  readonly #done: Promise<void>;
   #demand = 0;
   #lastOutput = 0;
   #resume: (() => void) | undefined;
   #status: Deno.CommandStatus | null = null;
   #failure: { error: unknown } | undefined;
 
-  constructor(child: PtyProcess, store: Store) {
+  constructor(child: PtyProcess, store: Store, observe?: Observer) {
     if (child.readable.locked) {
       throw new TypeError(
         "Cannot drive the child: its output is being read already",
       );
     }
     this.#store = store;
-    this.#done = this.#read(child)
+    this.done = this.#read(child, observe)
       .catch((error) => void (this.#failure = { error }))
       .then(() => this.#wake());
   }
 
-  /** How the child ended, once all that it wrote is read. */
+  /** The child's exit status, or null until all of its output is read. */
   get status(): Deno.CommandStatus | null {
     return this.#status;
   }
@@ -58,12 +62,12 @@ export class Feed {
     return this.#lastOutput;
   }
 
-  /** Whether the child is in the middle of drawing. */
+  /** Whether the child is in the middle of a synchronized update. */
   get frame(): Pick<Frames, "open" | "torn"> {
     return this.#frames;
   }
 
-  /** Reads on, full or not, until `work` has settled. */
+  /** Keeps reading until `work` settles, even if the store is full. */
   flowUntil(work: Promise<unknown>): void {
     this.#demand++;
     this.#resume?.();
@@ -71,31 +75,31 @@ export class Feed {
     work.then(settled, settled);
   }
 
-  /** Settles once all of the output is read. */
+  /** Reads the rest of the output, even if the store is full. */
   finish(): Promise<void> {
-    this.flowUntil(this.#done);
-    return this.#done;
+    this.flowUntil(this.done);
+    return this.done;
   }
 
   /**
-   * Gives the first result of `check`, which is called now and after each chunk.
-   * A poll calls it with true; no chunk is then on its way from the pty to us.
-   * Gives undefined if time runs out or the child ends without one.
+   * Resolves to the first defined result of `check`, which is called now and after
+   * each chunk. A poll passes true: every chunk read from the pty has then been
+   * delivered. Resolves to undefined at the timeout, or once the child has exited.
    */
   until<T>(
     check: (polled: boolean) => T | undefined,
-    { timeout, signal, poll }: Limits,
+    { timeout, signal, poll }: UntilOptions,
   ): Promise<T | undefined> {
     const { promise, resolve, reject } = Promise.withResolvers<T | undefined>();
     const [timer, ticker] = [new Timer(), new Timer()];
     const stop = (): void => {
-      this.#waits.delete(attempt);
-      signal?.removeEventListener("abort", attempt);
+      this.#waits.delete(recheck);
+      signal?.removeEventListener("abort", recheck);
       timer.clear();
       ticker.clear();
     };
-    const attempt = (): void => look(false);
-    const look = (polled: boolean): void => {
+    const recheck = (): void => runCheck(false);
+    const runCheck = (polled: boolean): void => {
       try {
         signal?.throwIfAborted();
         const found = check(polled);
@@ -115,16 +119,16 @@ export class Feed {
     const tick = (): void => {
       const delay = Math.min((performance.now() - start) / 8, SLOWEST_POLL_MS);
       ticker.set(tick, Math.ceil(delay));
-      look(true);
+      runCheck(true);
     };
 
     // Timers come first: Deno runs microtasks inside a process's first
     // setTimeout, and a wait that ended there could not clear it.
     if (timeout < Infinity) timer.set(expire, timeout);
     if (poll) ticker.set(tick, 1);
-    signal?.addEventListener("abort", attempt);
-    this.#waits.add(attempt);
-    attempt();
+    signal?.addEventListener("abort", recheck);
+    this.#waits.add(recheck);
+    recheck();
     this.#resume?.();
     return promise;
   }
@@ -133,17 +137,23 @@ export class Feed {
     return this.#demand > 0 || this.#waits.size > 0;
   }
 
-  async #read(child: PtyProcess): Promise<void> {
+  async #read(child: PtyProcess, observe?: Observer): Promise<void> {
     const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+    const push = (text: string): Promise<void> | undefined => {
+      const pause = text === "" ? undefined : observe?.(text);
+      this.#frames.push(text);
+      return pause;
+    };
     try {
       for await (const chunk of child.readable) {
-        this.#frames.push(decoder.decode(chunk, { stream: true }));
+        const pause = push(decoder.decode(chunk, { stream: true }));
+        if (pause) await pause;
         while (this.#store.isFull() && !this.#needed) {
           await new Promise<void>((resolve) => this.#resume = resolve);
         }
       }
     } finally {
-      this.#frames.push(decoder.decode());
+      push(decoder.decode());
       this.#frames.flush();
     }
     this.#status = await child.status;
@@ -159,6 +169,6 @@ export class Feed {
   }
 
   #wake(): void {
-    for (const attempt of [...this.#waits]) attempt();
+    for (const recheck of [...this.#waits]) recheck();
   }
 }

@@ -37,6 +37,7 @@ export type {
   DriveOptions,
   ExpectOptions,
   IdleOptions,
+  ScreenWaitOptions,
   WaitOptions,
 } from "./options.ts";
 export type { ExpectResult, Pattern } from "../emulator/pattern.ts";

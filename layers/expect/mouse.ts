@@ -4,21 +4,29 @@ import type { Emulator, MouseInput } from "../emulator/emulator.ts";
 import type { WaitOptions } from "./options.ts";
 import type { Pattern } from "../emulator/pattern.ts";
 
-/** Options for `click`. The time limit is for finding a text. */
+/** Options for {@linkcode Driver.click}. The time limit is for finding a pattern. */
 export interface ClickOptions extends WaitOptions {
-  /** Defaults to `"left"`. */
+  /**
+   * The button to click.
+   *
+   * @default {"left"}
+   */
   button?: "left" | "middle" | "right";
 }
 
-/** Options for `scroll`. The time limit is for finding a text. */
+/** Options for {@linkcode Driver.scroll}. The time limit is for finding a pattern. */
 export interface ScrollOptions extends WaitOptions {
-  /** How many notches to turn the wheel. Defaults to 1. */
+  /**
+   * The number of notches to turn the wheel.
+   *
+   * @default {1}
+   */
   count?: number;
-  /** Where the pointer is: a place or a text. Defaults to the cursor's place. */
+  /** The pointer's position, or a pattern to point at. Defaults to the cursor. */
   at?: Position | Pattern;
 }
 
-/** What the mouse does, wherever it is. */
+/** Mouse events, without their position. */
 export interface Gesture {
   name: "click" | "scroll";
   events: Omit<MouseInput, keyof Position>[];
@@ -28,28 +36,31 @@ export interface Gesture {
 const BUTTONS = ["left", "middle", "right"] as const;
 const WHEEL = { up: 64, down: 65 };
 
-/** A press and a release. */
-export function clicking(options: ClickOptions): Gesture {
+/** Returns a press and a release. */
+export function clickGesture(options: ClickOptions): Gesture {
   const { button: name = "left" } = record("options", options);
   const button = BUTTONS.indexOf(oneOf("button", name, BUTTONS));
   return { name: "click", events: [{ button }, { button, released: true }] };
 }
 
-/** A turn of the wheel. */
-export function scrolling(direction: string, options: ScrollOptions): Gesture {
+/** Returns a turn of the wheel. */
+export function scrollGesture(
+  direction: string,
+  options: ScrollOptions,
+): Gesture {
   const button = WHEEL[oneOf("direction", direction, ["up", "down"] as const)];
   const { count = 1 } = record("options", options);
   const length = integer("count", count, [1, 0xffff]);
   return { name: "scroll", events: Array.from({ length }, () => ({ button })) };
 }
 
-/** The reports of a gesture at `place`. Throws if the program would get none. */
+/** Returns the reports of a gesture. Throws if the program would receive none. */
 export function encodeGesture(
   { name, events }: Gesture,
-  { emulator, place }: { emulator: Emulator; place: Position },
+  { emulator, position }: { emulator: Emulator; position: Position },
 ): Uint8Array[] {
   const reports = events
-    .map((event) => emulator.encodeMouse({ ...event, ...place }))
+    .map((event) => emulator.encodeMouse({ ...event, ...position }))
     .filter(({ length }) => length > 0);
   if (reports.length > 0) return reports;
   const reason = emulator.state().mouse === "none"

@@ -1,74 +1,126 @@
-const [BEL, LF, CR, CAN, SUB, ESC] = [0x07, 0x0a, 0x0d, 0x18, 0x1a, 0x1b];
-/** What follows ESC to begin OSC, DCS, SOS, PM and APC. */
-const STRINGS = "]PX^_";
+import { Scanner, type Sequence } from "../../internal/ansi.ts";
+import { characterWidth } from "../emulator/width.ts";
 
-/** Where the next character is, in ECMA-48's grammar. */
-type State = "text" | "escape" | "intermediate" | "csi" | "string";
+/** The most spaces that one cursor movement becomes. */
+const MAX_SPACES = 80;
+const TAB_WIDTH = 8;
+/** A carriage return at the start of a line, unless it is part of `\r\n`. */
+const IDLE_RETURNS = /(?<=\n)\r+(?!\n)/g;
 
 /**
- * Leaves the escape sequences out of text that comes in pieces, however they
- * are split.
+ * Converts output to plain text, however it is split into chunks. Escape sequences
+ * are removed, and a cursor movement that separates words becomes spaces.
  *
- * A carriage return at the start of a line goes too, unless it is part of
- * `\r\n`. It moves nothing, and readline writes one after each line it reads.
+ * A carriage return at the start of a line is removed too, unless it is part of
+ * `\r\n`. It moves nothing, and readline writes one after each line that it reads.
  */
 export class Stripper {
-  #state: State = "text";
-  #atLineStart = false;
-  /** Whether a carriage return was left out that a line feed would bring back. */
+  readonly #scanner = new Scanner({ newlineEndsString: true });
+  /** Plain text that was over the last call's limit. */
+  #surplus = "";
+  /** The last character of the plain text. */
+  #last = "";
+  /** Whether a carriage return was removed that a line feed would bring back. */
   #owesReturn = false;
+  /** The column where the plain text ends, as far as that is known. */
+  #column = 0;
+  /** The column that the cursor has jumped to since then, if any. */
+  #jump: number | undefined;
 
-  /** The plain text of the next piece, up to `limit`, and how much that took. */
+  /** Returns the plain text of `text`, up to `limit`, and the length of `text` used. */
   strip(text: string, limit = Infinity): { plain: string; used: number } {
-    let plain = "";
-    let start = 0;
-    let at = 0;
-    while (at < text.length && plain.length + at - start < limit) {
-      const code = text.charCodeAt(at);
-      if (code === LF && this.#owesReturn) {
-        this.#owesReturn = false;
-        plain += `${text.slice(start, at)}\r`;
-        start = at;
-      } else if (this.#keeps(code)) {
-        at++;
-      } else {
-        if (start < at) plain += text.slice(start, at);
-        start = ++at;
+    let plain = this.#surplus;
+    let used = 0;
+    while (used < text.length && plain.length < limit) {
+      // A step this short cannot read past the character that reaches the limit.
+      const step = Math.ceil((limit - plain.length) / (MAX_SPACES + 1));
+      const part = text.slice(used, used + step);
+      for (const token of this.#scanner.scan(part)) {
+        plain += typeof token === "string"
+          ? this.#text(token)
+          : this.#move(token);
       }
+      used += part.length;
     }
-    return { plain: plain + text.slice(start, at), used: at };
+    this.#surplus = plain.slice(limit);
+    return { plain: plain.slice(0, limit), used };
   }
 
-  #keeps(code: number): boolean {
-    if (code === ESC) {
-      this.#state = "escape";
-      return false;
-    }
-    if (this.#state !== "text" && this.#continuesSequence(code)) return false;
-    this.#owesReturn = code === CR && this.#atLineStart;
-    this.#atLineStart = code === LF || this.#owesReturn;
-    return !this.#owesReturn;
+  #text(text: string): string {
+    const plain = this.#gapBefore(text) + this.#withoutIdleReturns(text);
+    this.#last = plain.at(-1) ?? this.#last;
+    this.#column = columnAfter(text, this.#jump ?? this.#column);
+    this.#jump = undefined;
+    return plain;
   }
 
-  #continuesSequence(code: number): boolean {
-    const state = this.#state;
-    this.#state = "text";
-    if (state === "string") {
-      // So that a string that is never closed hides one line at most.
-      if (code === LF) return false;
-      if (code !== BEL && code !== CAN && code !== SUB) this.#state = state;
-      return true;
-    }
-    if (code < 0x20 || code > 0x7e) return false;
-    if (state === "csi") {
-      if (code < 0x40) this.#state = state;
-    } else if (code < 0x30) {
-      this.#state = "intermediate";
-    } else if (state === "escape") {
-      const character = String.fromCharCode(code);
-      if (character === "[") this.#state = "csi";
-      if (STRINGS.includes(character)) this.#state = "string";
-    }
-    return true;
+  #withoutIdleReturns(text: string): string {
+    const before = this.#owesReturn ? "\n\r" : this.#last;
+    const kept = (before + text).replace(IDLE_RETURNS, "");
+    this.#owesReturn = text.endsWith("\r") && kept.endsWith("\n");
+    return kept.slice(this.#last.length);
   }
+
+  /** Returns the spaces that stand for a jump of the cursor before `text`. */
+  #gapBefore(text: string): string {
+    if (this.#jump === undefined || text < " ") return "";
+    const distance = this.#jump - this.#column;
+    // A jump to the left is usually to another row.
+    const separates = distance < 0 && this.#last > " " && text[0] !== " ";
+    return separates ? " " : this.#spaces(distance);
+  }
+
+  #move(sequence: Sequence): string {
+    if (sequence.kind !== "csi") return "";
+    switch (sequence.id) {
+      case "C": // CUF
+      case "a": { // HPR
+        const count = sequence.params[0] || 1;
+        if (this.#jump !== undefined) this.#jump += count;
+        else {
+          // The spaces are added at once, since a prompt may end with them.
+          this.#column += count;
+          return this.#spaces(count);
+        }
+        break;
+      }
+      case "D": // CUB
+        this.#column = Math.max(this.#column - (sequence.params[0] || 1), 0);
+        break;
+      case "G": // CHA
+      case "`": // HPA
+        this.#jump = (sequence.params[0] || 1) - 1;
+        break;
+      case "H": // CUP
+      case "f": // HVP
+        this.#jump = (sequence.params[1] || 1) - 1;
+        break;
+      case "E": // CNL
+      case "F": // CPL
+        this.#jump = 0;
+    }
+    return "";
+  }
+
+  #spaces(count: number): string {
+    if (count <= 0) return "";
+    this.#owesReturn = false;
+    this.#last = " ";
+    return " ".repeat(Math.min(count, MAX_SPACES));
+  }
+}
+
+/** Returns the cursor's column after `text` is printed from `column`. */
+function columnAfter(text: string, column: number): number {
+  let start = text.length;
+  while (start > 0 && !"\r\n".includes(text[start - 1]!)) start--;
+  if (start > 0) column = 0;
+  for (let at = start; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x09) column += TAB_WIDTH - column % TAB_WIDTH;
+    else if (code === 0x08) column = Math.max(column - 1, 0);
+    // Each half of a surrogate pair counts as 1, which is right for emoji.
+    else if (code >= 0x20) column += characterWidth(code);
+  }
+  return column;
 }

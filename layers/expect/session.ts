@@ -1,3 +1,4 @@
+import { ignoreRejection } from "../../internal/attempt.ts";
 import { mistyped } from "../../internal/validate.ts";
 import type { PtyProcess } from "../../mod.ts";
 import { Emulator } from "../emulator/emulator.ts";
@@ -12,26 +13,20 @@ import {
   validWaitOptions,
   type WaitOptions,
 } from "./options.ts";
+import { Recorder } from "./recorder.ts";
 import { Transcript } from "./transcript.ts";
 
-/** Something to wait for. */
+/** A condition to wait for. */
 export interface Goal<T> {
   /** Called as `Feed.until` calls it. */
   check(polled: boolean): T | undefined;
   poll?: boolean;
-  /** What to say if it is not reached. */
+  /** Describes the failure, if the wait times out or the child exits. */
   describe(): Description;
 }
 
 /** The part of a failure that depends on what was waited for. */
-type Description =
-  & Pick<Failure, "action">
-  & Partial<
-    Pick<
-      Failure,
-      "output" | "dropped" | "secret" | "showOutput" | "cause" | "reason"
-    >
-  >;
+type Description = Pick<Failure, "action"> & Partial<Failure>;
 
 /** Takes the place of a session's transcript. */
 export interface SessionStore extends Store {
@@ -39,9 +34,10 @@ export interface SessionStore extends Store {
   beforeInput?(input: Input): void;
 }
 
-const SHOWN_LENGTH = 2000;
+/** How much unmatched output an error keeps. */
+const ERROR_OUTPUT_LENGTH = 2000;
 
-/** A child with a terminal around it: what a driver and a shell are made of. */
+/** A child with an emulator and a keyboard. The driver and the shell are built on it. */
 export class Session implements AsyncDisposable {
   readonly child: PtyProcess;
   readonly transcript: Transcript;
@@ -49,24 +45,21 @@ export class Session implements AsyncDisposable {
   readonly keyboard: Keyboard;
   readonly #emulator: Emulator;
   readonly #timeout: number;
+  readonly #recorded: Promise<void> | undefined;
 
   constructor(child: PtyProcess, options: DriveOptions, store?: SessionStore) {
-    const { timeout, scrollback, theme, ...limits } = validDriveOptions(
-      options,
-    );
+    const settings = validDriveOptions(options);
+    const { scrollback, theme, graphemes, record, onOutput } = settings;
     this.child = child;
-    this.#timeout = timeout;
-    this.transcript = new Transcript(limits);
+    this.#timeout = settings.timeout;
+    this.transcript = new Transcript(settings);
     this.#emulator = new Emulator({
       scrollback,
       theme,
+      graphemes,
       onAnswer: (answer) => this.keyboard.reply(answer),
     });
-    const output: SessionStore = store ?? {
-      isFull: () => this.transcript.full,
-      accept: (text) => this.transcript.append(text),
-      makeRoom: () => this.transcript.trim(),
-    };
+    const output: SessionStore = store ?? this.transcript;
     this.feed = new Feed(child, {
       isFull: () => output.isFull(),
       accept: (text) => {
@@ -74,7 +67,15 @@ export class Session implements AsyncDisposable {
         this.emulator.write(text);
       },
       makeRoom: () => output.makeRoom(),
+    }, (text) => {
+      const pause = recorder?.output(text);
+      onOutput?.(text);
+      return pause;
     });
+    const recorder = record && new Recorder(child.pty, record);
+    this.#recorded = recorder && ignoreRejection(
+      this.feed.done.then(() => recorder.close(this.feed.status)),
+    );
     this.keyboard = new Keyboard(
       child.pty,
       this.feed,
@@ -82,7 +83,7 @@ export class Session implements AsyncDisposable {
     );
   }
 
-  /** The screen, at the size that we or the child last gave the pty. */
+  /** The emulator, resized to the pty's current size, which the child can change too. */
   get emulator(): Emulator {
     const size = ask(() => this.child.pty.size);
     if (size) this.#emulator.resize(size);
@@ -91,29 +92,29 @@ export class Session implements AsyncDisposable {
 
   sendLine(text: string): Promise<void> {
     if (typeof text !== "string") throw mistyped("text", "a string", text);
-    return this.keyboard.sendLine(text, "\r");
+    const enter = encodeKey("Enter", this.#emulator.state());
+    return this.keyboard.sendLine(text, enter);
   }
 
   press(key: string): Promise<void> {
-    const { applicationCursorKeys } = this.#emulator.state();
-    return this.keyboard.press([encodeKey(key, applicationCursorKeys)]);
+    return this.keyboard.press([encodeKey(key, this.#emulator.state())]);
   }
 
   /**
-   * Whether the program has read all that was typed and is blocked for more, and
-   * we have seen all that it wrote. Null if the system cannot tell. Ask in a poll.
+   * Whether the program has read all input and is blocked for more, and all of its
+   * output is delivered. Null if the system cannot tell. Call this from a poll.
    */
   waitingForInput(): boolean | null {
     const { pty } = this.child;
-    const quiet = (): boolean => {
+    const drained = (): boolean => {
       const queues = ask(() => pty.queues);
       return !queues || queues.input + queues.output + queues.unwritten === 0;
     };
-    // These are cheap, and asking the system is slow enough to hold up a flood.
-    if (this.keyboard.busy || this.feed.frame.open || !quiet()) return false;
+    // These checks are cheap, and `pty.waitingForInput` would slow down a flood.
+    if (this.keyboard.busy || this.feed.frame.open || !drained()) return false;
     const waiting = ask(() => pty.waitingForInput);
     // The program may have written just before it blocked.
-    return waiting !== false && quiet() && waiting;
+    return waiting !== false && drained() && waiting;
   }
 
   /**
@@ -125,12 +126,12 @@ export class Session implements AsyncDisposable {
     return modes !== null && modes.ICANON && !modes.ECHO;
   }
 
-  /** How long the child has written nothing, in ms, counted from `start` at most. */
+  /** Returns the milliseconds since the last output, or since `start` if that is later. */
   quietSince(start: number): number {
     return performance.now() - Math.max(start, this.feed.lastOutput);
   }
 
-  /** Gives what `goal` finds, or rejects if time runs out or the child ends. */
+  /** Resolves to the goal's result. Rejects at the timeout, or if the child exits first. */
   async wait<T>(goal: Goal<T>, options: WaitOptions): Promise<T> {
     const { timeout, signal } = validWaitOptions(options, this.#timeout);
     const { check, poll } = goal;
@@ -141,7 +142,7 @@ export class Session implements AsyncDisposable {
     throw this.error({ ...timedOut, ...goal.describe() });
   }
 
-  /** An error that shows how things stand. By default, the child has ended. */
+  /** Creates an error with the current state. The default reason is the child's exit. */
   error(description: Description): ExpectError {
     const { child: { pty }, feed: { status }, transcript } = this;
     const process = status ? null : ask(() => pty.foregroundProcess);
@@ -151,7 +152,7 @@ export class Session implements AsyncDisposable {
         ? `the child was killed by ${status.signal}`
         : `the child exited with code ${status?.code}`,
       status,
-      output: transcript.tail(SHOWN_LENGTH),
+      output: transcript.tail(ERROR_OUTPUT_LENGTH),
       showOutput: true,
       dropped: transcript.dropped,
       screen: this.emulator.screen(),
@@ -166,5 +167,6 @@ export class Session implements AsyncDisposable {
     await this.child[Symbol.asyncDispose]();
     await this.feed.finish();
     await this.keyboard.busy;
+    await this.#recorded;
   }
 }

@@ -1,21 +1,22 @@
 import { Backlog } from "./backlog.ts";
+import type { Store } from "./feed.ts";
 import type { BufferLimits } from "./options.ts";
 import type { ExpectResult, Matcher } from "../emulator/pattern.ts";
 import { Stripper } from "./plain.ts";
 
-/** The same output without escape sequences, and a reader at each end of it. */
+/** The same output as plain text, with a stripper for each end of the queue. */
 interface PlainCopy {
   backlog: Backlog;
   incoming: Stripper;
-  /** Goes over the output that is consumed, to tell how much plain text it was. */
+  /** Strips the raw output as it is consumed, to keep the two copies in step. */
   outgoing: Stripper;
 }
 
 /**
  * The output that no match has consumed yet, as it was written and, from the
- * first plain search on, as plain text. What leaves one leaves the other.
+ * first plain search on, as plain text. Consuming either consumes both.
  */
-export class Transcript {
+export class Transcript implements Store {
   readonly #limits: BufferLimits;
   readonly #raw: Backlog;
   #plain: PlainCopy | undefined;
@@ -27,22 +28,22 @@ export class Transcript {
     this.#raw = new Backlog(limits.maxMatch);
   }
 
-  /** Whether more text would push the oldest out. */
-  get full(): boolean {
+  /** Whether the output has reached `maxBuffer`. */
+  isFull(): boolean {
     return this.#raw.length >= this.#limits.maxBuffer;
   }
 
-  /** How much has been pushed out since the last match. */
+  /** The number of characters dropped since the last match. */
   get dropped(): number {
     return this.#dropped;
   }
 
-  append(text: string): void {
+  accept(text: string): void {
     this.#raw.append(text);
     this.#plain?.backlog.append(this.#plain.incoming.strip(text).plain);
   }
 
-  /** Goes on with a search, and consumes the output up to the end of a match. */
+  /** Continues a search, and consumes the output up to the end of a match. */
   search(matcher: Matcher, plain = false): ExpectResult | undefined {
     this.#searched = plain ? this.#plainCopy().backlog : this.#raw;
     const found = this.#searched.search(matcher);
@@ -61,7 +62,7 @@ export class Transcript {
   }
 
   /** Drops the oldest text that is over the limit, but none that a search needs. */
-  trim(): void {
+  makeRoom(): void {
     const raw = this.#raw;
     let excess = raw.length - this.#limits.maxBuffer;
     if (this.#searched === raw) excess = Math.min(excess, raw.passed);
@@ -82,9 +83,15 @@ export class Transcript {
     return text;
   }
 
-  /** The end of the output, at most `length` of it. */
+  /** Returns up to `length` characters from the end of the output. */
   tail(length: number): string {
     return this.#raw.tail(length);
+  }
+
+  /** Whether the end of the output would match without its escape sequences. */
+  matchesAsPlain(matcher: Matcher): boolean {
+    const tail = this.tail(this.#limits.maxMatch);
+    return matcher.find(new Stripper().strip(tail).plain) !== undefined;
   }
 
   #plainCopy(): PlainCopy {

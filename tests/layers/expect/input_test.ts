@@ -122,3 +122,37 @@ test("waitForInput() does not take a silence for a wait", async () => {
   await sh.waitForInput();
   assert.equal(sh.screen(), "ab");
 }, { ignore: !isLinux });
+
+test("sendLine() delivers a line that is too long for canonical mode", async () => {
+  const line = "aé".repeat(3000);
+  for (const start of ["", "sleep 0.7"]) {
+    await using sh = driveSh(
+      `${start}\nread x; read y; [ "$x$y" = "$LINE$LINE" ] && echo whole`,
+      { env: { LINE: line }, termios: { ECHO: false } },
+    );
+    await sh.sendLine(`${line}\n${line}`);
+    assert.equal((await sh.waitForExit()).output, "whole\r\n");
+  }
+});
+
+test("sendLine() adds nothing to a long line for a program in raw mode", async () => {
+  await using sh = driveSh("stty raw -echo; echo ready; exec cat");
+  await sh.expect("ready\n");
+  await sh.sendLine("x".repeat(6000));
+  assert.equal((await sh.expect("\r")).before, "x".repeat(6000));
+});
+
+test("ExpectError.secret tells a password prompt from other questions", async () => {
+  for (
+    const [modes, secret] of [
+      ["echo", false],
+      ["-echo", true],
+      ["-echo -icanon", false],
+    ] as const
+  ) {
+    await using sh = driveSh(`stty ${modes}; printf '? '; read x`);
+    await sh.expect("? ");
+    const error = await failure(sh.expect("never", { timeout: 1 }));
+    assert.equal(error.secret, secret, modes);
+  }
+});

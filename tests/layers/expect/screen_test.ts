@@ -206,3 +206,63 @@ test("waitForIdle() outlasts changes of colour, and ignores a repaint", async ()
   await sh.waitForIdle({ quiet: 450 });
   assert.equal(sh.cell({ row: 0, column: 0 }).foreground, 6);
 });
+
+test("waitForScreen() with gone waits until the text has left", async () => {
+  await using sh = driveSh(
+    String.raw`printf Loading; read x; printf '\r\033[KReady'; read x`,
+    { termios: { ECHO: false } },
+  );
+  await sh.waitForScreen("Loading");
+  const { message } = await failure(
+    sh.waitForScreen("Loading", { gone: true, timeout: 50 }),
+  );
+  assert.match(
+    message,
+    /^Cannot wait for "Loading" to leave the screen: timed/,
+  );
+  await sh.sendLine();
+  await sh.waitForScreen("Loading", { gone: true });
+  assert.equal(sh.screen(), "Ready");
+  await sh.sendLine();
+  await sh.waitForExit();
+  await sh.waitForScreen("Loading", { gone: true });
+  await failure(sh.waitForScreen("Ready", { gone: true }));
+});
+
+test("waitFor() resolves to its condition's value, with or without output", async () => {
+  await using sh = driveSh(
+    String.raw`printf '\033[?1049h  x'; read x; stty raw; exec sleep 100`,
+    { termios: { ECHO: false } },
+  );
+  await sh.waitFor(() => sh.state().alternateScreen);
+  assert.deepEqual(await sh.waitFor(() => sh.find("x")), { row: 0, column: 2 });
+  await sh.sendLine();
+  await sh.waitFor(() => !sh.child.pty.termios.ICANON);
+  const { message } = await failure(
+    sh.waitFor(() => sh.state().title, { timeout: 1 }),
+  );
+  assert.match(message, /^Cannot wait for ".*title": timed out/);
+  await assert.rejects(
+    sh.waitFor(() => Promise.resolve()),
+    /returns a promise/,
+  );
+  await assert.rejects(sh.waitFor(() => assert.fail("mine")), /mine/);
+});
+
+test("drive() passes graphemes to its emulator", async () => {
+  await using sh = driveSh("printf '👍🏽|'", { graphemes: true });
+  await sh.waitForExit();
+  assert.equal(sh.snapshot(), "|👍🏽|\n    ^ cursor\n");
+});
+
+test("a failed expect() says how to match text that the screen shows", async () => {
+  await using sh = driveSh(
+    String.raw`printf '\033[32m?\033[m Name\033[Cnow\nab\bc'`,
+  );
+  const hint = async (text: string, plain = false) =>
+    (await failure(sh.expect(text, { plain }))).message.split("\n")[1]!;
+  assert.match(await hint("? Name"), /\{ plain: true \}, or use waitForScreen/);
+  assert.match(await hint("ac", true), /drawn in pieces.* Use waitForScreen/);
+  assert.equal(await hint("absent"), "Latest output:");
+  await sh.expect("? Name now", { plain: true });
+});

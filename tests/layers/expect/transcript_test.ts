@@ -34,13 +34,13 @@ test("Transcript leaves sequences out however they are split, and keeps its plac
         const matcher = new Matcher("😀");
         let found;
         while (!(found = transcript.search(matcher, plain))) {
-          transcript.append(pieces.next().value!);
+          transcript.accept(pieces.next().value!);
         }
         const before = all.splice(0, end + 1).slice(0, -1)
           .filter((token) => !plain || !SEQUENCES.includes(token));
         assert.equal(found.before, before.join(""));
       }
-      for (const piece of pieces) transcript.append(piece);
+      for (const piece of pieces) transcript.accept(piece);
       assert.equal(transcript.take(), all.join(""));
     }),
     { seed: 15, numRuns: 300 },
@@ -49,8 +49,8 @@ test("Transcript leaves sequences out however they are split, and keeps its plac
 
 test("Transcript drops the oldest text, whole characters at a time", () => {
   const transcript = new Transcript({ maxBuffer: 5, maxMatch: 4 });
-  transcript.append("ab😀😀😀");
-  transcript.trim();
+  transcript.accept("ab😀😀😀");
+  transcript.makeRoom();
   assert.deepEqual([transcript.dropped, transcript.take()], [4, "😀😀"]);
 });
 
@@ -60,12 +60,12 @@ test("Transcript stays within its limit during a plain search", () => {
   for (
     const piece of [..."x".repeat(5000), ...Array(5000).fill(""), ..."ok "]
   ) {
-    transcript.append(`${piece}\x1b[m`);
+    transcript.accept(`${piece}\x1b[m`);
     assert.equal(transcript.search(matcher, true), undefined);
-    transcript.trim();
+    transcript.makeRoom();
     assert.ok(transcript.tail(Infinity).length <= 100);
   }
-  transcript.append("3\x1b[1m!");
+  transcript.accept("3\x1b[1m!");
   assert.equal(transcript.search(matcher, true)?.before, "");
   assert.equal(transcript.take(), "\x1b[1m!");
 });
@@ -75,7 +75,8 @@ test("Stripper drops only a carriage return that moves nothing, and hides no lin
     const [text, plain] of [
       ["a\r\n\x1b[?2004l\rb\rc", "a\r\nb\rc"],
       ["a\r\n\x1b[m\r\n\r\x1b[K\r\nb\n\n", "a\r\n\r\n\r\nb\n\n"],
-      ["\x1b]never closed\nb\x1b[1\tc\x1bé", "\nb\tcé"],
+      ["\x1b]never closed\nb\x1b[1\tc\x1bé", "\nb\té"],
+      ["a\x1b[3\r1mb", "a\rb"],
     ] as const
   ) {
     assert.equal(new Stripper().strip(text).plain, plain);
@@ -96,4 +97,36 @@ test("Frames passes on whole frames only, however they are split", () => {
     }),
     { seed: 15 },
   );
+});
+
+test("Stripper turns a cursor movement between words into spaces, however it is split", () => {
+  for (
+    const [text, plain] of [
+      ["Open\x1b[1Cthis\x1b[Cfolder?", "Open this folder?"],
+      ["Name:\x1b[2C", "Name:  "],
+      ["name\x1b[10Gvalue", "name     value"],
+      ["漢\t😀\x1b[1;13Hx", "漢\t😀  x"],
+      ["one\x1b[2;1Htwo", "one two"],
+      ["\x1b[1;1Ho\x1b[9;9H\x1b[1;2Hn\x1b[3Ge", "one"],
+      ["a\r\n\x1b[1Gb\x1b[G\r\n", "a\r\nb\r\n"],
+      ["\x1b[65535C", " ".repeat(80)],
+    ] as const
+  ) {
+    assert.equal(new Stripper().strip(text).plain, plain);
+    const stripper = new Stripper();
+    const pieces = [...text].map((piece) => stripper.strip(piece).plain);
+    assert.equal(pieces.join(""), plain);
+  }
+});
+
+test("Transcript keeps its place when a match ends inside a movement's spaces", () => {
+  const transcript = new Transcript({ maxBuffer: 100, maxMatch: 4 });
+  transcript.accept("a\x1b[3Cb\x1b[3Cc\x1b[1md");
+  const before = (text: string, plain: boolean) =>
+    transcript.search(new Matcher(text), plain)?.before;
+  assert.deepEqual(
+    [before("a ", true), before("b", true), before("c", false)],
+    ["", "  ", "\x1b[3C"],
+  );
+  assert.equal(before("d", true), "");
 });
