@@ -1,44 +1,49 @@
-/** The manuals that the probe knows, in the order in which it shows them. */
+/** The manuals that the probe compares with, in the order of the report. */
 export const MANUALS = ["POSIX", "glibc", "Linux", "FreeBSD"] as const;
 
 /** One of {@linkcode MANUALS}. */
 export type Manual = (typeof MANUALS)[number];
 
-/** The outcome of a check of the library that went as it should. */
+/** The outcome of a library check that passed. */
 export const WORKS = "works";
 
-/** What a manual documents. */
+/** What one manual says about a check's question. */
 export interface Claim {
   readonly says: string;
-  /** The outcome that it describes. Without one, it leaves the matter open. */
+  /** The outcome that the manual describes. Absent if it is unspecified. */
   readonly outcome?: string;
-  /** Whether it allows other outcomes too, as POSIX's "may fail" does. */
+  /** Whether the manual also allows other outcomes, as with POSIX's "may fail". */
   readonly optional?: boolean;
 }
 
 /** What an experiment found. */
 export interface Observation {
-  /** A word or two to compare with the claims, or null if it cannot be provoked. */
+  /** A word or two to compare with the claims, or null if it cannot be tested. */
   readonly outcome: string | null;
   /** What happened, with the values that were seen. */
   readonly observed: string;
 }
 
 /** A question, the experiment that answers it, and what the manuals say. */
-export interface Check {
-  /** Its name in the JSON report. What precedes the dot is its heading. */
+export interface ProbeCheck {
+  /** The name in the JSON report. The part before the dot is its heading. */
   readonly id: `${string}.${string}`;
   readonly question: string;
-  /** A manual that is left out does not speak of it. */
+  /** A manual is omitted if it does not cover the question. */
   readonly claims: Readonly<Partial<Record<Manual, Claim>>>;
-  /** If it hangs, the report gives what it last passed to `doing`. */
+  /** Runs the experiment. If it hangs, the report quotes the last `doing` call. */
   run(doing: (what: string) => void): Observation | Promise<Observation>;
 }
 
-/** The same claim in each of `manuals`. */
-export function shared(
+/** Words an `outcomeOf` result, to follow the name of a call. */
+export function ending(outcome: string): string {
+  return outcome === "success" ? "succeeds" : `fails with ${outcome}`;
+}
+
+/** Returns `claim` for each of `manuals`. */
+export function sameClaim(
   manuals: readonly Manual[],
   claim: Claim,
-): Check["claims"] {
+): ProbeCheck["claims"] {
   return Object.fromEntries(manuals.map((manual) => [manual, claim]));
 }

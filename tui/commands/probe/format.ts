@@ -1,12 +1,17 @@
 import { hang, truncate } from "../../screen/plain_text.ts";
-import type { Comparison, Finding, Verdict } from "./judge.ts";
-import type { Report, System } from "./report.ts";
+import type {
+  Comparison,
+  ProbeFinding,
+  ProbeReport,
+  SystemInfo,
+  Verdict,
+} from "./report.ts";
 
 const VERDICTS: Readonly<Record<Verdict, string>> = {
   agrees: "agrees",
   permitted: "permitted difference",
   differs: "DIFFERS",
-  unprovoked: "cannot be provoked here",
+  unprovoked: "cannot be tested here",
   failed: "FAILED",
 };
 const TOTALS: Readonly<Record<Verdict, string>> = {
@@ -21,13 +26,13 @@ const KEY = "Before a manual: = it describes what happened, ~ it allows it, " +
   "! it describes something else. Only a manual that is about this system " +
   "can make a finding differ.";
 
-/** The summary fits a bug report, and one tall screen. */
-const MOST_LINES = 60;
+/** The summary must fit a bug report, and one tall screen. */
+const MAX_LINES = 60;
 
-/** The totals, whether the library works, and each finding that differs. */
-export function formatSummary({ system, findings }: Report): string {
+/** Formats the totals, the library's checks, and each finding that differs. */
+export function formatSummary({ system, findings }: ProbeReport): string {
   const library = findings.filter(isLibrary);
-  const others = (...verdicts: Verdict[]): Finding[] =>
+  const others = (...verdicts: Verdict[]): ProbeFinding[] =>
     findings.filter((finding) =>
       verdicts.includes(finding.verdict) && !isLibrary(finding)
     );
@@ -66,11 +71,11 @@ export function formatSummary({ system, findings }: Report): string {
     ];
   };
   const full = summary(false);
-  return (full.length <= MOST_LINES ? full : summary(true)).join("\n");
+  return (full.length <= MAX_LINES ? full : summary(true)).join("\n");
 }
 
-/** Every finding, beside what each manual says. */
-export function formatAll({ system, findings }: Report): string {
+/** Formats every finding, beside what each manual says. */
+export function formatAll({ system, findings }: ProbeReport): string {
   const lines = [describeSystem(system), "", ...hang("", KEY)];
   const calls = Map.groupBy(findings, ({ id }) => id.split(".")[0]!);
   for (const [call, group] of calls) {
@@ -80,7 +85,7 @@ export function formatAll({ system, findings }: Report): string {
   return [...lines, "", ...hang("", totals(findings))].join("\n");
 }
 
-function isLibrary({ id }: Finding): boolean {
+function isLibrary({ id }: ProbeFinding): boolean {
   return id.startsWith("library.");
 }
 
@@ -88,7 +93,7 @@ function section(title: string, lines: readonly string[]): string[] {
   return lines.length > 0 ? ["", `${title}:`, ...lines] : [];
 }
 
-function totals(findings: readonly Finding[]): string {
+function totals(findings: readonly ProbeFinding[]): string {
   const counts = Object.entries(TOTALS).flatMap(([verdict, label]) => {
     const { length } = findings.filter((each) => each.verdict === verdict);
     return length > 0 ? [`${length} ${label}`] : [];
@@ -96,8 +101,8 @@ function totals(findings: readonly Finding[]): string {
   return `${findings.length} checks: ${counts.join(", ")}.`;
 }
 
-/** What happened, and the manuals that say otherwise. */
-function explain(finding: Finding): string[] {
+/** Formats what happened, and the manuals that contradict it. */
+function explain(finding: ProbeFinding): string[] {
   const { id, question, verdict, observed, manuals } = finding;
   const against = manuals.filter((each) =>
     each.applies && each.verdict === "differs"
@@ -105,11 +110,13 @@ function explain(finding: Finding): string[] {
   return [
     ...hang("  ", `${id}: ${question}`),
     ...hang(verdict === "failed" ? "    FAILED: " : "    Here: ", observed),
-    ...alike(against).flatMap((group) => hang("    ", quoteManuals(group))),
+    ...groupByText(against).flatMap((group) =>
+      hang("    ", quoteManuals(group))
+    ),
   ];
 }
 
-function describeSystem(system: System): string {
+function describeSystem(system: SystemInfo): string {
   const { ptyscope, os, release, arch, libc, deno } = system;
   const words = (...parts: (string | null)[]): string =>
     parts.filter((part) => part !== null).join(" ");
@@ -117,7 +124,7 @@ function describeSystem(system: System): string {
     `${words(libc.name, libc.version)}, Deno ${deno}`;
 }
 
-function describe(finding: Finding): string[] {
+function describe(finding: ProbeFinding): string[] {
   const { question, verdict, observed, manuals } = finding;
   const silent = manuals.filter(({ says }) => says === null);
   const label = silent.length === manuals.length && verdict === "permitted"
@@ -129,14 +136,14 @@ function describe(finding: Finding): string[] {
     ...hang("", question),
     `    [${label}]`,
     ...hang("    Here: ", observed),
-    ...alike(isLibrary(finding) ? [] : manuals).flatMap((group) =>
+    ...groupByText(isLibrary(finding) ? [] : manuals).flatMap((group) =>
       hang(`  ${mark(group[0]!)} `, quoteManuals(group))
     ),
   ];
 }
 
-/** Manuals that say the same share a line. */
-function alike(manuals: readonly Comparison[]): Comparison[][] {
+/** Groups the manuals that say the same, so that they share a line. */
+function groupByText(manuals: readonly Comparison[]): Comparison[][] {
   return [...Map.groupBy(manuals, ({ says }) => says).values()];
 }
 

@@ -1,11 +1,15 @@
-import { posix } from "../../../mod.ts";
-import { VERSION } from "../../../internal/version.ts";
-import type { Manual } from "./check.ts";
-import { CHECKS, runChecks } from "./all_checks.ts";
-import { type Finding, judge } from "./judge.ts";
+import type { posix } from "../../../mod.ts";
+import {
+  type Claim,
+  type Manual,
+  MANUALS,
+  type ProbeCheck,
+  WORKS,
+} from "./check.ts";
+import type { CheckResult } from "./supervise.ts";
 
-/** What the probe ran on. */
-export interface System {
+/** The system that the probe ran on. */
+export interface SystemInfo {
   os: string;
   /** The kernel's version, or null without `--allow-sys`. */
   release: string | null;
@@ -15,38 +19,78 @@ export interface System {
   ptyscope: string;
 }
 
-/** All that the probe found. It is also the form of the JSON. */
-export interface Report {
-  system: System;
-  findings: Finding[];
+/** The probe's results, as `--json` prints them. */
+export interface ProbeReport {
+  system: SystemInfo;
+  findings: ProbeFinding[];
 }
 
-/** Runs every check. */
-export async function makeReport(): Promise<Report> {
-  const system: System = {
-    os: Deno.build.os,
-    release: release(),
-    arch: Deno.build.arch,
-    libc: posix.libcVersion(),
-    deno: Deno.version.deno,
-    ptyscope: VERSION,
-  };
-  const applicable: Manual[] = ["POSIX"];
-  if (system.libc.name === "glibc") applicable.push("glibc");
-  if (system.os === "linux") applicable.push("Linux");
-  if (system.os === "freebsd") applicable.push("FreeBSD");
-  const results = await runChecks();
-  const findings = CHECKS.map((check, index) =>
-    judge(check, { result: results[index]!, applicable })
-  );
-  return { system, findings };
+/** How an outcome compares with the manuals. */
+export type Verdict =
+  | "agrees"
+  | "permitted"
+  | "differs"
+  | "unprovoked"
+  | "failed";
+
+/** What one manual says, and how the outcome compares with it. */
+export interface Comparison {
+  manual: Manual;
+  /** Whether the manual is about this system. */
+  applies: boolean;
+  /** Null if the manual does not cover the question. */
+  says: string | null;
+  /** Null if the manual does not cover the question, or there is no outcome. */
+  verdict: "agrees" | "permitted" | "differs" | null;
 }
 
-function release(): string | null {
-  try {
-    return Deno.osRelease();
-  } catch (error) {
-    if (error instanceof Deno.errors.NotCapable) return null;
-    throw error;
-  }
+/** A check that has been run. */
+export interface ProbeFinding {
+  id: string;
+  question: string;
+  outcome: string | null;
+  observed: string;
+  verdict: Verdict;
+  manuals: Comparison[];
+}
+
+/** Compares `result` with the claims. `applicable` are this system's manuals. */
+export function judge(
+  { id, question, claims }: Omit<ProbeCheck, "run">,
+  { result, applicable }: {
+    result: CheckResult;
+    applicable: readonly Manual[];
+  },
+): ProbeFinding {
+  const { outcome, observed, failed } = result;
+  const manuals = MANUALS.map((manual): Comparison => {
+    const claim = claims[manual];
+    return {
+      manual,
+      applies: applicable.includes(manual),
+      says: claim?.says ?? null,
+      verdict: claim && outcome !== null ? compare(claim, outcome) : null,
+    };
+  });
+  const unseen = failed ? "failed" : "unprovoked";
+  const verdict = outcome === null
+    ? unseen
+    : outcome === WORKS
+    ? "agrees"
+    : overall(manuals);
+  return { id, question, outcome, observed, verdict, manuals };
+}
+
+function compare(claim: Claim, outcome: string): Comparison["verdict"] {
+  if (claim.outcome === outcome) return "agrees";
+  return claim.outcome === undefined || claim.optional
+    ? "permitted"
+    : "differs";
+}
+
+function overall(manuals: readonly Comparison[]): Verdict {
+  const own = manuals.filter(({ applies }) => applies).map((m) => m.verdict);
+  if (own.includes("differs")) return "differs";
+  const disputed = manuals.some(({ verdict }) => verdict === "differs");
+  return own.includes("agrees") && !disputed ? "agrees" : "permitted";
 }

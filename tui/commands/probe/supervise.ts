@@ -1,34 +1,36 @@
-// The checks run in a second Deno, so that one that spins, blocks or crashes
-// costs a bug report only that finding.
+// The checks run in a second Deno process. If one spins, blocks or crashes, the
+// report loses only that finding.
 
+import { messageOf } from "../../../internal/attempt.ts";
 import { within } from "../../../internal/timer.ts";
-import type { Check, Observation } from "./check.ts";
+import type { Observation, ProbeCheck } from "./check.ts";
 import {
   DEADLINE_MS,
   inSecondDeno,
   type SecondDenoOptions,
 } from "../../model/second_deno.ts";
 
-/** What came of running a check. */
-export interface Result extends Observation {
+/** A check's observation, and whether the experiment itself failed. */
+export interface CheckResult extends Observation {
   readonly failed?: boolean;
 }
 
-/** What the second Deno says: what a check is doing, or what came of it. */
-type Message = { doing: string } | Result;
+/** A line from the second Deno: a check's current step, or its result. */
+type Message = { doing: string } | CheckResult;
 
 /**
- * The result of each of `checks`. The `perform` of `module` is given the index
- * to start from, and must pass the checks from there to {@linkcode reportChecks}.
+ * Runs `checks` and resolves to their results. `module` must export a `perform`
+ * that takes a start index, and passes the checks from that index to
+ * {@linkcode reportChecks}.
  */
 export async function superviseChecks(
-  checks: readonly Check[],
+  checks: readonly ProbeCheck[],
   { module, deadline = DEADLINE_MS }: Pick<
     SecondDenoOptions,
     "module" | "deadline"
   >,
-): Promise<Result[]> {
-  const results: Result[] = [];
+): Promise<CheckResult[]> {
+  const results: CheckResult[] = [];
   while (results.length < checks.length) {
     let doing = "";
     try {
@@ -40,10 +42,10 @@ export async function superviseChecks(
       }
     } catch (error) {
       if (isUnavailable(error)) break;
-      results.push(failure(`${(error as Error).message}${doing}.`));
+      results.push(failure(`${messageOf(error)}${doing}.`));
     }
   }
-  // With no second Deno, a deadline holds only while the event loop turns.
+  // Without a second Deno, the deadline cannot interrupt a blocked thread.
   for (const check of checks.slice(results.length)) {
     const result = await within(deadline, run(check, () => {}));
     results.push(result ?? failure(`No result in ${deadline / 1000} s.`));
@@ -51,29 +53,31 @@ export async function superviseChecks(
   return results;
 }
 
-/** The second Deno's side of {@linkcode superviseChecks}. */
-export async function reportChecks(checks: readonly Check[]): Promise<void> {
+/** Runs in the second Deno, and prints each step and result as a line of JSON. */
+export async function reportChecks(
+  checks: readonly ProbeCheck[],
+): Promise<void> {
   const say = (message: Message): void =>
     console.log("%s", JSON.stringify(message));
-  // One at a time, since they count descriptors.
+  // One at a time, because some checks depend on which descriptors are free.
   for (const check of checks) {
     say(await run(check, (doing) => say({ doing })));
   }
 }
 
 async function run(
-  check: Check,
+  check: ProbeCheck,
   doing: (what: string) => void,
-): Promise<Result> {
+): Promise<CheckResult> {
   try {
     return await check.run(doing);
   } catch (error) {
-    const observed = error instanceof Error ? error.message : String(error);
+    const observed = messageOf(error);
     return { outcome: null, observed, failed: !isUnavailable(error) };
   }
 }
 
-function failure(observed: string): Result {
+function failure(observed: string): CheckResult {
   return { outcome: null, observed, failed: true };
 }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { CHECKS } from "../../../../tui/commands/probe/all_checks.ts";
-import type { Report } from "../../../../tui/commands/probe/report.ts";
+import { CHECKS } from "../../../../tui/commands/probe/checks/mod.ts";
+import type { ProbeReport } from "../../../../tui/commands/probe/report.ts";
 import {
   DENO,
   isLinux,
@@ -15,13 +15,13 @@ const glibc = Deno.build.env === "gnu";
 const seconds = 90;
 const LIBRARY = ["spawn", "ctrl_c", "resize", "end_of_output"]
   .map((name) => `library.${name}`);
-const byId = ({ findings }: Report) =>
+const byId = ({ findings }: ProbeReport) =>
   Object.fromEntries(findings.map((finding) => [finding.id, finding]));
 
 async function probeJson(args: string[], env = {}) {
   const { code, stdout, stderr } = await piped(DENO, { args, env });
   assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
-  return JSON.parse(stdout) as Report;
+  return JSON.parse(stdout) as ProbeReport;
 }
 
 test("probe --json reports what Linux and glibc do", async () => {
@@ -120,7 +120,7 @@ test("probe --all prints every check in 80 columns", async () => {
   const lines = stdout.split("\n").slice(1);
   assert.deepEqual(lines.filter((line) => line.length > 80), []);
   assert.equal(stdout.match(/^ {4}\[.*\]$/gm)!.length, CHECKS.length);
-  assert.match(stdout, /\[cannot be provoked here\]/);
+  assert.match(stdout, /\[cannot be tested here\]/);
   assert.match(stdout, /FreeBSD: Any other flag is EINVAL/);
 }, { seconds });
 

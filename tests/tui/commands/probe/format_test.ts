@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { CHECKS } from "../../../../tui/commands/probe/all_checks.ts";
+import { CHECKS } from "../../../../tui/commands/probe/checks/mod.ts";
 import { formatSummary } from "../../../../tui/commands/probe/format.ts";
-import { judge } from "../../../../tui/commands/probe/judge.ts";
+import { judge } from "../../../../tui/commands/probe/report.ts";
 import { test } from "../../../support.ts";
 
 const system = {

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { superviseChecks } from "../../../../tui/commands/probe/supervise.ts";
 import { test } from "../../../support.ts";
-import { CHECKS, module } from "./unruly_checks.ts";
+import { CHECKS, module } from "./failing_checks.ts";
 
 test(
-  "superviseChecks() outlasts checks that spin, block, crash or throw",
+  "superviseChecks() survives checks that spin, block, crash or throw",
   async () => {
     const results = await superviseChecks(CHECKS, { module, deadline: 1500 });
     assert.deepEqual(

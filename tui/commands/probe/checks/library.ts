@@ -1,5 +1,5 @@
 import { type PtyProcess, spawn } from "../../../../mod.ts";
-import { type Check, type Observation, WORKS } from "../check.ts";
+import { type Observation, type ProbeCheck, WORKS } from "../check.ts";
 
 const SIZE = { columns: 100, rows: 30 };
 /** Enough to fill any system's output queue several times. */
@@ -8,7 +8,7 @@ const LINES = 20_000;
 const sh = (script: string): PtyProcess =>
   spawn("/bin/sh", { args: ["-c", script], size: SIZE });
 
-/** Reads until `wanted` has come or the output ends, and gives what was read. */
+/** Reads until `wanted` matches or the output ends, and resolves to the text. */
 async function readUntil(child: PtyProcess, wanted: RegExp): Promise<string> {
   const decoder = new TextDecoder();
   let text = "";
@@ -18,17 +18,17 @@ async function readUntil(child: PtyProcess, wanted: RegExp): Promise<string> {
   return text;
 }
 
-function fate({ code, signal }: Deno.CommandStatus): string {
+function describeExit({ code, signal }: Deno.CommandStatus): string {
   return signal ? `was killed by ${signal}` : `exited with ${code}`;
 }
 
-function verdict(right: boolean, observed: string): Observation {
+function expectResult(right: boolean, observed: string): Observation {
   if (right) return { outcome: WORKS, observed };
   throw new Error(`Wrong result: ${observed}`);
 }
 
-/** What every user of the library relies on. No manual speaks of these. */
-export const LIBRARY_CHECKS: readonly Check[] = [
+/** The library's basic behaviour. No manual covers these checks. */
+export const LIBRARY_CHECKS: readonly ProbeCheck[] = [
   {
     id: "library.spawn",
     question: "Does a child get the pty, its input and its exit code?",
@@ -43,9 +43,9 @@ export const LIBRARY_CHECKS: readonly Check[] = [
       const result = await child.output();
       const text = new TextDecoder().decode(result.output);
       doing("disposing of the child");
-      return verdict(
+      return expectResult(
         result.code === 3 && text === `3\r\n${name}\r\n`,
-        `sh showed ${JSON.stringify(text)} and ${fate(result)}.`,
+        `sh printed ${JSON.stringify(text)} and ${describeExit(result)}.`,
       );
     },
   },
@@ -63,7 +63,10 @@ export const LIBRARY_CHECKS: readonly Check[] = [
       await child.pty.write("\x03");
       const result = await child.output();
       doing("disposing of the child");
-      return verdict(result.signal === "SIGINT", `cat ${fate(result)}.`);
+      return expectResult(
+        result.signal === "SIGINT",
+        `cat ${describeExit(result)}.`,
+      );
     },
   },
   {
@@ -82,9 +85,9 @@ export const LIBRARY_CHECKS: readonly Check[] = [
       child.pty.resize({ columns: 123, rows: 45 });
       const after = (await readUntil(child, /\n/)).trim();
       doing("disposing of the child");
-      return verdict(
+      return expectResult(
         before === "30 100" && after === "45 123",
-        `stty size gave "${before}", and on SIGWINCH "${after}".`,
+        `stty size printed "${before}", and on SIGWINCH "${after}".`,
       );
     },
   },
@@ -100,11 +103,13 @@ export const LIBRARY_CHECKS: readonly Check[] = [
       doing("waiting for the exit after the end of the output");
       const status = await child.status;
       doing("disposing of the child");
-      const due = Array.from({ length: LINES }, (_, i) => `${i + 1}\r\n`)
+      const expected = Array.from({ length: LINES }, (_, i) => `${i + 1}\r\n`)
         .join("");
-      return verdict(
-        text === due && status.success,
-        `${text.length} of ${due.length} bytes came, and seq ${fate(status)}.`,
+      return expectResult(
+        text === expected && status.success,
+        `${text.length} of ${expected.length} bytes arrived, and seq ${
+          describeExit(status)
+        }.`,
       );
     },
   },

@@ -1,31 +1,30 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { posix, Pty, RAW } from "../../../../mod.ts";
 import { attempt, outcomeOf } from "../../../../internal/attempt.ts";
-import { Timer } from "../../../../internal/timer.ts";
-import type { Check, Observation } from "../check.ts";
+import { delay, Timer } from "../../../../internal/timer.ts";
+import type { Observation, ProbeCheck } from "../check.ts";
 import { Descriptors, neverWait } from "../../../model/descriptors.ts";
 
 const LONG_LINE = 10_000;
 const LINE_DEADLINE_MS = 2000;
-/** No event says that a queue will stay full, so it has to be left this long. */
+/** No event signals that a queue is full for good, so retry after this long. */
 const QUIET_MS = 100;
-const GIVE_UP_BYTES = 1 << 24;
+const MAX_FILL_BYTES = 1 << 24;
 
-/** Writes to `fd` until it takes no more, and gives how much it took. */
+/** Writes to `fd` until its queue is full, and resolves to the bytes written. */
 async function fill(fd: number): Promise<number> {
   const block = new Uint8Array(1024).fill(0x78);
   let total = 0;
-  for (let before = -1; total > before && total < GIVE_UP_BYTES;) {
+  for (let before = -1; total > before && total < MAX_FILL_BYTES;) {
     before = total;
     attempt(() => {
-      while (total < GIVE_UP_BYTES) total += posix.write(fd, block);
+      while (total < MAX_FILL_BYTES) total += posix.write(fd, block);
     });
-    await sleep(QUIET_MS);
+    await delay(QUIET_MS);
   }
   return total;
 }
 
-/** Fills one direction of a raw pair that no one reads. */
+/** Fills one queue of a raw pty that nothing reads. */
 async function capacity(queue: "input" | "output"): Promise<Observation> {
   using pty = Pty.open({ termios: RAW });
   const total = await fill(queue === "input" ? pty.fd : pty.openSlave().fd);
@@ -37,11 +36,11 @@ async function capacity(queue: "input" | "output"): Promise<Observation> {
   };
 }
 
-/** What a pair does at its edges. */
-export const LIMIT_CHECKS: readonly Check[] = [
+/** A pty's limits, and how its output ends. */
+export const LIMIT_CHECKS: readonly ProbeCheck[] = [
   {
     id: "pair.end_of_output",
-    question: "What does a read of the master give once the slave is closed?",
+    question: "What does a read of the master return once the slave is closed?",
     claims: {},
     run(): Observation {
       using fds = new Descriptors();
@@ -58,7 +57,7 @@ export const LIMIT_CHECKS: readonly Check[] = [
       const outcome = ending === "success" ? "0" : ending;
       return {
         outcome,
-        observed: `${received} of the ${sent} bytes that were unread, and ` +
+        observed: `${received} of the ${sent} unread bytes, and ` +
           `then ${outcome}.`,
       };
     },
@@ -83,7 +82,7 @@ export const LIMIT_CHECKS: readonly Check[] = [
       using pty = Pty.open({ termios: { ECHO: false } });
       const slave = pty.openSlave();
       await pty.write(`${"x".repeat(LONG_LINE)}\n`);
-      // macOS drops the newline too, and the read would wait for ever.
+      // macOS drops the newline too, so the read would never return.
       const timer = new Timer().set(() => slave.close(), LINE_DEADLINE_MS);
       const { value } = await slave.readable.getReader().read()
         .finally(() => timer.clear());
@@ -92,7 +91,7 @@ export const LIMIT_CHECKS: readonly Check[] = [
         ? { outcome: "no line", observed: `${typed} nothing arrives.` }
         : {
           outcome: `${value.length}`,
-          observed: `${typed} a read gives ${value.length} bytes, ` +
+          observed: `${typed} a read returns ${value.length} bytes, ` +
             `${value.at(-1) === 0x0a ? "with" : "without"} the newline.`,
         };
     },
@@ -102,7 +101,7 @@ export const LIMIT_CHECKS: readonly Check[] = [
     question: "How much can be typed, in raw mode, while nothing reads it?",
     claims: {
       POSIX: { says: "The system may set a limit, MAX_INPUT." },
-      Linux: { says: "The read buffer takes 4095 bytes.", outcome: "4095" },
+      Linux: { says: "The read buffer holds 4095 bytes.", outcome: "4095" },
       FreeBSD: { says: "MAX_INPUT bytes." },
     },
     run: () => capacity("input"),

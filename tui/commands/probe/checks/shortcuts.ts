@@ -1,19 +1,19 @@
 import { posix, Pty, reap } from "../../../../mod.ts";
 import { isolated } from "../../../model/isolated.ts";
-import { type Check, type Observation, shared } from "../check.ts";
+import { type Observation, type ProbeCheck, sameClaim } from "../check.ts";
 import { closesOnExec, Descriptors } from "../../../model/descriptors.ts";
 
 // POSIX.1-2017 has none of these three functions.
 const BSD = ["glibc", "Linux", "FreeBSD"] as const;
 const SIZE = { columns: 123, rows: 45 };
 
-function library(name: string): Check {
+function library(name: string): ProbeCheck {
   return {
     id: `${name}.library`,
     question: "Which library has it?",
     claims: {
-      // Linking with -lutil, as they advise, works wherever the function is.
-      ...shared(name === "login_tty" ? ["Linux"] : ["glibc", "Linux"], {
+      // Their advice to link with -lutil works even if libc has the function.
+      ...sameClaim(name === "login_tty" ? ["Linux"] : ["glibc", "Linux"], {
         says: "Link with libutil.",
         outcome: "libutil",
         optional: true,
@@ -22,7 +22,9 @@ function library(name: string): Check {
     },
     run(): Observation {
       const file = posix.libraryOf(name);
-      if (file === null) return { outcome: "none", observed: "Neither." };
+      if (file === null) {
+        return { outcome: "none", observed: "Neither libc nor libutil." };
+      }
       const outcome = file.includes("libutil") ? "libutil" : "libc";
       return { outcome, observed: `${file}.` };
     },
@@ -32,13 +34,13 @@ function library(name: string): Check {
 const applied = (yes: boolean): string => yes ? "applied" : "not applied";
 const is = (yes: boolean): string => yes ? "is" : "is not";
 
-/** The BSD functions that make several calls in one. */
-export const SHORTCUT_CHECKS: readonly Check[] = [
+/** The BSD functions that combine several POSIX calls. */
+export const SHORTCUT_CHECKS: readonly ProbeCheck[] = [
   library("openpty"),
   {
     id: "openpty.termios",
     question: "Does the slave get the termios that is passed?",
-    claims: shared(BSD, { says: "Yes.", outcome: "applied" }),
+    claims: sameClaim(BSD, { says: "Yes.", outcome: "applied" }),
     run(): Observation {
       using fds = new Descriptors();
       const termios = { ECHO: false, VINTR: 24 };
@@ -54,7 +56,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
   {
     id: "openpty.size",
     question: "Does the slave get the window size that is passed?",
-    claims: shared(BSD, { says: "Yes.", outcome: "applied" }),
+    claims: sameClaim(BSD, { says: "Yes.", outcome: "applied" }),
     run(): Observation {
       using fds = new Descriptors();
       const { slave } = fds.keepPair(posix.openpty({ size: SIZE }));
@@ -84,7 +86,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
   {
     id: "login_tty.session",
     question: "Does the caller get a new session, with that terminal?",
-    claims: shared(["Linux", "FreeBSD"], { says: "Yes.", outcome: "yes" }),
+    claims: sameClaim(["Linux", "FreeBSD"], { says: "Yes.", outcome: "yes" }),
     async run(): Promise<Observation> {
       const { pid, sessionBefore, session, controlling, name } = await isolated(
         "login",
@@ -98,7 +100,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
   },
   {
     id: "login_tty.descriptors",
-    question: "What becomes of the caller's descriptors?",
+    question: "What happens to the caller's descriptors?",
     claims: {
       Linux: {
         says: "The terminal becomes 0, 1 and 2, and the one passed is closed.",
@@ -115,7 +117,8 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
       const moved = closed && standard.every((each) => each === name);
       return {
         outcome: moved ? "moved" : "not moved",
-        observed: `0, 1 and 2 are on ${standard.join(", ")}. The one for ` +
+        observed:
+          `0, 1 and 2 are on ${standard.join(", ")}. The descriptor of ` +
           `${name} that was passed ${is(closed)} closed.`,
       };
     },
@@ -124,7 +127,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
   {
     id: "forkpty.returns_twice",
     question: "Does it return 0 in a copy of the caller?",
-    claims: shared(BSD, { says: "Yes, and the child's pid in the caller." }),
+    claims: sameClaim(BSD, { says: "Yes, and the child's pid in the caller." }),
     run: () => ({
       outcome: null,
       observed: "JavaScript cannot run in a forked child. The next check is " +
@@ -134,7 +137,7 @@ export const SHORTCUT_CHECKS: readonly Check[] = [
   {
     id: "forkpty.child",
     question: "Does posix.forkpty leave its child as forkpty would?",
-    claims: shared(BSD, {
+    claims: sameClaim(BSD, {
       says: "The child has the slave as its controlling terminal, with the " +
         "termios and size that were passed.",
       outcome: "yes",

@@ -1,10 +1,10 @@
-// Checks that go wrong in each way that the probe has to outlast.
+// Checks that go wrong in each way that the probe must survive.
 
 import { posix } from "../../../../mod.ts";
-import type { Check } from "../../../../tui/commands/probe/check.ts";
+import type { ProbeCheck } from "../../../../tui/commands/probe/check.ts";
 import { reportChecks } from "../../../../tui/commands/probe/supervise.ts";
 
-const RUNS: Record<string, Check["run"]> = {
+const RUNS: Record<string, ProbeCheck["run"]> = {
   spins(doing) {
     doing("spinning");
     while (true);
@@ -23,9 +23,9 @@ const RUNS: Record<string, Check["run"]> = {
   works: () => ({ outcome: "yes", observed: "Yes." }),
 };
 
-export const CHECKS: Check[] = Object.entries(RUNS).map(([name, run]) => (
-  { id: `unruly.${name}`, question: "", claims: {}, run }
+export const CHECKS: ProbeCheck[] = Object.entries(RUNS).map(([name, run]) => (
+  { id: `failing.${name}`, question: "", claims: {}, run }
 ));
 
-export const module = { url: import.meta.url, path: "unruly_checks" };
+export const module = { url: import.meta.url, path: "failing_checks" };
 export const perform = (first: number) => reportChecks(CHECKS.slice(first));

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
-import { type Check, WORKS } from "../../../../tui/commands/probe/check.ts";
-import { judge } from "../../../../tui/commands/probe/judge.ts";
+import {
+  type ProbeCheck,
+  WORKS,
+} from "../../../../tui/commands/probe/check.ts";
+import { judge } from "../../../../tui/commands/probe/report.ts";
 import { test } from "../../../support.ts";
 
 const verdict = (
-  claims: Check["claims"],
+  claims: ProbeCheck["claims"],
   outcome: string | null,
   failed = false,
 ) =>

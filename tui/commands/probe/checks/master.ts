@@ -1,7 +1,12 @@
 import { posix } from "../../../../mod.ts";
 import { attempt, outcomeOf } from "../../../../internal/attempt.ts";
 import { isolated } from "../../../model/isolated.ts";
-import { type Check, MANUALS, type Observation, shared } from "../check.ts";
+import {
+  MANUALS,
+  type Observation,
+  type ProbeCheck,
+  sameClaim,
+} from "../check.ts";
 import {
   closesOnExec,
   Descriptors,
@@ -13,24 +18,25 @@ const OTHER_FLAGS = {
   POSIX: { says: "Any flag but O_RDWR and O_NOCTTY is unspecified." },
   glibc: { says: "Lists O_RDWR and O_NOCTTY only." },
   Linux: {
-    says: "Lists those two, and shows the call as an open of /dev/ptmx, " +
-      "which takes more.",
+    says:
+      "Lists O_RDWR and O_NOCTTY, and shows the call as an open of /dev/ptmx, " +
+      "which accepts more.",
   },
 };
 
-/** Opens a master with `extra`, and asks whether that took effect. */
+/** Opens a master with the flag `extra`, and tests whether it took effect. */
 function withFlag(extra: number, set: (fd: number) => boolean): Observation {
   using fds = new Descriptors();
   let fd = -1;
   const outcome = outcomeOf(() => fd = fds.master(PLAIN | extra));
   if (fd === -1) return { outcome, observed: `No: it fails with ${outcome}.` };
   return set(fd)
-    ? { outcome: "applied", observed: `Yes: descriptor ${fd} shows it.` }
+    ? { outcome: "applied", observed: `Yes: descriptor ${fd} has the flag.` }
     : { outcome: "ignored", observed: `Yes, but descriptor ${fd} lacks it.` };
 }
 
 /** Compares a master with one from opening /dev/ptmx. */
-function likePtmx(open: () => number, flags: number): Observation {
+function compareWithPtmx(open: () => number, flags: number): Observation {
   using fds = new Descriptors();
   const master = fds.keep(open());
   let direct = -1;
@@ -38,7 +44,7 @@ function likePtmx(open: () => number, flags: number): Observation {
   if (direct === -1) {
     return { outcome, observed: `Opening /dev/ptmx fails with ${outcome}.` };
   }
-  // On macOS a master is no terminal until its slave has been opened.
+  // On macOS a master is not a terminal until its slave has been opened.
   const [ours, theirs] = [master, direct].map((fd) =>
     `${attempt(() => posix.ttyname_r(fd)) ?? "a device"} with flags ` +
     `0x${posix.fcntl(fd, posix.F_GETFL).toString(16)}` +
@@ -47,18 +53,21 @@ function likePtmx(open: () => number, flags: number): Observation {
   return {
     outcome: ours === theirs ? "same" : "different",
     observed: `The call opens ${ours}, master of ${posix.ptsname(master)}. ` +
-      `open gives ${theirs}, master of ${posix.ptsname(direct)}.`,
+      `open returns ${theirs}, master of ${posix.ptsname(direct)}.`,
   };
 }
 
-const taken = (yes: boolean): string => yes ? "acquired" : "not acquired";
+const acquired = (yes: boolean): string => yes ? "acquired" : "not acquired";
 
 /** The calls that open a master. */
-export const OPEN_CHECKS: readonly Check[] = [
+export const MASTER_CHECKS: readonly ProbeCheck[] = [
   {
     id: "posix_openpt.standard_flags",
-    question: "Does it take O_RDWR and O_NOCTTY?",
-    claims: shared(MANUALS, { says: "Both are defined.", outcome: "applied" }),
+    question: "Does it accept O_RDWR and O_NOCTTY?",
+    claims: sameClaim(MANUALS, {
+      says: "Both are defined.",
+      outcome: "applied",
+    }),
     run: () =>
       withFlag(
         0,
@@ -67,7 +76,7 @@ export const OPEN_CHECKS: readonly Check[] = [
   },
   {
     id: "posix_openpt.o_cloexec",
-    question: "Does it take O_CLOEXEC?",
+    question: "Does it accept O_CLOEXEC?",
     claims: {
       ...OTHER_FLAGS,
       FreeBSD: { says: "Yes, as an extension.", outcome: "applied" },
@@ -76,7 +85,7 @@ export const OPEN_CHECKS: readonly Check[] = [
   },
   {
     id: "posix_openpt.o_nonblock",
-    question: "Does it take another flag, such as O_NONBLOCK?",
+    question: "Does it accept another flag, such as O_NONBLOCK?",
     claims: {
       ...OTHER_FLAGS,
       FreeBSD: { says: "Any other flag is EINVAL.", outcome: "EINVAL" },
@@ -95,18 +104,18 @@ export const OPEN_CHECKS: readonly Check[] = [
         says: "With it, the device does not become the controlling terminal. " +
           "Without it, the system chooses.",
       },
-      ...shared(["glibc", "Linux"], {
+      ...sameClaim(["glibc", "Linux"], {
         says: "It keeps the device from becoming the controlling terminal.",
       }),
       FreeBSD: {
         says: "No: an open never acquires a terminal.",
-        outcome: taken(false),
+        outcome: acquired(false),
       },
     },
     async run(): Promise<Observation> {
       const { master } = await isolated("acquire");
       return {
-        outcome: taken(master),
+        outcome: acquired(master),
         observed: `${master ? "Yes" : "No"}. A session leader that leaves ` +
           `it out gets ${master ? "a" : "no"} controlling terminal.`,
       };
@@ -135,14 +144,16 @@ export const OPEN_CHECKS: readonly Check[] = [
       return {
         outcome: slave && !slaveNoctty ? "matters" : "no effect",
         observed: `For a session leader, the terminal is ` +
-          `${taken(slaveNoctty)} with it, and ${taken(slave)} without it.`,
+          `${acquired(slaveNoctty)} with it, and ${
+            acquired(slave)
+          } without it.`,
       };
     },
   },
   {
     id: "posix_openpt.lowest_descriptor",
-    question: "Does it give the lowest free descriptor?",
-    claims: shared(["POSIX", "Linux"], { says: "Yes.", outcome: "lowest" }),
+    question: "Does it return the lowest free descriptor?",
+    claims: sameClaim(["POSIX", "Linux"], { says: "Yes.", outcome: "lowest" }),
     run(): Observation {
       using fds = new Descriptors();
       const [gap, above] = [0, 1].map(() => fds.open("/dev/null"));
@@ -150,7 +161,7 @@ export const OPEN_CHECKS: readonly Check[] = [
       const master = fds.master();
       return {
         outcome: master <= gap! ? "lowest" : "higher",
-        observed: `With ${gap} just closed and ${above} open, it gives ` +
+        observed: `With ${gap} just closed and ${above} open, it returns ` +
           `${master}.`,
       };
     },
@@ -160,7 +171,7 @@ export const OPEN_CHECKS: readonly Check[] = [
     question: "How does it fail when the process has no descriptor left?",
     claims: {
       POSIX: { says: "It must fail with EMFILE.", outcome: "EMFILE" },
-      ...shared(["glibc", "Linux"], {
+      ...sameClaim(["glibc", "Linux"], {
         says: "As open does, which is EMFILE.",
         outcome: "EMFILE",
       }),
@@ -200,10 +211,10 @@ export const OPEN_CHECKS: readonly Check[] = [
     id: "posix_openpt.dev_ptmx",
     question: "Is it the same as opening /dev/ptmx?",
     claims: {
-      POSIX: { says: "Where that device exists. It need not." },
+      POSIX: { says: "Yes, where that device exists. It is optional." },
       Linux: { says: "Yes: that is what it opens.", outcome: "same" },
     },
-    run: () => likePtmx(() => posix.posix_openpt(PLAIN), PLAIN),
+    run: () => compareWithPtmx(() => posix.posix_openpt(PLAIN), PLAIN),
   },
   {
     id: "getpt.exists",
@@ -226,6 +237,6 @@ export const OPEN_CHECKS: readonly Check[] = [
       glibc: { says: "It is like posix_openpt." },
       Linux: { says: "Yes.", outcome: "same" },
     },
-    run: () => likePtmx(posix.getpt, posix.O_RDWR),
+    run: () => compareWithPtmx(posix.getpt, posix.O_RDWR),
   },
 ];

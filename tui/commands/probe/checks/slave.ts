@@ -1,6 +1,12 @@
-import { posix } from "../../../../mod.ts";
+import { ErrnoError, posix } from "../../../../mod.ts";
 import { outcomeOf } from "../../../../internal/attempt.ts";
-import { type Check, MANUALS, type Observation, shared } from "../check.ts";
+import {
+  ending,
+  MANUALS,
+  type Observation,
+  type ProbeCheck,
+  sameClaim,
+} from "../check.ts";
 import {
   Descriptors,
   ownership,
@@ -9,7 +15,7 @@ import {
 
 type Ownership = ReturnType<typeof ownership>;
 
-/** The slave's owner and mode on either side of grantpt. */
+/** Returns the slave's owner and mode before and after grantpt. */
 function grant(): { before: Ownership; after: Ownership } {
   using fds = new Descriptors();
   const master = fds.master();
@@ -18,7 +24,7 @@ function grant(): { before: Ownership; after: Ownership } {
   return { before, after: ownership(posix.ptsname(master)) };
 }
 
-/** A sentence on how devpts is mounted, where it is. */
+/** Returns a sentence with the mount options of devpts, or "" if it is absent. */
 function mountOptions(): string {
   const mount = readProc("self/mounts")?.split("\n")
     .map((line) => line.split(" "))
@@ -26,15 +32,15 @@ function mountOptions(): string {
   return mount ? ` /dev/pts is mounted with ${mount[3]}.` : "";
 }
 
-/** A sentence on why ENOTTY is no surprise, where that is known. */
-function oldGlibc(): string {
+/** Returns a sentence that explains ENOTTY on glibc, or "" on another libc. */
+function oldGlibcNote(): string {
   return posix.libcVersion().name === "glibc"
-    ? " Older versions of glibc pass the kernel's error on."
+    ? " Older versions of glibc return the kernel's error unchanged."
     : "";
 }
 
-/** The two errors that grantpt and unlockpt have in common. */
-function errors(name: "grantpt" | "unlockpt"): Check[] {
+/** Returns checks for the two errors that grantpt and unlockpt share. */
+function errors(name: "grantpt" | "unlockpt"): ProbeCheck[] {
   const cases = [
     ["EBADF", "a descriptor that is not open", () => -1],
     [
@@ -47,12 +53,12 @@ function errors(name: "grantpt" | "unlockpt"): Check[] {
     id: `${name}.${code.toLowerCase()}`,
     question: `What does it do with ${argument}?`,
     claims: {
-      ...shared(["POSIX", "FreeBSD"], {
+      ...sameClaim(["POSIX", "FreeBSD"], {
         says: `It may fail with ${code}.`,
         outcome: code,
         optional: true,
       }),
-      ...shared(["glibc", "Linux"], {
+      ...sameClaim(["glibc", "Linux"], {
         says: `It fails with ${code}.`,
         outcome: code,
       }),
@@ -61,19 +67,19 @@ function errors(name: "grantpt" | "unlockpt"): Check[] {
       using fds = new Descriptors();
       const fd = open(fds);
       const outcome = outcomeOf(() => posix[name](fd));
-      const known = outcome === "ENOTTY" ? oldGlibc() : "";
-      const observed = `${name}(${fd}) ends in ${outcome}.${known}`;
+      const known = outcome === "ENOTTY" ? oldGlibcNote() : "";
+      const observed = `${name}(${fd}) ${ending(outcome)}.${known}`;
       return { outcome, observed };
     },
   }));
 }
 
-/** The calls that let the slave be opened. */
-export const ACCESS_CHECKS: readonly Check[] = [
+/** The calls that allow the slave to be opened. */
+export const ACCESS_CHECKS: readonly ProbeCheck[] = [
   {
     id: "grantpt.owner",
     question: "Who owns the slave afterwards?",
-    claims: shared(MANUALS, {
+    claims: sameClaim(MANUALS, {
       says: "The caller's real user.",
       outcome: "real uid",
     }),
@@ -114,7 +120,7 @@ export const ACCESS_CHECKS: readonly Check[] = [
     id: "grantpt.mode",
     question: "What is the slave's mode afterwards?",
     claims: {
-      ...shared(["POSIX", "glibc", "FreeBSD"], {
+      ...sameClaim(["POSIX", "glibc", "FreeBSD"], {
         says: "The owner may read and write, and the group may write: 0620.",
         outcome: "0620",
       }),
@@ -131,10 +137,11 @@ export const ACCESS_CHECKS: readonly Check[] = [
   },
   {
     id: "grantpt.effect",
-    question: "Is it grantpt that sets them?",
+    question: "Does grantpt itself set the owner and mode?",
     claims: {
-      ...shared(["POSIX", "glibc"], {
-        says: "It changes the owner and mode. What they were is not said.",
+      ...sameClaim(["POSIX", "glibc"], {
+        says:
+          "It changes the owner and mode. Their earlier values are not specified.",
         outcome: "changed",
         optional: true,
       }),
@@ -144,7 +151,8 @@ export const ACCESS_CHECKS: readonly Check[] = [
         optional: true,
       },
       FreeBSD: {
-        says: "No: posix_openpt has, and grantpt only checks the descriptor.",
+        says:
+          "No: posix_openpt sets them, and grantpt only checks the descriptor.",
         outcome: "unchanged",
       },
     },
@@ -161,8 +169,9 @@ export const ACCESS_CHECKS: readonly Check[] = [
     id: "unlockpt.before",
     question: "Does the slave open before it is called?",
     claims: {
-      ...shared(["POSIX", "Linux"], {
-        says: "A program must call it first. What happens if not is not said.",
+      ...sameClaim(["POSIX", "Linux"], {
+        says:
+          "A program must call it first. The result of not calling it is not specified.",
       }),
       glibc: {
         says: "On many systems, no.",
@@ -181,14 +190,14 @@ export const ACCESS_CHECKS: readonly Check[] = [
       const result = outcomeOf(() => fds.open(posix.ptsname(master)));
       return {
         outcome: result === "success" ? "opens" : "refused",
-        observed: `Opening ${posix.ptsname(master)} ends in ${result}.`,
+        observed: `Opening ${posix.ptsname(master)} ${ending(result)}.`,
       };
     },
   },
   {
     id: "unlockpt.after",
     question: "Does the slave open afterwards?",
-    claims: shared(MANUALS, { says: "Yes.", outcome: "success" }),
+    claims: sameClaim(MANUALS, { says: "Yes.", outcome: "success" }),
     run(): Observation {
       using fds = new Descriptors();
       const master = fds.master();
@@ -199,8 +208,93 @@ export const ACCESS_CHECKS: readonly Check[] = [
         ? ""
         : ` The lock went from ${+before} to ${+posix.isLocked(master)!}.`;
       const outcome = outcomeOf(() => fds.open(posix.ptsname(master)));
-      return { outcome, observed: `Opening it ends in ${outcome}.${lock}` };
+      return { outcome, observed: `Opening it ${ending(outcome)}.${lock}` };
     },
   },
   ...errors("unlockpt"),
+];
+
+/** The calls that return the slave's path. */
+export const NAME_CHECKS: readonly ProbeCheck[] = [
+  {
+    id: "ptsname.static_buffer",
+    question: "Does a second call overwrite the first one's result?",
+    claims: {
+      ...sameClaim(["POSIX", "glibc"], {
+        says: "It may: the name can be in static storage.",
+        outcome: "overwritten",
+        optional: true,
+      }),
+      Linux: { says: "Yes.", outcome: "overwritten" },
+    },
+    run(): Observation {
+      using fds = new Descriptors();
+      const [first, second] = [fds.master(), fds.master()];
+      const name = posix.ptsname_r(first);
+      const later = posix.stalePtsname(first, second);
+      return {
+        outcome: later === name ? "kept" : "overwritten",
+        observed: `The pointer that was returned for ${name} reads ${later} ` +
+          "after a call for another master.",
+      };
+    },
+  },
+  {
+    id: "ptsname.not_a_master",
+    question: "What does it do with a descriptor of /dev/null?",
+    claims: {
+      ...sameClaim(["POSIX", "FreeBSD"], {
+        says: "It returns NULL on failure.",
+      }),
+      Linux: { says: "It fails with ENOTTY.", outcome: "ENOTTY" },
+    },
+    run(): Observation {
+      using fds = new Descriptors();
+      const fd = fds.open("/dev/null");
+      const outcome = outcomeOf(() => posix.ptsname(fd));
+      return { outcome, observed: `ptsname(${fd}) ${ending(outcome)}.` };
+    },
+  },
+  {
+    id: "ptsname_r.return_value",
+    question: "What does it return when it fails?",
+    claims: {
+      Linux: {
+        says: "The error number. Some other systems return -1 and set errno.",
+        outcome: "error number",
+      },
+    },
+    run(): Observation {
+      using fds = new Descriptors();
+      const status = posix.ptsnameStatus(fds.master(), 1);
+      const given = `With a buffer of one byte it returns ${status}`;
+      if (status <= 0) return { outcome: `${status}`, observed: `${given}.` };
+      const { code } = new ErrnoError("ptsname_r", status);
+      return {
+        outcome: "error number",
+        observed: `${given}, which is ${code}.`,
+      };
+    },
+  },
+  {
+    id: "ptsname_r.erange",
+    question: "What if the buffer has no room for the final NUL?",
+    claims: { Linux: { says: "It fails with ERANGE.", outcome: "ERANGE" } },
+    run(): Observation {
+      using fds = new Descriptors();
+      const master = fds.master();
+      const name = posix.ptsname_r(master);
+      const [outcome, enough] = [name.length, name.length + 1].map((length) =>
+        outcomeOf(() => posix.ptsname_r(master, length))
+      );
+      return {
+        outcome: outcome!,
+        observed:
+          `For ${name}, it ${
+            ending(outcome!)
+          } with ${name.length} bytes, and ` +
+          `${ending(enough!)} with ${name.length + 1}.`,
+      };
+    },
+  },
 ];
