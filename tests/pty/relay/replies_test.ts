@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { ReplyFilter } from "../../../pty/relay/replies.ts";
-import { bytes, test } from "../../support.ts";
+import { bytes, test, text } from "../../support.ts";
 
 const QUESTIONS = [
   ...["[6n", "[?6n", "[c", "[>0c", "[>q", "[?2026$p", "[?u", "[18t", "Z"],
@@ -67,4 +67,15 @@ test("ReplyFilter tells what may cause input from drawing", () => {
   const causes = [...QUESTIONS, ...REPORTS, "\x1b_Gi=1,a=T;AAAA\x1b\\"];
   assert.deepEqual(causes.filter(mayReply), causes);
   assert.deepEqual(OTHERS.filter(mayReply), []);
+});
+
+test("ReplyFilter neither cuts nor repeats a sequence when reading starts or stops", () => {
+  const filter = new ReplyFilter();
+  const output = [
+    filter.watch(bytes("a\x1b[")),
+    filter.strip(bytes("6")),
+    filter.strip(bytes("n\x1b[6nb\x1b[")),
+    filter.watch(bytes("6nc")),
+  ];
+  assert.equal(output.map(text).join(""), "a\x1b[6nb\x1b[6nc");
 });
