@@ -58,6 +58,12 @@ export function changesReports(sequence: Sequence): boolean {
   return id === ">u" || id === "=u" || id === "<u";
 }
 
+/** Whether `sequence` enters or leaves the alternate screen. */
+export function switchesScreen({ id, params }: Sequence): boolean {
+  return (id === "?h" || id === "?l") &&
+    params.some((mode) => ALTERNATE_SCREEN.includes(mode));
+}
+
 /** Follows what is written to a terminal, to undo the modes that it leaves set. */
 export class ScreenModes {
   readonly #scanner = new Scanner({ skipDrawing: true });

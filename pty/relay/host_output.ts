@@ -1,5 +1,5 @@
 import { isatty } from "../../ffi/calls/terminal.ts";
-import { writeNow } from "../../ffi/poll/poll.ts";
+import { pollNow, WRITABLE, writeNow } from "../../ffi/poll/poll.ts";
 import { ScreenModes } from "../../internal/ansi_modes.ts";
 import { toBytes } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
@@ -20,6 +20,8 @@ export class HostOutput {
   readonly #options: HostOutputOptions;
   readonly #screen: ScreenModes | undefined;
   readonly #replies: ReplyFilter | undefined;
+  /** Whether a write was dropped, which may have held the reset of a mode. */
+  #dropped = false;
 
   constructor(options: HostOutputOptions) {
     const { undoModes, discardInput, containReplies } = this.#options = options;
@@ -32,6 +34,17 @@ export class HostOutput {
   get repliesAreDue(): boolean {
     const { discardInput } = this.#options;
     return this.#replies?.[discardInput ? "mayReply" : "unanswered"] ?? false;
+  }
+
+  /** Whether stdout is a terminal that has no room for output. */
+  get isStalled(): boolean {
+    return this.#isTerminal && pollNow(this.channel.fd!, WRITABLE) === 0;
+  }
+
+  /** Rejects the writes that are waiting for room. */
+  dropQueued(): void {
+    this.#dropped ||= this.channel.sink.queuedBytes > 0;
+    this.channel.sink.discard(this.channel.badResource("write"));
   }
 
   /** Queues `data`. `isRead` tells whether this process would get an answer to it. */
@@ -74,6 +87,7 @@ export class HostOutput {
   }
 
   #settle(): void {
-    if (this.channel.sink.queuedBytes === 0) this.#screen?.settle();
+    if (this.#dropped || this.channel.sink.queuedBytes > 0) return;
+    this.#screen?.settle();
   }
 }

@@ -2,12 +2,11 @@ import { kill } from "../../ffi/calls/process.ts";
 import { isatty, tcflush, tcgetwinsize } from "../../ffi/calls/terminal.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, ignoreRejection } from "../../internal/attempt.ts";
 import { Listeners } from "../../internal/listeners.ts";
-import { Timer } from "../../internal/timer.ts";
-import { oneOf, toBytes } from "../../internal/validate.ts";
+import { delay, Timer } from "../../internal/timer.ts";
+import { callback, oneOf, toBytes } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
-import { optional } from "../io/sink.ts";
 import { guardProcess, placeOn, stop } from "./guard.ts";
 import { HostOutput } from "./host_output.ts";
 import { RawMode } from "./raw_mode.ts";
@@ -82,6 +81,11 @@ export interface HostTerminalOptions {
 const { TCIFLUSH } = platform.constants;
 /** A shell sends no signal when it brings a running job to the foreground. */
 const FOREGROUND_POLL_MS = 50;
+const STALL_POLL_MS = 10;
+/** How long a stalled terminal may delay a fatal signal. */
+const SIGNAL_STALL_MS = 10_000;
+/** Deno acts on a signal in another thread, so the process takes a moment to end. */
+const SIGNAL_DELIVERY_MS = 500;
 
 /**
  * This process's own stdin and stdout, taken over for a relay or a full-screen
@@ -99,7 +103,7 @@ const FOREGROUND_POLL_MS = 50;
  * await terminal.readable.getReader().read();
  * ```
  */
-export class HostTerminal implements Disposable {
+export class HostTerminal implements Disposable, AsyncDisposable {
   /** Whether input comes from a terminal. */
   readonly inputIsTerminal: boolean;
   /** Whether stdout is a terminal. */
@@ -110,12 +114,19 @@ export class HostTerminal implements Disposable {
   readonly #rawMode = new RawMode({ keepOutput: !this.outputIsTerminal });
   readonly #resizes = new Listeners<WindowSize>();
   readonly #changes = new Listeners<HostTerminalState>();
+  readonly #hangUps = new Listeners<void>(() =>
+    this.#output.channel.onHangUp(undefined)
+  );
   readonly #keys: PausableReader;
   /** The writes that are waiting for the terminal to be taken. */
   readonly #waiting: (() => void)[] = [];
   #state: HostTerminalState = "idle";
   readonly #pollTimer = new Timer();
   #unguard: (() => void) | undefined;
+  /** Set once a close has begun to wait for a stalled terminal. */
+  #closing: Promise<void> | undefined;
+  /** The fatal signal to raise again once this is closed. */
+  #signal: Deno.Signal | undefined;
 
   private constructor(options: HostTerminalOptions) {
     this.#options = options;
@@ -171,10 +182,9 @@ export class HostTerminal implements Disposable {
 
   /** Writes to stdout. It behaves as `Pty.write` does. */
   write(data: Uint8Array | string): Promise<void> {
-    const away = this.#state !== "taken" && this.#state !== "closed";
-    if (away && this.#options.enter && this.outputIsTerminal) {
+    if (this.#holdsWrites) {
       const copy = new Uint8Array(toBytes(data));
-      return optional(
+      return ignoreRejection(
         new Promise((done) => this.#waiting.push(() => done(this.write(copy)))),
       );
     }
@@ -214,8 +224,14 @@ export class HostTerminal implements Disposable {
    * Calls `listener` once no one is left to read stdout, even if nothing is
    * written. It keeps Deno alive until then, or until this is closed.
    */
-  onHangUp(listener: () => void): void {
-    this.#output.channel.onHangUp(listener);
+  onHangUp(listener: () => void): Disposable {
+    callback("listener", listener);
+    const entry = this.#hangUps.add(() => {
+      entry[Symbol.dispose]();
+      listener();
+    });
+    this.#output.channel.onHangUp(() => this.#hangUps.emit());
+    return entry;
   }
 
   /** Gives the terminal back. Writes that are still waiting reject. */
@@ -228,6 +244,7 @@ export class HostTerminal implements Disposable {
       this.#output.channel.close();
       this.#unguard?.();
       this.#wake();
+      if (this.#signal) this.#raise(this.#signal);
     }
   }
 
@@ -236,16 +253,62 @@ export class HostTerminal implements Disposable {
     this.close();
   }
 
+  /**
+   * Waits until the terminal has room for output, and then closes. Use it with
+   * `await using`, so that a terminal that has stalled is still restored. Ctrl-C
+   * or another fatal signal ends the wait.
+   */
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.#closeWhenWritable();
+    // The signal that was raised again must be what ends the process.
+    if (this.#signal) await delay(SIGNAL_DELIVERY_MS);
+  }
+
+  get #holdsWrites(): boolean {
+    if (this.#state === "closed") return false;
+    if (this.#closing) return true;
+    return this.#state !== "taken" && this.outputIsTerminal &&
+      Boolean(this.#options.enter);
+  }
+
+  get #isStalled(): boolean {
+    return this.#state === "taken" && this.#output.isStalled;
+  }
+
+  /** Closes at once, unless the terminal is stalled. */
+  #closeWhenWritable(timeout = Infinity): Promise<void> | void {
+    if (!this.#isStalled) return this.close();
+    return this.#closing ??= (async () => {
+      const deadline = performance.now() + timeout;
+      this.#keys.pause();
+      this.#output.dropQueued();
+      if (this.inputIsTerminal) {
+        attempt(() => this.#rawMode.restoreSignals(this.#input.fd!));
+      }
+      while (this.#isStalled && performance.now() < deadline) {
+        await delay(STALL_POLL_MS);
+      }
+      this.close();
+    })();
+  }
+
+  #closeForSignal(signal: Deno.Signal): void {
+    this.#signal = signal;
+    if (this.#closing) this.close();
+    else this.#closeWhenWritable(SIGNAL_STALL_MS);
+  }
+
+  #raise(signal: Deno.Signal): void {
+    this.#options.onSignal?.(signal);
+    kill(Deno.pid, signal);
+  }
+
   #guard(): void {
     const { closeOnSignal = true, onSignal } = this.#options;
     const hasTerminal = [0, 1, 2].some((fd) => isatty(fd));
     if (!hasTerminal && closeOnSignal) return;
     const usesTerminal = this.inputIsTerminal || this.outputIsTerminal;
-    const die = (signal: Deno.Signal): void => {
-      this.close();
-      onSignal?.(signal);
-      kill(Deno.pid, signal);
-    };
+    const die = (signal: Deno.Signal): void => this.#closeForSignal(signal);
     const pass = (signal: Deno.Signal): void => onSignal?.(signal);
     this.#unguard = guardProcess({
       signalled: !closeOnSignal ? pass : usesTerminal ? die : undefined,

@@ -29,6 +29,11 @@ export class RawMode {
     tcsetattr(fd, TCSANOW, raw);
   }
 
+  /** Lets Ctrl-C send a signal again, if it did before. */
+  restoreSignals(fd: number): void {
+    if (this.#saved.ISIG) tcsetattr(fd, TCSANOW, { ISIG: true });
+  }
+
   restore(fd: number): void {
     tcsetattr(fd, TCSANOW, this.#saved);
     this.#saved = {};

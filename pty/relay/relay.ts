@@ -133,6 +133,7 @@ class Relay implements Disposable {
     // A child that exits by itself may mean to leave a mode set, as tput does.
     // A higher code is a signal, or a shell's report of one.
     if (status.code < 128) terminal.keepModes();
+    else if (!signal) await terminal[Symbol.asyncDispose]();
     return status;
   }
 

@@ -1,7 +1,8 @@
-import { type Key, KeyDecoder } from "../../internal/keys.ts";
+import type { Key } from "../../internal/keys.ts";
 import { Timer } from "../../internal/timer.ts";
 import { HostTerminal, type WindowSize } from "../../mod.ts";
 import { Canvas } from "./canvas.ts";
+import { readKeys } from "./input.ts";
 import { paint } from "./paint.ts";
 
 /** A full-screen program. */
@@ -39,7 +40,6 @@ export class Screen {
   #promptFrames = PROMPT_FRAMES;
   #paintedAt = 0;
   readonly #frameTimer = new Timer();
-  readonly #keyTimer = new Timer();
 
   constructor(application: Application) {
     this.#application = application;
@@ -66,8 +66,7 @@ export class Screen {
    * on, unseen. It rejects with what the application throws.
    */
   async run(): Promise<void> {
-    let signalled = false;
-    using terminal = HostTerminal.open({
+    await using terminal = HostTerminal.open({
       enter: ENTER,
       containReplies: true,
       undoModes: true,
@@ -75,10 +74,7 @@ export class Screen {
         this.#forgetCells();
         return LEAVE;
       },
-      onSignal: () => {
-        signalled = true;
-        this.#guard(() => this.#application.onSignal?.());
-      },
+      onSignal: () => this.#guard(() => this.#application.onSignal?.()),
     });
     this.#terminal = terminal;
     terminal.onResize(() =>
@@ -94,13 +90,13 @@ export class Screen {
     terminal.write(this.#application.greeting ?? "");
     this.invalidate();
     try {
-      await Promise.race([this.#done.promise, this.#read(terminal)]);
-      // Let the signal, which is raised again, be what ends the process.
-      if (signalled) await new Promise((resolve) => setTimeout(resolve, 200));
+      await Promise.race([
+        this.#done.promise,
+        readKeys(terminal.readable, (keys) => this.#deliver(keys)),
+      ]);
     } finally {
       this.#terminal = undefined;
       this.#frameTimer.clear();
-      this.#keyTimer.clear();
     }
   }
 
@@ -153,19 +149,7 @@ export class Screen {
     }, () => this.stop());
   }
 
-  async #read(terminal: HostTerminal): Promise<void> {
-    const decoder = new KeyDecoder();
-    for await (const chunk of terminal.readable) {
-      this.#keyTimer.clear();
-      this.#deliver(decoder.decode(chunk));
-      const { timeout } = decoder;
-      if (timeout === undefined) continue;
-      this.#keyTimer.set(() => this.#deliver(decoder.flush()), timeout);
-    }
-  }
-
   #deliver(keys: Key[]): void {
-    if (keys.length === 0) return;
     this.#promptFrames = PROMPT_FRAMES;
     this.#guard(() => this.#application.onKeys(keys));
     this.invalidate();

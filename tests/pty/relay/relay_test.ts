@@ -367,3 +367,39 @@ test("HostTerminal restores termios even if leave throws", async () => {
   assert.equal((await outer.ended()).code, 1);
   assert.deepEqual(outer.pty.termios, outer.before);
 });
+
+test("HostTerminal calls each hang-up listener once, unless it was removed", async () => {
+  const { stderr } = await onPipes(within(`"$@" | head -c 1`, [
+    DENO,
+    ...script(`
+    using terminal = lib.HostTerminal.open();
+    const hangUp = (name) => new Promise((resolve) =>
+      terminal.onHangUp(() => resolve(console.error(name)))
+    );
+    const both = [hangUp("first"), hangUp("second")];
+    terminal.onHangUp(() => console.error("removed"))[Symbol.dispose]();
+    terminal.write("x");
+    await Promise.all(both);
+    await hangUp("late");`),
+  ]));
+  assert.equal(stderr, "first\nsecond\nlate\n");
+});
+
+test("a hang-up listener that is removed no longer keeps Deno alive", async () => {
+  const { code } = await onPipes([
+    DENO,
+    ...script(`lib.HostTerminal.open().onHangUp(() => {})[Symbol.dispose]();`),
+  ]);
+  assert.equal(code, 0);
+});
+
+test("relay() pops each level of keyboard flags that a killed child pushed", async () => {
+  await using outer = inTerminal(
+    relaying(String.raw`printf '\033[>1u\033[>1u\033[?6;66;69h.'; kill -9 $$`),
+  );
+  await outer.ended();
+  assert.equal(
+    outer.output.split(".")[1],
+    "\x1b[?69l\x1b[?66l\x1b[?6l\x1b[9999H\x1b[<u\x1b[<u\x1b[m",
+  );
+});

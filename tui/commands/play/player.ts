@@ -1,77 +1,58 @@
+import { delivered } from "../../../internal/attempt.ts";
+import type { Key } from "../../../internal/keys.ts";
 import { HostTerminal } from "../../../mod.ts";
+import { readKeys } from "../../screen/input.ts";
 import { AlternateScreen } from "./alternate_screen.ts";
 import { Clock } from "./clock.ts";
-import { INTERRUPT, KeyFilter, SUSPEND } from "./keys.ts";
 import type { Frame } from "./schedule.ts";
 
-const HUNG_UP = 129;
-const INTERRUPTED = 130;
+const EXIT_HUNG_UP = 129;
+const EXIT_INTERRUPTED = 130;
+/** How long to wait for the rest of a reply to one of the recording's queries. */
+const REPLY_TIMEOUT_MS = 100;
 
-interface Playback {
-  terminal: HostTerminal;
-  clock: Clock;
-  screen: AlternateScreen;
-}
-
-/** Shows `frames` until they end or the user quits, and gives the exit code. */
+/** Shows `frames` until they end or the user quits, and returns the exit code. */
 export async function show(frames: AsyncIterable<Frame>): Promise<number> {
-  let signalled = false;
-  let stoppedAt: number | undefined;
-  using clock = new Clock();
   const screen = new AlternateScreen();
-  using terminal: HostTerminal = HostTerminal.open({
+  const exit = Promise.withResolvers<number>();
+  let stoppedAt: number | undefined;
+  await using terminal: HostTerminal = HostTerminal.open({
     input: "terminal",
     undoModes: true,
     discardInput: true,
     containReplies: true,
-    onSignal: () => signalled = true,
     onStateChange(state): void {
       if (stoppedAt !== undefined) clock.skip(performance.now() - stoppedAt);
       stoppedAt = state === "stopped" ? performance.now() : undefined;
       if (state === "taken") terminal.write(screen.drawing);
     },
   });
-  const code = await Promise.race([
-    draw(frames, { terminal, clock, screen }),
-    ...terminal.inputIsTerminal ? [obeyKeys(terminal, clock)] : [],
-    // A pipe that closes, as with `| head`, is no failure.
-    new Promise<void>((resolve) => terminal.onHangUp(resolve))
-      .then(() => terminal.outputIsTerminal ? HUNG_UP : 0),
-  ]);
-  // The signal has been raised again, and it is for that to end the process.
-  if (signalled) await new Promise((resolve) => setTimeout(resolve, 1000));
-  return code;
-}
+  using clock = new Clock();
 
-async function draw(
-  frames: AsyncIterable<Frame>,
-  { terminal, clock, screen }: Playback,
-): Promise<number> {
-  for await (const { at, text } of frames) {
-    if (!await clock.reach(at)) break;
-    screen.feed(text);
-    try {
-      await terminal.write(text);
-    } catch (error) {
-      const gone = error instanceof Deno.errors.BrokenPipe ||
-        error instanceof Deno.errors.BadResource;
-      if (gone) break;
-      throw error;
+  const draw = async (): Promise<void> => {
+    for await (const { at, text } of frames) {
+      if (!await clock.reach(at)) return;
+      screen.feed(text);
+      if (!await delivered(terminal.write(text))) return;
     }
-  }
-  return 0;
-}
+  };
+  const onKey = ({ name }: Key): void => {
+    if (name === "q") exit.resolve(0);
+    else if (name === "ctrl-c") exit.resolve(EXIT_INTERRUPTED);
+    else if (name === "ctrl-z") terminal.suspend();
+    else if (name === "space") clock.toggle();
+    else if (name === ".") clock.step();
+  };
 
-async function obeyKeys(terminal: HostTerminal, clock: Clock): Promise<number> {
-  const filter = new KeyFilter();
-  for await (const chunk of terminal.readable) {
-    for (const key of filter.keys(chunk)) {
-      if (key === "q") return 0;
-      if (key === INTERRUPT) return INTERRUPTED;
-      if (key === SUSPEND) terminal.suspend();
-      if (key === " ") clock.toggle();
-      if (key === ".") clock.step();
-    }
+  draw().then(() => exit.resolve(0), exit.reject);
+  if (terminal.inputIsTerminal) {
+    readKeys(terminal.readable, (keys) => keys.forEach(onKey), {
+      minTimeout: REPLY_TIMEOUT_MS,
+    }).then(() => exit.resolve(EXIT_HUNG_UP), exit.reject);
   }
-  return HUNG_UP;
+  // A pipe that closes, as with `| head`, is not a failure.
+  terminal.onHangUp(() =>
+    exit.resolve(terminal.outputIsTerminal ? EXIT_HUNG_UP : 0)
+  );
+  return await exit.promise;
 }

@@ -23,3 +23,9 @@ test("AlternateScreen keeps only the latest of a long drawing, from a sequence's
     screen.drawing.startsWith("\x1b[H") && screen.drawing.endsWith("x4999"),
   );
 });
+
+test("AlternateScreen repeats no query and no push of keyboard flags", () => {
+  const screen = new AlternateScreen();
+  screen.feed("\x1b[?1000;1049ha\x1b[6n\x1b[>1ub\x1b[3");
+  assert.equal(screen.drawing, "ab\x1b[3");
+});
