@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { readFile } from "../../layers/asciicast/read.ts";
-import { inTerminal, within } from "../../pty/relay/outer.ts";
+import { within } from "../../pty/relay/ui.ts";
 import {
   DENO,
   piped,
@@ -9,6 +9,7 @@ import {
   scratchDirectory,
   test,
 } from "../../support.ts";
+import { TestTerminal } from "../support.ts";
 
 const sh = (script: string, ...flags: string[]) =>
   ptyscope("run", ...flags, "--", "sh", "-c", script);
@@ -24,7 +25,7 @@ function recordingTest(name: string, fn: (path: string) => Promise<void>) {
   });
 }
 
-test("run gives a terminal in a pipeline, with no echo and with CR LF", async () => {
+test("run provides a terminal in a pipeline, with no echo and with CR LF", async () => {
   const args = sh(
     `test -t 0 -a -t 1 -a -t 2 && cat; echo " $TERM"; stty size; exit 3`,
   );
@@ -64,13 +65,13 @@ test("run passes on the terminal's size and keys, unless --size is given", async
   for (
     const [flags, size] of [[[], "37 111"], [["--size", "9x5"], "5 9"]] as const
   ) {
-    await using outer = inTerminal([
+    await using ui = new TestTerminal([
       DENO,
       ...sh(`stty size; read a; echo "<$a>"`, ...flags),
     ], options);
-    await outer.sees(size);
-    outer.pty.write("ax\bb\r");
-    await outer.sees("<ab>");
+    await ui.expect(size);
+    await ui.keys("a", "x", "Ctrl+H", "b", "Enter");
+    await ui.expect("<ab>");
   }
 });
 
@@ -111,14 +112,14 @@ recordingTest(
       "--title",
       "T",
     ];
-    await using outer = inTerminal([DENO, ...sh(script, ...flags)]);
-    await outer.sees("ready");
-    outer.pty.write("é");
-    await outer.sees("é");
-    outer.pty.resize({ columns: 50, rows: 10 });
-    await outer.sees("10 50\r\n");
-    outer.child.kill("SIGKILL");
-    await outer.ended();
+    await using ui = new TestTerminal([DENO, ...sh(script, ...flags)]);
+    await ui.expect("ready");
+    await ui.press("é");
+    await ui.expect("é");
+    ui.pty.resize({ columns: 50, rows: 10 });
+    await ui.expect("10 50\r\n");
+    ui.child.kill("SIGKILL");
+    await ui.waitForExit();
     const { header, output, input, events, warnings } = await readFile(path);
     assert.deepEqual([header.version, header.title, input, warnings], [
       2,
@@ -201,6 +202,17 @@ recordingTest(
     assert.ok((await readFile(path)).output.length > 1000000);
   },
 );
+
+recordingTest("keeps each event on one line", async (path) => {
+  const trace = `${path}.txt`;
+  const separators = String.raw`printf 'a\342\200\250b\342\200\251c\302\205d'`;
+  await run(separators, "--record", path, "--trace", trace);
+  assert.equal((await readFile(path)).output, "a\u2028b\u2029c\x85d");
+  for (const file of [path, trace]) {
+    assert.match(Deno.readTextFileSync(file), /"a.+b.+c.+d"/);
+    assert.doesNotMatch(Deno.readTextFileSync(file), /[\u2028\u2029\x85]/);
+  }
+});
 
 test("run --record reports a full disk once", async () => {
   const { code, stdout, stderr } = await run(

@@ -76,21 +76,21 @@ shellTest(
   async (shell) => {
     await shell.succeeds("mkfifo fifo; exec 3<>fifo");
     const stall = (then: string) =>
-      shell.type(`run --record fifo -- sh -c 'seq 50000; ${then}'\r`);
+      shell.enter(`run --record fifo -- sh -c 'seq 50000; ${then}'`);
 
-    stall("echo sleep$((1+1)); exec sleep 60");
+    await stall("echo sleep$((1+1)); exec sleep 60");
     await shell.see(/sleep2/);
-    shell.type("\x03");
+    await shell.press("Ctrl+C");
     assert.equal(await shell.status(), 130);
     await shell.see(/reader is behind, and will miss the end/);
 
-    stall("echo term$((1+1)); kill $PPID; exec sleep 60");
+    await stall("echo term$((1+1)); kill $PPID; exec sleep 60");
     await shell.see(/term2/);
     assert.equal(await shell.status(), 143);
 
-    stall(":");
+    await stall(":");
     await shell.see(/waiting for the reader of "fifo"; Ctrl-C gives up/);
-    shell.type("\x03");
+    await shell.press("Ctrl+C");
     assert.equal(await shell.status(), 130);
   },
 );

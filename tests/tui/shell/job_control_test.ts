@@ -1,11 +1,9 @@
 import assert from "node:assert/strict";
 import { posix } from "../../../mod.ts";
 import { DENO, isLinux, sleep } from "../../support.ts";
-import { type Shell, shellTest } from "./shell.ts";
+import { shellTest } from "./shell.ts";
 
 const STOPPED = /Stopped|suspended/;
-const onAlternateScreen = (shell: Shell) =>
-  shell.emulator.state().alternateScreen;
 
 shellTest(
   ["bash", "zsh"],
@@ -15,12 +13,12 @@ shellTest(
       `run -- sh -c ': >started; read x; echo "<$x>"; stty size' &`,
     );
     await shell.exists("started");
-    shell.resize({ columns: 100, rows: 30 });
+    shell.pty.resize({ columns: 100, rows: 30 });
     await shell.succeeds("jobs >jobs; grep -i running jobs");
     await shell.assertModesAsBefore();
     await shell.enter("fg");
     await shell.taken();
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/^<typed>\n30 100$/m);
     assert.equal(await shell.status(), 0);
   },
@@ -68,8 +66,8 @@ shellTest(
       await shell.see(/^before\n[^]*(Stopped|suspended)/m);
       await shell.assertModesAsBefore();
       await shell.enter("fg");
-      await shell.wait(shell.job);
-      shell.type("typed\r");
+      await shell.waitFor(() => shell.job());
+      await shell.sendLine("typed");
       await shell.see(/^on typed$/m);
       assert.equal(await shell.status(), 0);
     }
@@ -94,7 +92,7 @@ shellTest(
       `run -- sh -c 'echo $$ >pid; echo $$; until [ -e go ]; do sleep 0.05; done; : >done' | cat`,
     );
     await shell.see(/^\d+$/m);
-    shell.type("\x1a");
+    await shell.press("Ctrl+Z");
     await shell.see(STOPPED);
     await shell.succeeds("ps -o stat= $(cat pid) | grep T");
     await shell.enter("bg; : >go");
@@ -116,7 +114,7 @@ shellTest(
     await shell.succeeds("jobs | grep Running");
     await shell.enter("fg");
     await shell.taken();
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/^<typed>$/m);
   },
 );
@@ -152,18 +150,18 @@ for (
       shell.signalJob("SIGTSTP");
       await shell.see(STOPPED);
       assert.ok(
-        !onAlternateScreen(shell) && shell.emulator.state().cursorVisible,
+        !shell.state().alternateScreen && shell.state().cursorVisible,
       );
       await shell.assertModesAsBefore();
-      shell.resize({ columns: 100, rows: 30 });
+      shell.pty.resize({ columns: 100, rows: 30 });
       await shell.enter("fg");
       await shell.taken();
-      await shell.wait(() => onAlternateScreen(shell));
+      await shell.waitFor(() => shell.state().alternateScreen);
       await shell.see(after);
       posix.kill(job, "SIGTERM");
       await shell.status();
       assert.ok(
-        !onAlternateScreen(shell) && shell.emulator.state().cursorVisible,
+        !shell.state().alternateScreen && shell.state().cursorVisible,
       );
     },
   );
@@ -197,9 +195,9 @@ shellTest(
       "(cat cast; echo; until [ -e go ]; do sleep 0.05; done) | ptyscope play -",
     );
     await shell.see(/drawn once/);
-    shell.type("\x1a");
+    await shell.press("Ctrl+Z");
     await shell.see(STOPPED);
-    assert.ok(!onAlternateScreen(shell));
+    assert.ok(!shell.state().alternateScreen);
     await sleep(1000);
     shell.save("go", "");
     await shell.succeeds("fg");
@@ -216,7 +214,7 @@ shellTest(["bash"], "Ctrl-C ends a loop around run", async (shell) => {
   );
   await shell.enter("bash loop");
   await shell.see(/pass1/);
-  shell.type("\x03");
+  await shell.press("Ctrl+C");
   assert.equal(await shell.status(), 130);
   assert.doesNotMatch(shell.raw, /pass2/);
 });
@@ -237,7 +235,7 @@ shellTest(
     await shell.see(STOPPED);
     await shell.enter("fg");
     await shell.taken();
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/^<typed>$/m);
   },
 );
@@ -259,10 +257,11 @@ shellTest(
 shellTest(["bash"], "a disowned run outlives its terminal", async (shell) => {
   shell.save(
     "login",
-    `run -- sh -c 'echo up; until [ -e go ]; do sleep 0.05; done; echo on' >log &
+    `set -m; run -- sh -c 'echo up; until [ -e go ]; do sleep 0.05; done; echo on' >log &
     disown; until [ -s log ]; do sleep 0.05; done`,
   );
-  // The outer run is the terminal, which closes when the inner shell ends.
-  await shell.succeeds("run -- bash -m login; sleep 0.4; : >go");
-  await shell.wait(() => shell.read("log") === "up\r\non\r\n");
+  // The outer run is the terminal, which closes when the inner shell ends. The
+  // script has `set -m`, because bash 3.2 ignores -m on its command line.
+  await shell.succeeds("run -- bash login; sleep 0.4; : >go");
+  await shell.waitFor(() => shell.read("log") === "up\r\non\r\n");
 });

@@ -1,13 +1,14 @@
 import assert from "node:assert/strict";
-import { isLinux } from "../../support.ts";
+import type { Pty } from "../../../mod.ts";
+import { isLinux, sleep } from "../../support.ts";
 import { shellTest } from "./shell.ts";
 
 shellTest(["bash", "zsh"], "a pager after run gets its keys", async (shell) => {
   await shell.enter("run -- seq 200000 | less");
   await shell.see(/^39\n:/m);
-  shell.type(" ");
+  await shell.press("Space");
   await shell.see(/^78\n:/m);
-  shell.type("q");
+  await shell.press("q");
 }, { needs: ["less"] });
 
 shellTest(
@@ -21,10 +22,10 @@ shellTest(
     shell.save("go", "");
     await shell.exists("reads");
     for (let line = 40; line < 90; line++) {
-      shell.type("j");
+      await shell.press("j");
       await shell.see(RegExp(`^${line}\\n:`, "m"));
     }
-    shell.type("q");
+    await shell.press("q");
   },
   { needs: ["less"] },
 );
@@ -37,7 +38,7 @@ shellTest(
       `run -- sh -c 'echo; exec sleep 20' | (read x; echo ready; read x </dev/tty; echo "[$x]")`,
     );
     await shell.see(/^ready$/m);
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/^typed\n\[typed\]$/m);
   },
 );
@@ -47,8 +48,8 @@ shellTest(
   "two runs share a pipeline, and the first gets the keys",
   async (shell) => {
     await shell.enter(`run -- sh -c 'read x; echo "<$x>"' | run -- tr a-z A-Z`);
-    await shell.wait(shell.job);
-    shell.type("typed\r");
+    await shell.waitFor(() => shell.job());
+    await shell.sendLine("typed");
     await shell.see(/<TYPED>/);
   },
 );
@@ -66,7 +67,7 @@ shellTest(
         waits("b")
       } >two; }`,
     );
-    await shell.wait(() => shell.read("two"));
+    await shell.waitFor(() => shell.read("two"));
     shell.save("a", "");
   },
 );
@@ -79,9 +80,9 @@ shellTest(
       `run -- sh -c 'stty -echo; echo Password:; read x; echo "\${#x} long"; cat' | tee log`,
     );
     await shell.see(/^Password:/m);
-    shell.type("hunter2\r");
+    await shell.sendLine("hunter2");
     await shell.see(/^7 long/m);
-    shell.type("\x04");
+    await shell.press("Ctrl+D");
     assert.equal(await shell.status(), 0);
     assert.doesNotMatch(shell.raw, /hunter2/);
   },
@@ -93,7 +94,7 @@ shellTest(
   async (shell) => {
     await shell.enter(`run -- sh -c 'read x; echo "<$x>"' | cat`);
     await shell.taken();
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/^typed\n<typed>$/m);
   },
   { ignore: !isLinux },
@@ -106,14 +107,26 @@ shellTest(
     await shell.enter(
       `cat | run -- sh -c 'trap "echo bye; exit 5" INT; read x; echo "<$x>"; while :; do sleep 1; done'`,
     );
-    await shell.wait(shell.job);
-    shell.type("typed\r");
+    await shell.waitFor(() => shell.job());
+    await shell.sendLine("typed");
     await shell.see(/^<typed>$/m);
-    shell.type("\x03");
+    await shell.press("Ctrl+C");
     await shell.see(/bye$/m);
     assert.equal(await shell.status(), 5);
   },
 );
+
+/** Makes the terminal reply late, as over a network. The result waits for the replies. */
+function delayReplies(pty: Pty, ms: number) {
+  const write = pty.write.bind(pty);
+  let replies: Promise<void> = Promise.resolve();
+  pty.write = (data) => {
+    if (data[0] !== "\x1b") return write(data);
+    const due = sleep(ms);
+    return replies = replies.then(() => due).then(() => write(data));
+  };
+  return () => replies;
+}
 
 const ASKS = String.raw`printf 'a\033[6nb\033]11;?\033\\c\033[?1003h\n'`;
 for (
@@ -128,11 +141,11 @@ for (
     `no replies reach the shell when ${when}`,
     async (shell) => {
       shell.save("ask", ASKS);
-      shell.answerDelay = 100;
+      const replied = delayReplies(shell.pty, 100);
       await shell.enter(line!);
       await shell.see(/abc/);
       await shell.status();
-      await shell.answered();
+      await replied();
       await shell.succeeds("echo clean");
       assert.doesNotMatch(shell.raw, /\d+R|rgb:/);
     },
@@ -163,7 +176,7 @@ shellTest(
         `{ stty -icanon -echo </dev/tty; : >raw; cat; stty "$modes" </dev/tty; }`,
     );
     await shell.exists("raw");
-    shell.type("typed\r");
+    await shell.sendLine("typed");
     await shell.see(/<typed>/);
   },
 );

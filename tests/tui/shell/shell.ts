@@ -1,40 +1,34 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
-import { Emulator } from "../../../layers/emulator/emulator.ts";
-import { posix, spawn, type WindowSize } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
-import {
-  DENO,
-  has,
-  ptyscope,
-  scratchDirectory,
-  sleep,
-  test,
-  text,
-  until,
-} from "../../support.ts";
+import { posix } from "../../../mod.ts";
+import { shellWord } from "../../../tui/session/recorder.ts";
+import { DENO, has, ptyscope, scratchDirectory, test } from "../../support.ts";
+import { TestTerminal } from "../support.ts";
 
 const SHELLS = {
   bash: ["--norc", "-i"],
   zsh: ["-f", "-i", "-o", "promptsubst", "+o", "promptsp"],
-  // Unlike those two, it leaves the modes as a job that stops has left them.
+  // Unlike those two, dash does not restore the modes when a job stops.
   dash: ["-i"],
 };
 type ShellName = keyof typeof SHELLS;
 
 const PROMPT = /<(\d+)>\$$/;
-const quoted = (word: string) => `'${word.replaceAll("'", `'\\''`)}'`;
+/** bash 3.2, which macOS has, expands even `$!;` and `$!.` from the history. */
+const HISTORY_EXPANSION = /![^\s=(]/;
 
-/** A test for each of `names`, in an interactive shell that has `ptyscope` and `run`. */
+/** Defines a test for each of `names`, in a shell that has `ptyscope` and `run`. */
 export function shellTest(
   names: ShellName[],
   title: string,
-  fn: (shell: Shell) => Promise<void>,
+  fn: (shell: JobShell) => Promise<void>,
   { needs = [] as string[], ignore = false } = {},
 ) {
   for (const name of names) {
     test(`in ${name}, ${title}`, async () => {
-      await using shell = startShell(name);
+      using directory = scratchDirectory();
+      await using shell = new JobShell(name, directory.path);
       await shell.succeeds("modes=$(stty -g)");
       await fn(shell);
       await shell.assertModesAsBefore();
@@ -42,117 +36,102 @@ export function shellTest(
   }
 }
 
-export type Shell = ReturnType<typeof startShell>;
+/** An interactive shell with job control, in a scratch directory. */
+export class JobShell extends TestTerminal {
+  readonly #directory: string;
 
-function startShell(name: ShellName) {
-  const directory = scratchDirectory();
-  const save = (file: string, content: string) =>
-    Deno.writeTextFileSync(`${directory.path}/${file}`, content, {
-      mode: 0o755,
+  constructor(name: ShellName, directory: string) {
+    super([name, ...SHELLS[name]], {
+      size: { columns: 120, rows: 40 },
+      cwd: directory,
+      env: {
+        PATH: `${directory}:${Deno.env.get("PATH")}`,
+        PS1: "<$?>$ ",
+        HISTFILE: "/dev/null",
+        LESS: "",
+        LESSHISTFILE: "-",
+        XDG_STATE_HOME: directory,
+      },
     });
-  for (const [file, ...args] of [["ptyscope"], ["run", "run"]]) {
-    const words = [DENO, ...ptyscope(...args)].map(quoted).join(" ");
-    save(file!, `#!/bin/sh\nexec ${words} "$@"\n`);
-  }
-  const size = { columns: 120, rows: 40 };
-  const child = spawn(name, {
-    args: SHELLS[name],
-    size,
-    cwd: directory.path,
-    env: {
-      PATH: `${directory.path}:${Deno.env.get("PATH")}`,
-      PS1: "<$?>$ ",
-      ENV: "",
-      HISTFILE: "/dev/null",
-      LESS: "",
-      LESSHISTFILE: "-",
-      SHELL: "sh",
-      XDG_STATE_HOME: directory.path,
-    },
-  });
-  const { pty } = child;
-  let answering: Promise<unknown> = Promise.resolve();
-  const emulator = new Emulator({
-    size,
-    onAnswer(answer) {
-      const due = sleep(shell.answerDelay);
-      answering = answering.then(() => due).then(() => pty.write(answer));
-    },
-  });
-  let raw = "";
-  const shown = (async () => {
-    for await (const chunk of child.readable) {
-      raw += text(chunk);
-      emulator.write(chunk);
+    this.#directory = directory;
+    for (const [file, ...args] of [["ptyscope"], ["run", "run"]]) {
+      const words = [DENO, ...ptyscope(...args)].map(shellWord).join(" ");
+      this.save(file!, `#!/bin/sh\nexec ${words} "$@"\n`);
     }
-  })();
+  }
 
-  const prompt = () => PROMPT.exec(emulator.screen().trimEnd());
-  const wait = (holds: () => unknown, what = String(holds)) =>
-    until(holds).catch(() =>
-      assert.fail(`Never: ${what}. The screen:\n${emulator.screen()}`)
-    );
+  /** Writes an executable file. */
+  save(file: string, content: string) {
+    const path = `${this.#directory}/${file}`;
+    Deno.writeTextFileSync(path, content, { mode: 0o755 });
+  }
 
-  const shell = {
-    pty,
-    emulator,
-    save,
-    wait,
-    /** How long the terminal takes to answer a question, as over a network. */
-    answerDelay: 0,
-    answered: () => answering,
-    /** A file's text, or null if it is not there. */
-    read(file: string) {
-      const path = `${directory.path}/${file}`;
-      return existsSync(path) ? Deno.readTextFileSync(path) : null;
-    },
-    exists: (file: string): Promise<void> =>
-      wait(() => shell.read(file) !== null, file),
-    /** All that has been written to the terminal. */
-    get raw() {
-      return raw;
-    },
-    type: (keys: string) => void pty.write(keys),
-    see: (pattern: RegExp) =>
-      wait(() => pattern.test(emulator.screen()), `${pattern}`),
-    /** Waits for the prompt, and gives the last command's exit code. */
-    async status() {
-      await wait(() => prompt() && !shell.job(), "the prompt");
-      return Number(prompt()![1]);
-    },
-    /** Types a command at the prompt, and clears the screen for its output. */
-    async enter(line: string) {
-      await shell.status();
-      pty.write(line);
-      await wait(() => !prompt(), "the echo");
-      emulator.write("\x1b[H\x1b[2J");
-      pty.write("\r");
-    },
-    async succeeds(line: string) {
-      await shell.enter(line);
-      assert.equal(await shell.status(), 0, emulator.screen());
-    },
-    assertModesAsBefore: () => shell.succeeds(`[ "$(stty -g)" = "$modes" ]`),
-    /** The foreground job's group, or null while the shell has the terminal. */
-    job: () => pty.foregroundGroup === child.pid ? null : pty.foregroundGroup,
-    /** Waits until a job has made the terminal raw. */
-    taken: () => wait(() => shell.job() && !pty.termios.ISIG, "raw mode"),
-    signalJob: (signal: Deno.Signal) => void posix.killpg(shell.job()!, signal),
-    resize(size: WindowSize) {
-      emulator.resize(size);
-      pty.resize(size);
-    },
-    async [Symbol.asyncDispose]() {
-      // A test that fails may leave a job stopped, or in the background.
-      for (const { pid } of pty.processes) {
-        attempt(() => posix.kill(pid, "SIGKILL"));
-      }
-      await answering.catch(() => {});
-      await child[Symbol.asyncDispose]();
-      await shown;
-      emulator[Symbol.dispose]();
-      directory[Symbol.dispose]();
-    },
-  };
-  return shell;
+  /** Returns a file's text, or null if it does not exist. */
+  read(file: string) {
+    const path = `${this.#directory}/${file}`;
+    return existsSync(path) ? Deno.readTextFileSync(path) : null;
+  }
+
+  /** Waits for a file to exist. */
+  async exists(file: string) {
+    await this.waitFor(() => this.read(file) !== null);
+  }
+
+  /** Waits for the prompt, and returns the last command's exit code. */
+  async status() {
+    await this.waitFor(() => this.#prompt() && !this.job());
+    return Number(this.#prompt()![1]);
+  }
+
+  /** Runs a command at the prompt, on a screen that is cleared for its output. */
+  async enter(line: string) {
+    assert.doesNotMatch(line, HISTORY_EXPANSION);
+    await this.status();
+    await this.send(line);
+    await this.waitFor(() => !this.#prompt());
+    {
+      using slave = this.pty.openSlave();
+      await slave.write("\x1b[H\x1b[2J");
+    }
+    await this.waitFor(() => !this.screen().includes(">$"));
+    await this.press("Enter");
+  }
+
+  async succeeds(line: string) {
+    await this.enter(line);
+    assert.equal(await this.status(), 0, this.screen());
+  }
+
+  assertModesAsBefore() {
+    return this.succeeds(`[ "$(stty -g)" = "$modes" ]`);
+  }
+
+  /** Returns the foreground job's group, or null while the shell has the terminal. */
+  job() {
+    const group = this.pty.foregroundGroup;
+    return group && group !== this.child.pid ? group : null;
+  }
+
+  /** Waits until a job has made the terminal raw. */
+  async taken() {
+    await this.waitFor(() => this.job() && !this.pty.termios.ISIG);
+  }
+
+  signalJob(signal: Deno.Signal) {
+    const job = this.job();
+    assert.ok(job, "there is no foreground job");
+    posix.killpg(job, signal);
+  }
+
+  override async [Symbol.asyncDispose]() {
+    // A test that fails may leave a job stopped, or in the background.
+    for (const { pid } of this.pty.processes) {
+      attempt(() => posix.kill(pid, "SIGKILL"));
+    }
+    await super[Symbol.asyncDispose]();
+  }
+
+  #prompt() {
+    return PROMPT.exec(this.screen().trimEnd());
+  }
 }

@@ -43,7 +43,7 @@ shellTest(
     await shell.enter("run -- run --record cast -- sh child </dev/null");
     await shell.see(/^ready$/m);
     shell.signalJob("SIGKILL");
-    await shell.wait(() => /bye.*\n.*"x", ?"5"/.test(shell.read("cast")!));
+    await shell.waitFor(() => /bye.*\n.*"x", ?"5"/.test(shell.read("cast")!));
   },
 );
 
@@ -82,10 +82,10 @@ shellTest(
       `{"version":2,"width":9,"height":9}\n[0,"o","a"]\n[1.2,"o","b"]\n`,
     );
     await shell.enter(
-      `nohup run -- sh -c '${hangsUp}' >ran 2>&1 & ran=$!; ` +
+      `nohup run -- sh -c '${hangsUp}' >ran 2>&1 & ran=$! ; ` +
         "nohup ptyscope play cast >played 2>&1 & played=$!",
     );
-    await shell.wait(() => shell.read("played")?.endsWith("a"));
+    await shell.waitFor(() => shell.read("played")?.endsWith("a"));
     await shell.succeeds(
       "sleep 0.7; kill -HUP $played; wait $played && wait $ran",
     );
@@ -120,7 +120,7 @@ shellTest(["bash"], "every command ends on SIGTERM as pid 1", async (shell) => {
     const init = shell.pty.processes.find((p) => p.parent === shell.job());
     Deno.kill(init!.pid, "SIGTERM");
     assert.equal(await shell.status(), 143, command);
-    assert.equal(shell.emulator.state().alternateScreen, false);
+    assert.equal(shell.state().alternateScreen, false);
   }
 }, { ignore: !canUnshare });
 
@@ -131,7 +131,7 @@ shellTest(
     await shell.succeeds(`${UNSHARE} run -- sh -c 'sleep 0.1' & wait $!`);
     await shell.enter(`${UNSHARE} run -- sh -c 'read x'`);
     await shell.taken();
-    shell.type("\r");
+    await shell.press("Enter");
   },
   { ignore: !canUnshare },
 );

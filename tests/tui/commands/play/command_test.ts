@@ -3,21 +3,21 @@ import { gzipSync } from "node:zlib";
 import { fixture } from "../../../layers/asciicast/read.ts";
 import { inTerminal, within } from "../../../pty/relay/outer.ts";
 import { DENO, piped, ptyscope, sleep, test, text } from "../../../support.ts";
+import { TestTerminal } from "../../support.ts";
 
 const cast = (events: unknown[], header = {}) =>
   [{ version: 3, term: { cols: 80, rows: 24 }, ...header }, ...events]
     .map((line) => `${JSON.stringify(line)}\n`).join("");
 const play = (input: string, ...flags: string[]) =>
   piped(DENO, { args: ptyscope("play", ...flags, "-"), input });
-/** Plays `file` from a pipe, in a terminal, as the very process that is started. */
-const watch = (file: string) =>
-  inTerminal(
-    within(`file=$1; shift; exec "$@" < <(printf %s "$file")`, [
-      file,
-      DENO,
-      ...ptyscope("play", "-"),
-    ]),
-  );
+/** A command that plays `file` from a pipe, with no shell left around it. */
+const playing = (file: string) =>
+  within(`file=$1; shift; exec "$@" < <(printf %s "$file")`, [
+    file,
+    DENO,
+    ...ptyscope("play", "-"),
+  ]);
+const watch = (file: string) => new TestTerminal(playing(file));
 
 const HOUR_APART = [[0, "o", "a"], [0, "i", "typed"], [3600, "o", "b"]];
 const FULL_SCREEN = cast([[0, "o", "\x1b[?1049h\x1b[?25lready"], [
@@ -105,65 +105,75 @@ test("play reads version 1 and gzip from stdin", async () => {
 });
 
 for (
-  const [way, code] of [["q", 0], ["\x03", 130], ["SIGTERM", 143], [
+  const [way, code] of [["q", 0], ["Ctrl+C", 130], ["SIGTERM", 143], [
     "SIGHUP",
     129,
   ]] as const
 ) {
-  test(`play gives the terminal back on ${JSON.stringify(way)}`, async () => {
-    await using outer = watch(FULL_SCREEN);
-    await outer.sees("ready");
-    if (way === "SIGTERM" || way === "SIGHUP") outer.child.kill(way);
-    else outer.pty.write(way);
-    assert.equal((await outer.ended()).code, code);
-    assert.ok(outer.output.endsWith(UNDONE), outer.output);
-    assert.deepEqual(outer.pty.termios, outer.before);
+  test(`play restores the terminal on ${way}`, async () => {
+    await using ui = watch(FULL_SCREEN);
+    await ui.expect("ready");
+    if (way === "SIGTERM" || way === "SIGHUP") ui.child.kill(way);
+    else await ui.press(way);
+    assert.equal((await ui.waitForExit()).code, code);
+    assert.ok(ui.raw.endsWith(UNDONE), ui.raw);
+    assert.deepEqual(ui.pty.termios, ui.modesBefore);
   });
 }
 
-test("play gives the terminal back at the end, and before an error", async () => {
+test("play restores the terminal at the end, and before an error", async () => {
   for (
     const [rest, after] of [["", /^$/], [
       "oops\n",
       /^ptyscope: .*line 3.*\r\n$/,
     ]] as const
   ) {
-    await using outer = watch(FULL_SCREEN.replace(/\[10000000.*\n/, rest));
-    await outer.ended();
-    assert.match(outer.output.split(UNDONE)[1]!, after);
-    assert.deepEqual(outer.pty.termios, outer.before);
+    await using ui = watch(FULL_SCREEN.replace(/\[10000000.*\n/, rest));
+    await ui.waitForExit();
+    assert.match(ui.raw.split(UNDONE)[1]!, after);
+    assert.deepEqual(ui.pty.termios, ui.modesBefore);
   }
 });
 
 test("play quits while it waits for more of its stdin", async () => {
   const feed =
     `file=$1; shift; exec "$@" < <(printf %s "$file"; exec sleep 60)`;
-  await using outer = inTerminal(
+  await using ui = new TestTerminal(
     within(feed, [cast([[0, "o", "ready"]]), DENO, ...ptyscope("play", "-")]),
   );
-  await outer.sees("ready");
-  outer.pty.write("q");
-  assert.equal((await outer.ended()).code, 0);
+  await ui.expect("ready");
+  await ui.press("q");
+  assert.equal((await ui.waitForExit()).code, 0);
 });
 
 test("play pauses, steps and resumes", async () => {
-  await using outer = watch(
+  await using ui = watch(
     cast([[0, "o", "a"], [3600, "o", "b"], [0.05, "o", "c"]]),
   );
-  await outer.sees("a");
-  outer.pty.write(" .");
-  await outer.sees("b");
+  await ui.expect("a");
+  await ui.keys("Space", ".");
+  await ui.expect("b");
   await sleep(300);
-  assert.equal(outer.output, "ab");
-  outer.pty.write(" ");
-  assert.equal((await outer.ended()).code, 0);
-  assert.equal(outer.output, "abc");
+  assert.equal(ui.raw, "ab");
+  await ui.press("Space");
+  assert.equal((await ui.waitForExit()).code, 0);
+  assert.equal(ui.raw, "abc");
 });
 
+test("play quits on q after Esc and ], and in kitty's encoding", async () => {
+  for (const keys of ["\x1b]q", "\x1bPq", "\x1b[113u"]) {
+    await using ui = watch(FULL_SCREEN);
+    await ui.expect("ready");
+    await ui.send(keys);
+    assert.equal((await ui.waitForExit()).code, 0);
+  }
+});
+
+// These two use a bare pty, since a TestTerminal replies to every query at once.
 test("play takes a slow terminal's replies for no keys, and keeps them from the shell", async () => {
   const version = "\x1bP>|q term 1\x1b\\";
-  await using outer = watch(
-    cast([[0, "o", "\x1b[>q"], [0.3, "o", "end\x1b[c"]]),
+  await using outer = inTerminal(
+    playing(cast([[0, "o", "\x1b[>q"], [0.3, "o", "end\x1b[c"]])),
   );
   outer.onOutput = (chunk) =>
     text(chunk).includes("[>q") && outer.pty.write(version);
@@ -177,8 +187,8 @@ test("play takes a slow terminal's replies for no keys, and keeps them from the 
 });
 
 test("play warns of a small terminal, and outlasts one that never replies", async () => {
-  await using outer = watch(
-    cast([[0, "o", "\x1b[c"]], { term: { cols: 100, rows: 24 } }),
+  await using outer = inTerminal(
+    playing(cast([[0, "o", "\x1b[c"]], { term: { cols: 100, rows: 24 } })),
   );
   assert.equal((await outer.ended()).code, 0);
   assert.match(outer.output, /100x24 and this terminal is 80x24/);
