@@ -75,6 +75,7 @@ export class Sequence {
   readonly raw: string;
   /** `raw` without the control characters that a lossless scanner left in it. */
   readonly #clean: string;
+  #id: string | undefined;
 
   constructor(kind: SequenceKind, raw: string, clean: string = raw) {
     this.kind = kind;
@@ -88,21 +89,7 @@ export class Sequence {
    * `"$q"` for `DCS $ q`. For an OSC it is the number, and otherwise empty.
    */
   get id(): string {
-    const text = this.#clean;
-    switch (this.kind) {
-      case "csi": {
-        const end = text.slice(this.#paramsEnd());
-        return this.#paramsStart() === 2 ? end : text[2] + end;
-      }
-      case "esc":
-        return text.slice(1);
-      case "osc":
-        return this.#content().split(";", 1)[0]!;
-      case "dcs":
-        return DCS_HEADER.exec(this.#content())?.slice(1).join("") ?? "";
-      default:
-        return "";
-    }
+    return this.#id ??= this.#parseId();
   }
 
   /**
@@ -138,6 +125,24 @@ export class Sequence {
     const content = this.#content();
     if (kind === "osc") return content.slice(this.id.length + 1);
     return kind === "dcs" ? content.replace(DCS_HEADER, "") : content;
+  }
+
+  #parseId(): string {
+    const text = this.#clean;
+    switch (this.kind) {
+      case "csi": {
+        const end = text.slice(this.#paramsEnd());
+        return this.#paramsStart() === 2 ? end : text[2] + end;
+      }
+      case "esc":
+        return text.slice(1);
+      case "osc":
+        return this.#content().split(";", 1)[0]!;
+      case "dcs":
+        return DCS_HEADER.exec(this.#content())?.slice(1).join("") ?? "";
+      default:
+        return "";
+    }
   }
 
   #paramsStart(): number {

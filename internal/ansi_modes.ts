@@ -1,6 +1,6 @@
 // Tracks the terminal modes that a program's output turns on, to undo them.
 
-import { Scanner, type Sequence, toBinary } from "./ansi.ts";
+import type { Sequence, Token } from "./ansi.ts";
 
 /** One thing that a program has turned on. */
 interface Setting {
@@ -66,7 +66,6 @@ export function switchesScreen({ id, params }: Sequence): boolean {
 
 /** Follows what is written to a terminal, to undo the modes that it leaves set. */
 export class ScreenModes {
-  readonly #scanner = new Scanner({ skipDrawing: true });
   /** What the program wants on, oldest first. */
   readonly #wanted = new Map<string, Setting>();
   /** What may be on in the terminal, which a queued reset has not reached yet. */
@@ -77,21 +76,18 @@ export class ScreenModes {
   #styled = false;
 
   /**
-   * Follows the next chunk of output. With `reports: false`, the sequences that
-   * change reports were withheld from the terminal, so `redo` returns them.
+   * Follows the next token of output. If it was withheld from the terminal,
+   * `isSent` is false, and `redo` returns what it asked for.
    */
-  feed(chunk: Uint8Array | string, { reports = true } = {}): void {
-    const text = typeof chunk === "string" ? chunk : toBinary(chunk);
-    this.#styled ||= text.includes("\x1b");
-    for (const token of this.#scanner.scan(text)) {
-      if (typeof token === "string") continue;
-      this.#isSent = reports || !changesReports(token);
-      if (token.kind === "csi") this.#followCsi(token);
-      else if (token.kind === "esc") this.#followEscape(token);
-    }
+  follow(token: Token, isSent = true): void {
+    this.#styled ||= typeof token !== "string" || token.includes("\x1b");
+    if (typeof token === "string") return;
+    this.#isSent = isSent;
+    if (token.kind === "csi") this.#followCsi(token);
+    else if (token.kind === "esc") this.#followEscape(token);
   }
 
-  /** Records that everything fed so far has reached the terminal. */
+  /** Records that all the output so far has reached the terminal. */
   settle(): void {
     for (const key of this.#applied.keys()) {
       if (!this.#wanted.has(key)) this.#applied.delete(key);
@@ -120,7 +116,7 @@ export class ScreenModes {
 
   /**
    * Returns the sequences for what the program wants and the terminal lacks,
-   * since it was undone or withheld. Feed them again when they are written.
+   * since it was undone or withheld. Follow them again when they are written.
    */
   redo(): string {
     const current = screenOf(this.#wanted);

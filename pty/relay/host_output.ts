@@ -27,13 +27,19 @@ export class HostOutput {
     const { undoModes, discardInput, containReplies } = this.#options = options;
     if (!this.#isTerminal) return;
     if (undoModes) this.#screen = new ScreenModes();
-    if (containReplies || discardInput) this.#replies = new ReplyFilter();
+    if (!undoModes && !containReplies && !discardInput) return;
+    this.#replies = new ReplyFilter((token, isSent) =>
+      this.#screen?.follow(token, isSent)
+    );
   }
 
   /** Whether the terminal may yet send an answer that the shell should not get. */
   get repliesAreDue(): boolean {
-    const { discardInput } = this.#options;
-    return this.#replies?.[discardInput ? "mayReply" : "unanswered"] ?? false;
+    const { discardInput, containReplies } = this.#options;
+    return Boolean(
+      discardInput && this.#replies?.mayReply ||
+        containReplies && this.#replies?.unanswered,
+    );
   }
 
   /** Whether stdout is a terminal that has no room for output. */
@@ -53,11 +59,9 @@ export class HostOutput {
     { isRead }: { isRead: boolean },
   ): Promise<void> {
     this.#settle();
-    const reports = isRead || !this.#options.containReplies;
-    const kept = this.#replies?.[reports ? "watch" : "strip"](toBytes(data));
-    const written = this.channel.sink.write(kept ?? data);
-    this.#screen?.feed(data, { reports });
-    return written;
+    const strip = !isRead && this.#options.containReplies;
+    const kept = this.#replies?.[strip ? "strip" : "watch"](toBytes(data));
+    return this.channel.sink.write(kept ?? data);
   }
 
   /** Writes to a terminal ahead of the queue, as an exit needs. */

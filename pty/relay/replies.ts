@@ -2,11 +2,10 @@
 
 import { pollNow, READABLE, tryRead, writeNow } from "../../ffi/poll/poll.ts";
 import {
-  fromBinary,
   isQuery,
   Scanner,
   type Sequence,
-  toBinary,
+  type Token,
 } from "../../internal/ansi.ts";
 import { changesReports } from "../../internal/ansi_modes.ts";
 import { concat, decode, encode } from "../../internal/strings.ts";
@@ -24,6 +23,11 @@ const REPLY_TIMEOUT_MS = 1000;
 // Bound now, because a user's test may replace the clock.
 const now = performance.now.bind(performance);
 
+const NOTHING = new Uint8Array();
+
+/** Called with each token of output, and whether it is written. */
+type TokenListener = (token: Token, isSent: boolean) => void;
+
 /** Tracks the queries written to a terminal, so that no reply reaches the shell. */
 export class ReplyFilter {
   readonly #output = new Scanner({
@@ -32,10 +36,18 @@ export class ReplyFilter {
     maxLength: MAX_QUERY_LENGTH,
   });
   readonly #input = new Scanner();
-  /** How much of the scanner's pending sequence has been written already. */
-  #written = 0;
+  /** Decodes one character for each byte, so offsets are the same in both. */
+  readonly #decoder = new TextDecoder("latin1");
+  readonly #onToken: TokenListener;
+  /** The part of the scanner's pending sequence that has not been written. */
+  #held: Uint8Array = NOTHING;
   #unanswered = 0;
   #mayReply = false;
+
+  /** `onToken` shares this filter's scan of the output, which is most of its cost. */
+  constructor(onToken: TokenListener = () => {}) {
+    this.#onToken = onToken;
+  }
 
   /** Whether a query was written that has had no reply yet. */
   get unanswered(): boolean {
@@ -49,15 +61,14 @@ export class ReplyFilter {
 
   /** Counts the queries in `chunk`. Returns it, after any bytes that were held. */
   watch(chunk: Uint8Array): Uint8Array {
-    const held = this.#held();
-    for (const token of this.#output.scan(toBinary(chunk))) {
+    for (const token of this.#output.scan(this.#decoder.decode(chunk))) {
+      this.#onToken(token, true);
       if (typeof token === "string") continue;
       if (isQuery(token)) this.#unanswered++;
       // kitty also acknowledges the graphics commands that are not queries.
       this.#mayReply ||= causesInput(token) || token.kind === "apc";
     }
-    this.#written = this.#output.pending.length;
-    return held.length > 0 ? concat([held, chunk]) : chunk;
+    return this.#afterHeld(chunk);
   }
 
   /**
@@ -65,28 +76,30 @@ export class ReplyFilter {
    * An unfinished sequence is held until the next chunk.
    */
   strip(chunk: Uint8Array): Uint8Array {
-    const held = this.#held();
-    const bytes = held.length > 0 ? concat([held, chunk]) : chunk;
-    const kept: Uint8Array[] = [];
+    // Offsets in `bytes`. They are negative in a sequence whose start was written.
+    let end = this.#held.length - this.#output.pending.length;
     let start = 0;
-    let end = -this.#written;
-    for (const token of this.#output.scan(toBinary(chunk))) {
+    const bytes = this.#afterHeld(chunk);
+    const kept: Uint8Array[] = [];
+    for (const token of this.#output.scan(this.#decoder.decode(chunk))) {
       const at = end;
       end += (typeof token === "string" ? token : token.raw).length;
-      // A sequence whose start was written must be completed.
-      if (typeof token === "string" || at < 0 || !causesInput(token)) continue;
+      const isSent = typeof token === "string" || at < 0 || !causesInput(token);
+      this.#onToken(token, isSent);
+      if (isSent) continue;
       kept.push(bytes.subarray(start, at));
       start = end;
     }
-    this.#written = Math.max(0, -end);
-    const rest = bytes.subarray(start, Math.max(0, end));
+    if (end < 0) return bytes;
+    this.#held = new Uint8Array(bytes.subarray(end));
+    const rest = bytes.subarray(start, end);
     return kept.length > 0 ? concat([...kept, rest]) : rest;
   }
 
   /** Counts the replies in the terminal's input. After a key, none is still due. */
   input(chunk: Uint8Array): void {
     if (this.#unanswered === 0) return void this.#input.flush();
-    const replies = this.#input.scan(toBinary(chunk))
+    const replies = this.#input.scan(this.#decoder.decode(chunk))
       .filter((token) => typeof token !== "string").length;
     const isKey = replies === 0 && this.#input.pendingKind === undefined;
     this.#unanswered = isKey ? 0 : Math.max(0, this.#unanswered - replies);
@@ -94,15 +107,16 @@ export class ReplyFilter {
 
   /** Forgets the queries, and returns the bytes that were held. */
   flush(): Uint8Array {
-    const held = this.#held();
     this.#output.flush();
-    this.#written = this.#unanswered = 0;
+    this.#unanswered = 0;
     this.#mayReply = false;
-    return held;
+    return this.#afterHeld(NOTHING);
   }
 
-  #held(): Uint8Array {
-    return fromBinary(this.#output.pending.slice(this.#written));
+  #afterHeld(chunk: Uint8Array): Uint8Array {
+    const held = this.#held;
+    this.#held = NOTHING;
+    return held.length > 0 ? concat([held, chunk]) : chunk;
   }
 }
 

@@ -1,8 +1,14 @@
 import assert from "node:assert/strict";
+import { Scanner } from "../../internal/ansi.ts";
 import { ScreenModes } from "../../internal/ansi_modes.ts";
-import { bytes, test } from "../support.ts";
+import { test } from "../support.ts";
 
-test("ScreenModes undoes what is left set, wherever the output is split", () => {
+function feed(modes: ScreenModes, output: string, isSent = true) {
+  const scanner = new Scanner({ lossless: true, skipDrawing: true });
+  for (const token of scanner.scan(output)) modes.follow(token, isSent);
+}
+
+test("ScreenModes undoes what is left set", () => {
   for (
     const [output, undoing] of [
       ["\x1b[31mé", ""],
@@ -28,55 +34,52 @@ test("ScreenModes undoes what is left set, wherever the output is split", () => 
       ["\x1b[?1049h\x1b[>1u\x1b[?1049l", "\x1b[?1049h\x1b[<u\x1b[?1049l"],
     ] as const
   ) {
-    const all = bytes(output);
-    for (let split = 0; split < all.length; split++) {
-      const modes = new ScreenModes();
-      modes.feed(all.subarray(0, split));
-      modes.feed(all.subarray(split));
-      modes.settle();
-      assert.equal(modes.undo(), `${undoing}\x1b[m`);
-      assert.equal(modes.undo(), "");
-    }
+    const modes = new ScreenModes();
+    feed(modes, output);
+    modes.settle();
+    assert.equal(modes.undo(), `${undoing}\x1b[m`);
+    assert.equal(modes.undo(), "");
   }
 });
 
 test("ScreenModes does not trust a reset that may not have been written", () => {
   const modes = new ScreenModes();
-  modes.feed("\x1b[?25l");
+  feed(modes, "\x1b[?25l");
   modes.settle();
-  modes.feed("\x1b[?25h");
+  feed(modes, "\x1b[?25h");
   assert.equal(modes.undo(), "\x1b[?25h\x1b[m");
 });
 
 test("ScreenModes.redo() sets again what was undone and is still wanted", () => {
   const modes = new ScreenModes();
-  modes.feed("\x1b[?1049;2004h\x1b[?25l\x1b[4 q");
+  feed(modes, "\x1b[?1049;2004h\x1b[?25l\x1b[4 q");
   assert.equal(modes.redo(), "");
   modes.undo();
-  modes.feed("\x1b[?2004l");
+  feed(modes, "\x1b[?2004l");
   assert.equal(modes.redo(), "\x1b[?1049h\x1b[?25l\x1b[4 q");
 });
 
 test("ScreenModes rebuilds each stack of keyboard flags, any number of times", () => {
   const output = "\x1b[>1u\x1b[>3u\x1b[?1049h\x1b[>7u";
   const modes = new ScreenModes();
-  modes.feed(output);
+  feed(modes, output);
   for (let round = 0; round < 3; round++) {
     assert.equal(modes.undo(), "\x1b[<u\x1b[?1049l\x1b[<u\x1b[<u\x1b[m");
     assert.equal(modes.redo(), output);
-    modes.feed(output);
+    feed(modes, output);
   }
 });
 
 test("ScreenModes redoes a withheld request, and never undoes it", () => {
   const modes = new ScreenModes();
-  modes.feed("\x1b[?25l\x1b[>1u\x1b[?1000h", { reports: false });
+  feed(modes, "\x1b[?25l");
+  feed(modes, "\x1b[>1u\x1b[?1000h", false);
   assert.equal(modes.redo(), "\x1b[>1u\x1b[?1000h");
   assert.equal(modes.undo(), "\x1b[?25h\x1b[m");
 });
 
 test("ScreenModes keeps a bounded stack", () => {
   const modes = new ScreenModes();
-  modes.feed("\x1b[>1u".repeat(10_000));
+  feed(modes, "\x1b[>1u".repeat(10_000));
   assert.equal(modes.undo(), `${"\x1b[<u".repeat(256)}\x1b[m`);
 });

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { ScreenModes } from "../../../internal/ansi_modes.ts";
 import { ReplyFilter } from "../../../pty/relay/replies.ts";
 import { bytes, test, text } from "../../support.ts";
 
@@ -78,4 +79,16 @@ test("ReplyFilter neither cuts nor repeats a sequence when reading starts or sto
     filter.watch(bytes("6nc")),
   ];
   assert.equal(output.map(text).join(""), "a\x1b[6nb\x1b[6nc");
+});
+
+test("ReplyFilter reports the modes that were sent, wherever the output is split", () => {
+  const output = bytes("é\x1b[?1049h\x1b[?1000h\x1b[2;9r\x1b[>1u");
+  for (let split = 0; split < output.length; split++) {
+    const modes = new ScreenModes();
+    const filter = new ReplyFilter(modes.follow.bind(modes));
+    filter.strip(output.subarray(0, split));
+    filter.strip(output.subarray(split));
+    assert.equal(modes.redo(), "\x1b[?1000h\x1b[>1u");
+    assert.equal(modes.undo(), "\x1b[?1049l\x1b7\x1b[r\x1b8\x1b[m");
+  }
 });
