@@ -13,7 +13,7 @@ export const DENO_RUN: readonly [string, ...string[]] = [
   ...["run", "--quiet", "--no-config", "--no-lock", "--allow-ffi"],
 ];
 
-/** Runs a command to its end and gives what it printed. Throws if it fails. */
+/** Runs a command to its end and returns its stdout. Throws if it fails. */
 export async function output(
   [command, ...args]: readonly [string, ...string[]],
 ): Promise<string> {
@@ -28,7 +28,7 @@ export async function output(
   throw new Error(`Cannot benchmark: ${[command, ...args].join(" ")} failed`);
 }
 
-/** Installs the peers, and makes the directory for what is built. */
+/** Installs the peers, and makes the build directory. */
 export async function install(): Promise<void> {
   if (!existsSync(BUN)) await output(["npm", "ci"]);
   await Deno.mkdir(`${HERE}build`, { recursive: true });

@@ -1,17 +1,17 @@
-// What the benchmark asks of a library, and the steps that all its work shares.
+// The interface that each benchmarked library implements, and the shared steps.
 
 import process from "node:process";
 
 /** A program on a pty, through the library that is being measured. */
 export interface Session {
   write(data: Uint8Array): unknown;
-  /** Settles when the program has ended. */
+  /** Resolves when the program has ended. */
   readonly exited: Promise<unknown>;
-  /** Ends the program if need be, and lets go of the pty. */
+  /** Ends the program if it is running, and closes the pty. */
   close(): unknown;
 }
 
-/** Starts a program. `onData` gets the length of each chunk of its output. */
+/** Starts a program. `onData` receives the length of each chunk of its output. */
 export type Start = (
   argv: readonly [string, ...string[]],
   onData: (length: number) => void,
@@ -28,7 +28,7 @@ export interface Counted extends Session {
 /** One keystroke. */
 export const KEY: Uint8Array = Uint8Array.of(0x78);
 
-/** Runs `script`, and settles once it says that it is ready. */
+/** Runs `script`, and resolves on its first byte of output. */
 export async function connect(start: Start, script: string): Promise<Counted> {
   let owed = 0;
   let wake = (): void => {};
@@ -41,7 +41,7 @@ export async function connect(start: Start, script: string): Promise<Counted> {
   return { ...session, received };
 }
 
-/** The mean time of a one-byte round trip, in microseconds. */
+/** Returns the mean time of a one-byte round trip, in microseconds. */
 export async function roundTrips(
   peer: Counted,
   count: number,
@@ -54,7 +54,7 @@ export async function roundTrips(
   return (performance.now() - begin) * 1000 / count;
 }
 
-/** The processor time of all this process's threads, in microseconds. */
+/** Returns the CPU time of all this process's threads, in microseconds. */
 export function cpuTime(): number {
   const { user, system } = process.cpuUsage();
   return user + system;

@@ -1,5 +1,4 @@
-// This process's own life: the signals that it gets, its place in job control,
-// and the ways in which it ends.
+// This process's signals, its position in job control, and its exit.
 
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
 import { close, open, read } from "../../ffi/calls/io.ts";
@@ -17,37 +16,37 @@ import type { ProcessInfo } from "../../ffi/processes/types.ts";
 import { attempt, outcomeOf } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
 
-/** What to do when something happens to this process. */
+/** Callbacks for this process's signals and exit. */
 export interface ProcessHooks {
-  /** SIGHUP, SIGINT, SIGQUIT or SIGTERM has come. Without this, they are left alone. */
+  /** Called on SIGHUP, SIGINT, SIGQUIT or SIGTERM. Without it, they are not caught. */
   signalled?(signal: Deno.Signal): void;
-  /** SIGTSTP has come. */
+  /** Called on SIGTSTP. */
   stopping(): void;
-  /** SIGCONT has come. */
+  /** Called on SIGCONT. */
   continued(): void;
-  /** SIGWINCH has come. */
+  /** Called on SIGWINCH. */
   resized(): void;
-  /** It is ending, or seems to be. This must finish synchronously. */
-  ending(): void;
-  /** It was not ending after all: someone handled the error. */
+  /** Called on exit or an uncaught error. It must finish synchronously. */
+  exiting(): void;
+  /** Called after `exiting` if another listener handled the error. */
   survived(): void;
 }
 
-const FATAL = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
-const ERRORS = ["error", "unhandledrejection"] as const;
+const FATAL_SIGNALS = ["SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM"] as const;
+const ERROR_EVENTS = ["error", "unhandledrejection"] as const;
 
 /** Whether SIGTSTP had its default action before anything here listened for it. */
 let stoppable: boolean | undefined;
-/** A parent that passes signals on repeats a SIGTSTP, which may be heard after the stop. */
+/** A parent that forwards signals repeats a SIGTSTP, which may arrive after the stop. */
 const REPEAT_MS = 50;
 let continuedAt = -Infinity;
 
 /**
- * Calls `hooks` until the function that it gives is called. A signal that is
- * ignored stays so, and a program that listens for SIGTSTP keeps it to itself.
+ * Installs `hooks`, and returns a function that removes them. An ignored signal
+ * stays ignored. If the program already listens for SIGTSTP, that hook is not used.
  */
 export function guardProcess(hooks: ProcessHooks): () => void {
-  const { signalled, ending } = hooks;
+  const { signalled, exiting } = hooks;
   stoppable ??= sigaction("SIGTSTP").handler === "SIG_DFL";
   const stopping = (): void => {
     if (performance.now() - continuedAt > REPEAT_MS) hooks.stopping();
@@ -58,7 +57,7 @@ export function guardProcess(hooks: ProcessHooks): () => void {
     ["SIGWINCH", hooks.resized],
   ]);
   // Deno's first listener of any kind undoes SIG_IGN, so all are read before it.
-  for (const signal of FATAL) {
+  for (const signal of FATAL_SIGNALS) {
     const ignored = sigaction(signal).handler === "SIG_IGN";
     if (ignored) listeners.set(signal, () => {});
     else if (signalled) listeners.set(signal, () => signalled(signal));
@@ -68,36 +67,36 @@ export function guardProcess(hooks: ProcessHooks): () => void {
   const onError = (event: Event): void => {
     if (event.defaultPrevented) return;
     // Deno prints the error next and exits without an unload event, unless a
-    // later listener objects.
-    ending();
+    // later listener calls preventDefault().
+    exiting();
     timer.set(hooks.survived);
   };
   for (const [signal, listener] of listeners) {
     if (listener) Deno.addSignalListener(signal, listener);
   }
-  addEventListener("unload", ending);
-  for (const type of ERRORS) addEventListener(type, onError);
+  addEventListener("unload", exiting);
+  for (const type of ERROR_EVENTS) addEventListener(type, onError);
 
   return () => {
     timer.clear();
     for (const [signal, listener] of listeners) {
       if (listener) Deno.removeSignalListener(signal, listener);
     }
-    removeEventListener("unload", ending);
-    for (const type of ERRORS) removeEventListener(type, onError);
+    removeEventListener("unload", exiting);
+    for (const type of ERROR_EVENTS) removeEventListener(type, onError);
   };
 }
 
 /**
- * Where this process's job stands on the terminal `fd`. Null if that is not its
- * controlling terminal, so that job control does not apply.
+ * Returns whether this process's job is in the foreground of the terminal `fd`.
+ * Returns null if `fd` is not its controlling terminal, so job control does not apply.
  */
-export function placeOn(fd: number): "foreground" | "background" | null {
+export function jobPosition(fd: number): "foreground" | "background" | null {
   const group = attempt(() => tcgetpgrp(fd));
-  // A master answers for its slave.
+  // tcgetpgrp on a master reports the slave's foreground group.
   if (group === null || attempt(() => ptsname_r(fd)) !== null) return null;
-  const inFront = group === getpgid(0) && (group !== 0 || mayRead());
-  return inFront ? "foreground" : "background";
+  const isForeground = group === getpgid(0) && (group !== 0 || mayRead());
+  return isForeground ? "foreground" : "background";
 }
 
 /**
@@ -117,17 +116,17 @@ function mayRead(): boolean {
 
 /**
  * Stops this process or its whole job with SIGTSTP, and returns when it is
- * continued. It returns at once if no shell is there to do that: the kernel
+ * continued. It returns at once if no shell could continue it: the kernel
  * discards the signal for an orphaned group, and for pid 1.
  */
-export function stop(whom: "process" | "job"): void {
+export function stop(target: "process" | "job"): void {
   if (sigaction("SIGTSTP").handler === "SIG_IGN") return;
   stopTaskRunners();
-  // With no listener Deno would use SIGSTOP, later, and even in such a group.
+  // Deno's own handler would use SIGSTOP, later, and even in an orphaned group.
   const action = sigaction("SIGTSTP", { handler: "SIG_DFL" });
   try {
     const group = getpgid(0);
-    if (whom === "job" && group > 1) killpg(group, "SIGTSTP");
+    if (target === "job" && group > 1) killpg(group, "SIGTSTP");
     else kill(Deno.pid, "SIGTSTP");
   } finally {
     sigaction("SIGTSTP", action);
@@ -136,10 +135,10 @@ export function stop(whom: "process" | "job"): void {
 }
 
 /**
- * This process, and then its ancestors for as long as they are of the same job,
- * and then the first that is not. It ends early where they cannot be seen.
+ * Returns this process, its ancestors in the same process group, and the first
+ * ancestor outside the group. The list ends early at one that cannot be inspected.
  */
-export function lineage(): ProcessInfo[] {
+export function jobAncestry(): ProcessInfo[] {
   const found: ProcessInfo[] = [];
   for (let pid = Deno.pid, info; pid > 0 && (info = processTable?.info(pid));) {
     found.push(info);
@@ -149,11 +148,11 @@ export function lineage(): ProcessInfo[] {
 }
 
 /**
- * `deno task` catches SIGTSTP and goes on waiting, so the shell would never hear
- * of the stop, and the terminal would be left with no one to read it.
+ * Stops any `deno task` around this process. It catches SIGTSTP and keeps waiting,
+ * so the shell would not see the stop, and nothing would read the terminal.
  */
 function stopTaskRunners(): void {
-  const [self, ...ancestors] = lineage();
+  const [self, ...ancestors] = jobAncestry();
   const shell = ancestors.pop();
   const canContinue = shell && shell.group !== self!.group &&
     attempt(() => getsid(shell.pid)) === getsid(0);

@@ -4,21 +4,21 @@ import { ScreenModes } from "../../internal/ansi_modes.ts";
 import { toBytes } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
 import { ReplyFilter } from "./replies.ts";
-import { borrow } from "./stdio.ts";
+import { openStdio } from "./stdio.ts";
 
-/** As for a `HostTerminal`. */
+/** The options of a `HostTerminal` that concern its output. */
 export interface HostOutputOptions {
   undoModes?: boolean;
   discardInput?: boolean;
   containReplies?: boolean;
 }
 
-/** Stdout, and what the writes to it have done to a terminal or asked of it. */
+/** Stdout. For a terminal, it tracks the modes and the queries that are written. */
 export class HostOutput {
-  readonly channel: Channel = borrow(1, "stdout");
+  readonly channel: Channel = openStdio(1, "stdout");
   readonly #isTerminal = isatty(1);
   readonly #options: HostOutputOptions;
-  readonly #screen: ScreenModes | undefined;
+  readonly #modes: ScreenModes | undefined;
   readonly #replies: ReplyFilter | undefined;
   /** Whether a write was dropped, which may have held the reset of a mode. */
   #dropped = false;
@@ -26,14 +26,14 @@ export class HostOutput {
   constructor(options: HostOutputOptions) {
     const { undoModes, discardInput, containReplies } = this.#options = options;
     if (!this.#isTerminal) return;
-    if (undoModes) this.#screen = new ScreenModes();
+    if (undoModes) this.#modes = new ScreenModes();
     if (!undoModes && !containReplies && !discardInput) return;
     this.#replies = new ReplyFilter((token, isSent) =>
-      this.#screen?.follow(token, isSent)
+      this.#modes?.follow(token, isSent)
     );
   }
 
-  /** Whether the terminal may yet send an answer that the shell should not get. */
+  /** Whether the terminal may still send a reply that must not reach the shell. */
   get repliesAreDue(): boolean {
     const { discardInput, containReplies } = this.#options;
     return Boolean(
@@ -53,7 +53,7 @@ export class HostOutput {
     this.channel.sink.discard(this.channel.badResource("write"));
   }
 
-  /** Queues `data`. `isRead` tells whether this process would get an answer to it. */
+  /** Queues `data`. `isRead` tells whether this process is reading the terminal's replies. */
   write(
     data: Uint8Array | string,
     { isRead }: { isRead: boolean },
@@ -64,34 +64,34 @@ export class HostOutput {
     return this.channel.sink.write(kept ?? data);
   }
 
-  /** Writes to a terminal ahead of the queue, as an exit needs. */
+  /** Writes to a terminal synchronously and ahead of the queue, as on exit. */
   writeNow(data: Uint8Array | string = ""): void {
     if (this.#isTerminal) writeNow(this.channel.fd!, toBytes(data));
   }
 
-  /** Takes what the terminal sent, which may hold answers. */
-  heard(chunk: Uint8Array): void {
+  /** Called with the terminal's input, which may contain replies. */
+  onInput(chunk: Uint8Array): void {
     this.#replies?.input(chunk);
   }
 
   keepModes(): void {
-    this.#screen?.keep();
+    this.#modes?.keep();
   }
 
   /** Writes what was held back, and undoes the screen modes. */
   finish(): void {
     this.#settle();
     this.writeNow(this.#replies?.flush());
-    this.writeNow(this.#screen?.undo());
+    this.writeNow(this.#modes?.undo());
   }
 
-  /** What sets again the modes that were undone. */
+  /** Returns the sequences that set the undone modes again. */
   modesToRedo(): string | undefined {
-    return this.#screen?.redo();
+    return this.#modes?.redo();
   }
 
   #settle(): void {
     if (this.#dropped || this.channel.sink.queuedBytes > 0) return;
-    this.#screen?.settle();
+    this.#modes?.settle();
   }
 }

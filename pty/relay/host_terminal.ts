@@ -7,21 +7,21 @@ import { Listeners } from "../../internal/listeners.ts";
 import { delay, Timer } from "../../internal/timer.ts";
 import { callback, oneOf, toBytes } from "../../internal/validate.ts";
 import type { Channel } from "../io/channel.ts";
-import { guardProcess, placeOn, stop } from "./guard.ts";
+import { guardProcess, jobPosition, stop } from "./guard.ts";
 import { HostOutput } from "./host_output.ts";
 import { RawMode } from "./raw_mode.ts";
 import { awaitReplies } from "./replies.ts";
-import { borrow, isReadable, PausableReader } from "./stdio.ts";
+import { isReadable, openStdio, PausableReader } from "./stdio.ts";
 
 /**
- * What a {@linkcode HostTerminal} is doing with the terminal. Only when it is
- * `"taken"` is the terminal raw, and read.
+ * The state of a {@linkcode HostTerminal}. The terminal is in raw mode, and is
+ * read, only in the `"taken"` state.
  *
- * - `"idle"`: leaving it alone, until {@linkcode HostTerminal.take} is called.
+ * - `"idle"`: waiting for a call of {@linkcode HostTerminal.take}.
  * - `"background"`: waiting for the shell to put this job in the foreground.
- * - `"taken"`: using it.
- * - `"stopped"`: it has been given back, and the process is about to stop.
- * - `"closed"`: it has been given back for good.
+ * - `"taken"`: in use.
+ * - `"stopped"`: the terminal is restored, and the process is about to stop.
+ * - `"closed"`: the terminal is restored, and will not be taken again.
  */
 export type HostTerminalState =
   | "idle"
@@ -33,48 +33,61 @@ export type HostTerminalState =
 /** Options for {@linkcode HostTerminal.open}. */
 export interface HostTerminalOptions {
   /**
-   * Written to a terminal each time that it is taken, such as a switch to the
-   * alternate screen. With this, writes wait while it is not taken.
+   * Written to the terminal each time that it is taken, such as a switch to the
+   * alternate screen. With this option, writes wait while it is not taken.
    */
   enter?: string;
-  /** Gives what to write to a terminal on giving it back, on every way out. */
+  /** Returns what to write to the terminal each time that it is restored. */
   leave?(): string;
   /**
-   * On giving a terminal back, undo the screen modes that writes have left set:
-   * the alternate screen, a hidden cursor, mouse reports, colours and the like.
-   * They are set again when it is taken again.
+   * Whether restoring the terminal undoes the modes that writes have left set:
+   * the alternate screen, a hidden cursor, mouse reports, keyboard protocols,
+   * colors and the like. They are set again when it is taken again.
+   *
+   * @default {false}
    */
   undoModes?: boolean;
   /**
-   * On giving a terminal back, discard unread input, so that the shell does not
-   * get it. If a write asked the terminal something, this first waits up to a
-   * second for the answer.
+   * Whether restoring the terminal discards unread input, so that it does not
+   * reach the shell. If a query was written, this first waits up to a second for
+   * the reply.
+   *
+   * @default {false}
    */
   discardInput?: boolean;
   /**
-   * Keep the terminal's replies from the shell. While its input is not being
-   * read, questions to it are left out of what is written. On giving it back,
-   * wait up to a second for answers that are still due.
+   * Whether to keep the terminal's replies from reaching the shell. Queries are
+   * removed from the output while the terminal is not being read, and restoring
+   * it waits up to a second for outstanding replies.
+   *
+   * @default {false}
    */
   containReplies?: boolean;
   /**
-   * Leave the terminal alone until {@linkcode HostTerminal.take} is called, at
-   * the start and after each stop.
+   * Whether to wait for {@linkcode HostTerminal.take} before using the terminal,
+   * at the start and after each stop.
+   *
+   * @default {false}
    */
   lazy?: boolean;
   /**
-   * Where input comes from: stdin, by default, or the terminal that stdout is,
-   * which leaves stdin free for data. If stdout is no terminal, there is none.
+   * The source of input. `"terminal"` reads the terminal that stdout writes to,
+   * which leaves stdin free for data. If stdout is not a terminal, it is empty.
+   *
+   * @default {"stdin"}
    */
   input?: "stdin" | "terminal";
   /**
-   * Whether SIGHUP, SIGINT, SIGQUIT and SIGTERM close it, as by default. The
-   * signal is then raised again, and ends the process unless that has a listener.
+   * Whether SIGHUP, SIGINT, SIGQUIT and SIGTERM close this. The signal is then
+   * raised again, and ends the process unless the program listens for it. A
+   * stalled terminal delays that for up to ten seconds, or until a second signal.
+   *
+   * @default {true}
    */
   closeOnSignal?: boolean;
-  /** Called with each of those signals, after any closing. One that is ignored stays so. */
+  /** Called with each of those signals, after closing. An ignored signal stays ignored. */
   onSignal?(signal: Deno.Signal): void;
-  /** Called with each new state, from the first change after it is opened. */
+  /** Called with each new state, from the first change after `open` returns. */
   onStateChange?(state: HostTerminalState): void;
 }
 
@@ -88,19 +101,21 @@ const SIGNAL_STALL_MS = 10_000;
 const SIGNAL_DELIVERY_MS = 500;
 
 /**
- * This process's own stdin and stdout, taken over for a relay or a full-screen
- * program. A terminal is put in raw mode, and is given back as it was on
- * {@linkcode HostTerminal.close}, `Deno.exit`, an uncaught error, a fatal signal
- * or a stop. In the background it is left alone, until the shell's `fg`. Unlike
- * a read of `Deno.stdin`, a read here can be ended without a keystroke. It also
- * works on pipes and files.
+ * This process's stdin and stdout, for a relay or a full-screen program.
  *
- * ```ts ignore
+ * A terminal is put in raw mode. It is restored on {@linkcode HostTerminal.close},
+ * `Deno.exit`, an uncaught error, a fatal signal or a stop. In the background it is
+ * not touched until the shell's `fg`. Unlike a read of `Deno.stdin`, a read here
+ * can be cancelled without a keystroke. Pipes and files work too.
+ *
+ * @example Wait up to a second for a key
+ * ```ts
  * import { HostTerminal } from "@ptyscope/pty";
  *
- * using terminal = HostTerminal.open();
+ * await using terminal = HostTerminal.open();
  * await terminal.write("Press any key\r\n");
- * await terminal.readable.getReader().read();
+ * AbortSignal.timeout(1000).onabort = () => terminal.close();
+ * const { value: key } = await terminal.readable.getReader().read();
  * ```
  */
 export class HostTerminal implements Disposable, AsyncDisposable {
@@ -134,10 +149,10 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     const fd = oneOf("input", input, ["stdin", "terminal"]) === "stdin" ? 0 : 1;
     const usable = fd === 0 ? isReadable(0) : this.outputIsTerminal;
     this.inputIsTerminal = usable && isatty(fd);
-    this.#input = borrow(usable ? fd : undefined, "stdin");
+    this.#input = openStdio(usable ? fd : undefined, "stdin");
     this.#keys = new PausableReader(
       this.#input.reader,
-      (chunk) => this.#output.heard(chunk),
+      (chunk) => this.#output.onInput(chunk),
     );
     try {
       this.#output = new HostOutput(options);
@@ -147,7 +162,12 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     }
   }
 
-  /** Takes stdin and stdout over. Only one should be open at a time. */
+  /**
+   * Takes over stdin and stdout. Open only one at a time.
+   *
+   * @param options What to write, undo and discard when the terminal changes hands.
+   * @returns The open terminal, to be closed or disposed of.
+   */
   static open(options: HostTerminalOptions = {}): HostTerminal {
     const terminal = new HostTerminal(options);
     try {
@@ -161,7 +181,7 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     return terminal;
   }
 
-  /** The size of this process's terminal, or null if it has none or it is unset. */
+  /** The size of this process's terminal, or null if there is none or its size is 0. */
   static get size(): WindowSize | null {
     for (const fd of [1, 0, 2]) {
       const size = isatty(fd) ? attempt(() => tcgetwinsize(fd)) : undefined;
@@ -170,17 +190,23 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     return null;
   }
 
-  /** What it is doing with the terminal. */
+  /** Whether the terminal is in use, and if not, why. */
   get state(): HostTerminalState {
     return this.#state;
   }
 
-  /** The bytes of input. It ends when this is closed or the terminal hangs up. */
+  /** The input. The stream ends when this is closed or the terminal hangs up. */
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
     return (this.inputIsTerminal ? this.#keys : this.#input.reader).stream;
   }
 
-  /** Writes to stdout. It behaves as `Pty.write` does. */
+  /**
+   * Writes to stdout, in the order of the calls. It need not be awaited.
+   *
+   * @param data Bytes, or text to encode as UTF-8.
+   * @returns A promise that resolves when the kernel has accepted all of `data`. It
+   * rejects with `BrokenPipe` after a hang-up, and `BadResource` after a close.
+   */
   write(data: Uint8Array | string): Promise<void> {
     if (this.#holdsWrites) {
       const copy = new Uint8Array(toBytes(data));
@@ -198,13 +224,12 @@ export class HostTerminal implements Disposable, AsyncDisposable {
   }
 
   /**
-   * Does what Ctrl-Z would if the terminal were not raw: gives it back, stops
-   * this process's job, and returns when the shell continues that. If there is no
-   * shell to do so it returns at once, and with no controlling terminal it does
-   * nothing.
+   * Does what Ctrl-Z does outside raw mode: restores the terminal, stops this
+   * process's job, and returns when the shell continues the job. It returns at
+   * once if no shell could do that, and does nothing without a controlling terminal.
    */
   suspend(): void {
-    if ([0, 1, 2].some(placeOn)) this.#stop("job");
+    if ([0, 1, 2].some(jobPosition)) this.#stop("job");
   }
 
   /** Exempts the screen modes that are set now from the `undoModes` option. */
@@ -213,16 +238,21 @@ export class HostTerminal implements Disposable, AsyncDisposable {
   }
 
   /**
-   * Calls `listener` with each new size, and whenever the terminal is taken
-   * again, until the result is disposed of.
+   * Listens for changes of the terminal's size.
+   *
+   * @param listener Called with each new size, and when the terminal is taken again.
+   * @returns A handle that removes the listener when it is disposed of.
    */
   onResize(listener: (size: WindowSize) => void): Disposable {
     return this.#resizes.add(listener);
   }
 
   /**
-   * Calls `listener` once no one is left to read stdout, even if nothing is
-   * written. It keeps Deno alive until then, or until this is closed.
+   * Listens for stdout to lose its last reader, even if nothing is written. A
+   * listener keeps Deno alive until it is called or removed, or this is closed.
+   *
+   * @param listener Called once, when the terminal hangs up or the pipe closes.
+   * @returns A handle that removes the listener when it is disposed of.
    */
   onHangUp(listener: () => void): Disposable {
     callback("listener", listener);
@@ -234,11 +264,14 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     return entry;
   }
 
-  /** Gives the terminal back. Writes that are still waiting reject. */
+  /**
+   * Restores the terminal now. Writes that are still waiting reject. If the terminal
+   * accepts no output for half a second, its screen modes are left as they are.
+   */
   close(): void {
     if (this.#state === "closed") return;
     try {
-      this.#giveBack("closed");
+      this.#release("closed");
     } finally {
       this.#input.close();
       this.#output.channel.close();
@@ -248,7 +281,7 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     }
   }
 
-  /** Closes it. */
+  /** Calls {@linkcode HostTerminal.close}. */
   [Symbol.dispose](): void {
     this.close();
   }
@@ -308,16 +341,16 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     const hasTerminal = [0, 1, 2].some((fd) => isatty(fd));
     if (!hasTerminal && closeOnSignal) return;
     const usesTerminal = this.inputIsTerminal || this.outputIsTerminal;
-    const die = (signal: Deno.Signal): void => this.#closeForSignal(signal);
-    const pass = (signal: Deno.Signal): void => onSignal?.(signal);
+    const close = (signal: Deno.Signal): void => this.#closeForSignal(signal);
+    const report = (signal: Deno.Signal): void => onSignal?.(signal);
     this.#unguard = guardProcess({
-      signalled: !closeOnSignal ? pass : usesTerminal ? die : undefined,
+      signalled: !closeOnSignal ? report : usesTerminal ? close : undefined,
       stopping: () => this.#stop("process"),
-      // After SIGSTOP, which cannot be heard, the shell has had the terminal.
+      // After SIGSTOP, which cannot be caught, the shell has had the terminal.
       continued: () =>
         this.#state === "idle" ? this.#resized() : this.#retake(),
       resized: () => this.#resized(),
-      ending: () => this.#giveBack("idle"),
+      exiting: () => this.#release("idle"),
       survived: () => this.#options.lazy || this.#retake(),
     });
   }
@@ -326,16 +359,16 @@ export class HostTerminal implements Disposable, AsyncDisposable {
   #take(): void {
     if (this.#state === "closed") return;
     this.#pollTimer.clear();
-    const place = this.#place();
-    // A job that has outlived its shell never has the terminal again.
-    if (place === null && this.#state === "background") return;
-    if (place === "background") {
-      if (this.#state === "taken") this.#giveBack("background");
+    const position = this.#position();
+    // A job that has outlived its shell can never take the terminal again.
+    if (position === null && this.#state === "background") return;
+    if (position === "background") {
+      if (this.#state === "taken") this.#release("background");
       else this.#moveTo("background");
       this.#pollTimer.set(() => this.#retake(), FOREGROUND_POLL_MS);
       return;
     }
-    // A terminal that has hung up has no modes, and a read of it will say so.
+    // A terminal that has hung up has no modes, and a read reports the hang-up.
     if (this.inputIsTerminal) attempt(() => this.#rawMode.set(this.#input.fd!));
     if (this.#state === "taken") return;
     this.#output.writeNow(this.#options.enter);
@@ -348,31 +381,33 @@ export class HostTerminal implements Disposable, AsyncDisposable {
 
   #retake(): void {
     this.#take();
-    // Only the foreground job is told of a new size.
+    // Only the foreground job receives SIGWINCH.
     if (this.#state === "taken") this.#resized();
   }
 
-  #stop(whom: "process" | "job"): void {
+  #stop(target: "process" | "job"): void {
     if (this.#state === "closed") return;
-    this.#giveBack("stopped");
-    stop(whom);
+    this.#release("stopped");
+    stop(target);
     // A listener may have closed it.
     if (this.state === "closed") return;
     if (this.#options.lazy) this.#moveTo("idle");
     else this.#retake();
   }
 
-  #giveBack(next: HostTerminalState): void {
+  #release(next: HostTerminalState): void {
     const wasTaken = this.#state === "taken";
     this.#pollTimer.clear();
-    // Reading it from the background would stop the process.
+    // Reading the terminal from the background would stop the process.
     this.#keys.pause();
     const due = this.#output.repliesAreDue;
     try {
       this.#output.finish();
       if (wasTaken) this.#output.writeNow(this.#options.leave?.());
     } finally {
-      if (wasTaken && this.inputIsTerminal && this.#place() !== "background") {
+      if (
+        wasTaken && this.inputIsTerminal && this.#position() !== "background"
+      ) {
         attempt(() => this.#restoreInput(due));
       }
       this.#moveTo(next);
@@ -390,8 +425,8 @@ export class HostTerminal implements Disposable, AsyncDisposable {
     for (const resume of this.#waiting.splice(0)) resume();
   }
 
-  #place(): ReturnType<typeof placeOn> {
-    return placeOn(this.inputIsTerminal ? this.#input.fd! : 1);
+  #position(): ReturnType<typeof jobPosition> {
+    return jobPosition(this.inputIsTerminal ? this.#input.fd! : 1);
   }
 
   #resized(): void {

@@ -1,22 +1,22 @@
 import { killpg } from "../../ffi/calls/process.ts";
 import { processTable } from "../../ffi/processes/session.ts";
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
 import type { PtyProcess } from "../pty.ts";
 import type { HostTerminal, HostTerminalState } from "./host_terminal.ts";
 
 const DRAIN_STEP_MS = 10;
-/** A stdout that is stalled must not put a stop off for ever. */
-const DRAIN_STEPS = 50;
+/** Bounds how long a stalled stdout can delay a stop. */
+const MAX_DRAIN_STEPS = 50;
 
 /**
  * Makes a child behave as part of this process's job, though it is in a session
- * of its own: it gets the job's signals, and each stops and continues with the other.
+ * of its own: it receives the job's signals, and they stop and continue together.
  */
 export class JobLink implements Disposable {
   readonly #child: PtyProcess;
   readonly #terminal: HostTerminal;
-  readonly #onChildSignal = (): void => this.#follow(DRAIN_STEPS);
+  readonly #onChildSignal = (): void => this.#stopWithChild(MAX_DRAIN_STEPS);
   #running = true;
   #stopped = false;
   readonly #timer = new Timer();
@@ -27,12 +27,12 @@ export class JobLink implements Disposable {
     const ended = (): void => void (this.#running = false);
     child.status.then(ended, ended);
     Deno.addSignalListener("SIGCHLD", this.#onChildSignal);
-    // It may have stopped before anyone listened.
+    // The child may have stopped before the listener was added.
     this.#onChildSignal();
   }
 
   /**
-   * Passes a signal on. Whole groups get it, as from a shell's `kill %1`, since a
+   * Forwards a signal to whole process groups, as a shell's `kill %1` does, since a
    * script runs its trap only when the command that it is waiting for has ended.
    */
   forward(signal: Deno.Signal): void {
@@ -55,14 +55,14 @@ export class JobLink implements Disposable {
   }
 
   /** If the child has stopped, stops this job too, once its last output is shown. */
-  #follow(steps: number): void {
+  #stopWithChild(steps: number): void {
     this.#timer.clear();
     if (!this.#childIsStopped()) return;
     if (steps === 0) return this.#terminal.suspend();
     const { pty } = this.#child;
     const unread = unlessClosed(() => attempt(() => pty.queues.output));
     const left = unread ? steps - 1 : 0;
-    this.#timer.set(() => this.#follow(left), DRAIN_STEP_MS);
+    this.#timer.set(() => this.#stopWithChild(left), DRAIN_STEP_MS);
   }
 
   #childIsStopped(): boolean {
@@ -71,17 +71,7 @@ export class JobLink implements Disposable {
   }
 
   #signal(signal: Deno.Signal): void {
-    // Once it is reaped, its pid may be another's. A setuid child may be out of reach.
+    // A reaped child's pid may be reused. Signalling a setuid child may fail.
     if (this.#running) attempt(() => killpg(this.#child.pid, signal));
-  }
-}
-
-/** Gives what `use` gives, or undefined if the pty has been closed. */
-export function unlessClosed<T>(use: () => T): T | undefined {
-  try {
-    return use();
-  } catch (error) {
-    if (error instanceof Deno.errors.BadResource) return undefined;
-    throw error;
   }
 }

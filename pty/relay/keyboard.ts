@@ -3,27 +3,26 @@ import { tcgetattr } from "../../ffi/calls/terminal.ts";
 import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
 import { processesOf } from "../../ffi/processes/session.ts";
 import type { Termios } from "../../ffi/structs/termios_types.ts";
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
 import type { Pty } from "../pty.ts";
-import { lineage } from "./guard.ts";
+import { jobAncestry } from "./guard.ts";
 import type { HostTerminal } from "./host_terminal.ts";
-import { unlessClosed } from "./job.ts";
 
-const SOONEST_MS = 20;
-const LATEST_MS = 200;
-/** Another stage that is reading the terminal takes its keys sooner than this. */
+const MIN_POLL_MS = 20;
+const MAX_POLL_MS = 200;
+/** Keys that stay unread for this long are not being read by another stage. */
 const UNREAD_MS = 300;
 
 /**
- * Takes the terminal for a child once it wants keys. Until then they are for a
- * later stage of the pipeline, such as a pager.
+ * Takes the terminal once the child wants input. Until then, a later stage of the
+ * pipeline, such as a pager, can read the keyboard.
  */
 export class SharedKeyboard implements Disposable {
   readonly #terminal: HostTerminal;
   readonly #pty: Pty;
   readonly #timer = new Timer();
-  #interval = SOONEST_MS;
+  #interval = MIN_POLL_MS;
   #unreadSince = Infinity;
   #hasOtherStages: boolean | undefined;
 
@@ -34,12 +33,12 @@ export class SharedKeyboard implements Disposable {
   }
 
   /**
-   * Call this before output is shown. It may be a prompt, and if that is for a
-   * password then echo has to be off before anyone sees it.
+   * Call this before writing the child's output. The output may be a password
+   * prompt, and echo must be off before the user sees it.
    */
   beforeOutput(): void {
-    this.#takeIf(() => isSpecial(this.#pty.termios) && !this.#isInUse());
-    if (this.#interval > SOONEST_MS) this.#pollIn(SOONEST_MS);
+    this.#takeIf(() => isRawOrSilent(this.#pty.termios) && !this.#isInUse());
+    if (this.#interval > MIN_POLL_MS) this.#pollIn(MIN_POLL_MS);
   }
 
   [Symbol.dispose](): void {
@@ -51,10 +50,10 @@ export class SharedKeyboard implements Disposable {
       // Keys that no other stage reads are for the child, if it may want them.
       const unclaimed = this.#keysAreLeftUnread();
       if (!unclaimed && this.#isInUse()) return false;
-      return isSpecial(this.#pty.termios) ||
+      return isRawOrSilent(this.#pty.termios) ||
         (this.#pty.waitingForInput ?? unclaimed);
     });
-    this.#pollIn(Math.min(this.#interval * 1.5, LATEST_MS));
+    this.#pollIn(Math.min(this.#interval * 1.5, MAX_POLL_MS));
   }
 
   #pollIn(ms: number): void {
@@ -62,9 +61,9 @@ export class SharedKeyboard implements Disposable {
     this.#timer.set(() => this.#poll(), ms);
   }
 
-  #takeIf(isTime: () => boolean): void {
+  #takeIf(shouldTake: () => boolean): void {
     const terminal = this.#terminal;
-    if (terminal.state === "idle" && unlessClosed(isTime)) terminal.take();
+    if (terminal.state === "idle" && unlessClosed(shouldTake)) terminal.take();
   }
 
   #keysAreLeftUnread(): boolean {
@@ -74,23 +73,23 @@ export class SharedKeyboard implements Disposable {
     return now - this.#unreadSince >= UNREAD_MS;
   }
 
-  /** Whether another stage has set the terminal up for itself. */
+  /** Whether another stage has changed the terminal's modes for its own use. */
   #isInUse(): boolean {
     const modes = attempt(() => tcgetattr(0));
-    if (modes === null || !isSpecial(modes)) return false;
+    if (modes === null || !isRawOrSilent(modes)) return false;
     return this.#hasOtherStages ??= hasOtherStages();
   }
 }
 
 /** Whether the modes are those of a program that reads keys or a password. */
-function isSpecial({ ICANON, ECHO }: Readonly<Termios>): boolean {
+function isRawOrSilent({ ICANON, ECHO }: Readonly<Termios>): boolean {
   return !ICANON || !ECHO;
 }
 
 /** Whether this job has a process that is neither this one nor its ancestor. */
 function hasOtherStages(): boolean {
   const group = getpgid(0);
-  const own = new Set(lineage().map(({ pid }) => pid));
+  const own = new Set(jobAncestry().map(({ pid }) => pid));
   return processesOf(getsid(0))
     .some((process) => process.group === group && !own.has(process.pid));
 }

@@ -3,7 +3,7 @@ import type { Termios } from "../../ffi/structs/termios_types.ts";
 
 /** How to get bytes past the line discipline unchanged. */
 export interface Literal {
-  /** What to type. */
+  /** The bytes to write. */
   typed: Uint8Array;
   /** The modes to set first, if any. */
   changes?: Partial<Termios>;
@@ -13,27 +13,27 @@ const CR = 0x0d;
 const { _POSIX_VDISABLE } = platform.constants;
 
 /**
- * Works out how to type `bytes` under `modes`. With `ICANON`, a special byte can
- * follow `VLNEXT`. Without it, the flag that makes it special has to go, which
- * costs nothing when there is no keyboard.
+ * Returns how to write `bytes` so that a program reads them unchanged under `modes`.
+ * With `ICANON`, `VLNEXT` escapes each special byte. Without it, the flag that makes
+ * the byte special is turned off, which is harmless when there is no keyboard.
  */
 export function literal(bytes: Uint8Array, modes: Readonly<Termios>): Literal {
-  const holds = (...characters: (number | undefined)[]): boolean =>
+  const contains = (...characters: (number | undefined)[]): boolean =>
     characters.some((byte) => isEnabled(byte) && bytes.includes(byte));
   const changes: Partial<Termios> = {};
   let typed = bytes;
   // Linux acts on a Ctrl-S that is waiting behind a full queue, escaped or not.
-  if (modes.IXON && holds(modes.VSTOP, modes.VSTART)) changes.IXON = false;
+  if (modes.IXON && contains(modes.VSTOP, modes.VSTART)) changes.IXON = false;
   if (modes.ICANON && isEnabled(modes.VLNEXT)) {
     typed = escape(bytes, modes);
     if (typed.length > bytes.length && !modes.IEXTEN) changes.IEXTEN = true;
   } else {
     const { VINTR, VQUIT, VSUSP, VDSUSP, VSTATUS, VLNEXT, VDISCARD } = modes;
-    if (modes.ISIG && holds(VINTR, VQUIT, VSUSP, VDSUSP, VSTATUS)) {
+    if (modes.ISIG && contains(VINTR, VQUIT, VSUSP, VDSUSP, VSTATUS)) {
       changes.ISIG = false;
     }
-    if (modes.IEXTEN && holds(VLNEXT, VDISCARD)) changes.IEXTEN = false;
-    if ((modes.ICRNL || modes.IGNCR) && holds(CR)) {
+    if (modes.IEXTEN && contains(VLNEXT, VDISCARD)) changes.IEXTEN = false;
+    if ((modes.ICRNL || modes.IGNCR) && contains(CR)) {
       changes.ICRNL = changes.IGNCR = false;
     }
   }

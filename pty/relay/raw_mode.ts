@@ -6,19 +6,19 @@ import { RAW } from "../modes.ts";
 const { TCSANOW } = platform.constants;
 
 /**
- * Makes a terminal raw, and puts back only the modes that that changed. What was
- * raw already belongs to someone else, who will put it back.
+ * Makes a terminal raw, and restores only the modes that it changed. A mode that was
+ * already raw belongs to another program, which will restore it.
  */
 export class RawMode {
   readonly #keepOutput: boolean;
   #saved: Partial<Termios> = {};
 
-  /** `keepOutput` leaves OPOST alone, for the rest of a pipeline that writes there. */
+  /** `keepOutput` leaves OPOST alone, for other pipeline stages that write there. */
   constructor({ keepOutput }: { keepOutput: boolean }) {
     this.#keepOutput = keepOutput;
   }
 
-  /** It can be called again, after a shell has had the terminal. */
+  /** Makes the terminal raw. Call it again after a shell has had the terminal. */
   set(fd: number): void {
     const before = tcgetattr(fd);
     const raw = { ...RAW, OPOST: this.#keepOutput && before.OPOST };

@@ -2,70 +2,81 @@ import { isatty } from "../../ffi/calls/terminal.ts";
 import { signalNumber } from "../../ffi/calls/process.ts";
 import { ErrnoError } from "../../ffi/libc/errno.ts";
 import type { WindowSize } from "../../ffi/structs/winsize.ts";
-import { attempt } from "../../internal/attempt.ts";
+import {
+  attempt,
+  delivered,
+  ignoreRejection,
+  unlessClosed,
+} from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
-import { optional } from "../io/sink.ts";
 import type { Pty, PtyProcess } from "../pty.ts";
 import { HostTerminal, type HostTerminalState } from "./host_terminal.ts";
-import { JobLink, unlessClosed } from "./job.ts";
+import { JobLink } from "./job.ts";
 import type { SharedKeyboard } from "./keyboard.ts";
 import { isPiped } from "./stdio.ts";
 
 /** Options for {@linkcode relay}. */
 export interface RelayOptions {
-  /** Whether the child's window follows this terminal's size, as by default. */
+  /**
+   * Whether to resize the child's pty when this process's terminal is resized.
+   *
+   * @default {true}
+   */
   followSize?: boolean;
   /**
-   * Whether the child stands in for this process. SIGHUP, SIGINT, SIGQUIT and
-   * SIGTERM are passed on to it, and when either stops so does the other. If it
-   * is still running five seconds after a signal it is disposed of, and the
-   * status is that of a death by the signal.
+   * Whether to forward SIGHUP, SIGINT, SIGQUIT and SIGTERM to the child, and to
+   * stop and continue with it. A child that is still running five seconds after
+   * a signal is disposed of, and its status reports that signal.
    *
-   * By default those signals end this process, and the child is hung up on.
+   * Otherwise those signals end this process, and the child receives SIGHUP.
+   *
+   * @default {false}
    */
   forwardSignals?: boolean;
-  /** Called with each chunk of the child's output, before it is shown. */
+  /** Called with each chunk of the child's output, before it is written to stdout. */
   onOutput?(chunk: Uint8Array): void;
-  /** Called with each chunk of stdin, before it is typed. */
+  /** Called with each chunk of stdin, before it is written to the pty. */
   onInput?(chunk: Uint8Array): void;
   /**
-   * Called with the bytes of each write to the pty, just before it. For piped
-   * input they include what quotes a control character, and end of file.
+   * Called just before each write to the pty, with the exact bytes. For piped
+   * input they include the `VLNEXT` and `VEOF` characters that the relay adds.
    */
   onWrite?(bytes: Uint8Array): void;
-  /** Called after the child's window has followed this one to a new size. */
+  /** Called after the child's pty is resized to follow this process's terminal. */
   onResize?(size: WindowSize): void;
-  /** Called with each of those four signals, before it is passed on or raised again. */
+  /** Called on SIGHUP, SIGINT, SIGQUIT or SIGTERM, before it is forwarded or raised again. */
   onSignal?(signal: Deno.Signal): void;
 }
 
-/** How long a child may take over a signal. It is half of what `docker stop` allows. */
+/** How long a child has to exit after a signal: half of what `docker stop` allows. */
 const FORWARD_GRACE_MS = 5000;
 /**
- * Long enough for a child that has written its last to exit with its own code,
- * and for a signal that is raised again to end the process first.
+ * Long enough for a child that has finished writing to exit with its own code,
+ * and for a signal that is raised again to end this process first.
  */
 const SHORT_GRACE_MS = 200;
 
 /**
- * Attaches `child` to this process's stdin and stdout until it has ended and
- * its output is shown, and gives its status.
+ * Attaches a child to this process's stdin and stdout, as script(1) does.
  *
- * A terminal is raw meanwhile, the child's window follows its size, and it is
- * given back on every way out. It is left alone in the background, and in a
- * pipeline until the child wants keys. Input from a pipe or file arrives as it
- * is, and then end of file. If stdout closes or the terminal hangs up, the child
- * is disposed of.
+ * A terminal is put in raw mode, and is restored however the process ends. It is
+ * not touched while this job is in the background, or in a pipeline until the
+ * child wants input. Input from a pipe or file reaches the child unchanged,
+ * followed by EOF. If stdout closes or the terminal hangs up, the child is
+ * disposed of.
  *
- * ```ts ignore
+ * @example Run a program on a pty, and keep a copy of its output
+ * ```ts
  * import { HostTerminal, relay, spawn } from "@ptyscope/pty";
  *
- * await using child = spawn("vim", {
- *   size: HostTerminal.size ?? undefined,
- *   env: { TERM: Deno.env.get("TERM") ?? "xterm" },
- * });
- * await relay(child);
+ * await using child = spawn("ls", { size: HostTerminal.size ?? undefined });
+ * const log: Uint8Array[] = [];
+ * const { code } = await relay(child, { onOutput: (chunk) => log.push(chunk) });
  * ```
+ *
+ * @param child A child from `spawn`, whose output nothing else is reading.
+ * @param options Signal forwarding, resizing, and callbacks for the traffic.
+ * @returns The child's status, once it has exited and all its output is written.
  */
 export async function relay(
   child: PtyProcess,
@@ -87,7 +98,7 @@ class Relay implements Disposable {
   readonly #hungUp = Promise.withResolvers<void>();
   #keyboard: SharedKeyboard | undefined;
   readonly #hangUpTimer = new Timer();
-  /** The first fatal signal that this process got. */
+  /** The first fatal signal that this process received. */
   #signal: Deno.Signal | undefined;
   #outlivedSignal = false;
 
@@ -109,12 +120,12 @@ class Relay implements Disposable {
     const child = this.#child;
     const terminal = this.#terminal;
     if (this.#options.followSize ?? true) {
-      terminal.onResize((size) => this.#follow(size));
-      this.#follow(HostTerminal.size);
+      terminal.onResize((size) => this.#resizeChild(size));
+      this.#resizeChild(HostTerminal.size);
     }
     terminal.onHangUp(() => this.#hangUpIn(SHORT_GRACE_MS));
-    optional(child.status.finally(() => this.#ended.abort()));
-    // What only pipes need is loaded late, to keep importing the library quick.
+    ignoreRejection(child.status.finally(() => this.#ended.abort()));
+    // Only pipelines need this module. Loading it late keeps the library's import fast.
     if (this.#lazy) {
       const { SharedKeyboard } = await import("./keyboard.ts");
       this.#keyboard = new SharedKeyboard(terminal, child.pty);
@@ -151,7 +162,7 @@ class Relay implements Disposable {
       this.#options.onOutput?.(chunk);
       this.#keyboard?.beforeOutput();
       shown &&= await delivered(this.#terminal.write(chunk));
-      // A child that is acting on a signal is heard out, for onOutput's sake.
+      // After a signal, keep reading, so that onOutput receives the last output.
       if (!shown && this.#signal === undefined) return this.#hangUp();
     }
   }
@@ -172,7 +183,10 @@ class Relay implements Disposable {
     if (signal.aborted) return;
     const reader = this.#terminal.readable.getReader();
     const copy = async (): Promise<void> => {
-      for (let next; !(next = await reader.read().catch(blameStdin)).done;) {
+      for (
+        let next;
+        !(next = await reader.read().catch(rethrowAsStdinError)).done;
+      ) {
         this.#options.onInput?.(next.value);
         await delivered(piped?.write(next.value) ?? type(next.value));
       }
@@ -183,10 +197,13 @@ class Relay implements Disposable {
     const aborted = new Promise((done) =>
       signal.addEventListener("abort", done)
     );
-    await Promise.race([copy(), aborted.then(() => optional(reader.cancel()))]);
+    await Promise.race([
+      copy(),
+      aborted.then(() => ignoreRejection(reader.cancel())),
+    ]);
   }
 
-  #follow(size: WindowSize | null): void {
+  #resizeChild(size: WindowSize | null): void {
     if (size && unlessClosed(() => resize(this.#child.pty, size))) {
       this.#options.onResize?.(size);
     }
@@ -204,16 +221,16 @@ class Relay implements Disposable {
   #onStateChange(state: HostTerminalState): void {
     this.#job?.mirror(state);
     if (state !== "taken" || !this.#terminal.outputIsTerminal) return;
-    // The shell has had the screen, and this is what makes a program redraw.
+    // The shell has drawn on the screen. SIGWINCH makes the program redraw.
     const { pty } = this.#child;
     unlessClosed(() => attempt(() => pty.signalForeground("SIGWINCH")));
   }
 
-  /** Hangs up after `ms`, unless a time is set already. */
+  /** Hangs up after `ms`, unless a hang-up is already scheduled. */
   #hangUpIn(ms: number): void {
     if (this.#hangUpTimer.isSet) return;
     this.#hangUpTimer.set(() => {
-      // Without a signal, what is left of its output may still find a reader.
+      // If the child exited with no signal, its last output may still be read.
       if (this.#signal || !this.#ended.signal.aborted) this.#hangUp();
     }, ms);
   }
@@ -221,35 +238,22 @@ class Relay implements Disposable {
   #hangUp(): Promise<void> {
     if (this.#signal) {
       this.#outlivedSignal = !this.#ended.signal.aborted;
-      // A stdout that no one reads must not keep this process from ending.
+      // A stalled stdout must not keep this process from exiting.
       this.#terminal.close();
     }
     this.#hungUp.resolve(this.#child[Symbol.asyncDispose]());
-    return optional(this.#hungUp.promise);
+    return ignoreRejection(this.#hungUp.promise);
   }
 }
 
-/** Gives whether the size changed. */
+/** Returns whether the size changed. */
 function resize(pty: Pty, size: WindowSize): boolean {
   if (JSON.stringify(pty.size) === JSON.stringify(size)) return false;
   pty.resize(size);
   return true;
 }
 
-function blameStdin(error: unknown): never {
+function rethrowAsStdinError(error: unknown): never {
   if (!(error instanceof ErrnoError)) throw error;
   throw new ErrnoError("read", error.errno, { action: "read stdin" });
-}
-
-/** Gives false if a write failed because the other side has gone. */
-async function delivered(write: Promise<void>): Promise<boolean> {
-  try {
-    await write;
-    return true;
-  } catch (error) {
-    const gone = error instanceof Deno.errors.BrokenPipe ||
-      error instanceof Deno.errors.BadResource;
-    if (gone) return false;
-    throw error;
-  }
 }

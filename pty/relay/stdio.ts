@@ -1,14 +1,13 @@
 import { ptsname_r } from "../../ffi/calls/allocate.ts";
 import { closeOnFailure, fcntl, open } from "../../ffi/calls/io.ts";
 import { isatty, ttyname_r } from "../../ffi/calls/terminal.ts";
-import { attempt } from "../../internal/attempt.ts";
+import { attempt, ignoreRejection } from "../../internal/attempt.ts";
 import { OPEN_FLAGS } from "../../ffi/calls/pair.ts";
 import { platform } from "../../ffi/platform/current.ts";
 import { pollNow, READABLE } from "../../ffi/poll/poll.ts";
 import { Channel } from "../io/channel.ts";
 import type { Reader } from "../io/reader.ts";
-import { optional } from "../io/sink.ts";
-import { placeOn } from "./guard.ts";
+import { jobPosition } from "./guard.ts";
 
 type Chunk = Uint8Array<ArrayBuffer>;
 
@@ -16,12 +15,12 @@ const { F_DUPFD_CLOEXEC, F_GETFL, O_NONBLOCK, O_RDWR, O_WRONLY } =
   platform.constants;
 
 /**
- * A channel to stdin or stdout that leaves their flags alone, since the shell
- * shares them. A terminal is opened again, with flags of its own; anything else
- * is polled before each transfer. Without `fd`, there is nothing to read.
+ * Opens a channel to stdin or stdout without changing its flags, which the shell
+ * shares. A terminal is reopened, with flags of its own; anything else is polled
+ * before each transfer. Without `fd`, the channel is at EOF.
  */
-export function borrow(fd: number | undefined, label: string): Channel {
-  const reopened = fd === undefined ? openAgain("/dev/null") : reopen(fd);
+export function openStdio(fd: number | undefined, label: string): Channel {
+  const reopened = fd === undefined ? openNonblocking("/dev/null") : reopen(fd);
   const own = reopened ?? fcntl(fd!, F_DUPFD_CLOEXEC, 3);
   const blocking = reopened === null;
   return closeOnFailure([own], () => new Channel(own, { label, blocking }));
@@ -39,7 +38,7 @@ export function isPiped(fd: number): boolean {
   return !isatty(fd) && (pollNow(fd, READABLE) & READABLE) === 0;
 }
 
-/** A stream of what a {@linkcode Reader} gives, that reads nothing while it is paused. */
+/** Streams a {@linkcode Reader}'s chunks, and reads nothing while it is paused. */
 export class PausableReader {
   readonly #source: Reader;
   readonly #onChunk: (chunk: Chunk) => void;
@@ -53,7 +52,7 @@ export class PausableReader {
     this.#onChunk = onChunk;
   }
 
-  /** As with a `Reader`, one that has ended or is cancelled is replaced. */
+  /** As with a `Reader`, a stream that has ended or is cancelled is replaced. */
   get stream(): ReadableStream<Chunk> {
     return this.#stream ??= new ReadableStream({
       pull: (controller) => this.#pull(controller),
@@ -88,7 +87,7 @@ export class PausableReader {
         this.#onChunk(value);
         return controller.enqueue(value);
       }
-      // A read that was cancelled is not the end.
+      // A cancelled read is not EOF.
       if (reader !== this.#reader) continue;
       this.#stream = this.#reader = undefined;
       controller.close();
@@ -96,20 +95,20 @@ export class PausableReader {
   }
 
   #cancelRead(): void {
-    if (this.#reader) optional(this.#reader.cancel());
+    if (this.#reader) ignoreRejection(this.#reader.cancel());
     this.#reader = undefined;
   }
 }
 
-/** Gives null if `fd` is no terminal, or is one that this process cannot open. */
+/** Returns null if `fd` is not a terminal, or this process cannot open it. */
 function reopen(fd: number): number | null {
   // A master's path would open a new pty.
   if (attempt(() => ptsname_r(fd)) !== null) return null;
-  return attempt(() => openAgain(ttyname_r(fd))) ??
-    // After su its path is another user's, and in a container it may have none.
-    attempt(() => placeOn(fd) ? openAgain("/dev/tty") : null);
+  return attempt(() => openNonblocking(ttyname_r(fd))) ??
+    // After su another user owns its path, and in a container it may have no path.
+    attempt(() => jobPosition(fd) ? openNonblocking("/dev/tty") : null);
 }
 
-function openAgain(path: string): number {
+function openNonblocking(path: string): number {
   return open(path, OPEN_FLAGS | O_NONBLOCK);
 }

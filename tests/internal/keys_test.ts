@@ -65,7 +65,7 @@ test("KeyDecoder keeps every byte, however the input is cut", () => {
   );
 });
 
-test("KeyDecoder takes the BEL that ends an answer for no Ctrl-G, wherever it is cut", () => {
+test("KeyDecoder does not read a reply's BEL as Ctrl-G, wherever it is split", () => {
   const input =
     "\x1b]11;rgb:ffff/0A0a/00\x07\x1b]4;1;rgb:1/2/3\x1b\\\x1b[?62;4cq";
   for (let cut = 0; cut < input.length; cut++) {
@@ -92,7 +92,7 @@ function assertNames(input: string, expected: string) {
   }
 }
 
-test("KeyDecoder gives a key the same name in every encoding", () => {
+test("KeyDecoder names a key alike in every encoding", () => {
   for (
     const [name, ...encodings] of [
       ["ctrl-g", "\x07", "\x1b[103;5u", "\x1b[27;5;103~", "\x1b[103;69:2u"],

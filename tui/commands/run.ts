@@ -12,10 +12,10 @@ export interface RunOptions extends EvidenceFlags {
   size?: WindowSize;
 }
 
-/** A control character that is turned off, on Linux and on the BSDs. */
+/** The value of a disabled control character, on Linux and on the BSDs. */
 const DISABLED: unknown[] = [0, 0xff];
 
-/** Relays `command` on a new pty, and gives its exit code. */
+/** Relays `command` on a new pty, and returns its exit code. */
 export async function run(
   command: string[],
   options: RunOptions,
@@ -35,13 +35,13 @@ export async function run(
   });
 }
 
-/** The user's own erase key and the like, or no echo if no one is typing. */
+/** Returns the user's control characters, or no echo if stdin is not a terminal. */
 function startingModes(): Partial<Termios> {
   if (!posix.isatty(0)) return { ECHO: false };
   const modes = posix.tcgetattr(0);
   const keys = Object.entries(modes).filter(([name, byte]) =>
     /^V(?!MIN|TIME)/.test(name) &&
-    // A shell's prompt or a pager turns some off, for its own sake only.
+    // A line editor or a pager disables some only while it is reading.
     (modes.ICANON || !DISABLED.includes(byte))
   );
   return Object.fromEntries(keys);

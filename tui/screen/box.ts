@@ -6,13 +6,13 @@ import { clip, type Line, lineWidth, span } from "./text.ts";
 /** Options for {@linkcode drawBox}. */
 export interface BoxOptions {
   title?: string;
-  /** Shown at the right of the top border, if there is room: the first that fits. */
+  /** Shown at the right of the top border. Of several, the first that fits is shown. */
   note?: string | readonly string[];
-  /** Whether it is the panel that the command's own keys act on. */
+  /** Whether the command's own keys act on this panel. */
   focused?: boolean;
-  /** Whether what is typed goes into it. */
+  /** Whether typing goes to this panel. */
   active?: boolean;
-  /** Whether the title's first letter is a key that goes to it. */
+  /** Whether the title's first letter is the key that focuses this panel. */
   shortcut?: boolean;
 }
 
@@ -21,8 +21,8 @@ const [UP, DOWN, LEFT, RIGHT] = [1, 2, 4, 8];
 const JOINS = " ╵╷│╴╯╮┤╶╰╭├─┴┬┼";
 
 /**
- * Draws a border that joins those it touches, and gives the inside. Draw boxes
- * that share a border from the top down, so that each title stays.
+ * Draws a border that joins those it touches, and returns the inside. Draw boxes
+ * that share a border from the top down, so that no title is overwritten.
  */
 export function drawBox(
   canvas: Canvas,
@@ -34,7 +34,7 @@ export function drawBox(
   const bottom = box.y + box.height - 1;
   const join = (x: number, y: number, directions: number): void => {
     const existing = Math.max(0, JOINS.indexOf(canvas.at({ x, y })));
-    // A border that is lit stays so where a neighbour shares it.
+    // A highlighted border stays highlighted where another box shares it.
     const shared = existing > 0 && canvas.styles[y * canvas.width + x];
     const style = focused || active ? STYLE.accent : shared || STYLE.faint;
     const text = JOINS[existing | directions]!;

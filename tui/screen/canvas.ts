@@ -11,7 +11,7 @@ export interface KeyboardEncoding {
   readonly modifyOtherKeys: number;
 }
 
-/** One frame: a grid of cells. Whatever is drawn outside it is dropped. */
+/** One frame: a grid of cells. Anything drawn outside it is dropped. */
 export class Canvas implements Rect {
   readonly x = 0;
   readonly y = 0;
@@ -20,7 +20,7 @@ export class Canvas implements Rect {
   /** Each cell's text, row by row. The right half of a wide glyph is empty. */
   readonly cells: string[];
   readonly styles: Style[];
-  /** Where the cursor shows, if it does. */
+  /** The cursor's position, or undefined to hide it. */
   cursor: Point | undefined;
   /** The DEC private modes that the terminal should have on, such as 1000. */
   modes: readonly number[] = [];
@@ -35,12 +35,12 @@ export class Canvas implements Rect {
     this.styles = new Array(width * height).fill("");
   }
 
-  /** The text of one cell. */
+  /** Returns the text of one cell. */
   at({ x, y }: Point): string {
     return this.cells[y * this.width + x] ?? " ";
   }
 
-  /** Sets one cell, or two for a wide glyph. It must be printable. */
+  /** Sets one cell, or two for a wide glyph. The glyph must be printable. */
   put({ x, y }: Point, glyph: Glyph & { style: Style }): void {
     const { cells, styles, width } = this;
     if (x < 0 || y < 0 || x + glyph.width > width || y >= this.height) return;
@@ -55,7 +55,7 @@ export class Canvas implements Rect {
     styles[index + 1] = glyph.style;
   }
 
-  /** Writes `line` from `start`, and gives the column after it. */
+  /** Writes `line` from `start`, and returns the column after it. */
   write(start: Point, line: Line): number {
     let { x } = start;
     for (const { text, style, target } of line) {
@@ -81,12 +81,12 @@ export class Canvas implements Rect {
     );
   }
 
-  /** Says what a click in `rect` is a click on. */
+  /** Makes `target` the target of a click in `rect`. */
   mark(rect: Rect, target: object): void {
     this.#targets.push({ rect, target });
   }
 
-  /** What is marked at a cell, the topmost last. */
+  /** Returns the click targets at a cell, the topmost last. */
   targetsAt({ x, y }: Point): object[] {
     return this.#targets.filter(({ rect }) =>
       x >= rect.x && x < rect.x + rect.width &&
@@ -94,7 +94,7 @@ export class Canvas implements Rect {
     ).map(({ target }) => target);
   }
 
-  /** The frame as plain text, without trailing spaces. */
+  /** Returns the frame as plain text, without trailing spaces. */
   toString(): string {
     return Array.from(
       { length: this.height },

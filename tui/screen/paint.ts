@@ -5,13 +5,13 @@ import { monochrome, type Style } from "./style.ts";
 export interface PaintOptions {
   /** The frame that the terminal shows now, if that is known. */
   previous?: Canvas;
-  colour: boolean;
+  color: boolean;
 }
 
-/** Glyphs of whose width no terminal has another opinion. */
-const CERTAIN = /^[ -~\u2500-\u257f]$/;
+/** Glyphs that are one cell wide in every terminal. */
+const ALWAYS_NARROW = /^[ -~\u2500-\u257f]$/;
 
-/** What to write to a terminal to make it show `next`. Empty if it does. */
+/** Returns the output that makes a terminal show `next`. It is empty if nothing changed. */
 export function paint(next: Canvas, options: PaintOptions): string {
   const { previous } = options;
   const cells = paintCells(next, options);
@@ -25,7 +25,7 @@ export function paint(next: Canvas, options: PaintOptions): string {
   return `${modes}\x1b[?25l${cells}${show}`;
 }
 
-/** The sequences that take the DEC private modes from one set to another. */
+/** Returns the sequences that change the DEC private modes from one set to another. */
 function switchModes(
   from: readonly number[],
   to: readonly number[],
@@ -50,12 +50,12 @@ function switchKeyboard(
 }
 
 function set(mode: number, on: boolean): string {
-  // More terminals know the keypad's older sequences.
+  // More terminals support the keypad's older sequences.
   if (mode === 66) return on ? "\x1b=" : "\x1b>";
   return `\x1b[?${mode}${on ? "h" : "l"}`;
 }
 
-function paintCells(next: Canvas, { previous, colour }: PaintOptions): string {
+function paintCells(next: Canvas, { previous, color }: PaintOptions): string {
   const { width, height, cells, styles } = next;
   const old = previous?.width === width && previous.height === height
     ? previous
@@ -72,11 +72,11 @@ function paintCells(next: Canvas, { previous, colour }: PaintOptions): string {
     const x = index % width;
     if (index !== position || x === 0) out += moveTo(x, (index - x) / width);
     if (style !== pen) {
-      out += `\x1b[0;${colour ? style : monochrome(style)}m`.replace(";m", "m");
+      out += `\x1b[0;${color ? style : monochrome(style)}m`.replace(";m", "m");
     }
     pen = style;
     out += text;
-    position = CERTAIN.test(text) ? index + 1 : -1;
+    position = ALWAYS_NARROW.test(text) ? index + 1 : -1;
   }
   return pen === "" ? out : `${out}\x1b[m`;
 }

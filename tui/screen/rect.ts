@@ -10,7 +10,7 @@ export interface Rect extends Point {
   readonly height: number;
 }
 
-/** `rect`, less `x` cells at each side and `y` at the top and the bottom. */
+/** Shrinks `rect` by `x` cells at each side, and `y` at the top and the bottom. */
 export function inset(rect: Rect, { x = 0, y = 0 }: Partial<Point>): Rect {
   return {
     x: rect.x + x,
@@ -36,7 +36,7 @@ export function splitColumns(box: Rect, width: number): [Rect, Rect] {
   ];
 }
 
-/** `value`, kept from `low` to `high`. If those cross, `low` wins. */
+/** Limits `value` to the range. Returns `low` if it is above `high`. */
 export function clamp(value: number, [low, high]: [number, number]): number {
   return Math.max(low, Math.min(high, value));
 }

@@ -7,37 +7,37 @@ import { paint } from "./paint.ts";
 
 /** A full-screen program. */
 export interface Application {
-  /** Written once, when the screen is first entered, such as a question to the terminal. */
+  /** Written once, when the screen is first entered, such as a query. */
   readonly greeting?: string;
   /** Draws a whole frame on a blank canvas. */
   draw(canvas: Canvas): void;
-  /** Takes the keys that arrived together. A frame follows. */
+  /** Called with the keys that arrived together. A redraw follows. */
   onKeys(keys: Key[]): void;
-  /** Takes the terminal's new size. A frame follows. */
+  /** Called with the terminal's new size. A redraw follows. */
   onResize?(size: WindowSize): void;
-  /** Hears that a signal is about to end the process. It must not wait. */
+  /** Called when a signal is about to end the process. It must be synchronous. */
   onSignal?(): void;
 }
 
-// The alternate screen, no wrapping, and pastes marked as such.
+// The alternate screen, no wrapping, and bracketed paste.
 const ENTER = "\x1b[?1049h\x1b[?7l\x1b[?2004h";
 const LEAVE = "\x1b[m\x1b[?2004l\x1b[?7h\x1b[?1049l\x1b[?25h";
 const FRAME_MS = 33;
-/** How many frames after a key need not wait: the key, its echo and an answer. */
-const PROMPT_FRAMES = 3;
-/** Beyond any real display, and it bounds the memory of a frame. */
-const LARGEST = 1000;
+/** How many frames after a key skip the frame limit: the key, its echo and a response. */
+const IMMEDIATE_FRAMES = 3;
+/** The maximum rows or columns. It bounds the memory of a frame. */
+const MAX_SIZE = 1000;
 
 /** Runs an {@linkcode Application} on this process's terminal. */
 export class Screen {
   readonly #application: Application;
-  readonly #colour = !Deno.noColor;
+  readonly #color = !Deno.noColor;
   readonly #done = Promise.withResolvers<void>();
   #terminal: HostTerminal | undefined;
   #shown: Canvas | undefined;
   #stale = false;
   #painting = false;
-  #promptFrames = PROMPT_FRAMES;
+  #immediateFrames = IMMEDIATE_FRAMES;
   #paintedAt = 0;
   readonly #frameTimer = new Timer();
 
@@ -55,15 +55,15 @@ export class Screen {
   static get size(): WindowSize {
     const { columns, rows } = HostTerminal.size ?? { columns: 80, rows: 24 };
     return {
-      columns: Math.min(columns, LARGEST),
-      rows: Math.min(rows, LARGEST),
+      columns: Math.min(columns, MAX_SIZE),
+      rows: Math.min(rows, MAX_SIZE),
     };
   }
 
   /**
-   * Takes the terminal until {@linkcode Screen.stop} or a hangup, and gives it
-   * back on every way out and on a stop. In the background the application goes
-   * on, unseen. It rejects with what the application throws.
+   * Takes the terminal until {@linkcode Screen.stop} or a hang-up, and restores it
+   * on every exit and on a stop. In the background the application keeps running
+   * but is not drawn. Rejects with any error that the application throws.
    */
   async run(): Promise<void> {
     await using terminal = HostTerminal.open({
@@ -85,7 +85,7 @@ export class Screen {
         this.invalidate();
       })
     );
-    // In the background there is no read to find that out.
+    // In the background there is no read that would report a hang-up.
     terminal.onHangUp(() => this.stop());
     terminal.write(this.#application.greeting ?? "");
     this.invalidate();
@@ -110,19 +110,19 @@ export class Screen {
     this.#terminal?.suspend();
   }
 
-  /** Asks for a frame. Frames are merged under load and on a slow terminal. */
+  /** Requests a redraw. Frames are merged under load and on a slow terminal. */
   invalidate(): void {
     this.#stale = true;
     if (this.#painting || this.#terminal === undefined) return;
     const wait = this.#paintedAt + FRAME_MS - performance.now();
-    if (wait > 0 && this.#promptFrames === 0) {
+    if (wait > 0 && this.#immediateFrames === 0) {
       if (this.#frameTimer.isSet) return;
       this.#frameTimer.set(() => {
         if (this.#stale) this.invalidate();
       }, Math.ceil(wait));
       return;
     }
-    this.#promptFrames = Math.max(0, this.#promptFrames - 1);
+    this.#immediateFrames = Math.max(0, this.#immediateFrames - 1);
     this.#painting = true;
     queueMicrotask(() => this.#guard(() => this.#paint()));
   }
@@ -140,7 +140,7 @@ export class Screen {
     const canvas = new Canvas(columns, rows);
     this.#stale = false;
     this.#application.draw(canvas);
-    const text = paint(canvas, { previous: this.#shown, colour: this.#colour });
+    const text = paint(canvas, { previous: this.#shown, color: this.#color });
     this.#shown = canvas;
     this.#paintedAt = performance.now();
     this.#terminal.write(text).then(() => {
@@ -150,7 +150,7 @@ export class Screen {
   }
 
   #deliver(keys: Key[]): void {
-    this.#promptFrames = PROMPT_FRAMES;
+    this.#immediateFrames = IMMEDIATE_FRAMES;
     this.#guard(() => this.#application.onKeys(keys));
     this.invalidate();
   }

@@ -2,9 +2,9 @@
 export type Style = string;
 
 /**
- * The styles of the command's own text. They keep to the terminal's palette and
- * avoid yellow, blue, black and white, each of which is lost on some background.
- * None relies on colour alone.
+ * The styles of the command's own text. They use the terminal's palette and
+ * avoid yellow, blue, black and white, each of which is unreadable on some background.
+ * None relies on color alone.
  */
 export const STYLE = {
   plain: "",
@@ -23,9 +23,9 @@ export const STYLE = {
   badge: "1;7;36",
 } as const satisfies Record<string, Style>;
 
-const COLOUR = /(?:^|;)(?:[34]8;5;\d+|[34]8;2;\d+;\d+;\d+|(?:[349]|10)\d)\b/g;
+const COLOR = /(?:^|;)(?:[34]8;5;\d+|[34]8;2;\d+;\d+;\d+|(?:[349]|10)\d)\b/g;
 
-/** `style` without its colours. */
+/** Returns `style` without its colors. */
 export function monochrome(style: Style): Style {
-  return style.replace(COLOUR, "").replace(/^;/, "");
+  return style.replace(COLOR, "").replace(/^;/, "");
 }

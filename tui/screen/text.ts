@@ -7,24 +7,24 @@ import { textWidth } from "./width.ts";
 export interface Span {
   readonly text: string;
   readonly style: Style;
-  /** What a click on it is a click on. */
+  /** The target of a click on this text. */
   readonly target?: object;
 }
 
 /** One row of text. */
 export type Line = readonly Span[];
 
-/** Makes a span. Control characters in `text` are spelt out. */
+/** Creates a span. Control characters in `text` are shown as `^C` and the like. */
 export function span(text: string, style: Style = "", target?: object): Span {
   return { text: printable(text), style, ...target && { target } };
 }
 
-/** How many cells `line` fills. */
+/** Returns how many cells `line` fills. */
 export function lineWidth(line: Line): number {
   return line.reduce((sum, { text }) => sum + textWidth(text), 0);
 }
 
-/** `line`, cut short with an ellipsis if it is wider than `width`. */
+/** Returns `line`, cut short with an ellipsis if it is wider than `width`. */
 export function clip(line: Line, width: number): Line {
   if (lineWidth(line) <= width) return line;
   if (width < 1) return [];
@@ -32,14 +32,14 @@ export function clip(line: Line, width: number): Line {
   return [...head, span("…", head.at(-1)?.style)];
 }
 
-/** `line`, clipped or filled with spaces to exactly `width`. */
+/** Returns `line`, clipped or filled with spaces to exactly `width`. */
 export function pad(line: Line, width: number): Line {
   const clipped = clip(line, width);
   const room = Math.max(0, width - lineWidth(clipped));
   return [...clipped, span(" ".repeat(room))];
 }
 
-/** `line`, with `style` wherever a span holds `text`, in any case. */
+/** Returns `line`, with `style` wherever a span contains `text`, ignoring case. */
 export function highlight(line: Line, text: string, style: Style): Line {
   if (text === "") return line;
   const pattern = new RegExp(`(${text.replace(/[^\w\s]/g, "\\$&")})`, "i");
@@ -100,7 +100,7 @@ export function textOf(line: Line): string {
   return line.map(({ text }) => text).join("");
 }
 
-/** What fits in the first `width` cells, and the rest. */
+/** Splits `line` after the last character that fits in `width` cells. */
 function cut(line: Line, width: number): [Line, Line] {
   let room = width;
   for (const [index, whole] of line.entries()) {

@@ -1,12 +1,12 @@
 import { characterWidth } from "../../layers/emulator/width.ts";
 
-/** What fills one cell, or two if it is wide: a character and its accents. */
+/** A character with its combining marks. It fills one cell, or two if it is wide. */
 export interface Glyph {
   text: string;
   width: number;
 }
 
-/** The glyphs of `text`, which has no control characters. */
+/** Splits `text`, which must have no control characters, into glyphs. */
 export function glyphs(text: string): Glyph[] {
   const result: Glyph[] = [];
   for (const character of text) {
@@ -17,7 +17,7 @@ export function glyphs(text: string): Glyph[] {
   return result;
 }
 
-/** How many cells `text` fills. */
+/** Returns how many cells `text` fills. */
 export function textWidth(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
   return glyphs(text).reduce((sum, { width }) => sum + width, 0);

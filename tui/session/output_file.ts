@@ -1,33 +1,32 @@
 import { encode, quote } from "../../internal/strings.ts";
 import { within } from "../../internal/timer.ts";
-import { warn } from "../screen/failure.ts";
-import { reasonOf } from "../screen/file_error.ts";
+import { reasonOf, warn } from "../screen/failure.ts";
 import { Spool, writeAllSync } from "./spool.ts";
 
 /** Options for {@linkcode OutputFile.open}. */
 export interface OutputFileOptions {
-  /** The verb for errors, as in "Cannot record to". */
-  purpose: string;
+  /** The verb for errors, as in "Cannot record to". A save has no `--overwrite`. */
+  purpose: "record" | "trace" | "save";
   /** Whether to replace a file that exists. */
   overwrite?: boolean;
 }
 
-/** What was at the path. A stream has no contents to lose, and is added to. */
+/** What was at the path. A stream has no contents to lose, and is appended to. */
 type Found = "nothing" | "file" | "stream";
 
-const PRIVATE = 0o600;
-/** A descriptor that the shell has opened, and so has emptied if it was to be. */
+const PRIVATE_MODE = 0o600;
+/** A file descriptor that the shell opened, and truncated if the user asked for that. */
 const DESCRIPTOR = /^\/(dev\/(fd\/\d+|stdout|stderr)|proc\/self\/fd\/\d+)$/;
-/** How long a reader may be behind at the end before that is said. */
+/** How long a reader may be behind at the end before a warning. */
 const GRACE_MS = 1000;
 
 /** The regular files that are open, by device and inode. */
 const inUse = new Set<string>();
 
 /**
- * The file, pipe or device that a recording or a trace goes to. Opening it proves
- * that it can be written, but nothing is created or replaced for good until the
- * first write.
+ * The file, pipe or device that a recording or a trace goes to. Opening it checks
+ * that it is writable. Until the first write, an existing file is not truncated, and
+ * a new one is removed on disposal.
  */
 export class OutputFile implements AsyncDisposable {
   /** Called with the first failure, which may come long after its write. */
@@ -48,7 +47,7 @@ export class OutputFile implements AsyncDisposable {
     purpose: string,
     [file, found]: [Deno.FsFile, Found],
   ) {
-    // A file that we made is a regular one, and needs no --allow-read to say so.
+    // A new file is a regular file, so it needs no stat and no --allow-read.
     const info = found === "nothing" && !mayRead(path) ? null : file.statSync();
     this.#identity = info ? `${info.dev}:${info.ino}` : path;
     if (inUse.has(this.#identity)) {
@@ -61,29 +60,30 @@ export class OutputFile implements AsyncDisposable {
     this.#purpose = purpose;
     this.#file = file;
     this.#found = found;
-    Deno.addSignalListener("SIGXFSZ", this.#survive);
+    Deno.addSignalListener("SIGXFSZ", this.#ignoreSignal);
   }
 
-  /** Opens `path`. For a FIFO, that waits until it has a reader. */
+  /** Opens `path`. For a FIFO, this waits until it has a reader. */
   static async open(
     path: string,
-    { purpose, overwrite = false }: OutputFileOptions,
+    options: OutputFileOptions,
   ): Promise<OutputFile> {
+    const { purpose } = options;
     try {
-      return new OutputFile(path, purpose, await openPath(path, overwrite));
+      return new OutputFile(path, purpose, await openPath(path, options));
     } catch (cause) {
       throw failure(purpose, path, cause);
     }
   }
 
   /**
-   * Writes `data`, and never waits for a reader. A regular file gets it at once,
-   * so that it outlives this process. After a failure, it does nothing.
+   * Writes `data`, and never waits for a reader. A regular file is written at once,
+   * so the data survives a kill. After a failure, this does nothing.
    */
   write(data: string | Uint8Array): void {
     if (this.#error) return;
     try {
-      if (!this.#written && this.#found === "file") this.#replace();
+      if (!this.#written && this.#found === "file") this.#truncate();
       this.#written = true;
       const bytes = typeof data === "string" ? encode(data) : data.slice();
       if (!this.#spool) return writeAllSync(this.#file, bytes);
@@ -94,7 +94,7 @@ export class OutputFile implements AsyncDisposable {
     }
   }
 
-  /** Waits until a reader has taken everything. Gives the failure, if there was one. */
+  /** Waits until a reader has read everything. Returns the failure, if there was one. */
   async flush(): Promise<Error | undefined> {
     if (await this.#staysBehind() && Deno.stderr.isTerminal()) {
       warn(`waiting for the reader of ${quote(this.#path)}; Ctrl-C gives up`);
@@ -103,15 +103,15 @@ export class OutputFile implements AsyncDisposable {
     return this.#error;
   }
 
-  /** Closes it. If a reader is still behind a moment later, it says so. */
+  /** Closes the file. Warns if a reader is still behind after a grace period. */
   async [Symbol.asyncDispose](): Promise<void> {
     if (await this.#staysBehind()) {
       const cause = "its reader is behind, and will miss the end";
-      // As the first failure, it keeps the write that the close cuts off quiet.
+      // With this as the first failure, the write that the close cuts off is not reported.
       this.#error = failure(this.#purpose, this.#path, cause);
       warn(this.#error.message);
     }
-    Deno.removeSignalListener("SIGXFSZ", this.#survive);
+    Deno.removeSignalListener("SIGXFSZ", this.#ignoreSignal);
     inUse.delete(this.#identity);
     this.#spool?.[Symbol.dispose]();
     this.#file.close();
@@ -121,22 +121,22 @@ export class OutputFile implements AsyncDisposable {
   }
 
   /** With a listener, a write past `ulimit -f` fails rather than end the process. */
-  readonly #survive = (): void => {};
+  readonly #ignoreSignal = (): void => {};
 
-  /** Gives a reader a moment, and then says whether it is still behind. */
+  /** Waits for the grace period at most, and returns whether a reader is still behind. */
   async #staysBehind(): Promise<boolean> {
     await within(GRACE_MS, this.#sending);
     return this.#sending !== undefined;
   }
 
-  #replace(): void {
+  #truncate(): void {
     if (this.#spool) return;
-    Deno.chmodSync(this.#path, PRIVATE);
+    Deno.chmodSync(this.#path, PRIVATE_MODE);
     this.#file.truncateSync();
   }
 
   async #send(spool: Spool): Promise<void> {
-    // What else is written in this turn goes in the same call.
+    // Batches the other writes of this turn of the event loop.
     await Promise.resolve();
     try {
       for (let bytes; (bytes = spool.shift());) {
@@ -159,21 +159,22 @@ export class OutputFile implements AsyncDisposable {
 
 async function openPath(
   path: string,
-  overwrite: boolean,
+  { purpose, overwrite }: OutputFileOptions,
 ): Promise<[Deno.FsFile, Found]> {
   try {
-    const options = { write: true, createNew: true, mode: PRIVATE };
+    const options = { write: true, createNew: true, mode: PRIVATE_MODE };
     return [await Deno.open(path, options), "nothing"];
   } catch (error) {
     if (!(error instanceof Deno.errors.AlreadyExists)) throw error;
   }
-  // A dangling link exists, but has nothing to describe.
+  // A dangling symbolic link exists, but stat fails on it.
   const info = mayRead(path) ? await Deno.stat(path).catch(() => null) : null;
   if (DESCRIPTOR.test(path) || info?.isFifo || info?.isCharDevice) {
     return [await Deno.open(path, { append: true }), "stream"];
   }
   if (!overwrite && !info?.isDirectory) {
-    throw new Error("it exists. To replace it, add --overwrite");
+    const advice = purpose === "save" ? "" : ". To replace it, add --overwrite";
+    throw new Error(`it exists${advice}`);
   }
   return [await Deno.open(path, { write: true }), "file"];
 }

@@ -21,7 +21,7 @@ export interface RecordedSession {
   size: AsciicastSize;
   /** The program's `TERM`. */
   term: string;
-  /** Called once if the file fails. By default, that is said on stderr. */
+  /** Called once if the file fails. The default prints a warning. */
   onFailure?(message: string): void;
 }
 
@@ -31,7 +31,7 @@ const DEPENDENT_FLAGS = [
   ["title", "--title"],
 ] as const;
 
-/** Records a session. If the file fails, it says so and lets the session go on. */
+/** Records a session. If the file fails, it warns and the session continues. */
 export class Recorder implements AsyncDisposable {
   readonly #file: OutputFile;
   readonly #flags: RecordFlags;
@@ -55,7 +55,7 @@ export class Recorder implements AsyncDisposable {
       throw new UsageError("--record needs the name of a file");
     }
     if (record !== undefined) {
-      const options = { purpose: "record", overwrite };
+      const options = { purpose: "record", overwrite } as const;
       return new Recorder(await OutputFile.open(record, options), flags);
     }
     const stray = DEPENDENT_FLAGS.find(([name]) => flags[name] !== undefined);
@@ -63,7 +63,7 @@ export class Recorder implements AsyncDisposable {
     return undefined;
   }
 
-  /** Writes the header. Until then, no file is made or replaced for good. */
+  /** Writes the header. Until then, disposal leaves the path as it was. */
   start({ command, size, term, onFailure }: RecordedSession): void {
     const shell = Deno.env.get("SHELL");
     if (onFailure) this.#onFailure = onFailure;
@@ -83,7 +83,7 @@ export class Recorder implements AsyncDisposable {
     this.#writer?.output(chunk);
   }
 
-  /** Records what was typed, if the flags ask for that. */
+  /** Records what was typed, with `--record-input`. */
   input(chunk: Uint8Array): void {
     if (this.#flags.recordInput) this.#writer?.input(chunk);
   }
@@ -119,7 +119,7 @@ function warnOnOwnLine(message: string): void {
   if (isTerminal) Deno.stderr.writeSync(encode("\r"));
 }
 
-/** `word` as it would be typed to a shell. */
+/** Quotes `word` for a shell, if it needs quoting. */
 export function shellWord(word: string): string {
   if (/^[\w%+,./:=@-]+$/.test(word)) return word;
   return `'${word.replaceAll("'", "'\\''")}'`;

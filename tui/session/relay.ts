@@ -4,7 +4,7 @@ import { Recorder, type RecordFlags } from "./recorder.ts";
 import { holdSignals, relayCommand } from "./signals.ts";
 import type { TraceFlags } from "./trace.ts";
 
-/** The flags that keep a session in files. */
+/** The flags that save a session to a recording or a trace. */
 export interface EvidenceFlags extends RecordFlags, TraceFlags {}
 
 /** Options for {@linkcode relayWithEvidence}. */
@@ -18,7 +18,7 @@ export interface EvidenceOptions
   onStart?(child: PtyProcess, calls: readonly posix.Call[]): void;
 }
 
-/** Refuses `--overwrite` if there is nothing for it to replace. */
+/** Throws if `--overwrite` is given with no file to replace. */
 export function checkOverwrite(
   { overwrite, record, trace }: EvidenceFlags,
 ): void {
@@ -26,14 +26,14 @@ export function checkOverwrite(
   throw new UsageError("--overwrite needs --record or --trace");
 }
 
-/** Relays `command`, traced and recorded as `flags` say, and gives its exit code. */
+/** Relays `command`, traced and recorded as `flags` say, and returns its exit code. */
 export async function relayWithEvidence(
   command: readonly string[],
   { flags, term, followSize, onStart, ...settings }: EvidenceOptions,
 ): Promise<number> {
   checkOverwrite(flags);
   const [program, ...args] = command;
-  // The explanations take time to load, which only a trace should pay.
+  // The explanations are slow to load, and only a trace needs them.
   const tracing = flags.trace === undefined
     ? undefined
     : await import("./trace.ts");

@@ -1,9 +1,9 @@
-// What SIGHUP, SIGINT, SIGQUIT and SIGTERM do to every command.
+// How every command handles SIGHUP, SIGINT, SIGQUIT and SIGTERM.
 
 import { posix, type PtyProcess, relay, type RelayOptions } from "../../mod.ts";
 
 /** Their numbers are the same on every system. */
-const FATAL = new Map<Deno.Signal, number>([
+const FATAL_SIGNALS = new Map<Deno.Signal, number>([
   ["SIGHUP", 1],
   ["SIGINT", 2],
   ["SIGQUIT", 3],
@@ -11,25 +11,25 @@ const FATAL = new Map<Deno.Signal, number>([
 ]);
 
 let forwarding = false;
-/** The first signal that was passed on to a child. */
+/** The first signal that was forwarded to a child. */
 let forwarded: Deno.Signal | undefined;
 
-/** Makes up for two things that Deno does with them. Call it before any `await`. */
+/** Keeps ignored signals ignored, and lets pid 1 exit. Call it before any `await`. */
 export function prepareSignals(): void {
-  // Without it, only --help and --version work, and they should not prompt.
+  // Without --allow-ffi, only --help and --version work, and they should not prompt.
   if (Deno.permissions.querySync({ name: "ffi" }).state !== "granted") return;
-  const ignored = [...FATAL.keys()]
+  const ignored = [...FATAL_SIGNALS.keys()]
     .filter((signal) => posix.sigaction(signal).handler === "SIG_IGN");
-  // Deno sets its own handlers over what nohup left, with the first listener or
-  // half a second from now. It does that only once, so it can be undone for good.
+  // Deno replaces nohup's SIG_IGN with its own handlers, at the first listener or
+  // after half a second. It does so only once, so trigger that now and undo it.
   for (const signal of ignored) Deno.addSignalListener(signal, () => {});
   for (const signal of ignored) posix.sigaction(signal, { handler: "SIG_IGN" });
 
   // With no listener Deno raises the signal again, which pid 1 ignores, and aborts.
   if (Deno.pid !== 1) return;
-  for (const [signal, number] of FATAL) {
+  for (const [signal, number] of FATAL_SIGNALS) {
     Deno.addSignalListener(signal, () => {
-      // The other listeners have their turn first, to clear up.
+      // The other listeners run first, to clean up.
       if (!forwarding) setTimeout(() => Deno.exit(128 + number));
     });
   }
@@ -37,28 +37,28 @@ export function prepareSignals(): void {
 
 /**
  * Call this just before spawning a child for {@linkcode relayCommand}, with no
- * `await` between the two. A signal that comes meanwhile is then passed on too.
+ * `await` between the two. A signal that arrives in between is then forwarded too.
  */
 export function holdSignals(): void {
   const hold = (): void => {};
-  for (const signal of FATAL.keys()) {
+  for (const signal of FATAL_SIGNALS.keys()) {
     Deno.addSignalListener(signal, hold);
     queueMicrotask(() => Deno.removeSignalListener(signal, hold));
   }
 }
 
 /** How a relayed child ended. */
-export interface Ending {
+export interface RelayResult {
   code: number;
-  /** Whether this process got a signal meanwhile, or the child died of one. */
+  /** Whether this process received a signal, or the child died of one. */
   interrupted: boolean;
 }
 
-/** Relays a child that stands in for this command, and gets its signals. */
+/** Relays a child, and forwards this command's signals to it. */
 export async function relayCommand(
   child: PtyProcess,
   options: RelayOptions = {},
-): Promise<Ending> {
+): Promise<RelayResult> {
   forwarding = true;
   try {
     const { code, signal } = await relay(child, {
@@ -76,13 +76,14 @@ export async function relayCommand(
 }
 
 /**
- * Ends the process with `code`. If that stands for a signal that was passed on,
- * it dies of the signal: only so does a script that ran it stop at Ctrl-C too.
+ * Ends the process with `code`. If `code` reports a forwarded signal, the process
+ * is killed by that signal instead, so that a calling script also stops at Ctrl-C.
  */
 export function exit(code: number): never {
-  // SIGQUIT would leave a core of Deno's beside the child's.
+  // SIGQUIT would dump Deno's core beside the child's.
   if (
-    forwarded && forwarded !== "SIGQUIT" && code === 128 + FATAL.get(forwarded)!
+    forwarded && forwarded !== "SIGQUIT" &&
+    code === 128 + FATAL_SIGNALS.get(forwarded)!
   ) {
     posix.sigaction(forwarded, { handler: "SIG_DFL" });
     posix.kill(Deno.pid, forwarded);

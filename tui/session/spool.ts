@@ -4,8 +4,8 @@ const MEMORY_LIMIT = 4 * 2 ** 20;
 const DISK_LIMIT = 2 ** 30;
 
 /**
- * A queue of bytes for a reader that has fallen behind. What does not fit in a
- * little memory waits in a temporary file that has no name.
+ * A queue of bytes for a reader that has fallen behind. Beyond a limit in
+ * memory, the bytes wait in an unlinked temporary file.
  */
 export class Spool implements Disposable {
   #chunks: Uint8Array[] = [];
@@ -15,7 +15,7 @@ export class Spool implements Disposable {
   #start = 0;
   #end = 0;
 
-  /** Adds `bytes` at the end, and keeps them. Throws if there is no room. */
+  /** Appends `bytes` without copying them. Throws if there is no room. */
   push(bytes: Uint8Array): void {
     if (this.#end === 0 && this.#inMemory + bytes.length <= MEMORY_LIMIT) {
       this.#chunks.push(bytes);
@@ -31,7 +31,7 @@ export class Spool implements Disposable {
     this.#end += bytes.length;
   }
 
-  /** Takes bytes from the front, or gives undefined if there are none. */
+  /** Removes and returns bytes from the front, or undefined if there are none. */
   shift(): Uint8Array | undefined {
     if (this.#inMemory > 0) {
       this.#inMemory = 0;
@@ -56,7 +56,7 @@ export class Spool implements Disposable {
   }
 }
 
-/** Writes all of `bytes`, of which one write may take only a part. */
+/** Writes all of `bytes`, since one write may be partial. */
 export function writeAllSync(file: Deno.FsFile, bytes: Uint8Array): void {
   while (bytes.length > 0) bytes = bytes.subarray(file.writeSync(bytes));
 }

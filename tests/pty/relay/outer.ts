@@ -1,7 +1,7 @@
 import { Pty, type PtyOptions } from "../../../mod.ts";
 import { DENO, script, text, until } from "../../support.ts";
 
-/** A pty that plays the user's terminal, and a program that runs in it. */
+/** Runs a program on a bare pty, which stands for a terminal that never replies. */
 export function inTerminal([command, ...args]: string[], options?: PtyOptions) {
   const pty = Pty.open(options);
   const before = pty.termios;
@@ -13,7 +13,7 @@ export function inTerminal([command, ...args]: string[], options?: PtyOptions) {
     output: "",
     onOutput(_chunk: Uint8Array) {},
     sees: (part: string) => until(() => outer.output.includes(part), part),
-    /** Its status, once all that it wrote is in `output`. */
+    /** Resolves to the status, once all of the output is in `output`. */
     ended: () => reading.then(() => child.status),
     async [Symbol.asyncDispose]() {
       pty.close();

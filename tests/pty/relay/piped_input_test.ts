@@ -68,7 +68,7 @@ for (
   test(`relay() pipes in ${what}`, () => assertWhole(reader, input));
 }
 
-test("relay() gives end of file to several readers in turn", async () => {
+test("relay() sends EOF to several readers in turn", async () => {
   const output = await feed(
     `read a; echo "<$a>"; cat; echo 1; cat; echo 2; wc -c`,
     "a\nb\nc",
@@ -88,7 +88,7 @@ for (
     ["a write-only descriptor, as from nohup", "0>/dev/null", 0],
   ] as const
 ) {
-  test(`relay() takes ${what} as stdin`, async () => {
+  test(`relay() accepts ${what} as stdin`, async () => {
     assert.equal(
       (await feed("wc -c", "", `"$@" ${redirection}`)).trim(),
       `${count}`,
@@ -152,7 +152,7 @@ const ASK = `
   console.log(answers.join());`;
 
 test("relay() answers each of Node's prompts in turn", async () => {
-  // Where a wait cannot be seen, only the first lines are typed one at a time.
+  // Where a waiting read cannot be detected, only the first lines are written one at a time.
   const answers = Array.from({ length: isLinux ? 150 : 3 }, (_, i) => `a${i}`);
   const output = await feed(
     `node --input-type=module -e '${ASK}' ${answers.length}`,
@@ -161,13 +161,13 @@ test("relay() answers each of Node's prompts in turn", async () => {
   assert.ok(output.endsWith(`${answers.join()}\r\n`), output);
 }, { ignore: !has("node") });
 
-test("relay() types at a raw program that looks for input and never waits", async () => {
-  const looks = `stty -icanon min 0 time 0
+test("relay() writes to a raw program that polls for input and never blocks", async () => {
+  const polls = `stty -icanon min 0 time 0
     until key=$(head -c 1); [ "$key" ]; do sleep 0.05; done; echo "<$key>"`;
-  assert.equal(await feed(looks, "k"), "<k>\r\n");
+  assert.equal(await feed(polls, "k"), "<k>\r\n");
 });
 
-test("relay() tells onWrite what it really types", async () => {
+test("relay() calls onWrite with the exact bytes that it writes", async () => {
   const { stdout } = await piped(DENO, {
     input: "a\x03\n",
     args: script(`

@@ -17,12 +17,12 @@ import { inTerminal, relaying, within } from "./outer.ts";
 
 const FULL_SCREEN = String.raw`printf '\033[?1049h\033[?25lready'; read line`;
 const UNDONE = "\x1b[?25h\x1b[?1049l\x1b[m";
-const onCue = (code: string) =>
+const onSigusr2 = (code: string) =>
   `Deno.addSignalListener("SIGUSR2", () => { ${code} });`;
 const onPipes = ([command, ...args]: string[]) => piped(command!, { args });
 
 for (const signal of ["SIGTERM", "SIGHUP", "SIGINT"] as const) {
-  test(`relay() gives the terminal back on ${signal}, and dies of it`, async () => {
+  test(`relay() restores the terminal on ${signal}, and is killed by it`, async () => {
     await using outer = inTerminal(relaying(FULL_SCREEN));
     await outer.sees("ready");
     assert.equal(outer.pty.termios.ICANON, false);
@@ -41,8 +41,8 @@ for (
     ["the child's death", `child.kill("SIGKILL")`, 137],
   ] as const
 ) {
-  test(`relay() gives the terminal back on ${way}`, async () => {
-    await using outer = inTerminal(relaying(FULL_SCREEN, onCue(source)), {
+  test(`relay() restores the terminal on ${way}`, async () => {
+    await using outer = inTerminal(relaying(FULL_SCREEN, onSigusr2(source)), {
       termios: { IXON: false, VMIN: 3 },
     });
     await outer.sees("ready");
@@ -64,7 +64,7 @@ test("relay() restores termios on quit, and keeps what the child meant to set", 
 });
 
 test("relay() stays raw through an error that is handled", async () => {
-  const handle = onCue(`
+  const handle = onSigusr2(`
     addEventListener("error", (event) => event.preventDefault());
     setTimeout(() => { setTimeout(() => console.log("alive"), 50); throw 1 });`);
   await using outer = inTerminal(
@@ -101,7 +101,7 @@ test("relay() ends with no key pressed, and steals no later one", async () => {
   await outer.sees("<next>");
 });
 
-test("relay() passes Ctrl-C on as a byte", async () => {
+test("relay() forwards Ctrl-C as a byte", async () => {
   await using outer = inTerminal(relaying("echo ready; exec sleep 20"));
   await outer.sees("ready");
   outer.pty.write("\x03");
@@ -112,7 +112,7 @@ test("relay() passes Ctrl-C on as a byte", async () => {
   });
 });
 
-test("relay() gives the child the terminal's size, and each new one", async () => {
+test("relay() sets the child's size to the terminal's, and follows it", async () => {
   const report =
     "trap 'stty size' WINCH; stty size; while :; do sleep 0.05; done";
   await using outer = inTerminal(relaying(report), {
@@ -124,9 +124,9 @@ test("relay() gives the child the terminal's size, and each new one", async () =
 });
 
 test("relay() ends the child when the terminal hangs up", async () => {
-  const deaf = `trap '' HUP; echo ready; exec sleep 60`;
+  const ignoring = `trap '' HUP; echo ready; exec sleep 60`;
   await using outer = inTerminal(
-    relaying(deaf, `Deno.addSignalListener("SIGHUP", () => {});`),
+    relaying(ignoring, `Deno.addSignalListener("SIGHUP", () => {});`),
   );
   await outer.sees("ready");
   outer.pty.close();
@@ -206,11 +206,11 @@ test(
   "relay() does not block on a terminal whose path it may not open, as after su",
   async () => {
     using unread = Pty.open();
-    const powerless = Deno.uid() === 0
+    const unprivileged = Deno.uid() === 0
       ? "setpriv --bounding-set=-dac_override"
       : "";
     const [command, ...args] = within(
-      `chmod 0 "$(tty)"; exec ${powerless} "$@"`,
+      `chmod 0 "$(tty)"; exec ${unprivileged} "$@"`,
       relaying("yes", "setTimeout(() => Deno.exit(7), 500);"),
     );
     await using child = unread.spawn(command!, { args });
@@ -225,7 +225,7 @@ test("relay() reports a stdout that is full", async () => {
   assert.match(result.stderr, /no space left on device/);
 }, { ignore: !isLinux });
 
-test("relay() with forwardSignals lets the child end as it likes", async () => {
+test("relay() with forwardSignals lets the child choose its exit code", async () => {
   const trap =
     `trap 'echo bye; exit 5' TERM; echo ready; while :; do sleep 0.05; done`;
   await using outer = inTerminal(relaying(trap, "", "forwardSignals: true"));
@@ -248,7 +248,7 @@ for (const options of ["", "forwardSignals: true"]) {
       outer.child.kill("SIGHUP");
       outer.pty.write("\r");
       assert.equal((await outer.ended()).code, 4);
-      // Without a pidfd, spawn is the first to listen for a signal, and Deno forgets.
+      // Without a pidfd, spawn is the first to listen for a signal, and Deno drops SIG_IGN.
     },
     { ignore: !isLinux || forces("no-pidfd") },
   );
@@ -279,7 +279,7 @@ test("relay() takes a terminal that was raw already, if its pipeline has no othe
   await outer.sees("got>");
 });
 
-test("relay() writes to /dev/null for as long as the child likes", async () => {
+test("relay() writes to /dev/null until the child exits", async () => {
   const result = await onPipes(
     within(`"$@" >/dev/null`, relaying("echo a; sleep 0.4; echo b; exit 3")),
   );
@@ -327,11 +327,11 @@ test("HostTerminal leaves SIGTSTP to a program that listens for it", async () =>
   await using outer = inTerminal([
     DENO,
     ...script(`
-    const heard = Promise.withResolvers();
-    Deno.addSignalListener("SIGTSTP", () => setTimeout(heard.resolve));
+    const received = Promise.withResolvers();
+    Deno.addSignalListener("SIGTSTP", () => setTimeout(received.resolve));
     using terminal = lib.HostTerminal.open({ enter: "<", leave: () => ">" });
     terminal.readable.getReader().read();
-    await heard.promise;`),
+    await received.promise;`),
   ]);
   await outer.sees("<");
   outer.child.kill("SIGTSTP");

@@ -3,7 +3,7 @@ import { ScreenModes } from "../../../internal/ansi_modes.ts";
 import { ReplyFilter } from "../../../pty/relay/replies.ts";
 import { bytes, test, text } from "../../support.ts";
 
-const QUESTIONS = [
+const QUERIES = [
   ...["[6n", "[?6n", "[c", "[>0c", "[>q", "[?2026$p", "[?u", "[18t", "Z"],
   ...["]11;?\x07", "]4;1;?\x1b\\", "]52;c;?\x07", "P+q544e\x1b\\"],
   "_Gi=1,a=q;AAAA\x1b\\",
@@ -23,9 +23,9 @@ function strip(input: Uint8Array, step: number) {
   return Uint8Array.of(...output, ...filter.flush());
 }
 
-test("ReplyFilter.strip() drops what draws a reply and no more, however it is split", () => {
+test("ReplyFilter.strip() removes exactly what causes a reply, however it is split", () => {
   const kept = `é${OTHERS.join("€")}`;
-  for (const sequence of [...QUESTIONS, ...REPORTS]) {
+  for (const sequence of [...QUERIES, ...REPORTS]) {
     for (const step of [1, 2, 3, 7, 999]) {
       assert.deepEqual(
         strip(bytes(`${kept}${sequence}${kept}\x1b[`), step),
@@ -42,18 +42,18 @@ test("ReplyFilter.strip() does not hold an endless string back", () => {
   assert.equal(filter.strip(bytes("A".repeat(2000))).length, 2007);
 });
 
-test("ReplyFilter.watch() counts each question until it is answered", () => {
-  for (const question of QUESTIONS) {
+test("ReplyFilter.watch() counts each query until it is answered", () => {
+  for (const query of QUERIES) {
     const filter = new ReplyFilter();
     for (const byte of bytes(OTHERS.join(""))) {
       filter.watch(Uint8Array.of(byte));
     }
     assert.equal(filter.unanswered, false);
-    for (const byte of bytes(question + question)) {
+    for (const byte of bytes(query + query)) {
       assert.deepEqual(filter.watch(Uint8Array.of(byte)), Uint8Array.of(byte));
     }
     filter.input(bytes("\x1b]11;rgb:0/0/0\x1b\\"));
-    assert.equal(filter.unanswered, true, JSON.stringify(question));
+    assert.equal(filter.unanswered, true, JSON.stringify(query));
     filter.input(bytes("\x1b[1;1R"));
     assert.equal(filter.unanswered, false);
   }
@@ -65,7 +65,7 @@ test("ReplyFilter tells what may cause input from drawing", () => {
     filter.watch(bytes(sequence));
     return filter.mayReply;
   };
-  const causes = [...QUESTIONS, ...REPORTS, "\x1b_Gi=1,a=T;AAAA\x1b\\"];
+  const causes = [...QUERIES, ...REPORTS, "\x1b_Gi=1,a=T;AAAA\x1b\\"];
   assert.deepEqual(causes.filter(mayReply), causes);
   assert.deepEqual(OTHERS.filter(mayReply), []);
 });

@@ -27,14 +27,14 @@ test("paint() takes a terminal from any frame to any other", () => {
               span(text, style),
             ]);
           }
-          emulator.write(bytes(paint(next, { previous, colour: true })));
+          emulator.write(bytes(paint(next, { previous, color: true })));
           const seen = new Canvas(8, 3);
           drawTerminal(seen, seen, { pair: { emulator } });
           assert.deepEqual([seen.cells, seen.styles], [
             next.cells,
             next.styles,
           ]);
-          assert.equal(paint(next, { previous: next, colour: true }), "");
+          assert.equal(paint(next, { previous: next, color: true }), "");
           previous = next;
         }
       },

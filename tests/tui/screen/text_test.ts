@@ -30,7 +30,7 @@ test("span() spells out control characters", () => {
   assert.equal(span("\u2028\u2029").text, "\\u2028\\u2029");
 });
 
-test("monochrome() drops colours and keeps attributes", () => {
+test("monochrome() drops colors and keeps attributes", () => {
   assert.equal(monochrome("1;3;4;9;38;5;1;48;2;7;1;4"), "1;3;4;9");
   assert.equal(monochrome("31;7;104"), "7");
 });

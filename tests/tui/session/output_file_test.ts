@@ -21,7 +21,7 @@ function bash(line: string, cwd: string) {
   return piped("bash", { args, cwd });
 }
 
-test("run --record takes a device, a FIFO or a descriptor as it is", async () => {
+test("run --record appends to a device, a FIFO or a file descriptor", async () => {
   using directory = scratchDirectory();
   const { code, stdout, stderr } = await bash(
     `set -e
@@ -60,7 +60,7 @@ test("run --record does not wait for a late reader, who loses nothing", async ()
   assert.equal((await child.status).code, 0);
 });
 
-test("run --record goes on when its reader leaves", async () => {
+test("run --record continues when its reader leaves", async () => {
   using directory = scratchDirectory();
   const { code, stdout, stderr } = await bash(
     "run --record >(head -c1 >/dev/null) -- sh -c 'seq 100000; exit 3'",
@@ -109,9 +109,9 @@ test("run --record needs no read permission for a new file", async () => {
   assert.match((await piped(DENO, { args })).stderr, /exists.*--overwrite/);
 });
 
-test("OutputFile refuses a file that is in use, or a directory", async () => {
+test("OutputFile refuses a file that is in use or exists, and a directory", async () => {
   using directory = scratchDirectory();
-  const options = { purpose: "trace", overwrite: true };
+  const options = { purpose: "trace", overwrite: true } as const;
   await using _ = await OutputFile.open(`${directory.path}/a`, options);
   await assert.rejects(OutputFile.open(`${directory.path}/./a`, options), {
     message: /^Cannot trace to .*: another option names the same file$/,
@@ -119,14 +119,20 @@ test("OutputFile refuses a file that is in use, or a directory", async () => {
   await assert.rejects(OutputFile.open(directory.path, { purpose: "save" }), {
     message: /is a directory$/,
   });
+  await assert.rejects(
+    OutputFile.open(`${directory.path}/a`, { purpose: "save" }),
+    {
+      message: /: it exists$/,
+    },
+  );
 });
 
 test("Spool keeps the order as it moves between memory and disk", () => {
   using spool = new Spool();
-  const given: string[] = [];
+  const pushed: string[] = [];
   const taken: string[] = [];
   const push = (letter: string, size: number) => {
-    given.push(letter.repeat(size));
+    pushed.push(letter.repeat(size));
     spool.push(new Uint8Array(size).fill(letter.charCodeAt(0)));
   };
   for (let round = 0; round < 2; round++) {
@@ -137,5 +143,5 @@ test("Spool keeps the order as it moves between memory and disk", () => {
     push("d", 1);
     for (let bytes; (bytes = spool.shift());) taken.push(text(bytes));
   }
-  assert.ok(taken.join("") === given.join(""));
+  assert.ok(taken.join("") === pushed.join(""));
 });

@@ -46,7 +46,7 @@ shellTest(
 );
 
 shellTest(["bash"], "timeout ends run from a script", async (shell) => {
-  // SIGALRM is how timeout hears that the time is up.
+  // SIGALRM tells timeout that its time is up.
   shell.save(
     "script",
     `timeout 20 run -- sh -c 'kill -ALRM $(ps -o ppid= $PPID); sleep 30'; exit $?`,
@@ -57,7 +57,7 @@ shellTest(["bash"], "timeout ends run from a script", async (shell) => {
 
 shellTest(
   ["bash", "zsh", "dash"],
-  "a child that stops stops the job, and fg goes on",
+  "a child that stops stops the job, and fg continues it",
   async (shell) => {
     for (const rest of ["", " | cat"]) {
       await shell.enter(
@@ -76,7 +76,7 @@ shellTest(
 
 shellTest(
   ["bash"],
-  "a child that stops goes on if no shell could continue the job",
+  "a child that stops continues if no shell could continue the job",
   async (shell) => {
     // The inner run leads a session of its own.
     await shell.succeeds(`run -- run -- sh -c 'kill -STOP $$; echo on'`);
@@ -140,7 +140,7 @@ for (
 ) {
   shellTest(
     ["bash", "zsh", "dash"],
-    `${command} gives the terminal back on SIGTSTP, and redraws on fg`,
+    `${command} restores the terminal on SIGTSTP, and redraws on fg`,
     async (shell) => {
       shell.save("draws", DRAWS);
       shell.save("cast", CAST);
@@ -229,7 +229,7 @@ shellTest(
     await shell.see(STOPPED);
     await shell.enter("fg");
     await shell.see(/^on$/m);
-    // Longer than a second SIGTSTP is taken to be a repeat of the first.
+    // A second SIGTSTP that comes sooner counts as a repeat of the first.
     await sleep(100);
     shell.signalJob("SIGTSTP");
     await shell.see(STOPPED);

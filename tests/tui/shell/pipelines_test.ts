@@ -56,7 +56,7 @@ shellTest(
 
 shellTest(
   ["bash"],
-  "two runs that both take the terminal put it back",
+  "two runs that both take the terminal restore it",
   async (shell) => {
     const waits = (file: string) =>
       `run -- sh -c 'echo; until [ -e ${file} ]; do sleep 0.05; done' </dev/tty`;
@@ -163,7 +163,7 @@ shellTest(
     );
     await shell.succeeds("run -- bash ask");
     await shell.see(/^at \d+;1$/m);
-    assert.ok(!shell.raw.includes("\x1b[5n"), "no answer was due at the end");
+    assert.ok(!shell.raw.includes("\x1b[5n"), "no reply was due at the end");
   },
 );
 

@@ -4,7 +4,7 @@ import { shellTest } from "./shell.ts";
 
 shellTest(
   ["bash"],
-  "run passes each signal on, and records to the end",
+  "run forwards each signal, and records to the end",
   async (shell) => {
     for (const signal of ["TERM", "INT", "QUIT", "HUP"] as const) {
       await shell.enter(
@@ -22,7 +22,7 @@ shellTest(
 
 shellTest(
   ["bash"],
-  "a signal that comes as the child starts is passed on",
+  "a signal that comes as the child starts is forwarded",
   async (shell) => {
     await shell.enter(
       `run -- sh -c 'trap "exit 5" TERM; kill $PPID; while :; do sleep 0.05; done'`,
@@ -49,9 +49,9 @@ shellTest(
 
 shellTest(
   ["bash"],
-  "a signal ends run within its grace, whatever is stuck",
+  "a signal ends run within its grace period, whatever is stuck",
   async (shell) => {
-    // They share one grace, to keep the test short.
+    // They run at the same time, to keep the test short.
     const stuck = {
       child: "run -- sh -c 'trap \"\" TERM; kill $PPID; exec sleep 60'",
       shell: "run -- bash --norc -ic 'kill $PPID; while :; do sleep 60; done'",

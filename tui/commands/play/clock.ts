@@ -1,11 +1,9 @@
 import { within } from "../../../internal/timer.ts";
-
-/** A timer that is set for longer fires at once. */
-const LONGEST_TIMER_MS = 0x7fffffff;
+import { INT_MAX } from "../../../internal/validate.ts";
 
 /** The position in a playback, which can be paused. One caller waits at a time. */
 export class Clock implements Disposable {
-  /** The moment of position 0, were there no pause from now on. */
+  /** The time of position 0. Each pause moves it later. */
   #origin = performance.now();
   /** The position in milliseconds, while it is paused. */
   #pausedAt: number | undefined;
@@ -15,7 +13,7 @@ export class Clock implements Disposable {
 
   /**
    * Waits for a position. Waits are measured from the start, so their errors do
-   * not add up. Gives false if the clock is disposed of.
+   * not add up. Returns false if the clock is disposed of.
    */
   async reach(seconds: number): Promise<boolean> {
     const target = seconds * 1000;
@@ -48,7 +46,7 @@ export class Clock implements Disposable {
     this.#wake();
   }
 
-  /** Leaves `ms` that have passed out of the playback, as if it had been paused. */
+  /** Excludes the last `ms` from the playback, as if it had been paused. */
   skip(ms: number): void {
     this.#origin += ms;
   }
@@ -67,6 +65,7 @@ export class Clock implements Disposable {
   async #sleep(ms: number): Promise<void> {
     const { promise, resolve } = Promise.withResolvers<void>();
     this.#wake = resolve;
-    await within(Math.min(ms, LONGEST_TIMER_MS), promise);
+    // A longer timer would fire at once.
+    await within(Math.min(ms, INT_MAX), promise);
   }
 }

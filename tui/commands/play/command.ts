@@ -1,21 +1,20 @@
+import { quote } from "../../../internal/strings.ts";
 import { HostTerminal } from "../../../mod.ts";
 import {
   AsciicastError,
   AsciicastReader,
   type AsciicastSize,
 } from "../../../layers/asciicast/mod.ts";
-import { UsageError, warn } from "../../screen/failure.ts";
-import { reasonOf } from "../../screen/file_error.ts";
-import { show } from "./player.ts";
-import { type Pace, schedule } from "./schedule.ts";
+import { reasonOf, UsageError, warn } from "../../screen/failure.ts";
+import { type Pace, playEvents } from "./player.ts";
 
-/** Replays the recording in `file`, or on stdin for `-`, and gives the exit code. */
+/** Replays the recording in `file`, or on stdin for `-`, and returns the exit code. */
 export async function play(file: string, options: Pace): Promise<number> {
   if (file === "-" && Deno.stdin.isTerminal()) {
     throw new UsageError("play - needs a recording on stdin, not a terminal");
   }
-  const name = file === "-" ? "stdin" : JSON.stringify(file);
-  // They wait until the terminal is given back, or they might not be seen.
+  const name = file === "-" ? "stdin" : quote(file);
+  // Warnings are printed after the terminal is restored, so that they stay visible.
   const warnings: AsciicastError[] = [];
   try {
     const source = file === "-" ? Deno.stdin : await Deno.open(file);
@@ -23,10 +22,10 @@ export async function play(file: string, options: Pace): Promise<number> {
       onWarning: (warning) => warnings.push(warning),
     });
     const { size, idleTimeLimit } = reader.header;
-    checkFit(size);
+    warnIfTooSmall(size);
     // To asciinema, a limit of 0 is no limit.
     const idleLimit = options.idleLimit ?? (idleTimeLimit || undefined);
-    const code = await show(schedule(reader, { ...options, idleLimit }));
+    const code = await playEvents(reader, { ...options, idleLimit });
     for (const warning of warnings) warn(`${name}: ${describe(warning)}`);
     return code;
   } catch (cause) {
@@ -40,7 +39,7 @@ function describe(error: unknown): string {
     : reasonOf(error);
 }
 
-function checkFit({ columns, rows }: AsciicastSize): void {
+function warnIfTooSmall({ columns, rows }: AsciicastSize): void {
   const own = Deno.stdout.isTerminal() ? HostTerminal.size : null;
   if (own === null || (own.columns >= columns && own.rows >= rows)) return;
   warn(

@@ -1,18 +1,28 @@
 import { delivered } from "../../../internal/attempt.ts";
 import type { Key } from "../../../internal/keys.ts";
+import type { AsciicastEvent } from "../../../layers/asciicast/mod.ts";
 import { HostTerminal } from "../../../mod.ts";
 import { readKeys } from "../../screen/input.ts";
 import { AlternateScreen } from "./alternate_screen.ts";
 import { Clock } from "./clock.ts";
-import type { Frame } from "./schedule.ts";
+
+/** How fast to play. */
+export interface Pace {
+  speed: number;
+  /** The longest pause to keep, in the recording's own seconds. */
+  idleLimit?: number;
+}
 
 const EXIT_HUNG_UP = 129;
 const EXIT_INTERRUPTED = 130;
 /** How long to wait for the rest of a reply to one of the recording's queries. */
 const REPLY_TIMEOUT_MS = 100;
 
-/** Shows `frames` until they end or the user quits, and returns the exit code. */
-export async function show(frames: AsyncIterable<Frame>): Promise<number> {
+/** Plays `events` until they end or the user quits, and returns the exit code. */
+export async function playEvents(
+  events: AsyncIterable<AsciicastEvent>,
+  { speed, idleLimit = Infinity }: Pace,
+): Promise<number> {
   const screen = new AlternateScreen();
   const exit = Promise.withResolvers<number>();
   let stoppedAt: number | undefined;
@@ -30,8 +40,14 @@ export async function show(frames: AsyncIterable<Frame>): Promise<number> {
   using clock = new Clock();
 
   const draw = async (): Promise<void> => {
-    for await (const { at, text } of frames) {
-      if (!await clock.reach(at)) return;
+    let [previous, position] = [0, 0];
+    for await (const event of events) {
+      // The exit is waited for too, to keep the recording's last pause.
+      if (event.type !== "output" && event.type !== "exit") continue;
+      position += Math.min(event.time - previous, idleLimit) / speed;
+      previous = event.time;
+      if (!await clock.reach(position)) return;
+      const text = event.type === "output" ? event.data : "";
       screen.feed(text);
       if (!await delivered(terminal.write(text))) return;
     }

@@ -170,7 +170,7 @@ test("play quits on q after Esc and ], and in kitty's encoding", async () => {
 });
 
 // These two use a bare pty, since a TestTerminal replies to every query at once.
-test("play takes a slow terminal's replies for no keys, and keeps them from the shell", async () => {
+test("play does not read a slow terminal's replies as keys, and keeps them from the shell", async () => {
   const version = "\x1bP>|q term 1\x1b\\";
   await using outer = inTerminal(
     playing(cast([[0, "o", "\x1b[>q"], [0.3, "o", "end\x1b[c"]])),
