@@ -5,10 +5,10 @@ import {
   type WindowSize,
 } from "../../mod.ts";
 import { UsageError } from "../screen/failure.ts";
-import { type EvidenceFlags, relayWithEvidence } from "../session/relay.ts";
+import { relaySession, type SessionFlags } from "../session/relay.ts";
 
 /** The flags of `ptyscope run`. */
-export interface RunOptions extends EvidenceFlags {
+export interface RunOptions extends SessionFlags {
   size?: WindowSize;
 }
 
@@ -26,7 +26,7 @@ export async function run(
   if (options.showPasswords && options.trace === undefined) {
     throw new UsageError("--show-passwords needs --trace");
   }
-  return await relayWithEvidence(command, {
+  return await relaySession(command, {
     flags: options,
     term: Deno.env.get("TERM") || "xterm-256color",
     size: options.size ?? HostTerminal.size ?? undefined,

@@ -5,12 +5,11 @@ import { holdSignals, relayCommand } from "./signals.ts";
 import type { TraceFlags } from "./trace.ts";
 
 /** The flags that save a session to a recording or a trace. */
-export interface EvidenceFlags extends RecordFlags, TraceFlags {}
+export interface SessionFlags extends RecordFlags, TraceFlags {}
 
-/** Options for {@linkcode relayWithEvidence}. */
-export interface EvidenceOptions
-  extends Pick<SpawnOptions, "size" | "termios"> {
-  flags: EvidenceFlags;
+/** Options for {@linkcode relaySession}. */
+export interface SessionOptions extends Pick<SpawnOptions, "size" | "termios"> {
+  flags: SessionFlags;
   /** The program's `TERM`. */
   term: string;
   followSize?: boolean;
@@ -20,16 +19,16 @@ export interface EvidenceOptions
 
 /** Throws if `--overwrite` is given with no file to replace. */
 export function checkOverwrite(
-  { overwrite, record, trace }: EvidenceFlags,
+  { overwrite, record, trace }: SessionFlags,
 ): void {
   if (!overwrite || record !== undefined || trace !== undefined) return;
   throw new UsageError("--overwrite needs --record or --trace");
 }
 
 /** Relays `command`, traced and recorded as `flags` say, and returns its exit code. */
-export async function relayWithEvidence(
+export async function relaySession(
   command: readonly string[],
-  { flags, term, followSize, onStart, ...settings }: EvidenceOptions,
+  { flags, term, followSize, onStart, ...settings }: SessionOptions,
 ): Promise<number> {
   checkOverwrite(flags);
   const [program, ...args] = command;

@@ -4,7 +4,8 @@ import { Emulator } from "../../../layers/emulator/emulator.ts";
 import { spawn } from "../../../mod.ts";
 import { explainSequence } from "../../../tui/explain/sequences.ts";
 import { tokens } from "../../../tui/explain/tokens.ts";
-import { toBinary, toBytes } from "../../../tui/screen/bytes.ts";
+import { toBinary } from "../../../internal/ansi.ts";
+import { toBytes } from "../../../internal/validate.ts";
 import { has, piped, scratchDirectory, test, until } from "../../support.ts";
 
 type From = "program" | "terminal";

@@ -4,11 +4,11 @@ import { formatCall, isShown } from "../../explain/calls.ts";
 import { TERM } from "../../model/child.ts";
 import { UsageError } from "../../screen/failure.ts";
 import { Screen } from "../../screen/screen.ts";
-import { type EvidenceFlags, relayWithEvidence } from "../../session/relay.ts";
+import { relaySession, type SessionFlags } from "../../session/relay.ts";
 import type { Context } from "./view.ts";
 
 /** The flags of the bare `ptyscope` command. */
-export interface InspectOptions extends EvidenceFlags {
+export interface InspectOptions extends SessionFlags {
   /** Start with nothing open. */
   step?: boolean;
   /** The key that switches to the inspector's keys, such as `ctrl-g`. */
@@ -61,9 +61,9 @@ export function parsePrefix(text: string): Context["prefix"] {
 /** Prints the calls on stderr, relays `command`, and returns its exit code. */
 function inspectWithoutScreen(
   command: readonly string[],
-  flags: EvidenceFlags,
+  flags: SessionFlags,
 ): Promise<number> {
-  return relayWithEvidence(command, {
+  return relaySession(command, {
     flags,
     size: HostTerminal.size ?? undefined,
     // The child's output goes straight to this terminal, if there is one.

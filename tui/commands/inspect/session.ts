@@ -6,7 +6,7 @@ import type { Key } from "../../../internal/keys.ts";
 import { Screen } from "../../screen/screen.ts";
 import { STYLE } from "../../screen/style.ts";
 import { type Line, span } from "../../screen/text.ts";
-import { checkOverwrite, type EvidenceFlags } from "../../session/relay.ts";
+import { checkOverwrite, type SessionFlags } from "../../session/relay.ts";
 import { Trace } from "../../session/trace.ts";
 import { ASK_COLOURS, isLastAnswer, withColour } from "./colours.ts";
 import { draw } from "./draw.ts";
@@ -18,7 +18,7 @@ import type { Pair } from "../../model/pair.ts";
 import { type Context, type Frame, View } from "./view.ts";
 
 /** Options for {@linkcode inspectOnScreen}. */
-export interface InteractiveOptions extends EvidenceFlags {
+export interface InteractiveOptions extends SessionFlags {
   prefix: Context["prefix"];
   step?: boolean;
 }

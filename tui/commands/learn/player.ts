@@ -1,4 +1,4 @@
-import { toBinary } from "../../screen/bytes.ts";
+import { toBinary } from "../../../internal/ansi.ts";
 import type { Key } from "../../../internal/keys.ts";
 import type { Lesson } from "./lesson.ts";
 import type { Progress } from "./progress.ts";
