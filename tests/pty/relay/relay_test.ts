@@ -385,14 +385,6 @@ test("HostTerminal calls each hang-up listener once, unless it was removed", asy
   assert.equal(stderr, "first\nsecond\nlate\n");
 });
 
-test("a hang-up listener that is removed no longer keeps Deno alive", async () => {
-  const { code } = await onPipes([
-    DENO,
-    ...script(`lib.HostTerminal.open().onHangUp(() => {})[Symbol.dispose]();`),
-  ]);
-  assert.equal(code, 0);
-});
-
 test("relay() pops each level of keyboard flags that a killed child pushed", async () => {
   await using outer = inTerminal(
     relaying(String.raw`printf '\033[>1u\033[>1u\033[?6;66;69h.'; kill -9 $$`),

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { readFile } from "../../layers/asciicast/read.ts";
-import { within } from "../../pty/relay/ui.ts";
+import { within } from "../../pty/relay/outer.ts";
 import {
   DENO,
   piped,
