@@ -4,6 +4,12 @@
  */
 export class Timer {
   #id: ReturnType<typeof setTimeout> | undefined;
+  readonly #unref: boolean;
+
+  /** With `unref`, a pending callback does not keep the process running. */
+  constructor({ unref = false } = {}) {
+    this.#unref = unref;
+  }
 
   /** Whether a callback is pending. */
   get isSet(): boolean {
@@ -18,6 +24,7 @@ export class Timer {
       this.#id = undefined;
       callback();
     }, ms);
+    if (this.#unref) Deno.unrefTimer(Number(id));
     return this;
   }
 

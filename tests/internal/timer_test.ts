@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { delay, Timer, within } from "../../internal/timer.ts";
-import { sleep, test } from "../support.ts";
+import { DENO, piped, script, sleep, test } from "../support.ts";
 
 /** Runs `work` where clearTimeout comes too late, as it may in an older Deno. */
 function tooLateToClear(work: () => void) {
@@ -53,4 +53,14 @@ test("delay resolves early when its signal is aborted, and leaves no timer", asy
   controller.abort();
   assert.equal(await waiting, undefined);
   assert.equal(await delay(3_600_000, controller.signal), undefined);
+});
+
+test("a Timer with unref lets the process exit", async () => {
+  const source = `
+    import { Timer } from "${import.meta.resolve("../../internal/timer.ts")}";
+    new Timer({ unref: true }).set(() => console.log("late"), 600_000);
+    new Timer({ unref: true }).repeat(() => {}, 1);
+    new Timer().set(() => console.log("kept"), 20);`;
+  const { code, stdout } = await piped(DENO, { args: script(source, []) });
+  assert.deepEqual({ code, stdout }, { code: 0, stdout: "kept\n" });
 });
