@@ -89,6 +89,7 @@ async function perform(
   return matches;
 }
 
-function describe({ kind, text, why }: StepEvidence): string[] {
+function describe({ kind, text, remark }: StepEvidence): string[] {
+  const why = remark.text;
   return hang("  - ", `${LABELS[kind] ?? ""}${text}${why && ` (${why})`}`);
 }

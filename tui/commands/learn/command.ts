@@ -68,7 +68,7 @@ async function teach(first: Lesson | undefined): Promise<void> {
     onSuspend: () => screen.suspend(),
   });
   const screen: Screen = new Screen({
-    draw: (canvas) => draw(canvas, player.view),
+    draw: (canvas) => player.scrollTo(draw(canvas, player.view)),
     onKeys: (keys) => player.press(keys),
     onSignal(): void {
       const { page } = player.view;

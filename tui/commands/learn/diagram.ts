@@ -1,4 +1,4 @@
-// The one picture of the lessons:
+// The diagram above each experiment:
 //
 //                    master ╭ line discipline ──╮  slave  ╭ program ╮
 //  keyboard ━━━━━━━━━━━●━━━▶│ ISIG ICRNL ICANON │────○───▶│cat      │
@@ -17,7 +17,7 @@ import { clip, type Line, type Span, span } from "../../screen/text.ts";
 import { SIZE } from "./lab.ts";
 import type { Part, Route } from "./route.ts";
 
-/** The least that it can be drawn in. Its last row is the screen's border. */
+/** The diagram's minimum size. Its last row is the screen's border. */
 export const DIAGRAM = { width: 80, height: 7 } as const;
 
 /** Options for {@linkcode drawDiagram}. */
@@ -25,13 +25,13 @@ export interface DiagramOptions {
   /** The pair whose state it shows. Without one it is only a map. */
   pair?: Pair;
   route?: Route;
-  /** What to say beneath it. */
+  /** The line beneath it. */
   caption?: Line;
   /** Whether keys go to the pair. */
   focused?: boolean;
 }
 
-/** The least room for the wires through each end. */
+/** The minimum width of the wires through each end. */
 const GAPS = { master: 7, slave: 10 } as const;
 const DISCIPLINE_WIDTH = 21;
 /** The rows of its three lanes, and of the names above and states below. */
@@ -137,7 +137,7 @@ function drawWires(
   pen([junction + 1 - branch.length, MIDDLE], span(branch, LIT[INPUT]));
 }
 
-/** The master and the slave, each a port on both wires. */
+/** Draws the master and the slave, each as a port on both wires. */
 function drawEnds(
   pen: Pen,
   { columns, route, pair }: { columns: Columns; route?: Route; pair?: Pair },
@@ -171,7 +171,7 @@ function signalArrow(
   return span(line + (delivered ? "▶" : "✗"), STYLE.bad);
 }
 
-/** The modes that act on each lane. One that is off is written as stty would. */
+/** Returns the modes of each lane. One that is off has a minus, as in stty. */
 function modeLines(pair: Pair | undefined, route: Route | undefined): Line[] {
   const modes = pair?.pty ? pair.readings.modes : null;
   const mode = (name: keyof Termios): Line => {
@@ -202,7 +202,7 @@ function slaveState({ pty, name, hungUp, readings }: Pair): string {
   return hungUp ? "closed" : name.replace("/dev/", "");
 }
 
-/** Who has the foreground, and then any stopped job. */
+/** Returns lines that name the foreground process, and any stopped job. */
 function programLines(pair: Pair, style: Style): Line[] {
   const { child, slave, readings: { foregroundProcess, processes } } = pair;
   if (child === null) {

@@ -1,14 +1,22 @@
 import { drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
-import { clamp, inset, type Rect, splitRows } from "../../screen/rect.ts";
+import {
+  clamp,
+  inset,
+  type Rect,
+  splitColumns,
+  splitRows,
+} from "../../screen/rect.ts";
 import { STYLE } from "../../screen/style.ts";
 import { flow, type Line, span } from "../../screen/text.ts";
+import { drawCalls } from "../../widgets/calls.ts";
+import { drawModes } from "../../widgets/modes.ts";
+import { drawProcesses } from "../../widgets/processes.ts";
+import { drawSlave } from "../../widgets/slave.ts";
 import { DIAGRAM, drawDiagram } from "./diagram.ts";
 import { drawEvidence, evidenceHeight } from "./evidence_panel.ts";
 import { SIZE } from "./lab.ts";
-import type { Content } from "./content.ts";
-import { caption, content } from "./pages.ts";
-import { drawPanels, PANEL } from "./panels.ts";
+import { caption, type PageText, pageText } from "./pages.ts";
 import {
   type ExperimentPage,
   isTyping,
@@ -18,24 +26,37 @@ import {
 } from "./view.ts";
 
 /** Longer lines are hard to read. */
-const WIDEST = 100;
+const MAX_TEXT_WIDTH = 100;
 /** A larger frame would only be emptier. */
-const LARGEST = { width: 156, height: 40 } as const;
+const MAX_FRAME = { width: 156, height: 40 } as const;
 /** The rows to leave under the diagram before its screen may grow. */
 const ROWS_BELOW = { usual: 28, exploring: 11 } as const;
 /** With fewer rows, the text matters more than the diagram. */
-const FEWEST_ROWS = 18;
+const MIN_ROWS_FOR_DIAGRAM = 18;
 
-/** Draws a frame of the lessons. */
-export function draw(canvas: Canvas, view: View): void {
+/** The minimum size of a panel, borders included. */
+const PANEL = { width: 40, height: 6 } as const;
+
+const PANELS = {
+  slave: ["Slave: the program's end", drawSlave],
+  modes: ["Line discipline", drawModes],
+  processes: ["Processes", drawProcesses],
+  calls: ["Calls", drawCalls],
+} as const;
+
+/**
+ * Draws a frame. Returns how far its text is scrolled, which is `view.scroll`
+ * limited to what the text allows.
+ */
+export function draw(canvas: Canvas, view: Readonly<View>): number {
   const { page, notice } = view;
   const frame = {
-    width: Math.min(canvas.width, LARGEST.width),
-    height: Math.min(canvas.height, LARGEST.height),
+    width: Math.min(canvas.width, MAX_FRAME.width),
+    height: Math.min(canvas.height, MAX_FRAME.height),
   };
-  const beside = frame.width >= WIDEST + PANEL.width;
-  const width = beside ? WIDEST : frame.width;
-  const text = content(page, clamp(width - 4, [2, WIDEST - 4]));
+  const beside = frame.width >= MAX_TEXT_WIDTH + PANEL.width;
+  const width = beside ? MAX_TEXT_WIDTH : frame.width;
+  const text = pageText(page, clamp(width - 4, [2, MAX_TEXT_WIDTH - 4]));
   const hints = flow(text.hints, { width: frame.width - 2, gap: "  " });
   const footer = notice === "" ? hints : [[span(notice, STYLE.bad)]];
   const row = { x: 1, width: frame.width - 2, height: hints.length };
@@ -43,12 +64,12 @@ export function draw(canvas: Canvas, view: View): void {
   canvas.lines({ ...row, y: frame.height - hints.length }, footer);
 
   const body = { x: 0, y: 1, width, height: frame.height - 1 - hints.length };
-  const rest = drawPicture(canvas, body, page);
+  const rest = placeDiagram(canvas, body, page);
   if (page.kind !== "experiment" || page.closing) {
-    return drawText(canvas, rest, { view, text });
+    return drawText(canvas, rest, { text, scroll: view.scroll });
   }
   const [box, below] = splitRows(rest, textRows(page, { text, rest }));
-  drawText(canvas, box, { view, text });
+  const scroll = drawText(canvas, box, { text, scroll: view.scroll });
   const wanted = Math.max(PANEL.height + 2, below.height >> 1);
   if (beside) {
     const side = { ...body, x: width + 1, width: frame.width - width - 1 };
@@ -62,12 +83,13 @@ export function draw(canvas: Canvas, view: View): void {
     drawEvidence(canvas, evidence, page);
     drawPanels(canvas, panels, page);
   }
+  return scroll;
 }
 
-/** Draws the diagram if the page has one and it fits, and gives what is left. */
-function drawPicture(canvas: Canvas, body: Rect, page: Page): Rect {
+/** Draws the diagram if the page has one and it fits, and returns the area left. */
+function placeDiagram(canvas: Canvas, body: Rect, page: Page): Rect {
   if (page.kind !== "experiment" && page.kind !== "intro") return body;
-  if (body.height < FEWEST_ROWS) return body;
+  if (body.height < MIN_ROWS_FOR_DIAGRAM) return body;
   const exploring = page.kind === "experiment" && page.phase === "explore";
   const spare = body.height -
     (exploring ? ROWS_BELOW.exploring : ROWS_BELOW.usual);
@@ -97,10 +119,10 @@ function heading(page: Page): Line {
   return [span(name + place, STYLE.key), span(`: ${title}`, STYLE.strong)];
 }
 
-/** The text scrolls rather than push marked evidence off the screen. */
+/** Returns the text's height. It scrolls rather than push marked evidence off the screen. */
 function textRows(
   page: ExperimentPage,
-  { text, rest }: { text: Content; rest: Rect },
+  { text, rest }: { text: PageText; rest: Rect },
 ): number {
   const wanted = text.lines.length + 2;
   if (page.phase !== "result") return Math.min(wanted, rest.height);
@@ -108,20 +130,56 @@ function textRows(
   return Math.min(wanted, Math.max(rest.height - kept, rest.height >> 1));
 }
 
+/** Draws the page's text, and returns how far it is scrolled. */
 function drawText(
   canvas: Canvas,
   box: Rect,
-  { view, text }: { view: View; text: Content },
-): void {
+  { text, scroll }: { text: PageText; scroll: number },
+): number {
   const { title, focus } = text;
   const room = Math.max(1, box.height - 2);
-  // The gaps between paragraphs go before any words do.
+  // When space is short, drop the gaps between paragraphs before scrolling.
   const lines = text.prose && text.lines.length > room
     ? text.lines.filter((line) => line.length > 0)
     : text.lines;
-  if (focus !== undefined) view.scroll = focus + 1 - room;
-  view.scroll = clamp(view.scroll, [0, lines.length - room]);
-  const note = view.scroll + room < lines.length ? "↓ more" : undefined;
+  const wanted = focus === undefined ? scroll : focus + 1 - room;
+  const top = clamp(wanted, [0, lines.length - room]);
+  const note = top + room < lines.length ? "↓ more" : undefined;
   const inside = inset(drawBox(canvas, box, { title, note }), { x: 1 });
-  canvas.lines(inside, lines.slice(view.scroll));
+  canvas.lines(inside, lines.slice(top));
+  return top;
+}
+
+/** Draws the inspector's panels: stacked at the side, or as many as fit in a row. */
+function drawPanels(
+  canvas: Canvas,
+  area: Rect,
+  page: ExperimentPage,
+): void {
+  if (area.height < 3) return;
+  const { lesson, trial: { experiment, lab: { pair } } } = page;
+  const stacked = area.x > 0;
+  const wanted = [...new Set([experiment.panel ?? [], lesson.panels].flat())];
+  const panels = stacked
+    ? wanted
+    : wanted.slice(0, Math.max(1, area.width / PANEL.width));
+  // The passwords here are the lesson's own, and seeing them is its point.
+  const options = {
+    pair,
+    readings: pair.readings,
+    child: pair.child,
+    showPasswords: true,
+    brief: true,
+  };
+  let [box, rest] = [area, area];
+  panels.forEach((panel, index) => {
+    const [title, drawPanel] = PANELS[panel];
+    const left = panels.length - index;
+    [box, rest] = stacked
+      ? splitRows(rest, Math.ceil(rest.height / left))
+      : splitColumns(rest, Math.ceil(rest.width / left));
+    const margin = box.width > PANEL.width + 2 ? 1 : 0;
+    const inside = inset(drawBox(canvas, box, { title }), { x: margin });
+    drawPanel(canvas, inside, options);
+  });
 }

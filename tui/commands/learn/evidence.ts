@@ -1,11 +1,12 @@
 // What crossed a pair, condensed so that a whole experiment fits a few rows.
 
+import { type Explanation, UNEXPLAINED } from "../../explain/explanation.ts";
 import { quote } from "../../explain/tokens.ts";
 import type { Transfer, WireEntry, WireEvent } from "../../model/entries.ts";
 import { type WireRow, wireRows } from "../../model/wire_rows.ts";
 
-/** Bytes at one place. `answer` is what the emulator wrote to the master. */
-export type DataKind =
+/** Where bytes were seen. `answer` is what the emulator wrote to the master. */
+type DataKind =
   | "typed"
   | "answer"
   | "echo"
@@ -21,28 +22,28 @@ export interface Evidence {
   readonly kind: EvidenceKind;
   /** The bytes in quotes, the call, or the event. */
   readonly text: string;
-  /** The reason that matters most. It may be empty. */
-  readonly why: string;
+  /** The most telling explanation of its bytes. Its text may be empty. */
+  readonly remark: Explanation;
   /** The event on the wire, if it is one. */
   readonly event?: WireEvent;
   /** The entries of the wire that its bytes come from. */
   readonly transfers: readonly Transfer[];
 }
 
-/** All that is known of one step. */
+/** What was recorded during one step. */
 export interface StepRecord {
   readonly entries: readonly WireEntry[];
   readonly notes: readonly string[];
 }
 
 /** Longer data is shown by its length and its end. */
-const [MOST_BYTES, TAIL_BYTES] = [48, 8];
-/** A flood's reasons are looked for in this many of its last transfers. */
-const MOST_EXPLAINED = 40;
+const [MAX_BYTES, TAIL_BYTES] = [48, 8];
+/** Only this many of a flood's last transfers are explained. */
+const MAX_EXPLAINED = 40;
 
 /**
- * The evidence of a step. Its bytes at each place are one row, whether they came
- * together or key by key, but each read is a row of its own.
+ * Returns the evidence of a step. All bytes of one kind share a row, whether they
+ * came together or key by key, but each read has a row of its own.
  */
 export function condense({ entries, notes }: StepRecord): Evidence[] {
   const groups = Map.groupBy(
@@ -52,7 +53,7 @@ export function condense({ entries, notes }: StepRecord): Evidence[] {
   );
   const whole = entries.every(({ kind }) => kind !== "gap");
   const event = (kind: EvidenceKind, text: string): Evidence => (
-    { kind, text, why: "", transfers: [] }
+    { kind, text, remark: UNEXPLAINED, transfers: [] }
   );
   return [
     ...[...groups.values()].flatMap((group) => {
@@ -65,13 +66,13 @@ export function condense({ entries, notes }: StepRecord): Evidence[] {
   ];
 }
 
-/** The reasons that the inspector gives for `transfers`, each with its bytes. */
-export function reasons(
+/** Returns the inspector's rows for `transfers` that have an explanation. */
+export function explainedRows(
   transfers: readonly Transfer[],
 ): WireRow[] {
-  return wireRows(transfers.slice(-MOST_EXPLAINED), {
+  return wireRows(transfers.slice(-MAX_EXPLAINED), {
     showPasswords: true,
-    limit: MOST_EXPLAINED,
+    limit: MAX_EXPLAINED,
   }).filter(({ why }) => why !== "");
 }
 
@@ -100,22 +101,23 @@ function bytesRow(
   const kind = kindOf(transfers[0]!);
   const data = transfers.map(({ data }) => data).join("");
   const length = whole ? `${data.length} bytes` : "a flood";
-  const text = data.length > MOST_BYTES
+  const text = data.length > MAX_BYTES
     ? `${length}, ending ${quote(data.slice(-TAIL_BYTES))}`
     : data === ""
     ? "0 bytes"
     : quote(data);
-  // The label of a read or a write says all that its reason would.
+  // The label of a read or a write says all that a remark would.
   const silent = kind === "wrote" || (kind === "read" && data !== "");
-  return { kind, text, why: silent ? "" : mainReason(transfers), transfers };
+  const remark = silent ? UNEXPLAINED : mainRemark(transfers);
+  return { kind, text, remark, transfers };
 }
 
 /**
- * The longest sequence, or else a control character, says more than text does.
- * Among texts, the one with the longest reason does.
+ * Picks one explanation: that of the longest escape sequence, or else of a
+ * control character, or else the longest one for plain text.
  */
-function mainReason(transfers: readonly Transfer[]): string {
-  const all = reasons(transfers);
+function mainRemark(transfers: readonly Transfer[]): Explanation {
+  const all = explainedRows(transfers);
   const weight = ({ data }: WireRow): number =>
     data.startsWith("\x1b")
       ? data.length
@@ -123,8 +125,9 @@ function mainReason(transfers: readonly Transfer[]): string {
   const [main] = all.toSorted((a, b) =>
     weight(b) - weight(a) || (weight(a) ? 0 : b.why.length - a.why.length)
   );
-  if (main === undefined) return "";
-  const isText = main.text.startsWith('"');
-  if (isText || all.every(({ why }) => why === main.why)) return main.why;
-  return `${quote(main.data).slice(1, -1)}: ${main.why}`;
+  if (main === undefined) return UNEXPLAINED;
+  const { explanation, isText, data } = main;
+  if (isText || all.every(({ why }) => why === main.why)) return explanation;
+  const text = `${quote(data).slice(1, -1)}: ${explanation.text}`;
+  return { ...explanation, text };
 }

@@ -22,7 +22,7 @@ const STYLES: Readonly<Partial<Record<EvidenceKind, Style>>> = {
   output: STYLE.accent,
   wrote: STYLE.accent,
 };
-/** The mark, the step and the kind. */
+/** The width of the columns for the mark, the step and the kind. */
 const LEAD_WIDTH = 12;
 
 /** Draws the evidence of an experiment, and on its result what was observed. */
@@ -44,7 +44,7 @@ export function drawEvidence(
   canvas.lines(inside, all.length > 0 ? all : [waiting]);
 }
 
-/** How high a box of `width` must be for the marked rows and the observation. */
+/** Returns the height that a box of `width` needs for the marked rows and the observation. */
 export function evidenceHeight(page: ExperimentPage, width: number): number {
   const marked = evidenceOf(page).filter(({ marked }) => marked);
   return marked.length + observed(page, width - 4).length + 2;
@@ -67,26 +67,28 @@ function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
 }
 
 /**
- * The lines for `rows`. If they do not all fit, reasons are cut short, and then
- * the oldest rows go: unmarked ones first, and marked keys last.
+ * Returns the lines for `rows`. If they do not fit, remarks are cut short, and
+ * then the oldest rows are dropped: unmarked ones first, and typed keys last.
  */
 function evidenceLines(
   rows: readonly StepEvidence[],
   { width, height, lit }: Layout,
 ): Line[] {
-  const worth = ({ marked, kind }: StepEvidence): number =>
+  const priority = ({ marked, kind }: StepEvidence): number =>
     marked ? kind === "typed" ? 2 : 1 : 0;
-  const dropped = rows.toSorted((a, b) => worth(a) - worth(b))
+  const dropped = rows.toSorted((a, b) => priority(a) - priority(b))
     .slice(0, Math.max(0, rows.length - height));
   const kept = rows.filter((row) => !dropped.includes(row));
-  const lengths = kept.filter(({ why }) => why).map(({ text }) => text.length);
+  const lengths = kept.filter(({ remark }) => remark.text).map(({ text }) =>
+    text.length
+  );
   const column = Math.max(
     0,
     ...lengths.filter((length) => length <= width / 5),
   );
   let room = height - kept.length;
   return kept.flatMap((row, index) => {
-    const { kind, text, why, marked, step } = row;
+    const { kind, text, remark: { text: why }, marked, step } = row;
     const number = step !== kept[index - 1]?.step && step < 10 ? step : " ";
     const style = marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint;
     const lead = pad([

@@ -7,7 +7,7 @@ import {
   type WindowSize,
 } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
-import { type Cell, readCell } from "../../../layers/emulator/cell.ts";
+import type { Cell } from "../../../layers/emulator/mod.ts";
 import { quote } from "../../explain/tokens.ts";
 import type { Pair } from "../../model/pair.ts";
 import { PairList } from "../../model/pair_list.ts";
@@ -41,11 +41,12 @@ interface StepStart {
   readonly notes: string[];
 }
 
-/** No event says that nothing will happen, so it is given this long to. */
+/** How long to wait after a step, since no event says that nothing happened. */
 const QUIET_MS = 100;
+/** How much of the output a timeout's message quotes. */
 const LAST_BYTES = 60;
 
-/** The pair of one experiment, and what a lesson asks of it. */
+/** The pair of one experiment, with the operations that lessons use. */
 export class Lab implements Snapshot, AsyncDisposable {
   readonly pair: Pair;
   /** Whether this is macOS, where some outcomes differ. */
@@ -58,7 +59,7 @@ export class Lab implements Snapshot, AsyncDisposable {
   readonly #pairs: PairList;
   readonly #options: Required<LabOptions>;
   readonly #snapshots: Snapshot[] = [];
-  /** A pty cannot list a session once its leader has gone. */
+  /** The session's pids, which a pty cannot list once the leader has exited. */
   readonly #seen = new Set<number>();
   /** The reads of the slave that have been written to the inner pty. */
   readonly #relayed = new WeakSet<Transfer>();
@@ -91,7 +92,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     return this.transfers("read").map(({ data }) => data);
   }
 
-  /** The program's fate, such as `exited with 0`, or `is still running`. */
+  /** How the program ended, such as `exited with 0`, or `is still running`. */
   get fate(): string {
     return this.pair.child?.fate || "is still running";
   }
@@ -103,8 +104,7 @@ export class Lab implements Snapshot, AsyncDisposable {
 
   /** The colour of the text in the screen's first cell. */
   get firstColour(): Cell["foreground"] {
-    return readCell(this.pair.emulator.buffer.getLine(0)!.getCell(0)!)
-      .foreground;
+    return this.pair.emulator.cell({ row: 0, column: 0 }).foreground;
   }
 
   /** The step that is under way, counted from 1. The setup is 0. */
@@ -119,7 +119,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     this.inner?.nextStep();
   }
 
-  /** What happened in a step. The calls that set the pair up are left out. */
+  /** Returns what happened in a step. The calls that set the pair up are left out. */
   record(step: number): StepRecord {
     const { time: start, notes } = this.#steps[step]!;
     const end = this.#steps[step + 1]?.time ?? Infinity;
@@ -134,21 +134,21 @@ export class Lab implements Snapshot, AsyncDisposable {
     this.#steps.at(-1)!.notes.push(text);
   }
 
-  /** The entries of one kind on the wire. */
+  /** Returns the entries of one kind on the wire. */
   transfers(kind: Transfer["kind"]): Transfer[] {
     return this.pair.wire.entries.filter((entry): entry is Transfer =>
       entry.kind === kind
     );
   }
 
-  /** The live process of the pty's session that is called `name`. */
+  /** Returns the live process of the pty's session that is called `name`. */
   process(name: string): ProcessInfo | undefined {
     return this.pty.processes.find((process) =>
       process.name === name && process.state !== "zombie"
     );
   }
 
-  /** What had crossed the pair by the end of a step, counted from 1. */
+  /** Returns what had crossed the pair by the end of a step, counted from 1. */
   after(step: number): Snapshot {
     const snapshot = this.#snapshots[step];
     if (snapshot) return snapshot;
@@ -168,7 +168,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     if (modes) this.pair.setModes(modes);
   }
 
-  /** Runs a program, free of the learner's own settings. It opens the pair if need be. */
+  /** Runs a program in a fixed environment, and first opens the pair if needed. */
   run(command: readonly string[], options: ChildOptions = {}): void {
     if (this.pair.name === null) this.open();
     const env = {
@@ -176,9 +176,9 @@ export class Lab implements Snapshot, AsyncDisposable {
       TERM: "xterm-256color",
       PS1: "$ ",
       HISTFILE: "/dev/null",
-      // For macOS, whose ls has no colour without the one, and whose sh
-      // advertises zsh without the other.
+      // macOS's ls has no colour without this.
       CLICOLOR: "1",
+      // macOS's sh advertises zsh without this.
       BASH_SILENCE_DEPRECATION_WARNING: "1",
     };
     this.pair.spawn(command, { clearEnv: true, env, ...options });
@@ -214,11 +214,11 @@ export class Lab implements Snapshot, AsyncDisposable {
     }
   }
 
-  /** Waits until `holds`, and throws if the deadline passes first. */
+  /** Waits until `holds` returns true, and throws if the deadline passes first. */
   async until(holds: () => unknown): Promise<void> {
     const timeout = this.#options.deadline;
     let failure: Error | undefined;
-    // It is called from timers too, where an error would end the program.
+    // This also runs in timers, where a thrown error would end the process.
     const check = (): unknown => {
       try {
         return holds();
@@ -235,7 +235,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     );
   }
 
-  /** Ends the setup or a step: lets stragglers arrive, and takes a snapshot. */
+  /** Ends the setup or a step: waits for late output, and takes a snapshot. */
   async settle(): Promise<void> {
     await this.inner?.settle();
     await this.#pairs.until(() => false, { timeout: QUIET_MS });
@@ -251,7 +251,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     return wire.echoDue || Boolean(queues.output);
   }
 
-  /** Kills all of the session but its leader, since a hangup may miss them. */
+  /** Kills the session's processes except its leader, since SIGHUP may miss them. */
   killJobs(): void {
     const leader = this.pair.child?.pid;
     for (const { pid } of this.pair.pty?.processes ?? []) this.#seen.add(pid);

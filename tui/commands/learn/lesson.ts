@@ -6,7 +6,7 @@ export type Panel = "slave" | "modes" | "processes" | "calls";
 
 /** What the learner does: type at the pair, or press a key for an action. */
 export type Step = (Typing | Action) & {
-  /** What to wait for afterwards. If it never comes, the lesson says so. */
+  /** What to wait for afterwards. On a timeout, the lesson reports a difference. */
   readonly until?: (lab: Lab) => unknown;
   /** The evidence to mark in this step, beside the experiment's. */
   readonly marks?: readonly EvidenceKind[];
@@ -40,7 +40,7 @@ export interface Observation {
 export interface Experiment {
   /** Prepares the pair, which has nothing open at first. */
   readonly setup?: (lab: Lab) => unknown;
-  /** What it cannot run without. Elsewhere it is explained, and not run. */
+  /** What the system must have. Without it, the experiment is only explained. */
   readonly needs?: "Linux" | "glibc" | "tput";
   /** It is shown again with the result, so it should make sense alone. */
   readonly question: string;
@@ -62,7 +62,7 @@ export interface Experiment {
 
 /** A lesson. In its prose, line breaks are spaces and an empty line ends a paragraph. */
 export interface Lesson {
-  /** What `ptyscope learn` calls it. */
+  /** The argument of `ptyscope learn`, and the key of stored progress. */
   readonly name: string;
   readonly title: string;
   readonly intro: string;

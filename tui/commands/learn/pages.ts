@@ -2,35 +2,57 @@
 
 import type { Termios } from "../../../mod.ts";
 import { listModes } from "../../explain/characters.ts";
-import { hint } from "../../widgets/hints.ts";
 import { STYLE, type Style } from "../../screen/style.ts";
-import { type Line, type Span, span, wrap } from "../../screen/text.ts";
-import { type Content, CROSS, HINTS, item, prose, TICK } from "./content.ts";
-import type { Lesson } from "./lesson.ts";
-import { recap } from "./recap.ts";
+import { hang, type Line, type Span, span, wrap } from "../../screen/text.ts";
+import { hint } from "../../widgets/hints.ts";
+import type { Experiment, Lesson } from "./lesson.ts";
 import { keysOf } from "./trial.ts";
 import {
-  type Attempt,
   type ExperimentPage,
   litSteps,
   type Page,
+  type Prediction,
+  type RecapPage,
   verdictOf,
 } from "./view.ts";
-import { difference, instruction, keyName, splitKeys } from "./words.ts";
+import {
+  difference,
+  instruction,
+  keyName,
+  learned,
+  paragraphs,
+  splitKeys,
+} from "./words.ts";
 
-const { next: NEXT, back: BACK, menu: MENU, quit: QUIT } = HINTS;
+/** The text of a page, wrapped to a width. */
+export interface PageText {
+  title: string;
+  lines: Line[];
+  /** The index of a line that must be in view. */
+  focus?: number;
+  /** Whether empty lines only separate paragraphs, and so may be left out. */
+  prose?: boolean;
+  hints: Line[];
+}
+
+const NEXT = hint("Enter", "next");
+const BACK = hint("←", "back");
+const MENU = hint("Esc", "menu");
+const QUIT = hint("q", "quit");
+const TICK = span("✓ ", STYLE.good);
+const CROSS = span("✗ ", STYLE.bad);
 const HOW = `Each experiment has a real pty of its own. You predict, and press
   the keys. The diagram lights up where the bytes went and which modes acted.
   Where no program runs, the lesson itself reads and writes the slave.`;
-const TITLES: Readonly<Record<Attempt["verdict"], string>> = {
+const TITLES: Readonly<Record<Prediction["verdict"], string>> = {
   right: "As you predicted",
   wrong: "Not what you predicted",
   differed: "Something else happened",
   skipped: "Not on this system",
 };
 
-/** The content of `page`, in lines of at most `width`. */
-export function content(page: Page, width: number): Content {
+/** Returns the text of `page`, in lines of at most `width`. */
+export function pageText(page: Page, width: number): PageText {
   switch (page.kind) {
     case "menu":
       return {
@@ -69,7 +91,7 @@ export function content(page: Page, width: number): Content {
   }
 }
 
-/** What goes under the diagram: the step that is lit, and what is unusual. */
+/** Returns the diagram's caption: the step that is lit, and any changed modes. */
 export function caption(page: ExperimentPage): Line {
   const { trial, phase } = page;
   const { usualModes, pair: { readings: { modes, stopped } } } = trial.lab;
@@ -92,10 +114,10 @@ export function caption(page: ExperimentPage): Line {
 const PHASES: Readonly<
   Record<
     ExperimentPage["phase"],
-    (page: ExperimentPage, width: number) => Content
+    (page: ExperimentPage, width: number) => PageText
   >
 > = {
-  predict({ trial: { experiment }, choice }, width): Content {
+  predict({ trial: { experiment }, choice }, width): PageText {
     const question = [...prose(experiment.question, width, STYLE.strong), []];
     const choices = experiment.choices.map((text, i) =>
       wrap(option(`${i + 1}. ${text}`, { marked: i + 1 === choice }), width)
@@ -108,8 +130,8 @@ const PHASES: Readonly<
     };
   },
 
-  do({ trial, choice }, width): Content {
-    const { experiment: { question, choices, steps }, done } = trial;
+  do({ trial, choice }, width): PageText {
+    const { experiment: { question, choices, steps }, stepsDone: done } = trial;
     const keys = splitKeys(steps[done] ? keysOf(steps[done]) : "");
     const [key, ...later] = splitKeys(trial.wanted);
     const next = key === undefined
@@ -139,7 +161,7 @@ const PHASES: Readonly<
     };
   },
 
-  result(page, width): Content {
+  result(page, width): PageText {
     const { trial: { experiment, lab, answer }, choice } = page;
     const { question, choices, steps, why, macos } = experiment;
     const verdict = verdictOf(page);
@@ -173,7 +195,7 @@ const PHASES: Readonly<
     };
   },
 
-  explore: (_, width): Content => ({
+  explore: (_, width): PageText => ({
     title: "Explore",
     lines: prose("Every key but Esc now goes to the pty. Try anything.", width),
     hints: [hint("Esc", "back to the explanation")],
@@ -197,4 +219,88 @@ function menuLine(
 
 function option(text: string, { marked }: { marked: boolean }): Line {
   return [span(`${marked ? "▶" : " "} ${text}`, marked ? STYLE.key : "")];
+}
+
+/** A lesson's last page: what was learned, and what was mispredicted. */
+function recap(
+  { lesson: { experiments }, predictions, unsaved }: RecapPage,
+  width: number,
+): PageText {
+  const predicted = experiments.map((each, i) => ({
+    ...each,
+    prediction: predictions[i]!,
+  }));
+  const { right = [], wrong = [] } = Object.groupBy(
+    predicted,
+    ({ prediction }) => prediction.verdict,
+  );
+  const score =
+    `You got ${right.length} of ${right.length + wrong.length} right.` +
+    (wrong.length > 0 ? " You mispredicted:" : "");
+  const notes = experiments.flatMap(({ macos }) =>
+    macos ? paragraphs(macos.note) : []
+  );
+  return {
+    title: "What you learned",
+    lines: [
+      ...predicted.flatMap((each) => summaryLines(each, width)),
+      ...notes.flatMap((note) =>
+        item([span("• ", STYLE.accent), span(note, STYLE.accent)], width)
+      ),
+      [],
+      ...unsaved
+        ? [
+          ...prose(`Cannot save your progress: ${unsaved}`, width, STYLE.bad),
+          [],
+        ]
+        : [],
+      [span(score, STYLE.strong)],
+      ...wrong.flatMap((each) => mistakeLines(each, width)),
+    ],
+    hints: [hint("Enter", "finish"), BACK, MENU, QUIT],
+  };
+}
+
+type Predicted = Experiment & { prediction: Prediction };
+
+function summaryLines(predicted: Predicted, width: number): Line[] {
+  const remark = {
+    right: "",
+    wrong: "",
+    differed: " Something else happened on this system.",
+    skipped: ` Not run: it needs ${predicted.needs}.`,
+  }[predicted.prediction.verdict];
+  return item([
+    span("• ", STYLE.good),
+    span(learned(predicted)),
+    span(remark, STYLE.bad),
+  ], width);
+}
+
+function mistakeLines(
+  { question, choices, prediction }: Predicted,
+  width: number,
+): Line[] {
+  const [chosen, right] = [
+    choices[prediction.choice - 1],
+    choices[prediction.answer - 1]!,
+  ];
+  return [
+    [],
+    ...prose(question, width),
+    ...item([CROSS, span(`You predicted: ${chosen}`, STYLE.faint)], width),
+    ...item([TICK, span(right, STYLE.good)], width),
+  ];
+}
+
+/** Wraps `line` with a hanging indent after its first span. */
+function item([mark, ...line]: [Span, ...Line], width: number): Line[] {
+  return hang([mark], line, width);
+}
+
+/** Wraps a lesson's prose, with an empty line between its paragraphs. */
+function prose(text: string, width: number, style: Style = ""): Line[] {
+  return paragraphs(text)
+    .flatMap((paragraph) => [[], ...wrap([span(paragraph, style)], width)])
+    .slice(1);
 }

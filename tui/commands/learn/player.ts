@@ -4,10 +4,10 @@ import type { Lesson } from "./lesson.ts";
 import type { Progress } from "./progress.ts";
 import { Trial } from "./trial.ts";
 import {
-  type Attempt,
   type ExperimentPage,
   isTyping,
   type Page,
+  type Prediction,
   verdictOf,
   type View,
 } from "./view.ts";
@@ -48,7 +48,7 @@ export class Player {
   readonly #menu: Page & { kind: "menu" };
   readonly #onChange: () => void;
   readonly #onSuspend: (() => void) | undefined;
-  /** Keys wait here while the kernel is being waited for. */
+  /** Keys are queued here while a step waits for the kernel. */
   readonly #keys: Key[] = [];
   #wake: (() => void) | undefined;
   #stopped = false;
@@ -69,7 +69,12 @@ export class Player {
     this.#onSuspend = onSuspend;
   }
 
-  /** Takes keys. */
+  /** Sets the scroll position, such as to the one that the last frame used. */
+  scrollTo(line: number): void {
+    this.view.scroll = Math.max(0, line);
+  }
+
+  /** Queues keys that the learner pressed. */
   press(keys: readonly Key[]): void {
     for (const key of keys) this.#keys.push(key);
     this.#wake?.();
@@ -81,22 +86,22 @@ export class Player {
     this.#wake?.();
   }
 
-  /** Starts with `first` or else the menu, and settles once all is cleared up. */
+  /** Starts with `first` or else the menu, and resolves after cleaning up. */
   async run(first?: Lesson): Promise<void> {
     const menu = this.#menu;
-    let lesson = first ?? await this.#choose();
+    let lesson = first ?? await this.#pickLesson();
     while (lesson) {
       menu.selected = menu.lessons.indexOf(lesson);
-      const move = await this.#teach(lesson);
+      const move = await this.#runLesson(lesson);
       if (move === "quit") return;
       if (move === "next") this.#select(1);
-      lesson = await this.#choose();
+      lesson = await this.#pickLesson();
     }
   }
 
-  async #choose(): Promise<Lesson | undefined> {
+  async #pickLesson(): Promise<Lesson | undefined> {
     const menu = this.#show(this.#menu);
-    for (let key; (key = await this.#key());) {
+    for (let key; (key = await this.#nextKey());) {
       const move = MOVES.get(key.name);
       if (move === "next") return menu.lessons[menu.selected];
       if (move === "quit") break;
@@ -111,20 +116,20 @@ export class Player {
   }
 
   /** The introduction is page 0. The experiments, the code and the recap follow. */
-  async #teach(lesson: Lesson): Promise<Move> {
+  async #runLesson(lesson: Lesson): Promise<Move> {
     const code = lesson.experiments.length + 1;
-    const attempts: Attempt[] = [];
+    const predictions: Prediction[] = [];
     let recap: Page | undefined;
     for (let page = 0; page >= 0;) {
       const isExperiment = page > 0 && page < code;
-      if (page === code) recap ??= this.#finish(lesson, attempts);
+      if (page === code) recap ??= this.#finish(lesson, predictions);
       if (page > code) this.#show(recap!);
       else if (!isExperiment) {
         this.#show({ kind: page === 0 ? "intro" : "code", lesson });
       }
       const move = await (isExperiment
-        ? this.#try(lesson, { number: page, attempts })
-        : this.#read());
+        ? this.#runExperiment(lesson, { number: page, predictions })
+        : this.#readPage());
       if (move === "menu" || move === "quit") {
         return move;
       }
@@ -136,17 +141,17 @@ export class Player {
     return "menu";
   }
 
-  #finish(lesson: Lesson, attempts: readonly Attempt[]): Page {
-    const mispredicted = attempts.flatMap(({ verdict }, index) =>
+  #finish(lesson: Lesson, predictions: readonly Prediction[]): Page {
+    const mispredicted = predictions.flatMap(({ verdict }, index) =>
       verdict === "wrong" ? [index + 1] : []
     );
     const unsaved = this.#menu.progress.finish(lesson.name, mispredicted);
-    return { kind: "recap", lesson, attempts, unsaved };
+    return { kind: "recap", lesson, predictions, unsaved };
   }
 
-  async #try(
+  async #runExperiment(
     lesson: Lesson,
-    { number, attempts }: { number: number; attempts: Attempt[] },
+    { number, predictions }: { number: number; predictions: Prediction[] },
   ): Promise<Move> {
     await using trial = new Trial(lesson.experiments[number - 1]!, {
       onChange: this.#onChange,
@@ -164,7 +169,7 @@ export class Player {
     await trial.start();
     let move = await this.#predict(page) ?? await this.#perform(page);
     if (move === undefined) {
-      attempts[number - 1] ??= {
+      predictions[number - 1] ??= {
         choice: page.choice,
         answer: trial.answer,
         verdict: verdictOf(page),
@@ -177,7 +182,7 @@ export class Player {
 
   async #predict(page: ExperimentPage): Promise<Move | undefined> {
     const { length } = page.trial.experiment.choices;
-    for (let key; (key = await this.#key());) {
+    for (let key; (key = await this.#nextKey());) {
       const number = Number(key.name);
       const move = MOVES.get(key.name);
       if (number >= 1 && number <= length) page.choice = number;
@@ -193,12 +198,12 @@ export class Player {
     return "quit";
   }
 
-  /** Only the key that is asked for reaches the pair, so none can spoil it. */
+  /** Only the key that is asked for reaches the pair, so a typo spoils nothing. */
   async #perform(page: ExperimentPage): Promise<Move | undefined> {
     const { trial } = page;
     this.#enter(page, "do");
     while (trial.observation === undefined) {
-      const key = await this.#key();
+      const key = await this.#nextKey();
       if (key === undefined) return "quit";
       const typed = key.name === "backspace" ? "\x7f" : toBinary(key.bytes);
       const keys = splitKeys(typed);
@@ -218,7 +223,7 @@ export class Player {
   async #review(page: ExperimentPage): Promise<Move> {
     const { trial } = page;
     this.#enter(page, "result");
-    for (let key; (key = await this.#key());) {
+    for (let key; (key = await this.#nextKey());) {
       const move = MOVES.get(key.name);
       if (move) return move;
       if (key.name === "tab") {
@@ -233,15 +238,15 @@ export class Player {
   async #explore(page: ExperimentPage): Promise<void> {
     const { emulator } = page.trial.lab.pair;
     this.#enter(page, "explore");
-    for (let key; (key = await this.#key()) && key.name !== "escape";) {
+    for (let key; (key = await this.#nextKey()) && key.name !== "escape";) {
       page.trial.explore(emulator.encode(key, { x: 0, y: 0 }));
     }
     this.#enter(page, "result");
   }
 
   /** Lets a page of text be scrolled, until a key leaves it. */
-  async #read(): Promise<Move> {
-    for (let key; (key = await this.#key());) {
+  async #readPage(): Promise<Move> {
+    for (let key; (key = await this.#nextKey());) {
       const move = MOVES.get(key.name);
       if (move) return move;
       this.#scroll(key);
@@ -250,7 +255,7 @@ export class Player {
   }
 
   #scroll({ name }: Key): boolean {
-    this.view.scroll += SCROLLS.get(name) ?? 0;
+    this.scrollTo(this.view.scroll + (SCROLLS.get(name) ?? 0));
     return SCROLLS.has(name);
   }
 
@@ -265,8 +270,8 @@ export class Player {
     return page;
   }
 
-  /** The next key, or undefined once it is stopped. */
-  async #key(): Promise<Key | undefined> {
+  /** Resolves to the next key, or to undefined once the player is stopped. */
+  async #nextKey(): Promise<Key | undefined> {
     this.#onChange();
     while (this.#keys.length === 0 && !this.#stopped) {
       await new Promise<void>((resolve) => this.#wake = resolve);
@@ -275,6 +280,6 @@ export class Player {
     const key = this.#stopped ? undefined : this.#keys.shift();
     if (key?.name !== "ctrl-z" || isTyping(this.view.page)) return key;
     this.#onSuspend?.();
-    return await this.#key();
+    return await this.#nextKey();
   }
 }

@@ -6,12 +6,13 @@
 // crash nor a damaged line can cost more than that line.
 
 import { dirname, isAbsolute, join } from "node:path";
+import { messageOf } from "../../../internal/attempt.ts";
 
 const VERSION = 1;
-/** Far more than a lifetime of lessons. A longer file is not ours to read. */
-const MOST_BYTES = 1 << 20;
+/** Far more than a lifetime of lessons. A longer file is not read. */
+const MAX_BYTES = 1 << 20;
 
-/** Where progress is kept, or null if the user has no state folder. */
+/** Returns the path of the progress file, or null if the user has no state folder. */
 export function progressPath(): string | null {
   const [state, home] = ["XDG_STATE_HOME", "HOME"].map((name) => {
     const value = Deno.env.get(name);
@@ -21,7 +22,7 @@ export function progressPath(): string | null {
   return folder ? join(folder, "ptyscope", "progress.jsonl") : null;
 }
 
-/** A learner's progress. Trouble with its file never stops a lesson. */
+/** A learner's progress. An error with its file never stops a lesson. */
 export class Progress {
   readonly #path: string | null;
   readonly #finished = new Map<string, readonly number[]>();
@@ -32,16 +33,16 @@ export class Progress {
     try {
       if (path !== null) this.#load(path);
     } catch {
-      // Saving will give the reason, when there is something to lose.
+      // finish() reports the error, when there is something to save.
     }
   }
 
-  /** The experiments last mispredicted in a lesson, or undefined if it is unfinished. */
+  /** Returns a lesson's mispredicted experiments, or undefined if it is unfinished. */
   get(lesson: string): readonly number[] | undefined {
     return this.#finished.get(lesson);
   }
 
-  /** Notes a finished lesson. Gives the reason if that could not be saved. */
+  /** Records a finished lesson. Returns the reason if it could not be saved. */
   finish(lesson: string, mispredicted: readonly number[]): string | undefined {
     const path = this.#path;
     try {
@@ -53,13 +54,13 @@ export class Progress {
       Deno.writeTextFileSync(path, line, { append: true });
       return undefined;
     } catch (error) {
-      return (error as Error).message;
+      return messageOf(error);
     } finally {
       this.#finished.set(lesson, mispredicted);
     }
   }
 
-  /** Takes in the records that it knows, and throws unless it may add one. */
+  /** Loads the valid records, and returns the text. Throws if it must not be appended to. */
   #load(path: string): string {
     const text = read(path);
     for (const line of text.split("\n")) {
@@ -69,7 +70,7 @@ export class Progress {
         Array.isArray(mispredicted) && mispredicted.every(Number.isInteger)
       ) this.#finished.set(lesson, mispredicted);
     }
-    // A later version may lay the file out in another way, which a line would spoil.
+    // A later version may use another format, which an appended line would corrupt.
     const versions = text.matchAll(/"version"\s*:\s*(\d+)/g);
     if (versions.some(([, version]) => Number(version) > VERSION)) {
       throw new Error(`${path} is from a newer ptyscope`);
@@ -87,12 +88,12 @@ function read(path: string): string {
   try {
     // Reading a named pipe would never return.
     const { isFile, size } = Deno.statSync(path);
-    if (isFile && size <= MOST_BYTES) return Deno.readTextFileSync(path);
+    if (isFile && size <= MAX_BYTES) return Deno.readTextFileSync(path);
   } catch (error) {
     if (error instanceof Deno.errors.NotFound) return "";
     throw error;
   }
-  throw new Error(`${path} is not a file of progress`);
+  throw new Error(`${path} is not a progress file`);
 }
 
 function parse(line: string): Record<string, unknown> {

@@ -1,5 +1,6 @@
 // Which parts of the diagram a step's evidence lights.
 
+import type { ModeName } from "../../explain/explanation.ts";
 import {
   explainInput,
   type InputContext,
@@ -7,7 +8,8 @@ import {
 } from "../../explain/input.ts";
 import { LINE_ENDS } from "../../model/discipline.ts";
 import type { Transfer } from "../../model/entries.ts";
-import { type Evidence, type EvidenceKind, reasons } from "./evidence.ts";
+import type { Pair } from "../../model/pair.ts";
+import { type Evidence, type EvidenceKind, explainedRows } from "./evidence.ts";
 
 /** A place in the diagram, or a wire between two. */
 export type Part =
@@ -20,21 +22,21 @@ export type Part =
   | "answer"
   /** From the master to the line discipline. */
   | "in"
-  /** From there to the program. */
+  /** From the line discipline to the program. */
   | "read"
   /** From the program to the line discipline. */
   | "write"
-  /** From the input to the output, within it. */
+  /** From input to output, inside the line discipline. */
   | "echo"
-  /** From there to the screen. */
+  /** From the line discipline to the screen. */
   | "out";
 
 /** Where a step's bytes went, and what acted on them. */
 export interface Route {
   readonly parts: ReadonlySet<Part>;
-  /** The modes that the reasons name. */
-  readonly modes: ReadonlySet<string>;
-  /** The signal that the kernel raised, and whether there was anyone to get it. */
+  /** The modes that acted on the bytes. */
+  readonly modes: ReadonlySet<ModeName>;
+  /** The signal that the kernel raised, and whether a process received it. */
   readonly signal?: { readonly name: string; readonly delivered: boolean };
 }
 
@@ -61,20 +63,20 @@ const CALLS = {
   ],
 };
 
-/** What else is known of a step. */
-export interface RouteOptions {
-  /** Whether a program is there to read, since its reads cannot be seen. */
-  program: boolean;
-  /** Whether output is waiting for the master to be read. */
-  queued: boolean;
-  /** A signal that the step is known to have caused. */
-  signal?: string;
-}
-
-/** The route of the step whose evidence is `rows`. */
-export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
-  const parts = new Set<Part>(options.queued ? ["slave", "write"] : []);
-  const modes = new Set<string>();
+/**
+ * Returns the route of the steps whose evidence on `pair` is `rows`. `signal` is
+ * one that they are known to have caused, though the wire does not show it.
+ */
+export function routeOf(
+  rows: readonly Evidence[],
+  { pair, signal: known }: { pair: Pair; signal?: Deno.Signal },
+): Route {
+  const { child, reading, readings: { queues } } = pair;
+  // A program's reads cannot be seen, so an empty input queue stands for them.
+  const programHasRead = child !== null && !queues?.input;
+  const unread = rows.length > 0 && !reading.master && queues?.output;
+  const parts = new Set<Part>(unread ? ["slave", "write"] : []);
+  const modes = new Set<ModeName>();
   const light = (some: readonly Part[] = []): void =>
     some.forEach((part) => parts.add(part));
   let signal: Route["signal"];
@@ -85,7 +87,7 @@ export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
     for (const end of ["master", "slave"] as const) {
       if (CALLS[end].includes(event?.call ?? "")) parts.add(end);
     }
-    for (const { explanation } of event ? [event] : reasons(transfers)) {
+    for (const { explanation } of event ? [event] : explainedRows(transfers)) {
       for (const name of explanation.modes) modes.add(name);
     }
     if (kind === "resize" || kind === "hangup") {
@@ -99,15 +101,15 @@ export function trace(rows: readonly Evidence[], options: RouteOptions): Route {
       const ready = input.modes.ICANON
         ? LINE_ENDS.includes(role)
         : role === "data" && (input.modes.VMIN <= 1 || replied);
-      if (ready && options.program) light(PARTS.read);
+      if (ready && programHasRead) light(PARTS.read);
     }
   }
-  if (options.signal) signal = { name: options.signal, delivered: true };
+  if (known) signal = { name: known, delivered: true };
   if (signal?.delivered) parts.add("program");
   return { parts, modes, signal };
 }
 
-/** What the line discipline did with each byte of input among `transfers`. */
+/** Yields what the line discipline did with each byte of input in `transfers`. */
 function* effects(
   transfers: readonly Transfer[],
 ): Generator<[InputEffect, Transfer]> {

@@ -1,8 +1,9 @@
+import { messageOf } from "../../../internal/attempt.ts";
 import { posix } from "../../../mod.ts";
 import { condense, type Evidence, type EvidenceKind } from "./evidence.ts";
 import { Lab, type LabOptions } from "./lab.ts";
 import type { Experiment, Observation, Step } from "./lesson.ts";
-import { type Route, trace } from "./route.ts";
+import { type Route, routeOf } from "./route.ts";
 
 /** A row of evidence, in its place in an experiment. */
 export interface StepEvidence extends Evidence {
@@ -12,11 +13,13 @@ export interface StepEvidence extends Evidence {
   readonly marked: boolean;
 }
 
-/** What the learner or the lesson did, which any explanation refers to. */
+/** What the learner or the lesson did. These rows are always marked. */
 const CAUSES: readonly EvidenceKind[] = ["typed", "wrote", "answer", "note"];
-/** Free typing shows no more than fits the tallest panel. */
-const MOST_STEPS = 20;
-const HAS: Readonly<Record<NonNullable<Experiment["needs"]>, () => boolean>> = {
+/** How many steps of free typing to show, which fills the tallest panel. */
+const MAX_STEPS = 20;
+const IS_AVAILABLE: Readonly<
+  Record<NonNullable<Experiment["needs"]>, () => boolean>
+> = {
   Linux: () => Deno.build.os === "linux",
   glibc: () => posix.libcVersion().name === "glibc",
   tput: () =>
@@ -24,17 +27,16 @@ const HAS: Readonly<Record<NonNullable<Experiment["needs"]>, () => boolean>> = {
       .success,
 };
 
-/** One run of an experiment. Whatever goes wrong becomes its observation. */
+/** One run of an experiment. An error is not thrown, but becomes the observation. */
 export class Trial implements AsyncDisposable {
   readonly experiment: Experiment;
   readonly lab: Lab;
-  /** How many steps are done. */
-  done = 0;
-  /** How many bytes of the next step's keys have been given. */
-  given = 0;
+  stepsDone = 0;
   /** What happened, once it is over, or why it was not run. */
   observation: (Observation & { skipped?: boolean }) | undefined;
-  /** Whether free typing goes on in the same step. */
+  /** How many bytes of the current step's keys have been sent. */
+  #bytesSent = 0;
+  /** Whether free typing continues the same step of the evidence. */
   #midLine = false;
 
   constructor(experiment: Experiment, options?: LabOptions) {
@@ -50,21 +52,21 @@ export class Trial implements AsyncDisposable {
 
   /** The keys that the current step still needs. Empty once it is over. */
   get wanted(): string {
-    const step = this.experiment.steps[this.done];
+    const step = this.experiment.steps[this.stepsDone];
     if (step === undefined || this.observation) return "";
-    return keysOf(step).slice(this.given);
+    return keysOf(step).slice(this.#bytesSent);
   }
 
   /** How many of the experiment's steps have begun. */
   get stepsTaken(): number {
-    return this.done + Math.sign(this.given);
+    return this.stepsDone + Math.sign(this.#bytesSent);
   }
 
   /** Sets the pair up. */
   start(): Promise<void> {
     return this.#guard(async () => {
       const { needs, setup } = this.experiment;
-      if (needs && !HAS[needs]()) {
+      if (needs && !IS_AVAILABLE[needs]()) {
         const saw = `Not run: this experiment needs ${needs}.`;
         this.observation = { saw, matches: true, skipped: true };
         return;
@@ -74,20 +76,20 @@ export class Trial implements AsyncDisposable {
     });
   }
 
-  /** Gives the next `count` bytes of the wanted keys, by default all of them. */
+  /** Sends the next `count` bytes of the wanted keys, by default all of them. */
   advance(count: number = Infinity): Promise<void> {
     const { lab } = this;
-    const step = this.experiment.steps[this.done]!;
+    const step = this.experiment.steps[this.stepsDone]!;
     const keys = this.wanted.slice(0, count);
-    this.given += keys.length;
+    this.#bytesSent += keys.length;
     return this.#guard(async () => {
       if ("type" in step) lab.pair.type(keys);
       else await step.run?.(lab);
       if (this.wanted !== "") return;
       const { until } = step;
       if (until) await lab.until(() => until(lab));
-      this.done++;
-      this.given = 0;
+      this.stepsDone++;
+      this.#bytesSent = 0;
       await this.#settle();
     });
   }
@@ -99,12 +101,12 @@ export class Trial implements AsyncDisposable {
     this.lab.pair.type(bytes);
   }
 
-  /** The evidence of the setup and the steps, or of the free typing after them. */
+  /** Returns the evidence of the setup and steps, or with `exploring` up to now. */
   evidence({ exploring = false } = {}): StepEvidence[] {
     const { steps, marks } = this.experiment;
     const last = exploring ? this.lab.step : this.stepsTaken;
     const rows: StepEvidence[] = [];
-    for (let step = Math.max(0, last - MOST_STEPS); step <= last; step++) {
+    for (let step = Math.max(0, last - MAX_STEPS); step <= last; step++) {
       const kinds = marks &&
         [...CAUSES, ...marks, ...steps[step - 1]?.marks ?? []];
       for (const row of condense(this.lab.record(step))) {
@@ -115,17 +117,13 @@ export class Trial implements AsyncDisposable {
     return rows;
   }
 
-  /** Where the bytes of `steps` went. */
-  route(steps: readonly number[]): Route {
-    const { lab, experiment, done } = this;
-    const { child, reading, readings: { queues } } = lab.pair;
+  /** Returns where the bytes of `steps` went on the pair of `lab`. */
+  route(steps: readonly number[], lab: Lab = this.lab): Route {
     const begun = steps.filter((step) => step > 0);
-    return trace(begun.flatMap((step) => condense(lab.record(step))), {
-      program: child !== null && !queues?.input,
-      queued: begun.length > 0 && !reading.master && Boolean(queues?.output),
-      signal: begun.filter((step) => step <= done)
-        .map((step) => experiment.steps[step - 1]?.signal).find(Boolean),
-    });
+    const signal = begun.filter((step) => step <= this.stepsDone)
+      .map((step) => this.experiment.steps[step - 1]?.signal).find(Boolean);
+    const rows = begun.flatMap((step) => condense(lab.record(step)));
+    return routeOf(rows, { pair: lab.pair, signal });
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -134,7 +132,9 @@ export class Trial implements AsyncDisposable {
 
   async #settle(): Promise<void> {
     await this.lab.settle();
-    if (this.done < this.experiment.steps.length) return this.lab.nextStep();
+    if (this.stepsDone < this.experiment.steps.length) {
+      return this.lab.nextStep();
+    }
     this.observation = await this.experiment.observe(this.lab);
   }
 
@@ -142,13 +142,12 @@ export class Trial implements AsyncDisposable {
     try {
       await work();
     } catch (error) {
-      const saw = error instanceof Error ? error.message : String(error);
-      this.observation = { saw, matches: false };
+      this.observation = { saw: messageOf(error), matches: false };
     }
   }
 }
 
-/** The keys that make up a step. */
+/** Returns the keys that make up a step. */
 export function keysOf(step: Step): string {
   return "type" in step ? step.type : step.press;
 }

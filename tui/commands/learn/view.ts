@@ -2,7 +2,7 @@ import type { Lesson } from "./lesson.ts";
 import type { Progress } from "./progress.ts";
 import type { Trial } from "./trial.ts";
 
-/** An experiment, as far as the learner has come with it. */
+/** The learner's place in an experiment. */
 export interface ExperimentPage {
   readonly kind: "experiment";
   readonly lesson: Lesson;
@@ -10,7 +10,7 @@ export interface ExperimentPage {
   readonly number: number;
   readonly trial: Trial;
   phase: "predict" | "do" | "result" | "explore";
-  /** The choice that is marked or was made, counted from 1. */
+  /** The choice that is selected or was made, counted from 1. */
   choice: number;
   /** The one step whose route the result shows, counted from 1, or 0 for all. */
   step: number;
@@ -18,13 +18,13 @@ export interface ExperimentPage {
   closing: boolean;
 }
 
-/** How the learner's first go at an experiment went. */
-export interface Attempt {
+/** The learner's first prediction for an experiment. */
+export interface Prediction {
   /** The choice that was made, counted from 1. */
   readonly choice: number;
-  /** The right one on this system. */
+  /** The right choice on this system. */
   readonly answer: number;
-  /** With no observation to go by, a prediction is neither right nor wrong. */
+  /** It is neither right nor wrong if the experiment differed or was skipped. */
   readonly verdict: "right" | "wrong" | "differed" | "skipped";
 }
 
@@ -33,17 +33,17 @@ export interface RecapPage {
   readonly kind: "recap";
   readonly lesson: Lesson;
   /** One for each experiment. */
-  readonly attempts: readonly Attempt[];
+  readonly predictions: readonly Prediction[];
   /** Why progress was not saved, if it was not. */
   readonly unsaved: string | undefined;
 }
 
-/** Whether keys go to the pty. */
+/** Returns whether keys go to the pty. */
 export function isTyping(page: Page): boolean {
   return page.kind === "experiment" && ["do", "explore"].includes(page.phase);
 }
 
-/** The steps that are lit: the latest, or on a result those that were chosen. */
+/** Returns the steps to light: the latest, or on a result the selected ones. */
 export function litSteps({ trial, phase, step }: ExperimentPage): number[] {
   if (phase === "explore") return [trial.lab.step];
   if (phase !== "result") return [trial.stepsTaken];
@@ -51,10 +51,10 @@ export function litSteps({ trial, phase, step }: ExperimentPage): number[] {
   return Array.from({ length: trial.stepsTaken }, (_, index) => index + 1);
 }
 
-/** How the prediction on `page` stands to what happened. */
+/** Compares the prediction on `page` with what happened. */
 export function verdictOf(
   { trial, choice }: ExperimentPage,
-): Attempt["verdict"] {
+): Prediction["verdict"] {
   const { matches, skipped } = trial.observation!;
   if (skipped) return "skipped";
   if (!matches) return "differed";
@@ -73,11 +73,11 @@ export type Page =
     selected: number;
   };
 
-/** The page, and what lasts only while it is shown. */
+/** The page, and the state that is reset when the page changes. */
 export interface View {
   page: Page;
-  /** How many lines of text are scrolled off the top. Drawing keeps it in range. */
+  /** How many lines of text are scrolled off the top.  */
   scroll: number;
-  /** What to say about the last key, if it was of no use. */
+  /** A message about the last key, if that key had no effect. */
   notice: string;
 }

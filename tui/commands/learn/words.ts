@@ -16,19 +16,19 @@ const KEY_NAMES: Readonly<Record<string, string>> = {
   "\x1b[D": "Left",
 };
 
-/** The keys that send `bytes`. An arrow key is one. */
+/** Splits `bytes` into keys. An arrow key's sequence counts as one key. */
 export function splitKeys(bytes: string): string[] {
   // deno-lint-ignore no-control-regex
   return bytes.match(/\x1b\[[A-D]|[^]/g) ?? [];
 }
 
-/** A key as it is called on a keyboard: `x`, `Enter` or `Ctrl-C`. */
+/** Returns a key's name, such as `x`, `Enter` or `Ctrl-C`. */
 export function keyName(key: string): string {
   if (key in KEY_NAMES) return KEY_NAMES[key]!;
   return key < " " ? caret(key.charCodeAt(0)).replace("^", "Ctrl-") : key;
 }
 
-/** A step as an instruction, such as `Type "hi", then press Enter.` */
+/** Words a step as an instruction, such as `Type "hi", then press Enter.` */
 export function instruction(step: Step): string {
   if ("press" in step) return `Press ${step.press} to ${step.to}.`;
   const isText = (key: string): boolean => /^[ -~]$/.test(key);
@@ -46,25 +46,25 @@ export function instruction(step: Step): string {
   return `${text[0]!.toUpperCase()}${text.slice(1)}.`;
 }
 
-/** The paragraphs of a lesson's prose, each as one line. */
+/** Splits a lesson's prose into paragraphs, each on one line. */
 export function paragraphs(prose: string): string[] {
   return prose.trim().split(/\n\s*\n\s*/)
     .map((paragraph) => paragraph.replace(/\s*\n\s*/g, " "));
 }
 
-/** What to say when an experiment went otherwise than its lesson says. */
+/** Returns the message for an observation that differs from the lesson. */
 export function difference(expected: string): string {
   return "This is not what the lesson expects, so its explanation may not " +
     `hold here. It expects: ${expected}`;
 }
 
-/** An experiment's point, in a sentence or two. */
+/** Returns an experiment's point, in a sentence or two. */
 export function learned(experiment: Experiment): string {
   const { learned, question, choices, answer } = experiment;
   return paragraphs(learned ?? `${question} ${choices[answer - 1]}`).join(" ");
 }
 
-/** Some reads in words: `nothing`, or `"a", then "b"`. */
+/** Describes reads, as in `nothing`, or `"a", then "b"`. */
 export function listReads(reads: readonly string[]): string {
   return reads.map((read) => read === "" ? "0 bytes" : quote(read))
     .join(", then ") || "nothing";

@@ -84,8 +84,8 @@ test("Progress gives the reason when it cannot save, and never waits", async () 
   await piped("mkfifo", { args: [pipe] });
   for (
     const [path, reason] of [
-      [pipe, /not a file of progress/],
-      [directory.path, /not a file of progress/],
+      [pipe, /not a progress file/],
+      [directory.path, /not a progress file/],
       ["/dev/null/progress.jsonl", /Not a directory/],
       [null, /no state folder/],
     ] as const
