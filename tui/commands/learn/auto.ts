@@ -89,7 +89,8 @@ async function perform(
   return matches;
 }
 
-function describe({ kind, text, remark }: StepEvidence): string[] {
+function describe({ kind, text, remark, pty }: StepEvidence): string[] {
   const why = remark.text;
-  return hang("  - ", `${LABELS[kind] ?? ""}${text}${why && ` (${why})`}`);
+  const label = pty ? `On the ${pty} pty, ${kind}: ` : LABELS[kind] ?? "";
+  return hang("  - ", `${label}${text}${why && ` (${why})`}`);
 }

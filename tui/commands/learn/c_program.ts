@@ -102,15 +102,20 @@ static const char *fatal_signal(pid_t pid) {
 }`,
 };
 
+/** Returns the source of each helper that the C code `source` calls. */
+export function cHelpers(source: string): string[] {
+  return Object.entries(HELPERS)
+    .flatMap(([name, helper]) => source.includes(`${name}(`) ? [helper] : []);
+}
+
 /** Returns the whole source of a lesson's C program, or undefined if it has none. */
 export function cProgram({ name, title, c }: Lesson): string | undefined {
   if (c === undefined) return undefined;
-  const calls = (name: string): boolean => c.includes(`${name}(`);
-  const needsLibutil = ["openpty", "forkpty", "login_tty"].some(calls);
+  const needsLibutil = /openpty|forkpty|login_tty/.test(c);
   return [
     `/* ${title}\n * Build with: cc -Wall -Werror ${name}.c -lutil\n */`,
     HEADERS + (needsLibutil ? LIBUTIL_HEADERS : ""),
-    ...Object.keys(HELPERS).filter(calls).map((name) => HELPERS[name]!),
+    ...cHelpers(c),
     c,
   ].map((part) => part.trim()).join("\n\n");
 }

@@ -5,8 +5,11 @@
 // ╭ screen ─────────╮  │    │ ECHO ▼            │┄SIGINT┄▶│killed   │
 // │^C               │◀━●━━━━│ OPOST ONLCR  IXON │◀───○────│         │
 // ╰─────────────────╯       ╰───────────────────╯         ╰─────────╯
+//
+// Nested ptys have two narrower boxes, with the relay between them.
 
-import type { Termios } from "../../../mod.ts";
+import { formatSize } from "../../explain/calls.ts";
+import type { ModeName } from "../../explain/explanation.ts";
 import { drawTerminal } from "../../widgets/terminal.ts";
 import type { Pair } from "../../model/pair.ts";
 import { drawBox } from "../../screen/box.ts";
@@ -20,21 +23,30 @@ import type { Part, Route } from "./route.ts";
 /** The diagram's minimum size. Its last row is the screen's border. */
 export const DIAGRAM = { width: 80, height: 7 } as const;
 
-/** Options for {@linkcode drawDiagram}. */
-export interface DiagramOptions {
-  /** The pair whose state it shows. Without one it is only a map. */
+/** One pty of the diagram. Without a pair, it is only a map. */
+export interface Stage {
   pair?: Pair;
   route?: Route;
+}
+
+/** Options for {@linkcode drawDiagram}. */
+export interface DiagramOptions {
+  /** One pty, or an outer and an inner one. */
+  stages: readonly Stage[];
+  /** Whether the relay between two ptys is holding input back. */
+  stalled?: boolean;
   /** The line beneath it. */
   caption?: Line;
-  /** Whether keys go to the pair. */
+  /** Whether keys go to the first pair. */
   focused?: boolean;
 }
 
-/** The minimum width of the wires through each end. */
-const GAPS = { master: 7, slave: 10 } as const;
-const DISCIPLINE_WIDTH = 21;
-/** The rows of its three lanes, and of the names above and states below. */
+/** The width of each pty's box, and the minimum gaps around those for the wires. */
+const LAYOUTS = {
+  single: { titles: ["line discipline"], box: 21, gaps: [7, 10] },
+  nested: { titles: ["outer", "inner"], box: 10, gaps: [3, 7, 9] },
+} as const;
+/** The rows of the three lanes, and of the names above and states below. */
 const [NAMES, INPUT, MIDDLE, OUTPUT, STATES] = [0, 1, 2, 3, 4];
 /** The style of each wire where bytes went along it. */
 const LIT: Readonly<Record<number, Style>> = {
@@ -42,16 +54,20 @@ const LIT: Readonly<Record<number, Style>> = {
   [OUTPUT]: STYLE.key,
 };
 
-/** Where the parts start, from left to right. The wires run in the gaps. */
-interface Columns {
-  screenEnd: number;
-  discipline: number;
-  disciplineEnd: number;
-  program: number;
-}
+/** A range of columns, from `start` up to but excluding `end`. */
+type Columns = readonly [start: number, end: number];
 
 /** Writes spans at a column of one of the diagram's rows. */
-type Pen = (at: [x: number, row: number], ...line: Line) => void;
+type Write = (at: [x: number, row: number], ...line: Line) => void;
+
+/** The two wires in a gap between boxes, and what sits on them. */
+interface Link {
+  columns: Columns;
+  /** Whether bytes went along each wire. */
+  input: boolean;
+  output: boolean;
+  port?: { name: string; lit: boolean; state: string };
+}
 
 /**
  * Draws the diagram at the left edge of the canvas. Its wires stretch, and the
@@ -60,16 +76,22 @@ type Pen = (at: [x: number, row: number], ...line: Line) => void;
 export function drawDiagram(
   canvas: Canvas,
   rect: Rect,
-  { pair, route, caption = [], focused }: DiagramOptions,
+  { stages, stalled, caption = [], focused }: DiagramOptions,
 ): void {
+  const [first, last] = [stages[0]!, stages.at(-1)!];
+  const nested = stages.length > 1;
+  const layout = nested ? LAYOUTS.nested : LAYOUTS.single;
   const width = Math.max(rect.width, DIAGRAM.width);
-  const spare = Math.floor((width - DIAGRAM.width) / 3);
+  const spare = Math.floor((width - DIAGRAM.width) / (layout.gaps.length + 1));
   const screenEnd = SIZE.columns + 2;
-  const discipline = screenEnd + GAPS.master + spare;
-  const disciplineEnd = discipline + DISCIPLINE_WIDTH;
-  const program = disciplineEnd + GAPS.slave + spare;
-  const columns = { screenEnd, discipline, disciplineEnd, program };
-  const box = (title: string, [x, end]: [number, number]): Rect =>
+  let x = screenEnd;
+  const gaps = layout.gaps.map((gap): Columns => {
+    const start = x;
+    x += gap + spare + layout.box;
+    return [start, start + gap + spare];
+  });
+  const lastGap = gaps.at(-1)!;
+  const box = (title: string, [x, end]: Columns): Rect =>
     drawBox(canvas, { x, y: rect.y, width: end - x, height: STATES + 1 }, {
       title,
     });
@@ -84,80 +106,92 @@ export function drawDiagram(
     },
     { title: "screen", focused },
   );
-  if (pair) drawTerminal(canvas, screen, { pair, focused });
-  canvas.lines(
-    box("line discipline", [discipline, disciplineEnd]),
-    modeLines(pair, route),
+  if (first.pair) drawTerminal(canvas, screen, { pair: first.pair, focused });
+  layout.titles.forEach((title, index) =>
+    canvas.lines(
+      box(title, [gaps[index]![1], gaps[index + 1]![0]]),
+      modeLines(stages[index]!, { brief: nested }),
+    )
   );
-  const style = route?.parts.has("program") ? STYLE.strong : STYLE.plain;
+  const style = isLit(last, "program") ? STYLE.strong : STYLE.plain;
   canvas.lines(
-    box("program", [program, width]),
-    pair ? programLines(pair, style) : [],
+    box("program", [lastGap[1], width]),
+    last.pair ? programLines(last.pair, style) : [],
   );
 
-  const pen: Pen = ([x, row], ...line) =>
+  const write: Write = ([x, row], ...line) =>
     canvas.write({ x, y: rect.y + row }, line);
-  drawWires(pen, { columns, route });
-  drawEnds(pen, { columns, route, pair });
-  if (route?.signal) {
-    pen(
-      [disciplineEnd, MIDDLE],
-      signalArrow(route.signal, program - disciplineEnd),
-    );
+  const ports = nested
+    ? [undefined, relayPort(first, stalled)]
+    : [endPort(first, "master"), endPort(first, "slave")];
+  gaps.forEach((columns, index) => {
+    const next = stages[index];
+    drawLink(write, {
+      columns,
+      input: next ? isLit(next, "in") : isLit(last, "read"),
+      output: next ? isLit(next, "out") : isLit(last, "write"),
+      port: ports[index],
+    });
+  });
+  drawKeyboard(write, first, screenEnd);
+  if (last.route?.signal) {
+    const [start, end] = lastGap;
+    write([start, MIDDLE], signalArrow(last.route.signal, end - start));
   }
-  pen([screenEnd + 1, STATES + 1], ...clip(caption, width - screenEnd - 1));
+  write([screenEnd + 1, STATES + 1], ...clip(caption, width - screenEnd - 1));
 }
 
-function drawWires(
-  pen: Pen,
-  { columns, route }: { columns: Columns; route?: Route },
-): void {
-  const { screenEnd, discipline, disciplineEnd, program } = columns;
-  const lit = (part: Part): boolean => route?.parts.has(part) ?? false;
-  const wire = (
-    part: Part,
-    row: number,
-    [start, end]: [number, number],
-  ): void => {
-    const line = (lit(part) ? "━" : "─").repeat(end - start - 1);
-    const text = row === INPUT ? `${line}▶` : `◀${line}`;
-    pen([start, row], span(text, lit(part) ? LIT[row]! : STYLE.faint));
-  };
+function isLit({ route }: Stage, part: Part): boolean {
+  return route?.parts.has(part) ?? false;
+}
+
+function wire(length: number, row: number, lit: boolean): Span {
+  return span((lit ? "━" : "─").repeat(length), lit ? LIT[row]! : STYLE.faint);
+}
+
+/** Draws the keyboard's wire, and where the emulator's answers join it. */
+function drawKeyboard(write: Write, stage: Stage, screenEnd: number): void {
   const [label, junction] = [" keyboard ", screenEnd - 4];
-  pen([0, INPUT], span(label, STYLE.strong));
-  // The next wire covers the arrow of this one.
-  wire("keys", INPUT, [label.length, junction + 1]);
-  wire("in", INPUT, [junction, discipline]);
-  wire("read", INPUT, [disciplineEnd, program]);
-  wire("write", OUTPUT, [disciplineEnd, program]);
-  wire("out", OUTPUT, [screenEnd, discipline]);
-  if (!lit("answer")) return;
+  const typed = isLit(stage, "keys");
+  write(
+    [0, INPUT],
+    span(label, STYLE.strong),
+    wire(junction - label.length, INPUT, typed),
+    wire(screenEnd - junction, INPUT, isLit(stage, "in")),
+  );
+  if (!isLit(stage, "answer")) return;
   const branch = " answer ┸";
-  pen([junction, INPUT], span(lit("keys") ? "┳" : "┏", LIT[INPUT]));
-  pen([junction + 1 - branch.length, MIDDLE], span(branch, LIT[INPUT]));
+  write([junction, INPUT], span(typed ? "┳" : "┏", LIT[INPUT]));
+  write([junction + 1 - branch.length, MIDDLE], span(branch, LIT[INPUT]));
 }
 
-/** Draws the master and the slave, each as a port on both wires. */
-function drawEnds(
-  pen: Pen,
-  { columns, route, pair }: { columns: Columns; route?: Route; pair?: Pair },
+function drawLink(
+  write: Write,
+  { columns: [start, end], input, output, port }: Link,
 ): void {
-  const { screenEnd, discipline, disciplineEnd, program } = columns;
-  const ends = [
-    ["master", (screenEnd + discipline) >> 1, ["in", "out"], masterState],
-    ["slave", (disciplineEnd + program) >> 1, ["read", "write"], slaveState],
-  ] as const;
-  for (const [name, x, [input, output], stateOf] of ends) {
-    const centre = (row: number, text: string, style: Style): void =>
-      pen([x - (text.length >> 1), row], span(text, style));
-    centre(NAMES, name, route?.parts.has(name) ? STYLE.badge : STYLE.strong);
-    centre(MIDDLE, "│", STYLE.faint);
-    centre(STATES, pair ? stateOf(pair) : "", STYLE.faint);
-    for (const [row, part] of [[INPUT, input], [OUTPUT, output]] as const) {
-      if (route?.parts.has(part)) centre(row, "●", LIT[row]!);
-      else centre(row, "○", STYLE.faint);
-    }
-  }
+  const inward = wire(end - start - 1, INPUT, input);
+  const outward = wire(end - start - 1, OUTPUT, output);
+  write([start, INPUT], inward, span("▶", inward.style));
+  write([start, OUTPUT], span("◀", outward.style), outward);
+  if (port === undefined) return;
+  const centre = (row: number, text: string, style: Style): void =>
+    write([((start + end) >> 1) - (text.length >> 1), row], span(text, style));
+  centre(NAMES, port.name, port.lit ? STYLE.badge : STYLE.strong);
+  centre(INPUT, input ? "●" : "○", inward.style);
+  centre(MIDDLE, "│", STYLE.faint);
+  centre(OUTPUT, output ? "●" : "○", outward.style);
+  centre(STATES, port.state, STYLE.faint);
+}
+
+function endPort(stage: Stage, name: "master" | "slave"): Link["port"] {
+  const stateOf = name === "master" ? masterState : slaveState;
+  const state = stage.pair ? stateOf(stage.pair) : "";
+  return { name, lit: isLit(stage, name), state };
+}
+
+function relayPort(outer: Stage, stalled?: boolean): Link["port"] {
+  const state = stalled ? "stalled" : "";
+  return { name: "relay", lit: isLit(outer, "slave"), state };
 }
 
 function signalArrow(
@@ -172,9 +206,12 @@ function signalArrow(
 }
 
 /** Returns the modes of each lane. One that is off has a minus, as in stty. */
-function modeLines(pair: Pair | undefined, route: Route | undefined): Line[] {
+function modeLines(
+  { pair, route }: Stage,
+  { brief }: { brief: boolean },
+): Line[] {
   const modes = pair?.pty ? pair.readings.modes : null;
-  const mode = (name: keyof Termios): Line => {
+  const mode = (name: ModeName): Line => {
     const off = modes?.[name] === false;
     const resting = off ? STYLE.bad : modes ? STYLE.plain : STYLE.faint;
     return [
@@ -183,6 +220,12 @@ function modeLines(pair: Pair | undefined, route: Route | undefined): Line[] {
     ];
   };
   const echo = route?.parts.has("echo") ? span(" ▼", LIT[OUTPUT]) : span("");
+  if (brief) {
+    const size = pair?.readings.size;
+    return [mode("ISIG"), [...mode("ECHO"), echo], [
+      span(size ? ` ${formatSize(size)}` : ""),
+    ]];
+  }
   return [
     [...mode("ISIG"), ...mode("ICRNL"), ...mode("ICANON")],
     [...mode("ECHO"), echo],

@@ -97,15 +97,20 @@ function placeDiagram(canvas: Canvas, body: Rect, page: Page): Rect {
     body,
     clamp(spare, [DIAGRAM.height, SIZE.rows + 4]),
   );
-  if (page.kind !== "experiment" || page.closing) drawDiagram(canvas, top, {});
-  else {
-    drawDiagram(canvas, top, {
-      pair: page.trial.lab.pair,
-      route: page.trial.route(litSteps(page)),
-      caption: caption(page),
-      focused: isTyping(page),
-    });
+  if (page.kind !== "experiment" || page.closing) {
+    drawDiagram(canvas, top, { stages: page.lesson.nested ? [{}, {}] : [{}] });
+    return rest;
   }
+  const { trial, trial: { lab } } = page;
+  drawDiagram(canvas, top, {
+    stages: [lab, lab.inner ?? []].flat().map((each) => ({
+      pair: each.pair,
+      route: trial.route(litSteps(page), each),
+    })),
+    stalled: !lab.relaying,
+    caption: caption(page),
+    focused: isTyping(page),
+  });
   return rest;
 }
 
@@ -157,29 +162,32 @@ function drawPanels(
   page: ExperimentPage,
 ): void {
   if (area.height < 3) return;
-  const { lesson, trial: { experiment, lab: { pair } } } = page;
+  const { lesson, trial: { experiment, lab } } = page;
   const stacked = area.x > 0;
   const wanted = [...new Set([experiment.panel ?? [], lesson.panels].flat())];
   const panels = stacked
     ? wanted
     : wanted.slice(0, Math.max(1, area.width / PANEL.width));
-  // The passwords here are the lesson's own, and seeing them is its point.
-  const options = {
-    pair,
-    readings: pair.readings,
-    child: pair.child,
-    showPasswords: true,
-    brief: true,
-  };
   let [box, rest] = [area, area];
   panels.forEach((panel, index) => {
-    const [title, drawPanel] = PANELS[panel];
+    const [name, drawPanel] = PANELS[panel];
+    const inner = panel === "processes" ? lab.inner : undefined;
+    const { pair } = inner ?? lab;
+    const title = lab.inner ? `${name} (${inner ? "inner" : "outer"})` : name;
     const left = panels.length - index;
     [box, rest] = stacked
       ? splitRows(rest, Math.ceil(rest.height / left))
       : splitColumns(rest, Math.ceil(rest.width / left));
     const margin = box.width > PANEL.width + 2 ? 1 : 0;
     const inside = inset(drawBox(canvas, box, { title }), { x: margin });
+    // The passwords here are the lesson's own, and seeing them is its point.
+    const options = {
+      pair,
+      readings: pair.readings,
+      child: pair.child,
+      showPasswords: true,
+      brief: true,
+    };
     drawPanel(canvas, inside, options);
   });
 }

@@ -1,9 +1,11 @@
+import { type ModeName, UNEXPLAINED } from "../../explain/explanation.ts";
 import { drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import { inset, type Rect } from "../../screen/rect.ts";
 import { STYLE, type Style } from "../../screen/style.ts";
 import { type Line, pad, span, wrap } from "../../screen/text.ts";
 import type { EvidenceKind } from "./evidence.ts";
+import type { Lesson } from "./lesson.ts";
 import type { StepEvidence } from "./trial.ts";
 import { type ExperimentPage, litSteps } from "./view.ts";
 
@@ -24,6 +26,14 @@ const STYLES: Readonly<Partial<Record<EvidenceKind, Style>>> = {
 };
 /** The width of the columns for the mark, the step and the kind. */
 const LEAD_WIDTH = 12;
+/** Modes that act on nearly every line, in the same way. */
+const ROUTINE: readonly ModeName[] = [
+  "ICRNL",
+  "ICANON",
+  "ECHO",
+  "OPOST",
+  "ONLCR",
+];
 
 /** Draws the evidence of an experiment, and on its result what was observed. */
 export function drawEvidence(
@@ -50,11 +60,26 @@ export function evidenceHeight(page: ExperimentPage, width: number): number {
   return marked.length + observed(page, width - 4).length + 2;
 }
 
-function evidenceOf(
-  { trial, phase }: ExperimentPage,
-): StepEvidence[] {
-  return trial.evidence({ exploring: phase === "explore" })
-    .filter(({ step }) => step > 0);
+function evidenceOf({ trial, phase, lesson }: ExperimentPage): StepEvidence[] {
+  const exploring = phase === "explore";
+  return trial.evidence({ exploring }).filter(({ step }) => step > 0)
+    .map((row) =>
+      !exploring && isRoutine(row, lesson)
+        ? { ...row, remark: UNEXPLAINED }
+        : row
+    );
+}
+
+/** Returns whether a row's remark is only about usual modes that `lesson` does not teach. */
+function isRoutine(
+  { remark, transfers }: StepEvidence,
+  lesson: Lesson,
+): boolean {
+  return remark.modes.length > 0 &&
+    remark.modes.every((name) =>
+      ROUTINE.includes(name) && transfers[0]!.modes[name] &&
+      !lesson.modes?.includes(name)
+    );
 }
 
 function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
@@ -67,8 +92,8 @@ function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
 }
 
 /**
- * Returns the lines for `rows`. If they do not fit, remarks are cut short, and
- * then the oldest rows are dropped: unmarked ones first, and typed keys last.
+ * Returns the lines for `rows`. If they do not fit, unmarked events are left out,
+ * and then the oldest rows: unmarked ones first, and typed keys last.
  */
 function evidenceLines(
   rows: readonly StepEvidence[],
@@ -76,9 +101,12 @@ function evidenceLines(
 ): Line[] {
   const priority = ({ marked, kind }: StepEvidence): number =>
     marked ? kind === "typed" ? 2 : 1 : 0;
-  const dropped = rows.toSorted((a, b) => priority(a) - priority(b))
-    .slice(0, Math.max(0, rows.length - height));
-  const kept = rows.filter((row) => !dropped.includes(row));
+  const wanted = rows.length <= height
+    ? rows
+    : rows.filter(({ marked, event }) => marked || !event);
+  const dropped = wanted.toSorted((a, b) => priority(a) - priority(b))
+    .slice(0, Math.max(0, wanted.length - height));
+  const kept = wanted.filter((row) => !dropped.includes(row));
   const lengths = kept.filter(({ remark }) => remark.text).map(({ text }) =>
     text.length
   );
@@ -88,24 +116,26 @@ function evidenceLines(
   );
   let room = height - kept.length;
   return kept.flatMap((row, index) => {
-    const { kind, text, remark: { text: why }, marked, step } = row;
+    const { kind, text, remark: { text: why }, marked, step, pty } = row;
+    const prefix = pty ? `${pty} ` : "";
+    const leadWidth = LEAD_WIDTH + prefix.length;
     const number = step !== kept[index - 1]?.step && step < 10 ? step : " ";
     const style = marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint;
     const lead = pad([
       span(marked ? "▶ " : "  ", STYLE.good),
       span(`${number} `, lit.includes(step) ? STYLE.key : STYLE.faint),
-      span(kind, marked ? STYLE.strong : STYLE.faint),
-    ], LEAD_WIDTH);
+      span(prefix + kind, marked ? STYLE.strong : STYLE.faint),
+    ], leadWidth);
     const body = [
       span(why ? `${text.padEnd(column)}  ` : text, style),
       span(why, marked ? STYLE.plain : STYLE.faint),
     ];
     const indent = why && text.length <= column ? column + 2 : 0;
-    const [head, ...rest] = wrap(body, width - LEAD_WIDTH);
+    const [head, ...rest] = wrap(body, width - leadWidth);
     if (rest.length !== 1 || room < 1 || !marked) return [[...lead, ...body]];
     room--;
     return [[...lead, ...head!], [
-      span(" ".repeat(LEAD_WIDTH + indent)),
+      span(" ".repeat(leadWidth + indent)),
       ...rest[0]!,
     ]];
   });

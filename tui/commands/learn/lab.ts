@@ -199,8 +199,12 @@ export class Lab implements Snapshot, AsyncDisposable {
     return inner;
   }
 
-  /** Pauses or resumes the copying of input to the inner pty. */
-  setRelaying(on: boolean): void {
+  /** Whether input is being copied to the inner pty. Until then, it is held. */
+  get relaying(): boolean {
+    return this.#relaying;
+  }
+
+  set relaying(on: boolean) {
     this.#relaying = on;
     this.#relayInput();
   }

@@ -1,3 +1,4 @@
+import type { ModeName } from "../../explain/explanation.ts";
 import type { EvidenceKind } from "./evidence.ts";
 import type { Lab } from "./lab.ts";
 
@@ -68,6 +69,10 @@ export interface Lesson {
   readonly intro: string;
   /** The panels that go with it, the most useful first. */
   readonly panels: readonly Panel[];
+  /** The modes that it is about. Routine remarks on other modes are left out. */
+  readonly modes?: readonly ModeName[];
+  /** Whether the introduction's diagram shows one pty inside another. */
+  readonly nested?: boolean;
   readonly experiments: readonly Experiment[];
   /** A whole program that repeats it with the library. */
   readonly code: string;

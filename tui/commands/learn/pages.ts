@@ -5,9 +5,11 @@ import { listModes } from "../../explain/characters.ts";
 import { STYLE, type Style } from "../../screen/style.ts";
 import { hang, type Line, type Span, span, wrap } from "../../screen/text.ts";
 import { hint } from "../../widgets/hints.ts";
+import { cHelpers } from "./c_program.ts";
 import type { Experiment, Lesson } from "./lesson.ts";
 import { keysOf } from "./trial.ts";
 import {
+  type CodePage,
   type ExperimentPage,
   litSteps,
   type Page,
@@ -78,12 +80,7 @@ export function pageText(page: Page, width: number): PageText {
         hints: [NEXT, MENU, QUIT],
       };
     case "code":
-      return {
-        title: "The same with the library",
-        lines: page.lesson.code.trim().split("\n")
-          .flatMap((line) => wrap([span(line, STYLE.accent)], width)),
-        hints: [NEXT, BACK, MENU, QUIT],
-      };
+      return program(page, width);
     case "recap":
       return recap(page, width);
     case "experiment":
@@ -107,7 +104,8 @@ export function caption(page: ExperimentPage): Line {
       STYLE.key,
     ),
     span(stopped ? "output stopped  " : "", STYLE.bad),
-    span(listModes(Object.fromEntries(changed))),
+    // With two ptys, the diagram itself shows the modes that matter.
+    span(trial.lab.inner ? "" : listModes(Object.fromEntries(changed))),
   ];
 }
 
@@ -201,6 +199,49 @@ const PHASES: Readonly<
     hints: [hint("Esc", "back to the explanation")],
   }),
 };
+
+function program({ lesson, language }: CodePage, width: number): PageText {
+  const { name, code, c, stty } = lesson;
+  const listing = (source: string): Line[] =>
+    source.trim().split("\n")
+      .flatMap((line) => wrap([span(line, STYLE.accent)], width));
+  if (language === "c") {
+    return {
+      title: "The same in C",
+      lines: [
+        ...prose(`For the whole file: ptyscope learn ${name} --code c`, width),
+        [],
+        ...listing(c!),
+        [],
+        ...prose("It calls these helpers:", width),
+        ...cHelpers(c!).flatMap((helper) => [[], ...listing(helper)]),
+      ],
+      hints: [
+        NEXT,
+        hint("Tab", "TypeScript"),
+        hint("↑↓", "scroll"),
+        BACK,
+        MENU,
+        QUIT,
+      ],
+    };
+  }
+  return {
+    title: "The same with the library",
+    lines: [
+      ...listing(code),
+      ...stty
+        ? [
+          [],
+          [span("In your own shell:", STYLE.strong)],
+          ...listing(stty.line),
+          ...prose(stty.effect, width),
+        ]
+        : [],
+    ],
+    hints: [NEXT, ...c ? [hint("Tab", "in C")] : [], BACK, MENU, QUIT],
+  };
+}
 
 function menuLine(
   { name, title }: Lesson,

@@ -124,9 +124,9 @@ export class Player {
       const isExperiment = page > 0 && page < code;
       if (page === code) recap ??= this.#finish(lesson, predictions);
       if (page > code) this.#show(recap!);
-      else if (!isExperiment) {
-        this.#show({ kind: page === 0 ? "intro" : "code", lesson });
-      }
+      else if (page === code) {
+        this.#show({ kind: "code", lesson, language: "ts" });
+      } else if (page === 0) this.#show({ kind: "intro", lesson });
       const move = await (isExperiment
         ? this.#runExperiment(lesson, { number: page, predictions })
         : this.#readPage());
@@ -249,7 +249,10 @@ export class Player {
     for (let key; (key = await this.#nextKey());) {
       const move = MOVES.get(key.name);
       if (move) return move;
-      this.#scroll(key);
+      const { page } = this.view;
+      if (key.name === "tab" && page.kind === "code" && page.lesson.c) {
+        this.#show({ ...page, language: page.language === "c" ? "ts" : "c" });
+      } else this.#scroll(key);
     }
     return "quit";
   }

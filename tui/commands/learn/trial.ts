@@ -11,6 +11,8 @@ export interface StepEvidence extends Evidence {
   readonly step: number;
   /** Whether the lesson's text speaks of it. */
   readonly marked: boolean;
+  /** Which pty it is from, if one is nested in another. */
+  readonly pty?: "outer" | "inner";
 }
 
 /** What the learner or the lesson did. These rows are always marked. */
@@ -109,7 +111,7 @@ export class Trial implements AsyncDisposable {
     for (let step = Math.max(0, last - MAX_STEPS); step <= last; step++) {
       const kinds = marks &&
         [...CAUSES, ...marks, ...steps[step - 1]?.marks ?? []];
-      for (const row of condense(this.lab.record(step))) {
+      for (const row of rowsOf(this.lab, step)) {
         const marked = exploring ? step === last : kinds?.includes(row.kind);
         rows.push({ ...row, step, marked: marked ?? true });
       }
@@ -145,6 +147,26 @@ export class Trial implements AsyncDisposable {
       this.observation = { saw: messageOf(error), matches: false };
     }
   }
+}
+
+/**
+ * Returns a step's evidence. The rows of an inner pty replace the relay's own
+ * reads and writes, which would repeat them, and come before what they caused.
+ */
+function rowsOf(
+  lab: Lab,
+  step: number,
+): Omit<StepEvidence, "step" | "marked">[] {
+  const rows = condense(lab.record(step));
+  if (lab.inner === undefined) return rows;
+  const outer = rows.filter(({ kind }) => kind !== "read" && kind !== "wrote")
+    .map((row) => ({ ...row, pty: "outer" as const }));
+  return [
+    ...outer.filter(({ kind }) => kind !== "output"),
+    ...condense(lab.inner.record(step))
+      .map((row) => ({ ...row, pty: "inner" as const })),
+    ...outer.filter(({ kind }) => kind === "output"),
+  ];
 }
 
 /** Returns the keys that make up a step. */

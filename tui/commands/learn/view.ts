@@ -28,6 +28,13 @@ export interface Prediction {
   readonly verdict: "right" | "wrong" | "differed" | "skipped";
 }
 
+/** A lesson's closing program. */
+export interface CodePage {
+  readonly kind: "code";
+  readonly lesson: Lesson;
+  readonly language: "ts" | "c";
+}
+
 /** The end of a lesson. */
 export interface RecapPage {
   readonly kind: "recap";
@@ -64,7 +71,8 @@ export function verdictOf(
 /** What is on the screen. */
 export type Page =
   | ExperimentPage
-  | { readonly kind: "intro" | "code"; readonly lesson: Lesson }
+  | { readonly kind: "intro"; readonly lesson: Lesson }
+  | CodePage
   | RecapPage
   | {
     readonly kind: "menu";

@@ -19,6 +19,7 @@ export const canonical: Lesson = {
     small line editor. In these experiments the lesson plays the program, and
     reads the slave as fast as it can.`,
   panels: ["slave", "modes"],
+  modes: ["ICANON"],
   experiments: [
     {
       setup: (lab) => lab.open(),

@@ -13,6 +13,7 @@ export const echo: Lesson = {
     slave, sits a piece of the kernel called the line discipline. It sees every
     byte in both directions. Its settings are called modes, or termios.`,
   panels: ["slave", "modes"],
+  modes: ["ECHO"],
   experiments: [
     {
       setup: (lab) => lab.open(),

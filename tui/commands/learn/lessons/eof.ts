@@ -12,6 +12,7 @@ export const eof: Lesson = {
     terminal has no end, so the kernel needs a way to fake one. Remember that it
     normally holds what you type until Enter finishes the line.`,
   panels: ["slave", "modes"],
+  modes: ["ICANON"],
   experiments: [
     {
       setup: (lab) => lab.open(),

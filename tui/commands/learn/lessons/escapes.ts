@@ -30,6 +30,7 @@ export const escapes: Lesson = {
     sequences: runs of bytes that start with byte 27, written \e. Here the
     emulator is xterm.js, which draws the box marked "screen".`,
   panels: ["slave", "modes"],
+  modes: ["ICANON", "ECHO"],
   experiments: [
     {
       setup: (lab) => lab.open(),
@@ -40,10 +41,11 @@ export const escapes: Lesson = {
       ],
       answer: 1,
       steps: [write(RED, (lab) => lab.shown.endsWith("\x1b[m"))],
-      observe: ({ shown, firstColour, pair: { emulator: { text } } }) => ({
-        saw: `The emulator drew ${quote(text)} in colour ${firstColour}, ` +
-          "where 1 is red.",
-        matches: shown === RED && text === "red" && firstColour === 1,
+      observe: ({ shown, firstColour, pair: { emulator } }) => ({
+        saw: `The emulator drew ${quote(emulator.screen())} in colour ` +
+          `${firstColour}, where 1 is red.`,
+        matches: shown === RED && emulator.screen() === "red" &&
+          firstColour === 1,
       }),
       marks: ["output"],
       why: `A pty knows nothing of colours, and has no cursor or screen. Code

@@ -25,7 +25,9 @@ export const nested: Lesson = {
     So each key passes two line disciplines, and either could echo it or turn it
     into a signal. ssh also sends your TERM, and often LANG, which the far
     machine may not know. Here the lesson itself is the relay.`,
-  panels: ["slave", "modes"],
+  panels: ["modes", "processes"],
+  modes: ["ECHO"],
+  nested: true,
   experiments: [
     {
       setup(lab) {
@@ -49,7 +51,7 @@ export const nested: Lesson = {
     {
       setup(lab) {
         connect(lab).run(SILENT);
-        lab.setRelaying(false);
+        lab.relaying = false;
       },
       question: `The outer pty is raw, as under ssh. The connection has stalled.
         When will the keys that you type show?`,
@@ -64,7 +66,7 @@ export const nested: Lesson = {
         {
           press: "g",
           to: "let the relay go on",
-          run: (lab) => lab.setRelaying(true),
+          run: (lab) => lab.relaying = true,
           until: (lab) => lab.shown.length >= 2,
         },
       ],

@@ -5,7 +5,7 @@ const WRITE: Step = {
   press: "w",
   to: 'write "one\\ntwo\\n" to the slave, as a program would',
   run: (lab) => lab.pair.type("one\ntwo\n", "slave"),
-  until: (lab) => lab.pair.emulator.text.includes("two"),
+  until: (lab) => lab.pair.emulator.screen().includes("two"),
 };
 
 export const newlines: Lesson = {
@@ -19,6 +19,7 @@ export const newlines: Lesson = {
     Unix programs use LF alone, for both input and output. The line discipline,
     the part of the kernel between the two ends of a pty, translates.`,
   panels: ["slave", "modes"],
+  modes: ["ICRNL", "ONLCR"],
   experiments: [
     {
       setup: (lab) => lab.open(),
@@ -86,7 +87,8 @@ export const newlines: Lesson = {
       answer: 1,
       steps: [WRITE],
       observe({ shown, pair }) {
-        const column = pair.emulator.text.split("\n")[1]!.indexOf("two") + 1;
+        const column = pair.emulator.screen().split("\n")[1]!.indexOf("two") +
+          1;
         return {
           saw: `The screen was sent ${quote(shown)}, and "two" starts in ` +
             `column ${column}.`,

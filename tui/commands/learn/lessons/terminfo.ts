@@ -56,7 +56,8 @@ export const terminfo: Lesson = {
       answer: 1,
       steps: [runScript("a", String.raw`TERM=dumb printf '\033[31mred'`)],
       observe: (lab) => ({
-        saw: `The emulator drew ${quote(lab.pair.emulator.text)} in colour ` +
+        saw:
+          `The emulator drew ${quote(lab.pair.emulator.screen())} in colour ` +
           `${lab.firstColour}, where 1 is red.`,
         matches: lab.shown === `${RED}red` && lab.firstColour === 1,
       }),
@@ -71,7 +72,7 @@ export const terminfo: Lesson = {
       needs: "tput",
       setup: (lab) => lab.open(),
       question: `TERM says vt52, whose sequences differ from this screen's. What
-        happens when "tput cup 1 5" tries to move the cursor to the second row?`,
+        happens when "tput cup 1 5" tries to move the cursor down to row 2?`,
       choices: [
         "It moves: the emulator follows TERM.",
         "Junk shows, and it does not move there.",
@@ -80,9 +81,9 @@ export const terminfo: Lesson = {
       answer: 2,
       steps: [runScript("a", "TERM=vt52 tput cup 1 5")],
       observe: ({ pair: { emulator }, fate }) => ({
-        saw: `The screen shows ${quote(emulator.text)}, with the cursor in ` +
-          `row ${emulator.cursor().row + 1}. tput ${fate}.`,
-        matches: emulator.text === "!%" && emulator.cursor().row === 0,
+        saw: `tput ${fate}. The screen shows ${quote(emulator.screen())}, ` +
+          `with the cursor in row ${emulator.cursor().row + 1}.`,
+        matches: emulator.screen() === "!%" && emulator.cursor().row === 0,
       }),
       marks: ["output"],
       why: String.raw`A VT52 moves on \eY and two bytes for the place. This
