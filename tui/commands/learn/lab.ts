@@ -257,6 +257,7 @@ export class Lab implements Snapshot, AsyncDisposable {
 
   /** Kills the session's processes except its leader, since SIGHUP may miss them. */
   killJobs(): void {
+    this.inner?.killJobs();
     const leader = this.pair.child?.pid;
     for (const { pid } of this.pair.pty?.processes ?? []) this.#seen.add(pid);
     for (const pid of this.#seen) {

@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { cProgram } from "../../../../tui/commands/learn/c_program.ts";
 import { LESSONS } from "../../../../tui/commands/learn/lessons/mod.ts";
+import { instruction } from "../../../../tui/commands/learn/words.ts";
+import { worksheet } from "../../../../tui/commands/learn/worksheet.ts";
 import {
   DENO,
   has,
@@ -10,9 +13,8 @@ import {
   text,
   until,
 } from "../../../support.ts";
-import { launch, type LaunchOptions } from "../../support.ts";
+import { type LaunchOptions, start as startCommand } from "../../support.ts";
 
-const [LEFT, DOWN] = ["\x1b[D", "\x1b[B"];
 const learn = (args: string[], env = {}) =>
   piped(DENO, { args: ptyscope("learn", ...args), env });
 
@@ -20,7 +22,7 @@ const WIDE = { size: { columns: 150, rows: 40 } };
 
 /** Runs the lessons on a pty. Progress is kept only where a test says. */
 const start = (args: string[], options: LaunchOptions = {}) =>
-  launch(["learn", ...args], {
+  startCommand(["learn", ...args], {
     size: { columns: 80, rows: 24 },
     env: { XDG_STATE_HOME: "/dev/null" },
     ...options,
@@ -45,11 +47,17 @@ test("learn refuses bad usage, and lists the lessons where that helps", async ()
     const [args, message] of [
       [
         ["ecco"],
-        /unknown lesson 'ecco'. The lessons are allocate, .*, escapes/,
+        /unknown lesson 'ecco'. The lessons are allocate, .*, shortcuts/,
       ],
       [["--auto"], /--auto needs a lesson. The lessons are allocate/],
       [["echo"], /needs a terminal.*--auto/],
       [["echo", "--list"], /--list takes neither/],
+      [["--code", "c"], /--code needs a lesson. The lessons are allocate/],
+      [["echo", "--code", "rust"], /choices are ts, c/],
+      [
+        ["echo", "--auto", "--worksheet"],
+        /--auto cannot be used with --worksheet/,
+      ],
     ] as const
   ) {
     const { code, stdout, stderr } = await learn([...args]);
@@ -74,31 +82,75 @@ test("learn --auto exits with 1 when an observation differs", async () => {
   assert.match(stdout, /Observed: tty printed "not a tty.*\nDIFFERENT: /);
 });
 
+test("learn --code prints only the closing program", async () => {
+  const echo = LESSONS.find(({ name }) => name === "echo")!;
+  const ts = await learn(["echo", "--code", "ts"]);
+  assert.equal(ts.stdout, `${echo.code.trim()}\n`);
+  const c = await learn(["echo", "--code", "c"]);
+  assert.equal(c.stdout, `${cProgram(echo)}\n`);
+});
+
+test("learn --worksheet has the questions and steps, and no answers", async () => {
+  const squeeze = (text: string) => text.replace(/[\s\\]/g, "");
+  const all = (await learn(["--worksheet"])).stdout;
+  assert.deepEqual(all.match(/(?<=^## )\w+/gm), LESSONS.map((l) => l.name));
+  const shown = squeeze(all);
+  for (const experiment of LESSONS.flatMap(({ experiments }) => experiments)) {
+    const { question, choices, steps, why, learned } = experiment;
+    for (const text of [question, ...choices, ...steps.map(instruction)]) {
+      assert.ok(shown.includes(squeeze(text)), text);
+    }
+    for (const text of [why, learned!]) {
+      assert.ok(!shown.includes(squeeze(text)), text);
+    }
+  }
+  const otherAnswers = LESSONS.map((lesson) => ({
+    ...lesson,
+    experiments: lesson.experiments.map((each) => ({ ...each, answer: 0 })),
+  }));
+  assert.equal(`${worksheet(otherAnswers)}\n`, all);
+
+  const one = (await learn(["eof", "--worksheet"])).stdout;
+  assert.deepEqual(
+    one.match(/(?<=^### ).*/gm),
+    [1, 2, 3, 4].map((n) => `eof ${n}`),
+  );
+});
+
+test("learn explains the experiments that need a missing tput", async () => {
+  using directory = scratchDirectory();
+  Deno.symlinkSync("/bin/sh", `${directory.path}/sh`);
+  const env = { PATH: directory.path };
+  const { code, stdout } = await learn(["terminfo", "--auto"], env);
+  assert.equal(code, 0, stdout);
+  assert.equal(stdout.match(/Not run: this experiment needs tput/g)?.length, 3);
+});
+
 test("learn takes wrong keys, a wrong guess and going back", async () => {
   await using ui = start([]);
   await ui.see("▶ allocate");
-  ui.type(`${DOWN}${DOWN}\r`);
+  await ui.keys("Down", "Enter");
   await ui.see("Introduction");
-  ui.type("\r7");
-  await ui.see("Choose from 1 to 2.");
-  ui.type("1hex");
+  await ui.keys("Enter", "7");
+  await ui.see("Choose from 1 to 3.");
+  await ui.type("1hex");
   await ui.see("Not sent. The next key is l.");
-  ui.type(LEFT);
+  await ui.keys("Left");
   await ui.see("Predict");
-  ui.type("1hel\x03lo");
+  await ui.keys(..."1hel", "Ctrl+C", ..."lo");
   await ui.see(
     /Not what you predicted[^]*If you type at it[^]*✓ What you type/,
   );
   await ui.see('The screen was sent "hello", with 0 processes');
 
-  ui.type("t there\r");
+  await ui.type("t there\n");
   await ui.see(/read +"hello there\\n"/);
-  ui.type("\x1b");
+  await ui.keys("Escape");
   await ui.see("Observed: ");
-  ui.type(LEFT);
+  await ui.keys("Left");
   await ui.see("Introduction");
-  ui.type("q");
-  assert.equal((await ui.exited()).code, 0);
+  await ui.keys("q");
+  assert.equal((await ui.waitForExit()).code, 0);
   assert.deepEqual(ui.pty.termios, ui.modesBefore);
 });
 
@@ -108,25 +160,45 @@ test("learn recaps a lesson, and still has its tick the next time", async () => 
   {
     await using ui = start(["echo"], { env });
     await ui.see("Introduction");
-    ui.type("\r2\t" + "\r1\t\t" + "r2\t\t" + "\r2\t" + "\r\r");
+    await ui.keys("Enter", "2", "Tab");
+    await ui.keys("Enter", "2", "Tab", "Tab", "r", "1", "Tab", "Tab");
+    await ui.keys("Enter", "2", "Tab", "Enter", "Enter");
     await ui.see(
       /A password prompt turns[^]*✗ You predicted: They show as stars/,
     );
     await ui.see("2 of 3");
-    assert.doesNotMatch(ui.text, /Cannot save/);
-    ui.type("q");
-    await ui.exited();
+    assert.doesNotMatch(ui.screen(), /Cannot save/);
+    await ui.keys("q");
+    await ui.waitForExit();
   }
   await using ui = start([], { env });
   await ui.see(/✓ +echo .* 1 mispredicted/);
 });
 
+test("learn ticks every lesson that the released version saved", async () => {
+  using state = scratchDirectory();
+  Deno.mkdirSync(`${state.path}/ptyscope`);
+  Deno.copyFileSync(
+    new URL("fixtures/progress_released.jsonl", import.meta.url),
+    `${state.path}/ptyscope/progress.jsonl`,
+  );
+  await using ui = start([], { env: { XDG_STATE_HOME: state.path } });
+  await ui.see("▶ terminfo");
+  await ui.see(/✓ +shortcuts .* 1 mispredicted/);
+  assert.deepEqual(
+    ui.screen().match(/(?<=✓ +)\w+/g),
+    LESSONS.map(({ name }) => name)
+      .filter((name) => name !== "terminfo" && name !== "nested"),
+  );
+});
+
 test("learn says why progress was not saved, and keeps the tick until it ends", async () => {
   await using ui = start(["pipes"]);
   await ui.see("Introduction");
-  ui.type("\r3\t\t" + "\r1\t" + "\r2\t\t" + "\r\r");
+  await ui.keys("Enter", "2", "Tab", "Tab", "Enter", "1", "Tab");
+  await ui.keys("Enter", "3", "Tab", "Tab", "Enter", "Enter");
   await ui.see("Cannot save your progress: Not a directory");
-  ui.type("\r");
+  await ui.keys("Enter");
   await ui.see(/✓ +pipes/);
 });
 
@@ -134,9 +206,9 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
   test(`learn leaves no process behind after ${way} halfway`, async () => {
     await using ui = start(["jobs"], WIDE);
     await ui.see("Introduction");
-    ui.type("\r2cat\r");
+    await ui.type("\n2cat\n");
     const [, shell] = await ui.see(/The shell's is (\d+)/);
-    ui.type("\r2\x1a");
+    await ui.keys("Enter", "1", "Ctrl+Z");
     await ui.see("Observed: cat is stopped");
     const [, cat] = await ui.see(/(\d+) \(cat\) stopped/);
     const [, next] = await ui.see(/foreground is group (\d+)/);
@@ -145,33 +217,45 @@ for (const way of ["q", "SIGTERM", "SIGHUP"] as const) {
       true,
       true,
     ]);
-    // A running job in the background is one that no hangup reaches.
-    ui.type("tsleep 60 & echo job=$!.\r");
-    const [, job] = await ui.see(/job=(\d+)\./);
-    ui.type("\x1b");
+    // No hangup reaches a running job in the background. bash 3.2 would take
+    // "$!." for a history expansion, so a space follows the "!".
+    await ui.type("tsleep 60 & echo job=$! .\n");
+    const [, job] = await ui.see(/job=(\d+) \./);
+    await ui.keys("Escape");
     await ui.see("Observed: ");
-    if (way === "q") ui.type("q");
+    if (way === "q") await ui.keys("q");
     else ui.child.kill(way);
-    await ui.exited();
+    await ui.waitForExit();
     await until(() => ![cat, next, job].some((pid) => alive(pid!)));
+  }, { ignore: !has("ps") });
+
+  test(`learn ends the program of an inner pty after ${way}`, async () => {
+    await using ui = start(["nested"], WIDE);
+    await ui.see("Introduction");
+    await ui.keys("Enter");
+    const [, sleep] = await ui.see(/(\d+) +sleep +sleeping/);
+    if (way === "q") await ui.keys("q");
+    else ui.child.kill(way);
+    await ui.waitForExit();
+    await until(() => !alive(sleep!));
   }, { ignore: !has("ps") });
 }
 
 test("learn ends a job that outlived the lesson's shell", async () => {
   await using ui = start(["jobs"], WIDE);
   await ui.see("Introduction");
-  ui.type("\r2cat\rt\x04");
+  await ui.keys("Enter", ..."2cat", "Enter", "t", "Ctrl+D");
   await ui.see("Explore");
   await ui.gone(/\d +cat +[a-z]/);
-  ui.type("sleep 60 &\r");
+  await ui.type("sleep 60 &\n");
   const [, job] = await ui.see(/(\d+) +sleep +sleeping/);
-  ui.type("exit\r");
+  await ui.type("exit\n");
   await ui.see("exited with");
   assert.ok(alive(job!));
-  ui.type("\x1b");
+  await ui.keys("Escape");
   await ui.see("Observed: ");
-  ui.type("q");
-  await ui.exited();
+  await ui.keys("q");
+  await ui.waitForExit();
   await until(() => !alive(job!));
 }, { ignore: !has("ps") });
 

@@ -35,6 +35,7 @@ const ROUTES: [string, number, ...RegExp[]][] = [
   ["signals", 2, /^keys read write screen ISIG/],
   ["ctty", 2, /^keys echo SIGINT✗ screen ISIG/, /^keys read echo write screen/],
   ["jobs", 3, /SIGTTIN▶/],
+  ["jobs", 5, /^keys read echo write screen/, /SIGTTOU▶/],
   ["winsize", 2, /^SIGWINCH▶ write screen/],
   ["winsize", 3, /^$/],
   ["flow", 2, /^write$/],
@@ -48,13 +49,13 @@ test(
   async () => {
     await together(ROUTES, async ([name, number, ...steps]) => {
       await using ui = learner(only(name, number));
-      ui.press("\r");
+      ui.keys("Enter");
       await ui.see("Predict");
       assert.equal(lit(ui.frame()), "");
-      ui.press("1", ...steps.map(() => "\t"));
+      ui.keys("1", ...steps.map(() => "Tab"));
       await ui.see("Observed: ");
       for (const [index, route] of steps.entries()) {
-        ui.press("\t");
+        ui.keys("Tab");
         await ui.wait(() => ui.page().step === index + 1);
         assert.match(
           lit(ui.frame()),
@@ -66,3 +67,19 @@ test(
   },
   { seconds: 60 },
 );
+
+test("the diagram of nested ptys shows which one echoes and signals", async () => {
+  const rows = (ui: { screen(): string }) =>
+    ui.screen().split("\n").slice(2, 4);
+  await using signalled = learner(only("nested", 3));
+  signalled.keys("Enter", "1", "Tab");
+  await signalled.see("Observed: ");
+  assert.match(rows(signalled)[0]!, /━▶│-ISIG +│━+●━+▶│ ISIG +│─+▶/);
+  assert.match(rows(signalled)[1]!, /│-ECHO +│.*│ ECHO ▼ │┄*SIGINT┄*▶│ killed/);
+
+  await using stalled = learner(only("nested", 2));
+  stalled.keys("Enter", "1", "Tab");
+  await stalled.wait(() => stalled.page().trial?.stepsDone === 1);
+  assert.match(rows(stalled)[0]!, /━▶│-ISIG +│─+○─+▶│/);
+  assert.match(stalled.screen(), /╯stalled╰/);
+});

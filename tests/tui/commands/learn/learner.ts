@@ -1,4 +1,7 @@
 import assert from "node:assert/strict";
+import { KeyDecoder } from "../../../../internal/keys.ts";
+import { Emulator } from "../../../../layers/emulator/mod.ts";
+import { encodeKey } from "../../../../layers/expect/keys.ts";
 import { draw } from "../../../../tui/commands/learn/draw.ts";
 import type { Lesson } from "../../../../tui/commands/learn/lesson.ts";
 import { LESSONS } from "../../../../tui/commands/learn/lessons/mod.ts";
@@ -6,43 +9,53 @@ import { Player } from "../../../../tui/commands/learn/player.ts";
 import { Progress } from "../../../../tui/commands/learn/progress.ts";
 import type { ExperimentPage } from "../../../../tui/commands/learn/view.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
-import { KeyDecoder } from "../../../../internal/keys.ts";
+
 import { bytes, until } from "../../../support.ts";
 
-/** One experiment of a lesson, as a lesson of its own. */
+/** Returns the bytes that the driver sends for the key called `name`. */
+function bytesOf(name: string) {
+  using emulator = new Emulator({ size: { columns: 2, rows: 1 } });
+  return encodeKey(name, emulator.state());
+}
+
+/** Returns one experiment of a lesson, as a lesson of its own. */
 export function only(name: string, number: number): Lesson {
   const lesson = LESSONS.find((each) => each.name === name)!;
   return { ...lesson, experiments: [lesson.experiments[number - 1]!] };
 }
 
-/** A learner with no terminal, whose progress is not saved. */
+/** Runs the player in this process, so that a test can supply its own lesson. */
 export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
   const progress = new Progress(null);
   const player = new Player(LESSONS, { progress, onChange() {}, onSuspend });
   const running = player.run(lesson);
-  const frame = (columns = 80, rows = 24) => {
-    const canvas = new Canvas(columns, rows);
-    draw(canvas, player.view);
+  const frame = () => {
+    const canvas = new Canvas(80, 24);
+    player.scrollTo(draw(canvas, player.view));
     return canvas;
   };
   const page = () => player.view.page as ExperimentPage;
   const wait = (holds: () => unknown) =>
     until(holds).catch(() => assert.fail(`never ${holds} in\n${frame()}`));
+  const send = (key: string) => {
+    const decoder = new KeyDecoder();
+    player.press([...decoder.decode(bytes(key)), ...decoder.flush()]);
+  };
   return {
     frame,
     page,
+    view: player.view,
+    send,
     wait,
     screen: () => frame().toString(),
-    press(...keys: string[]) {
-      for (const key of keys) {
-        const decoder = new KeyDecoder();
-        player.press([...decoder.decode(bytes(key)), ...decoder.flush()]);
-      }
-    },
+    /** Presses keys by name, as the driver does. */
+    keys: (...names: string[]) => names.map(bytesOf).forEach(send),
     /** Waits for `text` at 80×24, and draws its page at other sizes too. */
     async see(text: string) {
       await wait(() => frame().toString().includes(text));
-      for (const size of [0, 1, 5, 20, 45, 120, 200]) frame(size, size >> 1);
+      for (const size of [0, 1, 5, 20, 45, 120, 200]) {
+        draw(new Canvas(size, size >> 1), player.view);
+      }
     },
     async [Symbol.asyncDispose]() {
       player.stop();

@@ -1,48 +1,48 @@
 import assert from "node:assert/strict";
 import { playThrough } from "../../../../tui/commands/learn/auto.ts";
+import { cProgram } from "../../../../tui/commands/learn/c_program.ts";
 import type {
   Experiment,
   Lesson,
 } from "../../../../tui/commands/learn/lesson.ts";
 import { LESSONS } from "../../../../tui/commands/learn/lessons/mod.ts";
 import {
-  DENO,
+  has,
   isMac,
   MOD,
-  piped,
   ROOT,
   scratchDirectory,
   test,
 } from "../../../support.ts";
+import { runTypeScript } from "./programs.ts";
 
 /** What each lesson's closing program prints. */
 const PRINTS: Record<string, string[]> = {
   allocate: ["still locked", "a terminal: true"],
-  shortcuts: ["a terminal: true", "leads the session: true"],
-  echo: [
-    String.raw`{ ECHO: true, screen: "hi\r\nhi\r\n" }`,
-    String.raw`{ ECHO: false, screen: "hi\r\n" }`,
-  ],
-  canonical: [String.raw`[ "cat\n" ]`, "Backspace is 127"],
+  echo: [String.raw`ECHO on: "hi\r\nhi\r\n"`, String.raw`ECHO off: "hi\r\n"`],
+  canonical: [String.raw`the line: "cat\n"`, "Backspace is 127"],
   newlines: [
-    String.raw`{ ONLCR: true, screen: "one\r\ntwo\r\n" }`,
-    String.raw`{ ONLCR: false, screen: "one\ntwo\n" }`,
+    String.raw`ONLCR on: "one\r\ntwo\r\n"`,
+    String.raw`ONLCR off: "one\ntwo\n"`,
   ],
   signals: ["by a key: SIGINT", "whatever the modes: SIGINT"],
-  eof: ['{ code: 0, signal: null, output: "hi" }'],
+  eof: ['cat printed "hi"', "and exited with 0"],
   ctty: [
-    "{ controllingTerminal: false, signal: null }",
-    '{ controllingTerminal: true, signal: "SIGINT" }',
+    "without a controlling terminal: no signal",
+    "with a controlling terminal: SIGINT",
   ],
   jobs: ["stopped"],
   winsize: ["40 120", "8 30"],
   flow: ["still running: true", "bytes in the end: 128894"],
-  hangup: [String.raw`[ "bye\r\n" ]`, "SIGHUP"],
-  pipes: ["Deno.Command: a pipe", "spawn: a terminal"],
+  hangup: [String.raw`the master reads "bye\r\n"`, "SIGHUP"],
+  pipes: ["captured output is a pipe", "a pty is a terminal"],
   escapes: [
     String.raw`the master reads "\u001b[6n"`,
     String.raw`the program reads "\u001b[5;9R"`,
   ],
+  terminfo: [String.raw`xterm "\u001b[2;6H"`, String.raw`vt52 "\u001bY!%"`],
+  nested: ["inner columns: 100", "the relay reads byte 3", "cat gets SIGINT"],
+  shortcuts: ["a terminal: true", "leads the session: true"],
 };
 
 async function play(lesson: Lesson, deadline?: number) {
@@ -52,22 +52,9 @@ async function play(lesson: Lesson, deadline?: number) {
   return { code, lines, text: lines.join("\n") };
 }
 
-/** Runs a lesson's closing program, and gives its lines. */
+/** Runs a lesson's closing program, and returns its lines. */
 async function printedBy(lesson: Lesson) {
-  const source = lesson.code.replace('"@ptyscope/pty"', JSON.stringify(MOD));
-  const { code, stdout, stderr } = await piped(DENO, {
-    args: [
-      "run",
-      "--quiet",
-      "--no-config",
-      "--allow-ffi",
-      "--allow-run",
-      "-",
-    ],
-    input: source,
-  });
-  assert.deepEqual({ code, stderr }, { code: 0, stderr: "" });
-  return stdout.trimEnd().split("\n");
+  return (await runTypeScript(lesson.code)).trimEnd().split("\n");
 }
 
 /** The first experiment of a lesson, with `changes`. */
@@ -83,7 +70,35 @@ test("LESSONS holds the lessons in their order", () => {
   assert.deepEqual(LESSONS.map(({ name }) => name), Object.keys(PRINTS));
 });
 
+test("neither a choice's position nor its length tells the answer", () => {
+  const experiments = LESSONS.flatMap(({ experiments }) => experiments);
+  const byLength = (choices: readonly string[]) =>
+    choices.toSorted((a, b) => a.length - b.length);
+  const strategies: Record<string, (choices: readonly string[]) => unknown> = {
+    first: (choices) => choices[0],
+    second: (choices) => choices[1],
+    last: (choices) => choices.at(-1),
+    shortest: (choices) => byLength(choices)[0],
+    longest: (choices) => byLength(choices).at(-1),
+  };
+  const chance = experiments.reduce((sum, e) => sum + 1 / e.choices.length, 0);
+  for (const [name, pick] of Object.entries(strategies)) {
+    const { length: right } = experiments
+      .filter(({ choices, answer }) => pick(choices) === choices[answer - 1]);
+    assert.ok(Math.abs(right - chance) < 4, `${name}: ${right} for ${chance}`);
+  }
+  for (const { name, experiments } of LESSONS) {
+    assert.ok(new Set(experiments.map(({ answer }) => answer)).size > 1, name);
+  }
+});
+
+test("no line of a C program is wider than the screen's text", () => {
+  const lines = LESSONS.flatMap((lesson) => cProgram(lesson)!.split("\n"));
+  assert.deepEqual(lines.filter(({ length }) => length > 76), []);
+});
+
 for (const lesson of LESSONS) {
+  const ignore = lesson.name === "terminfo" && !has("tput");
   test(`lesson ${lesson.name} observes what it explains`, async () => {
     const { code, lines, text } = await play(lesson);
     assert.equal(code, 0, text);
@@ -92,12 +107,17 @@ for (const lesson of LESSONS) {
     const skipped = lines.filter((line) => line.startsWith("Not run: "));
     assert.equal(skipped.length, isMac && lesson.name === "shortcuts" ? 2 : 0);
     assert.doesNotMatch(text, /undefined|\[object|[^\P{Cc}\n]/u);
-    assert.deepEqual(lines.filter((line) => line.length > 80), []);
-  }, { seconds: 60 });
+    // A shell line cannot be wrapped.
+    const long = lines.filter((line) => line.length > 80);
+    assert.deepEqual(
+      long.filter((line) => line.trim() !== lesson.stty?.line),
+      [],
+    );
+  }, { seconds: 60, ignore });
 
   test(`lesson ${lesson.name} ends with a program that runs`, async () => {
     assert.deepEqual(await printedBy(lesson), PRINTS[lesson.name]);
-  });
+  }, { ignore });
 }
 
 test("playThrough() reports a kernel that does something else", async () => {

@@ -1,6 +1,8 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { quote } from "../../../../tui/explain/tokens.ts";
+import { Canvas } from "../../../../tui/screen/canvas.ts";
+import { draw } from "../../../../tui/commands/learn/draw.ts";
 import type {
   Experiment,
   Lesson,
@@ -29,8 +31,8 @@ function assertEvidence(ui: Learner) {
   const screen = ui.screen();
   let step = 0;
   const marked = screen.split(" Evidence ")[1]!.split("\n").flatMap((line) => {
-    const [, mark, number, kind, rest] = /^│ (.) (.) (\w+) +(.*)/.exec(line) ??
-      [];
+    const [, mark, number, kind, rest] =
+      /^│ (.) (.) (?:outer |inner )?(\w+) +(.*)/.exec(line) ?? [];
     step = Number(number) || step;
     return mark === "▶" ? [{ step, kind, rest: rest! }] : [];
   });
@@ -54,19 +56,19 @@ function assertEvidence(ui: Learner) {
 /** Plays an experiment key by key. A wrong prediction makes the fullest page. */
 async function play(ui: Learner, experiment: Experiment) {
   const { question, choices, steps, why } = experiment;
-  ui.press("\r");
+  ui.keys("Enter");
   await ui.wait(() => ui.page().trial?.experiment === experiment);
   await ui.see("Predict");
   assertShows(ui, question, ...choices);
   const { trial } = ui.page();
   const wrong = trial.answer === 1 ? 2 : 1;
-  ui.press(`${wrong}`);
+  ui.keys(`${wrong}`);
   await ui.wait(() => ui.page().phase !== "predict");
   if (trial.observation?.skipped) {
     return assertShows(ui, question, `needs ${experiment.needs}`, why);
   }
   assert.doesNotMatch(ui.screen(), /↓ more/);
-  ui.press(...splitKeys(steps.map(keysOf).join("")));
+  splitKeys(steps.map(keysOf).join("")).forEach(ui.send);
   await ui.wait(() => ui.page().phase === "result");
   await ui.see("Not what you predicted");
   const answers = [choices[trial.answer - 1]!, choices[wrong - 1]!];
@@ -80,12 +82,16 @@ test("each lesson shows its points and their evidence at 80×24", async () => {
   await together([...LESSONS, quoting], async (lesson) => {
     await using ui = learner(lesson);
     await ui.see("Introduction");
-    assertShows(ui, lesson.intro, "line discipline");
+    assertShows(ui, lesson.intro, lesson.nested ? "relay" : "line discipline");
     for (const experiment of lesson.experiments) await play(ui, experiment);
-    ui.press("\r");
+    ui.keys("Enter");
     await ui.see("The same with the library");
-    assertShows(ui, lesson.code);
-    ui.press("\r");
+    const { code, c, stty } = lesson;
+    assertShows(ui, code, stty?.line ?? "", stty?.effect ?? "");
+    ui.keys("Tab");
+    await ui.see(c ? "The same in C" : "The same with the library");
+    assertShows(ui, c?.trim().split("\n")[0] ?? "");
+    ui.keys("Enter");
     await ui.see("What you learned");
     for (const { learned, question, macos } of lesson.experiments) {
       assertShows(ui, learned ?? question, macos?.note ?? "");
@@ -93,15 +99,43 @@ test("each lesson shows its points and their evidence at 80×24", async () => {
   });
 }, { seconds: 120 });
 
+test("routine remarks show only in their own lesson, and when typing freely", async () => {
+  await using jobs = learner(only("jobs", 5));
+  jobs.keys("Enter", "1", "Tab", "Tab");
+  await jobs.see("Observed: ");
+  assert.match(jobs.screen(), /│\$ stty tostop[^]*▶ +modes +TOSTOP on/);
+  assert.doesNotMatch(jobs.screen(), /ICRNL makes|…/);
+  jobs.keys("t", "Enter");
+  await jobs.see("ICRNL makes it NL");
+
+  await using newlines = learner(only("newlines", 1));
+  newlines.keys("Enter", "1", "Tab");
+  await newlines.see("ICRNL makes it NL");
+});
+
+test("draw() changes nothing, and the player scrolls from where it stopped", async () => {
+  await using ui = learner({ ...only("echo", 1), experiments: [] });
+  ui.keys("Enter", "Tab", ...Array(30).fill("PageDown"));
+  await ui.wait(() => ui.view.scroll > 0);
+  const view = Object.freeze({ ...ui.view, scroll: 1000 });
+  const last = draw(new Canvas(80, 24), view);
+  assert.ok(last > 0 && last < 150);
+  await ui.see('puts("\\"");');
+  ui.frame();
+  const { scroll } = ui.view;
+  ui.keys("Up");
+  await ui.wait(() => ui.view.scroll === scroll - 1);
+});
+
 test("Player says so when the kernel does something else", async () => {
   const lesson = only("echo", 1);
   const setup: Experiment["setup"] = (lab) => lab.open({ ICANON: false });
   const experiments = [{ ...lesson.experiments[0]!, setup }];
   await using ui = learner({ ...lesson, experiments } satisfies Lesson);
-  ui.press("\r", "1", "\t");
+  ui.keys("Enter", "1", "Tab");
   await ui.see("This is not what the lesson expects");
   assert.doesNotMatch(ui.screen(), /you predicted/i);
-  ui.press("\r", "\r");
+  ui.keys("Enter", "Enter");
   await ui.see("What you learned");
   assertShows(ui, "Something else happened on this system.");
 });
@@ -109,15 +143,28 @@ test("Player says so when the kernel does something else", async () => {
 test("Player suspends on Ctrl-Z, unless the key is for the pty", async () => {
   let suspended = 0;
   await using ui = learner(only("jobs", 2), { onSuspend: () => suspended++ });
-  ui.press("\x1a", "\r", "2", "\x1a");
+  ui.keys("Ctrl+Z", "Enter", "1", "Ctrl+Z");
   await ui.see("As you predicted");
   assert.equal(suspended, 1);
 });
 
 test("Player reaches the menu from wherever any keys lead", async () => {
   const keys = fc.constantFrom(
-    ...["\r", "\r", "\t", "\t", "1", "2", "9", "t", "r", "x", "é", "\x04"],
-    ...["\x1b[A", "\x1b[B", "\x1b[D", "\x1b[200~cat\r\x1b[201~"],
+    ...[
+      "Enter",
+      "Enter",
+      "Tab",
+      "Tab",
+      "1",
+      "2",
+      "9",
+      "t",
+      "r",
+      "x",
+      "é",
+      "Ctrl+D",
+    ],
+    ...["Up", "Down", "Left", "paste"],
   );
   const runs = await fc.sample(
     fc.array(keys, { minLength: 20, maxLength: 20 }),
@@ -125,8 +172,12 @@ test("Player reaches the menu from wherever any keys lead", async () => {
   );
   await together(runs, async (run, index) => {
     await using ui = learner(LESSONS[index]!);
+    for (const key of run) {
+      if (key === "paste") ui.send("\x1b[200~cat\r\x1b[201~");
+      else ui.keys(key);
+    }
     // The first Esc may only end free typing.
-    ui.press(...run, "\x1b", "\x1b", ...LESSONS.map(() => "\x1b[B"));
-    await ui.see("▶ escapes");
+    ui.keys("Escape", "Escape", ...LESSONS.map(() => "Down"));
+    await ui.see("▶ shortcuts");
   });
 }, { seconds: 120 });

@@ -9,7 +9,7 @@ const V1 = Deno.readTextFileSync(
   new URL("fixtures/progress_v1.jsonl", import.meta.url),
 );
 
-/** A file of progress in a new folder, holding `text` if that is given. */
+/** A progress file in a new folder, holding `text` if that is given. */
 function stateFile(text?: string) {
   const directory = scratchDirectory();
   const path = `${directory.path}/progress.jsonl`;
@@ -17,7 +17,7 @@ function stateFile(text?: string) {
   return { ...directory, path, read: () => Deno.readTextFileSync(path) };
 }
 
-/** Runs `source` in another Deno, and gives what it prints. */
+/** Runs `source` in another Deno, and returns what it prints. */
 async function elsewhere(source: string, { flags = ["-A"] } = {}) {
   const { stdout, stderr } = await piped(DENO, {
     args: ["run", "--quiet", "--no-config", ...flags, "-"],
@@ -36,7 +36,7 @@ test("Progress reads version 1, where a lesson's last line counts", () => {
   );
 });
 
-test("Progress writes version 1, and makes its folder only then", () => {
+test("Progress writes version 1, and creates its folder only when it writes", () => {
   using directory = scratchDirectory();
   const path = `${directory.path}/state/ptyscope/progress.jsonl`;
   const progress = new Progress(path);
@@ -78,7 +78,7 @@ test("Progress leaves a newer version's file alone, even one that came meanwhile
   }
 });
 
-test("Progress gives the reason when it cannot save, and never waits", async () => {
+test("Progress returns the reason when it cannot save, and never waits", async () => {
   using directory = scratchDirectory();
   const pipe = `${directory.path}/pipe`;
   await piped("mkfifo", { args: [pipe] });
