@@ -1,10 +1,10 @@
 // Installs the committed tree in each way that a user can, outside the checkout.
 
 import assert from "node:assert/strict";
-import { existsSync, globSync } from "node:fs";
+import { cpSync, existsSync, globSync } from "node:fs";
 import { dirname, join } from "node:path";
 import manifest from "../../deno.json" with { type: "json" };
-import { DENO, test } from "../support.ts";
+import { DENO, ROOT, test } from "../support.ts";
 import {
   cloned,
   exercise,
@@ -29,6 +29,15 @@ const PROGRAMS: Record<keyof typeof manifest.exports, [string, string]> = {
     await using reader = await AsciicastReader.open(file.stream());
     console.log((await Array.fromAsync(reader)).length);`,
     "1",
+  ],
+  "./emulator": [
+    `import { Emulator } from "@ptyscope/pty/emulator";
+    using first = new Emulator({ graphemes: true });
+    using second = new Emulator({ graphemes: true });
+    first.write("old\\r\\x1b[1mnew 👍🏽");
+    second.write(first.serialize());
+    console.log(second.screen(), second.cursor().column, second.svg().slice(0, 4));`,
+    "new 👍🏽 6 <svg",
   ],
   "./expect": [
     `import { spawn } from "@ptyscope/pty";
@@ -57,6 +66,19 @@ const PROGRAMS: Record<keyof typeof manifest.exports, [string, string]> = {
   ],
 };
 
+/** The permissions that docs/installing.md lists for each entry point. */
+const PERMISSIONS: Record<keyof typeof manifest.exports, string[]> = {
+  ".": ["--allow-ffi"],
+  "./asciicast": [],
+  "./emulator": [],
+  "./expect": ["--allow-ffi"],
+  "./inspector": ["-A"],
+  "./node-pty": ["--allow-ffi"],
+  "./terminals": ["-A"],
+};
+const permissionsOf = (entry: string) =>
+  PERMISSIONS[entry as keyof typeof PERMISSIONS];
+
 /** Bundles each program in `cwd`, and runs it where there is nothing to import. */
 async function runBundles(cwd: string, empty: string) {
   for (const [entry, [source, output]] of Object.entries(PROGRAMS)) {
@@ -64,7 +86,7 @@ async function runBundles(cwd: string, empty: string) {
     await succeed([DENO, "bundle", "-o", `${empty}/app.js`, "app.ts"], cwd);
     const run = [DENO, "run", "--quiet", "--no-npm", "--no-remote"];
     assert.equal(
-      await succeed([...run, "-A", "app.js"], empty),
+      await succeed([...run, ...permissionsOf(entry), "app.js"], empty),
       `${output}\n`,
       entry,
     );
@@ -144,13 +166,35 @@ test("the tarball, installed as the docs say,", async (t) => {
   });
 
   await t.step("runs each entry point, and passes its type check", async () => {
-    const run = [DENO, "run", "--quiet", "--check", "-A", "app.ts"];
     for (const [entry, [source, output]] of Object.entries(PROGRAMS)) {
       writeFiles(app, { "app.ts": source });
+      const flags = ["--quiet", "--check", ...permissionsOf(entry)];
+      const run = [DENO, "run", ...flags, "app.ts"];
       assert.equal(await succeed(run, app), `${output}\n`, entry);
     }
     await exercise([DENO, "run", "-A", "npm:@ptyscope/pty/inspector"], app);
   });
+
+  await t.step("depends on every package that the source imports", () => {
+    const file = `${app}/node_modules/${manifest.name}/package.json`;
+    const { dependencies } = JSON.parse(Deno.readTextFileSync(file));
+    assert.deepEqual(
+      Object.keys(dependencies).sort(),
+      Object.keys(manifest.imports).sort(),
+    );
+  });
+
+  await t.step(
+    "runs the example of a CLI's tests, as its header says",
+    async () => {
+      await succeed(recipe("installing.md", "@types/node"), app);
+      const folder = "examples/cli_test";
+      cpSync(`${ROOT}${folder}`, `${app}/${folder}`, { recursive: true });
+      const source = Deno.readTextFileSync(`${app}/${folder}/greet_test.ts`);
+      const command = /^\/\/ +(deno test .*)/m.exec(source)![1]!;
+      assert.match(await succeed(["sh", "-c", command], app), /ok \| [1-9]/);
+    },
+  );
 
   await t.step("can be bundled", () => {
     Deno.mkdirSync(clone);
