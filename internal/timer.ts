@@ -24,7 +24,8 @@ export class Timer {
       this.#id = undefined;
       callback();
     }, ms);
-    if (this.#unref) Deno.unrefTimer(Number(id));
+    // A newer Deno returns an object, and ignores the number that it converts to.
+    if (this.#unref) Deno.unrefTimer(id as unknown as number);
     return this;
   }
 
