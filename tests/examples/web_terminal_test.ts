@@ -6,6 +6,7 @@ import { Emulator } from "../../layers/emulator/mod.ts";
 import {
   bytes,
   isLinux,
+  readUntil,
   scratchDirectory,
   sleep,
   test,
@@ -78,14 +79,19 @@ function serveScript(
   return { ...server, url: new URL(server.url) };
 }
 
-/** Returns the status of a request that is sent exactly as given. */
-async function statusOf(url: URL, path: string, headers: string[] = []) {
-  using connection = await Deno.connect({
+/** Sends a request exactly as given. */
+async function request(url: URL, path: string, headers: string[]) {
+  const connection = await Deno.connect({
     hostname: url.hostname,
     port: Number(url.port),
   });
   const lines = [`GET ${path} HTTP/1.1`, `Host: ${url.host}`, ...headers];
   await connection.write(bytes(`${lines.join("\r\n")}\r\n\r\n`));
+  return connection;
+}
+
+async function statusOf(url: URL, path: string, headers: string[] = []) {
+  using connection = await request(url, path, headers);
   const head = new Uint8Array(12);
   await connection.read(head);
   return Number(text(head).slice(9));
@@ -198,6 +204,24 @@ test("the web terminal ends a child that has had no page for keepMs", async () =
     page.socket.close();
     await until(() => !isAlive(pid));
   }
+});
+
+test("the web terminal notices a connection that drops with no goodbye", async () => {
+  using directory = scratchDirectory();
+  const file = `${directory.path}/ended`;
+  await using server = serveScript(
+    `trap 'touch "$0"; exit' HUP; echo ready; read _; sleep 100 & wait`,
+    { args: [file] },
+  );
+  const { url } = server;
+  {
+    using connection = await request(url, `${url.pathname}socket`, [
+      ...UPGRADE,
+      `Origin: ${url.origin}`,
+    ]);
+    await readUntil(connection.readable, "ready");
+  }
+  await until(() => existsSync(file));
 });
 
 test("the web terminal holds output back until it is acknowledged", async () => {

@@ -127,10 +127,10 @@ test("a reload and a dropped connection return to vim", async () => {
   await page.goto(server.url.href);
   await sees(/ready>/);
   await enter(
-    `x=kept; vim -u DEFAULTS -n -i NONE -R -c 'set number | vsplit' ${ROOT}mod.ts`,
+    `x=kept; vim -u DEFAULTS -n -i NONE -R -c 'set number | vsplit' ${ROOT}LICENSE`,
   );
-  await sees(/mod\.ts.*mod\.ts/);
-  await enter(":30 | echo 'mo' . 'ved'");
+  await sees(/LICENSE.*LICENSE/);
+  await enter(":exe 10 | echo 'mo' . 'ved'");
   await sees(/moved/);
   const before = await screen();
   await browser.screenshot("vim");
@@ -146,7 +146,7 @@ test("a reload and a dropped connection return to vim", async () => {
   await page.locator("output:empty").waitFor({ state: "attached" });
   await page.keyboard.press("ArrowDown");
   await enter(":echo 'line' line('.')");
-  await sees(/line 31/);
+  await sees(/line 11/);
   await enter(":qa");
   await sees(/ready> x=kept[^]*ready>/);
   await enter('echo "<$x>"');

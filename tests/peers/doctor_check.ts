@@ -1,4 +1,4 @@
-// The doctor on healthy programs. A false alarm is a fault.
+// The doctor on healthy programs. Any finding here is a false alarm.
 
 import assert from "node:assert/strict";
 import { openShell } from "../../layers/expect/mod.ts";
@@ -8,11 +8,13 @@ import {
   findingsOn,
   needs,
   onLinux,
+  PTYSCOPE,
   SHELLS,
   start,
   startScript,
   startShell,
   startTmux,
+  startUnread,
 } from "../tui/diagnose/support.ts";
 
 for (const shell of Object.keys(SHELLS) as (keyof typeof SHELLS)[]) {
@@ -21,6 +23,7 @@ for (const shell of Object.keys(SHELLS) as (keyof typeof SHELLS)[]) {
     async () => {
       await using terminal = await startShell(shell);
       assert.deepEqual(await findingsOn(terminal), []);
+      assert.match(await terminal.run(`${PTYSCOPE} doctor`), /No findings\./);
       await terminal.run("sh -c 'sleep 60 &'");
       terminal.pty.write("sleep 61 | cat\n");
       await terminal.settled("cat");
@@ -37,6 +40,7 @@ const PROGRAMS: Record<string, [command: string[], shows: string]> = {
   "vim": [["vim", "-u", "NONE", "-i", "NONE"], "~"],
   "less": [["less", "/etc/passwd"], "root"],
   "less at the end of a pipe": [["sh", "-c", "yes | less"], "y"],
+  "nano": [["nano", "-I"], "Exit"],
   "top": [["top"], "PID"],
   "the inspector": [[DENO, ...ptyscope("--", "sleep", "60")], "Wire"],
   "htop": [["htop"], "Quit"],
@@ -146,10 +150,27 @@ test("doctor finds nothing on a tmux client or its pane", async () => {
   assert.deepEqual(await findingsOn(pane), []);
 }, needs("tmux"));
 
+test("doctor finds nothing on a client of screen", async () => {
+  await using client = start([
+    "sh",
+    "-c",
+    "SCREENDIR=$PWD/s exec screen -c /dev/null sh",
+  ]);
+  await client.see("$ ");
+  const findings = await findingsOn(client);
+  // A hang-up would only detach it.
+  await client.user.sendLine("exit");
+  await client.user.waitForExit();
+  assert.deepEqual(findings, []);
+}, needs("screen"));
+
 test("doctor does not take heavy output for a freeze", async () => {
-  await using flood = start(["yes"]);
-  await flood.see("y");
+  await using flood = startUnread(["yes"]);
+  await readUntil(flood.child.readable, "y");
+  const drained = flood.child.readable.pipeTo(new WritableStream());
   assert.deepEqual(await findingsOn(flood), []);
+  flood.child.kill();
+  await drained;
 });
 
 // Neither leaves room for long: one holds the terminal, and one refills it at once.
@@ -167,7 +188,7 @@ while select.select([], [1], [], 0.01):
   test(
     `doctor does not take a slow reader of ${writer} for a freeze`,
     async () => {
-      await using flood = start(python(source), { read: false });
+      await using flood = startUnread(python(source));
       const reader = flood.child.readable.getReader();
       await reader.read();
       const tty = new Tty(flood.name);

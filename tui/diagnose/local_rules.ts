@@ -158,7 +158,9 @@ function resizeTo(size: WindowSize): Pick<Diagnosis, "cure" | "fix"> {
     fix: {
       action: `set the size to ${dimensions(size)}`,
       done: `Set the size to ${dimensions(size)}.`,
-      apply: (fd) => posix.tcsetwinsize(fd, size),
+      // The size in pixels is kept, as stty keeps it.
+      apply: (fd) =>
+        posix.tcsetwinsize(fd, { ...posix.tcgetwinsize(fd), ...size }),
     },
   };
 }

@@ -78,7 +78,8 @@ test("doctor neither reads from nor writes to another terminal", async () => {
   await terminal.see("unread\r\n");
   assert.equal((await command("doctor", "--fix", terminal.name)).code, 0);
   assert.equal(terminal.pty.queues.input, 7);
-  assert.equal(terminal.output, "ready\r\nunread\r\n");
+  await terminal.user.send("end");
+  assert.equal(await terminal.see("end"), "end");
 });
 
 test(
@@ -123,16 +124,17 @@ test("doctor finds its own terminal healthy, behind a pager too", async () => {
 
 test("doctor sees raw modes with no stdin, and ends its errors with a CR", async () => {
   await using shell = await startShell("bash");
-  await shell.run(
+  const output = await shell.run(
     `stty raw; TERM=dumb ${PTYSCOPE} doctor </dev/null; ${PTYSCOPE} doctor x`,
   );
-  assert.match(shell.output, /ICANON is off[^]*no such terminal\r\n/);
+  assert.match(output, /ICANON is off[^]*no such terminal\r\n/);
 });
 
 test("doctor says when it has not judged the modes", async () => {
   await using raw = await startScript("stty raw; echo ready; read _");
   const { unchecked } = await examine(new Tty(raw.name));
   assert.match(unchecked[0]!, /^The modes: .* choice of \w+ \(\d+\)/);
+  assert.match(unchecked.at(-1)!, /^The emulator's .* TERM, the locale/);
 });
 
 test("doctor leaves what was typed ahead, and the modes, as they were", async () => {
@@ -141,8 +143,7 @@ test("doctor leaves what was typed ahead, and the modes, as they were", async ()
     `a=$(stty -g); ${PTYSCOPE} doctor; [ "$a" = "$(stty -g)" ] && read b; echo "<$b>"\n` +
       "ahead\n",
   );
-  await shell.see("<ahead>");
-  assert.ok(!shell.output.includes("\x1b[6n"));
+  assert.ok(!(await shell.see("<ahead>")).includes("\x1b[6n"));
 });
 
 test(

@@ -55,8 +55,8 @@ test("ls prints each terminal's owner, master, job, size and modes", async () =>
 
 test("ls marks the terminal that it runs on", async () => {
   await using shell = await startShell("bash");
-  await shell.run(`${PTYSCOPE} ls ${shell.name} | cat`);
-  assert.ok(shell.output.includes(`\n* ${shell.name.replace("/dev/", "")} `));
+  const output = await shell.run(`${PTYSCOPE} ls ${shell.name} | cat`);
+  assert.ok(output.includes(`\n* ${shell.name.replace("/dev/", "")} `));
 });
 
 test("ls knows a tmux pane's master, and that its client waits", async () => {

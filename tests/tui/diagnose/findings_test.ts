@@ -15,6 +15,7 @@ import {
   type Started,
   startScript,
   startShell,
+  startUnread,
 } from "./support.ts";
 
 /** Asserts which findings the doctor reports, and which are left after `--fix`. */
@@ -38,7 +39,8 @@ test(
   async () => {
     await using shell = await startShell("bash");
     shell.pty.setTermios({ IXANY: false });
-    shell.pty.write("\x13echo tha''wed\n");
+    await shell.user.press("Ctrl+S");
+    await shell.user.sendLine("echo tha''wed");
     await until(() => !new Tty(shell.name).read()!.slave!.writable);
     await check(shell, ["output-blocked"], []);
     await shell.see("thawed");
@@ -49,7 +51,7 @@ test(
 test(
   "doctor finds a master that no one reads, and says that --fix failed",
   async () => {
-    await using flood = start(["yes"], { read: false });
+    await using flood = startUnread(["yes"]);
     await flood.settled("yes");
     const { after } = await check(flood, ["output-blocked"]);
     assert.match(after.evidence, /did not help to restart output/);

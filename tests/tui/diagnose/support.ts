@@ -2,7 +2,9 @@
 // namespace that has no others.
 
 import assert from "node:assert/strict";
-import { spawn, type SpawnOptions } from "../../../mod.ts";
+import { attempt } from "../../../internal/attempt.ts";
+import { drive } from "../../../layers/expect/mod.ts";
+import { posix, spawn, type SpawnOptions } from "../../../mod.ts";
 import { Tty } from "../../../pty/terminals/mod.ts";
 import { examine } from "../../../tui/diagnose/examine.ts";
 import {
@@ -12,9 +14,11 @@ import {
   piped,
   ptyscope,
   scratchDirectory,
-  text,
   until,
 } from "../../support.ts";
+
+/** Less than a test's own deadline, so that a failure shows the screen. */
+const TIMEOUT_MS = 25_000 * Number(Deno.env.get("PTYSCOPE_TEST_SLOWNESS") ?? 1);
 
 const ENV = {
   TERM: "xterm",
@@ -25,10 +29,10 @@ const ENV = {
   LESSHISTFILE: "-",
 };
 
-/** Starts a program on a new terminal, whose output is read unless `read` is false. */
-export function start(
+/** Starts a program on a new terminal, whose output is left unread. */
+export function startUnread(
   [command, ...args]: string[],
-  { read = true, ...options }: SpawnOptions & { read?: boolean } = {},
+  options: SpawnOptions = {},
 ) {
   const home = scratchDirectory();
   const env = { ...ENV, XDG_CONFIG_HOME: home.path, XDG_DATA_HOME: home.path };
@@ -39,24 +43,11 @@ export function start(
     env: { ...env, ...options.env },
   });
   const { pty } = child;
-  let output = "";
-  const reading = read && (async () => {
-    for await (const chunk of child.readable) {
-      output = output.slice(-0x10000) + text(chunk);
-    }
-  })();
-  const see = (wanted: string) =>
-    until(() => output.includes(wanted)).catch(() =>
-      assert.fail(`${wanted} never came: ${JSON.stringify(output)}`)
-    );
   return {
     child,
     pty,
     name: pty.name,
-    see,
-    get output() {
-      return output;
-    },
+    home: home.path,
     /** Waits until nothing runs, and `program` is among the session's processes. */
     settled: (program?: string) =>
       until(() => {
@@ -65,31 +56,44 @@ export function start(
           (waitingForInput || queues.input === 0) &&
           (!program || processes.some(({ name }) => name.startsWith(program)));
       }, `${program} settles`),
-    /** Types a command at a shell, and waits until it has run. */
-    async run(line: string) {
-      output = "";
-      pty.write(`${line}; echo do''ne\n`);
-      await see("done");
-    },
     async [Symbol.asyncDispose]() {
       // Some of these ignore a hang-up, and some are stopped.
       for (const { pid } of pty.processes) {
-        try {
-          Deno.kill(pid, "SIGKILL");
-        } catch {
-          // It has ended already.
-        }
+        attempt(() => posix.kill(pid, "SIGKILL"));
       }
       await child[Symbol.asyncDispose]();
-      await reading;
       home[Symbol.dispose]();
     },
   };
 }
 
-export type Started = ReturnType<typeof start>;
+/** Starts a program on a new terminal, with a driver as its user and emulator. */
+export function start(command: string[], options?: SpawnOptions) {
+  const terminal = startUnread(command, options);
+  const user = drive(terminal.child, { timeout: TIMEOUT_MS });
+  return {
+    ...terminal,
+    user,
+    /** Waits for `pattern` in the output, and returns the output up to its end. */
+    async see(pattern: string | RegExp) {
+      const { before, match } = await user.expect(pattern);
+      return before + match;
+    },
+    /** Types a command at a shell, and returns its output once it has run. */
+    async run(line: string) {
+      await user.send(`${line}; echo fini''shed\n`);
+      return await this.see(/finished/i);
+    },
+    async [Symbol.asyncDispose]() {
+      await terminal[Symbol.asyncDispose]();
+      await user[Symbol.asyncDispose]();
+    },
+  };
+}
 
-/** Starts a shell script, which prints `ready` when it has set the scene. */
+export type Started = ReturnType<typeof startUnread>;
+
+/** Starts a shell script, which prints `ready` once the terminal is set up. */
 export async function startScript(source: string, program?: string) {
   const terminal = start(["sh", "-c", source]);
   await terminal.see("ready");
@@ -112,7 +116,7 @@ export async function startShell(shell: keyof typeof SHELLS, line = "true") {
   return terminal;
 }
 
-/** The ids of what the doctor finds on a terminal. */
+/** Returns the ids of what the doctor finds on a terminal. */
 export async function findingsOn({ name }: { name: string }) {
   return (await examine(new Tty(name))).findings.map(({ id }) => id);
 }
@@ -126,7 +130,7 @@ const quote = (word: string) => `'${word.replaceAll("'", "'\\''")}'`;
 /** The `ptyscope` command, for a shell. */
 export const PTYSCOPE = [DENO, ...ptyscope()].map(quote).join(" ");
 
-/** A tmux server of the test's own, with one pane of 100×40 that runs `program`. */
+/** Starts a private tmux server, with one pane of 100×40 that runs `program`. */
 export async function startTmux(program: string[]) {
   const directory = scratchDirectory();
   const server = ["-S", `${directory.path}/socket`, "-f", "/dev/null"];
@@ -141,6 +145,7 @@ export async function startTmux(program: string[]) {
     name: name!,
     pid: Number(pid),
     server,
+    tmux,
     keys: (...keys: string[]) => tmux("send-keys", ...keys),
     async see(pattern: RegExp) {
       let shown = "";
@@ -187,7 +192,7 @@ export const needs = (...programs: string[]) => ({
   ignore: !programs.every(has),
 });
 
-/** The same, for one that needs what only Linux tells. */
+/** The same, for a test that also needs facts that only Linux reports. */
 export const onLinux = (...programs: string[]) => ({
   ignore: !isLinux || !programs.every(has),
 });

@@ -23,9 +23,9 @@ import {
   canBePrivate,
   command,
   privately,
-  start,
   startScript,
   startShell,
+  startUnread,
 } from "../../diagnose/support.ts";
 
 test("watch shows the modes, processes, findings and changes, and q quits", async () => {
@@ -61,7 +61,7 @@ test("watch keeps a finding that outlasts the job it was seen under", async () =
 });
 
 test("watch does not delay the end of a terminal's output, and ends with it", async () => {
-  await using terminal = start(["sh", "-c", "read _"], { read: false });
+  await using terminal = startUnread(["sh", "-c", "read _"]);
   await using watch = launch(["watch", terminal.name]);
   await watch.see("Timeline");
   terminal.pty.write("\n");
