@@ -18,6 +18,7 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   peers: () => benchPeers(Number(values.rounds), new RegExp(values.only, "i")),
   scale: benchScale,
   start: benchStart,
+  run: async () => (await import("./command_run.ts")).benchRun(),
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
   terminals: async () => (await import("./terminals.ts")).benchTerminals(),
   expect: async () =>

@@ -42,3 +42,20 @@ test("paint() takes a terminal from any frame to any other", () => {
     { seed: 1, numRuns: 100 },
   );
 });
+
+test("paint() changes the keyboard encoding only when a frame does", () => {
+  let previous = new Canvas(0, 0);
+  const output = [[5, 2], [5, 2], [1, 2], [0, 0]].map(([flags, level]) => {
+    const next = new Canvas(0, 0);
+    next.keyboard = { flags: flags!, modifyOtherKeys: level! };
+    const text = paint(next, { previous, color: true });
+    previous = next;
+    return text;
+  });
+  assert.deepEqual(output, [
+    "\x1b[=5u\x1b[>4;2m",
+    "",
+    "\x1b[=1u",
+    "\x1b[=0u\x1b[>4m",
+  ]);
+});
