@@ -34,8 +34,8 @@ export function explainFailure({ name, args, error }: posix.Call): string {
   if (error === undefined) return "";
   const { code, reason } = error;
   if (code === "EBADF" && args[0] === -1) {
-    return "there is no such descriptor: posix_openpt, getpt, openpty and " +
-      "forkpty give a master, and open gives a slave";
+    return "there is no such file descriptor: posix_openpt, getpt, openpty and " +
+      "forkpty return a master, and open returns a slave";
   }
   if (name === "open" && code === "EIO") {
     return "the slave is still locked: call unlockpt first";

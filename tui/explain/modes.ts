@@ -2,6 +2,10 @@ import { posix, type Termios } from "../../mod.ts";
 import { keyName } from "./characters.ts";
 import type { ModeName } from "./explanation.ts";
 
+const IS_LINUX = Deno.build.os === "linux";
+const IGNORED = IS_LINUX ? " (Linux ignores it)" : "";
+const IGNORED_ON_PTY = IS_LINUX ? " (a Linux pty ignores it)" : "";
+
 const GROUPS = {
   input: {
     ICRNL: "turn a typed CR, which Enter sends, into NL",
@@ -9,11 +13,11 @@ const GROUPS = {
     IGNCR: "drop a typed CR",
     IXON: "VSTOP and VSTART stop and restart output",
     IXANY: "any typed byte restarts stopped output",
-    IXOFF: "send VSTOP when the input queue is nearly full",
+    IXOFF: `send VSTOP when the input queue is nearly full${IGNORED_ON_PTY}`,
     IUTF8: "VERASE removes a whole UTF-8 character",
     ISTRIP: "clear the top bit of each typed byte",
     IUCLC: "turn typed capitals into lower case, with IEXTEN",
-    IMAXBEL: "ring the bell when the input queue is full",
+    IMAXBEL: `ring the bell when the input queue is full${IGNORED_ON_PTY}`,
     IGNBRK: "ignore a break on a serial line",
     BRKINT: "a break flushes the queues and sends SIGINT",
     IGNPAR: "ignore bytes with a parity error",
@@ -45,10 +49,10 @@ const GROUPS = {
     ECHOPRT: "echo erased characters between \\ and /, as on paper",
     NOFLSH: "keep the queues when a key sends a signal",
     TOSTOP: "stop a background job that writes, with SIGTTOU",
-    FLUSHO: "output is being discarded (Linux ignores it)",
-    PENDIN: "reprint pending input at the next read (Linux ignores it)",
+    FLUSHO: `output is being discarded${IGNORED}`,
+    PENDIN: `reprint pending input at the next read${IGNORED}`,
     EXTPROC: "leave line editing and echo to the master's side",
-    XCASE: "mark capitals with a backslash (Linux ignores it)",
+    XCASE: `mark capitals with a backslash${IGNORED}`,
     ALTWERASE: "VWERASE stops at punctuation",
     NOKERNINFO: "VSTATUS prints nothing",
   },
@@ -66,20 +70,22 @@ const GROUPS = {
     VINTR: "sends SIGINT, under ISIG",
     VQUIT: "sends SIGQUIT, under ISIG",
     VSUSP: "sends SIGTSTP, under ISIG",
-    VDSUSP: "sends SIGTSTP when it is read, under ISIG",
-    VSTATUS: "sends SIGINFO, under ICANON",
+    VDSUSP: "sends SIGTSTP when it is read, under ISIG and IEXTEN",
+    VSTATUS: "sends SIGINFO, under ICANON, ISIG and IEXTEN",
     VEOF: "hands the line over without a newline, under ICANON",
     VERASE: "erases a character, under ICANON",
     VERASE2: "also erases a character, under ICANON",
     VWERASE: "erases a word, under ICANON and IEXTEN",
     VKILL: "erases the line, under ICANON",
     VREPRINT: "prints the line again, under ICANON and IEXTEN",
-    VLNEXT: "makes the next byte ordinary, under ICANON and IEXTEN",
+    VLNEXT: `makes the next byte ordinary, under ${
+      IS_LINUX ? "ICANON and IEXTEN" : "IEXTEN"
+    }`,
     VEOL: "also ends a line, under ICANON",
     VEOL2: "also ends a line, under ICANON and IEXTEN",
     VSTOP: "stops output, under IXON",
     VSTART: "restarts output, under IXON",
-    VDISCARD: "toggles the discarding of output (Linux ignores it)",
+    VDISCARD: `toggles the discarding of output${IGNORED}`,
     VMIN: "without ICANON, how many bytes a read waits for",
     VTIME: "without ICANON, how long a read waits, in tenths of a second",
   },

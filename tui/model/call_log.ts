@@ -23,16 +23,33 @@ export interface CallEntry extends CallText {
 }
 
 const MAX_ENTRIES = 500;
+const EQUIVALENTS: Readonly<Record<string, readonly string[]>> = {
+  posix_openpt: ["getpt"],
+  ptsname: ["ptsname_r"],
+};
 
 /** The calls that this process made on a pair, oldest first. */
 export class CallLog {
   readonly entries: CallEntry[] = [];
+  /** The functions that have succeeded at least once. */
+  readonly #succeeded = new Set<string>();
   readonly #wire: Wire;
   readonly #readSlave: () => SlaveFile | null;
 
   constructor(wire: Wire, readSlave: () => SlaveFile | null = () => null) {
     this.#wire = wire;
     this.#readSlave = readSlave;
+  }
+
+  /** Whether the function `name` has succeeded, or another that does its work. */
+  isDone(name: string): boolean {
+    const equivalents = [
+      name,
+      "openpty",
+      "forkpty",
+      ...EQUIVALENTS[name] ?? [],
+    ];
+    return equivalents.some((other) => this.#succeeded.has(other));
   }
 
   /**
@@ -59,6 +76,7 @@ export class CallLog {
     const modes = name === "tcsetattr" ? args[2] as Partial<Termios> : {};
     const explanation = explain(text, ...Object.keys(modes) as ModeName[]);
     this.#wire.addEvent({ kind: "call", call: name, explanation });
+    if (!error) this.#succeeded.add(name);
     if (this.entries.push(entry) > MAX_ENTRIES) this.entries.shift();
     return entry;
   }

@@ -96,8 +96,9 @@ export class DisciplineTracker {
   }
 
   #setContext(context: InputContext): void {
-    const { modes, foreground } = this.#context ?? {};
-    if (modes === context.modes && foreground === context.foreground) return;
+    const { modes, foreground, orphaned } = this.#context ?? {};
+    const same = modes === context.modes && foreground === context.foreground;
+    if (same && orphaned === context.orphaned) return;
     this.#context = context;
     this.#effects = [];
     const { ICANON, EXTPROC } = context.modes;

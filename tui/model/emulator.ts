@@ -4,8 +4,9 @@ import {
   type EmulatorOptions,
   terminalOf,
 } from "../../layers/emulator/emulator.ts";
-import type { IBuffer, IModes } from "../../layers/emulator/xterm.ts";
+import type { IBuffer } from "../../layers/emulator/xterm.ts";
 import type { Key } from "../../internal/keys.ts";
+import type { KeyEncoding } from "../explain/input.ts";
 import { clamp, type Point } from "../screen/rect.ts";
 
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
@@ -14,6 +15,9 @@ const SCROLLBACK = 2000;
 
 /** An emulator that is drawn in part of a real terminal, and receives its keys. */
 export class PanelEmulator extends Emulator {
+  /** Whether the real terminal has the kitty keyboard protocol, once that is known. */
+  hostHasKittyKeys: boolean | undefined;
+
   constructor(size: WindowSize, onAnswer?: EmulatorOptions["onAnswer"]) {
     super({ size, scrollback: SCROLLBACK, onAnswer });
   }
@@ -23,16 +27,9 @@ export class PanelEmulator extends Emulator {
     return terminalOf(this).buffer.active;
   }
 
-  get modes(): IModes {
-    return terminalOf(this).modes;
-  }
-
+  /** The text of the screen. */
   get text(): string {
     return this.screen();
-  }
-
-  get cursorVisible(): boolean {
-    return this.state().cursorVisible;
   }
 
   /** Moves the view down by `lines`, or up if that is negative. */
@@ -48,14 +45,23 @@ export class PanelEmulator extends Emulator {
 
   /** The modes that the real terminal needs in order to send what the program expects. */
   get inputModes(): number[] {
-    const { modes } = this;
-    const mouse = MOUSE_MODES[modes.mouseTrackingMode];
+    const state = this.state();
+    const mouse = MOUSE_MODES[state.mouse];
     return [
-      ...modes.applicationCursorKeysMode ? [1] : [],
-      ...modes.applicationKeypadMode ? [66] : [],
-      ...modes.sendFocusMode ? [1004] : [],
+      ...state.applicationCursorKeys ? [1] : [],
+      ...state.applicationKeypad ? [66] : [],
+      ...state.focusReports ? [1004] : [],
       ...mouse ? [mouse, SGR_MOUSE] : [],
     ];
+  }
+
+  /** How the real terminal encodes keys for the program, if there is a real terminal. */
+  get keyEncoding(): KeyEncoding | undefined {
+    if (this.hostHasKittyKeys === undefined) return undefined;
+    const { keyboardFlags, modifyOtherKeys } = this.state();
+    if (keyboardFlags && this.hostHasKittyKeys) return "kitty";
+    if (modifyOtherKeys) return "modifyOtherKeys";
+    return keyboardFlags ? "kitty-unsupported" : "legacy";
   }
 
   /** Returns what this terminal sends for `key`, if its top left is at `origin`. */
@@ -71,8 +77,6 @@ export class PanelEmulator extends Emulator {
         : new Uint8Array();
     }
     const isMarker = name === "paste-start" || name === "paste-end";
-    return !isMarker || this.modes.bracketedPasteMode
-      ? bytes
-      : new Uint8Array();
+    return !isMarker || this.state().bracketedPaste ? bytes : new Uint8Array();
   }
 }

@@ -2,6 +2,7 @@
 
 import type { Termios } from "../../mod.ts";
 import type { Explanation } from "../explain/explanation.ts";
+import type { InputContext } from "../explain/input.ts";
 
 /** Part of a binary string, from the first index up to but excluding the second. */
 export type Range = readonly [number, number];
@@ -15,8 +16,9 @@ export interface ExplainedRun {
 /**
  * Bytes that crossed the pair. `input` was written to the master and `output`
  * read from it; `read` was read from the slave and `write` written to it.
+ * The context is that at the time, or for echo, that at the time of the input.
  */
-export interface Transfer {
+export interface Transfer extends InputContext {
   readonly kind: "input" | "output" | "read" | "write";
   /** Seconds since the pair was created. */
   time: number;
@@ -24,10 +26,6 @@ export interface Transfer {
   data: string;
   /** The parts that may be a password. */
   readonly hidden: Range[];
-  /** The modes at the time. For echo, the modes at the time of the input. */
-  readonly modes: Termios;
-  /** The foreground group at the time, as in `group 851 (cat)`. */
-  readonly foreground: string | null;
   /** Modes that were replaced so recently that they may apply to this output. */
   readonly earlier?: readonly Termios[];
   /** Set for input and echo, whose explanations depend on earlier input. */

@@ -1,14 +1,21 @@
-import type { Pty, PtyEvent } from "../../mod.ts";
+import { posix, type Pty, type PtyEvent } from "../../mod.ts";
+import { isOrphanedGroup } from "../../pty/terminals/mod.ts";
 import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { explain, type Explanation } from "../explain/explanation.ts";
-import type { InputContext } from "../explain/input.ts";
+import type { InputContext, KeyEncoding } from "../explain/input.ts";
 import { Readings } from "./readings.ts";
 import { Wire } from "./wire.ts";
+
+const IS_LINUX = Deno.build.os === "linux";
 
 const FLOW_EVENTS: Readonly<
   Record<Exclude<PtyEvent, `${string}Flushed`>, Explanation>
 > = {
-  outputStopped: explain("output stopped: writers to the slave now block"),
+  outputStopped: explain(
+    IS_LINUX
+      ? "output stopped: writers to the slave now block"
+      : "output stopped: writes to the slave are now queued",
+  ),
   outputStarted: explain("output restarted"),
   flowControlOff: explain("^S and ^Q no longer stop and start output"),
   flowControlOn: explain("^S and ^Q stop and start output again"),
@@ -49,15 +56,23 @@ export class MasterMonitor {
     this.readings.clear();
   }
 
-  /** Records bytes that are about to be written, as the answer to `query` if given. */
-  input(bytes: Uint8Array, query?: string): void {
-    const { ISIG, VINTR, VQUIT, VSUSP } = this.readings.modes ?? {};
+  /** Records bytes that are about to be written: keys, or the answer to `query`. */
+  input(
+    bytes: Uint8Array,
+    { query, keyboard }: { query?: string; keyboard?: KeyEncoding } = {},
+  ): void {
+    const { readings } = this;
+    const { ISIG, VINTR, VQUIT, VSUSP } = readings.modes ?? {};
+    const sends = (key?: number): boolean => !!ISIG && bytes.includes(key!);
     // The explanation names the signalled process, which may have called exec.
-    if (ISIG && [VINTR, VQUIT, VSUSP].some((key) => bytes.includes(key!))) {
-      this.#read((pty) => this.readings.readProcesses(pty));
+    if ([VINTR, VQUIT, VSUSP].some(sends)) {
+      this.#read((pty) => readings.readProcesses(pty));
     }
     const context = this.refresh();
-    if (context) this.wire.input(bytes, context, query);
+    if (context === null) return;
+    const group = readings.foregroundGroup;
+    const orphaned = sends(VSUSP) && !!group && isOrphanedGroup(group);
+    this.wire.input(bytes, { ...context, orphaned, keyboard }, query);
   }
 
   /** Records bytes that were read. `emulated` means that our emulator receives them. */
@@ -75,7 +90,10 @@ export class MasterMonitor {
 
   /** Reads everything. Measuring the queues briefly opens the slave. */
   survey(options?: { queues: boolean }): void {
-    this.#read((pty) => this.readings.survey(pty, options));
+    this.#read((pty) => {
+      this.readings.survey(pty, options);
+      this.readings.setSpeed(posix.baudRate(pty.fd));
+    });
     const { queues, stopped } = this.readings;
     if (queues === null) return;
     this.wire.setQueues({
@@ -86,7 +104,12 @@ export class MasterMonitor {
 
   #noteEvent(event: PtyEvent): void {
     if (event === "inputFlushed") return this.wire.flushed("input");
-    if (event === "outputFlushed") return this.wire.flushed("output");
+    if (event === "outputFlushed") {
+      this.wire.flushed("output");
+      // On the BSDs, flushing output also restarts it, and no event says so.
+      if (!IS_LINUX && this.readings.stopped) this.#noteEvent("outputStarted");
+      return;
+    }
     if (event === "outputStopped" || event === "outputStarted") {
       this.readings.stopped = event === "outputStopped";
     } else {

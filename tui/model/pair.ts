@@ -11,6 +11,7 @@ import {
 import { isQuery, Scanner, toBinary } from "../../internal/ansi.ts";
 import { attempt } from "../../internal/attempt.ts";
 import { toBytes } from "../../internal/validate.ts";
+import { slaveHolders } from "../../pty/terminals/mod.ts";
 import { explain } from "../explain/explanation.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
 import { Child, type StartedProcess, TERM } from "./child.ts";
@@ -48,6 +49,9 @@ export const OPENING_CALLS = [
 
 /** Above this many unwritten bytes, a program's queries go unanswered. */
 const MAX_UNWRITTEN = 0x10000;
+/** How old the list of the slave's holders may be: in general, and when a key is typed. */
+const [HOLDERS_MS, HOLDERS_AT_KEY_MS] = [900, 100];
+const KITTY_QUERY = "\x1b[?u";
 
 /** One pty and the ends of it that this process holds, from first call to last close. */
 export class Pair implements AsyncDisposable {
@@ -67,6 +71,11 @@ export class Pair implements AsyncDisposable {
   /** Whether reading the master has shown that no process holds the slave. */
   hungUp = false;
   transcript: Transcript | undefined;
+  /**
+   * Whether to look for other processes that open the slave, as a client of a
+   * serial port does, and to leave the slave's input to them.
+   */
+  sharesSlave = false;
   readonly #onChange: () => void;
   readonly #readers = new Map<End, ReadableStreamDefaultReader<Uint8Array>>();
   /** Whether the window size follows the emulator's. */
@@ -74,13 +83,17 @@ export class Pair implements AsyncDisposable {
   /** Whether any process is known to have opened the slave. */
   #slaveUsed = false;
   #unwritten = 0;
-  #themePending: Promise<void> | undefined;
+  #hostPending: Promise<void> | undefined;
+  #holdersReadAt = -Infinity;
 
   /** `size` is the emulator's. `onChange` is called whenever the pair may look different. */
   constructor(size: WindowSize, onChange: () => void) {
     this.#onChange = onChange;
     this.emulator = new PanelEmulator(size, (answer, query) => {
       if (this.#unwritten >= MAX_UNWRITTEN) return;
+      // Keys come from the real terminal, so offer no encoding that it lacks.
+      const lacksKittyKeys = this.emulator.hostHasKittyKeys === false;
+      if (query === KITTY_QUERY && lacksKittyKeys) return;
       this.#writeMaster(toBytes(answer), query);
     });
   }
@@ -93,6 +106,12 @@ export class Pair implements AsyncDisposable {
   /** Whether a child is running on the pair. */
   get running(): boolean {
     return this.child?.status === null;
+  }
+
+  /** The slave's path, once a call has revealed it. */
+  get knownName(): string | null {
+    const { calls } = this;
+    return calls.isDone("ptsname") || calls.isDone("open") ? this.name : null;
   }
 
   /**
@@ -159,14 +178,17 @@ export class Pair implements AsyncDisposable {
     if (this.held(end) === null) {
       throw new Error(`Cannot type: the ${end} is not open`);
     }
-    if (end === "master") return this.#writeMaster(bytes);
+    if (end === "master") {
+      this.#findHolders(HOLDERS_AT_KEY_MS);
+      return this.#writeMaster(bytes);
+    }
     this.#noteSlave("write", bytes);
     this.slave!.write(bytes).catch((error) => this.#noteFailure(end, error));
   }
 
-  /** Delays the answers to a program's colour queries until `known` resolves. */
-  awaitTheme(known: Promise<void>): void {
-    this.#themePending = known.then(() => this.#themePending = undefined);
+  /** Delays a program's queries about colours and keys until `known` resolves. */
+  awaitHost(known: Promise<void>): void {
+    this.#hostPending = known.then(() => this.#hostPending = undefined);
   }
 
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
@@ -252,6 +274,7 @@ export class Pair implements AsyncDisposable {
         : this.slave !== null || pty.session !== null;
       this.#monitor.survey({ queues });
       readings.file = this.#readSlaveFile();
+      this.#findHolders(HOLDERS_MS);
     }
     void this.#read("master");
     void this.#read("slave");
@@ -338,6 +361,34 @@ export class Pair implements AsyncDisposable {
     this.#slaveUsed = true;
   }
 
+  /** Lists the slave's other holders, unless the list is newer than `maxAge` ms. */
+  #findHolders(maxAge: number): void {
+    const { pty, readings, readings: { holders: before } } = this;
+    if (!pty || !this.sharesSlave) return;
+    if (this.running || readings.session !== null || this.hungUp) {
+      readings.holders = [];
+      return;
+    }
+    // The search reads the files of every process.
+    if (performance.now() - this.#holdersReadAt < maxAge) return;
+    const holders = readings.holders = slaveHolders(pty.name)
+      .filter(({ pid }) => pid !== Deno.pid);
+    this.#holdersReadAt = performance.now();
+    const changes = [[holders, before, "opened"], [
+      before,
+      holders,
+      "closed",
+    ]] as const;
+    for (const [these, others, verb] of changes) {
+      for (const { pid, name } of these) {
+        if (others.some((other) => other.pid === pid)) continue;
+        this.wire.note("process", `${name} (${pid}) ${verb} the slave`);
+      }
+    }
+    if (holders.length > 0) this.#stopReader("slave");
+    else void this.#read("slave");
+  }
+
   #applySize(): void {
     const pty = this.pty!;
     const { size } = this.emulator;
@@ -351,7 +402,7 @@ export class Pair implements AsyncDisposable {
   #writeMaster(bytes: Uint8Array, query?: string): void {
     const { pty } = this;
     if (pty === null || bytes.length === 0) return;
-    this.#monitor.input(bytes, query);
+    this.#monitor.input(bytes, { query, keyboard: this.emulator.keyEncoding });
     this.#unwritten += bytes.length;
     pty.write(bytes).catch((error) => this.#noteFailure("master", error))
       .finally(() => this.#unwritten -= bytes.length);
@@ -361,7 +412,8 @@ export class Pair implements AsyncDisposable {
 
   /** Reads `end` until EOF, if it should be read and is not being read already. */
   async #read(end: End): Promise<void> {
-    if (!this.reading[end] || this.#readers.has(end)) return;
+    const isClients = end === "slave" && this.readings.holders.length > 0;
+    if (!this.reading[end] || isClients || this.#readers.has(end)) return;
     const reader = this.held(end)?.readable.getReader();
     if (reader === undefined) return;
     this.#readers.set(end, reader);
@@ -381,7 +433,7 @@ export class Pair implements AsyncDisposable {
   }
 
   async #display(chunk: Uint8Array): Promise<void> {
-    if (this.#themePending && hasColourQuery(chunk)) await this.#themePending;
+    if (this.#hostPending && hasHostQuery(chunk)) await this.#hostPending;
     if (this.pty === null) return;
     this.#monitor.output(chunk, { emulated: true });
     this.transcript?.output(chunk);
@@ -423,8 +475,10 @@ function sameSize(a: WindowSize, b: WindowSize): boolean {
   return a.columns === b.columns && a.rows === b.rows;
 }
 
-function hasColourQuery(chunk: Uint8Array): boolean {
+/** Whether `chunk` has a query whose answer depends on the real terminal. */
+function hasHostQuery(chunk: Uint8Array): boolean {
   return new Scanner().scan(toBinary(chunk)).some((token) =>
-    typeof token !== "string" && token.kind === "osc" && isQuery(token)
+    typeof token !== "string" && isQuery(token) &&
+    (token.kind === "osc" || token.raw === KITTY_QUERY)
   );
 }

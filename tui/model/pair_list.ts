@@ -1,6 +1,5 @@
 import { Timer } from "../../internal/timer.ts";
 import type { WindowSize } from "../../mod.ts";
-import { type Theme, validTheme } from "../../layers/emulator/theme.ts";
 import { Pair } from "./pair.ts";
 
 /** Options for a {@linkcode PairList}. */
@@ -27,7 +26,6 @@ export class PairList implements AsyncDisposable {
   readonly #waiting = new Set<() => void>();
   readonly #closing = new Set<Promise<void>>();
   #size: WindowSize;
-  #theme = validTheme();
   #turn = 0;
   readonly #timer = new Timer();
   #interval: number | "disposed" = IDLE_MS;
@@ -43,20 +41,9 @@ export class PairList implements AsyncDisposable {
     this.#schedule(IDLE_MS);
   }
 
-  /** The colours that are reported to a program that queries them. */
-  get theme(): Theme {
-    return this.#theme;
-  }
-
-  set theme(theme: Theme) {
-    this.#theme = theme;
-    for (const { emulator } of this.all) emulator.theme = theme;
-  }
-
   /** Adds a pair with nothing open, and makes it the current one. */
   add(): Pair {
     const pair = new Pair(this.#size, () => this.#changed());
-    pair.emulator.theme = this.#theme;
     this.#attachments.set(pair, this.#onPair?.(pair));
     this.all.push(pair);
     return this.current = pair;

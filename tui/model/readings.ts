@@ -5,6 +5,7 @@ import {
   type WindowSize,
 } from "../../mod.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { type ProcessFiles, processFiles } from "../../pty/terminals/mod.ts";
 import { formatSize } from "../explain/calls.ts";
 import { listModes } from "../explain/characters.ts";
 import {
@@ -43,12 +44,18 @@ export type Note = (
 const HIGHLIGHT_MS = 3000;
 /** Checking whether a process waits for input can take a millisecond. */
 const MAX_CHECKED = 8;
+/** Reading a process's files takes a call for each, so it is done less often. */
+const [FILES_MS, MAX_FILES_READ] = [400, 16];
+/** Line editors turn these keys off and on with ICANON, which is not worth listing. */
+const ROUTINE_KEYS: readonly ModeName[] = ["VLNEXT", "VDISCARD", "VDSUSP"];
 
 /**
  * The last known state of a terminal. The kernel announces no change to it, so it
  * is polled, and each difference is reported.
  */
 export class Readings {
+  /** The slave's path. */
+  name: string | null = null;
   /** The modes. The object is replaced only when one of them changes. */
   modes: Termios | null = null;
   size: WindowSize | null = null;
@@ -57,6 +64,12 @@ export class Readings {
   session: number | null = null;
   foregroundGroup: number | null = null;
   processes: ProcessInfo[] = [];
+  /** The stdio and the masters of the first few processes, by pid. */
+  files: Readonly<Record<number, ProcessFiles>> = {};
+  /** The other processes that have the slave open, while there is no session. */
+  holders: readonly ProcessInfo[] = [];
+  /** The speed in bits per second, if a program has set one. */
+  speed: number | null = null;
   /** The pids of the foreground group that are blocked on the terminal. */
   waiting: number[] = [];
   /** The modes that changed in the last few seconds, and when. */
@@ -68,6 +81,8 @@ export class Readings {
   /** Whether the terminal is closed, so that `modes` are its last ones. */
   closed = false;
   readonly #note: Note;
+  #lastSpeed: number | null = null;
+  #filesReadAt = -Infinity;
 
   constructor(note: Note) {
     this.#note = note;
@@ -113,6 +128,8 @@ export class Readings {
     this.refresh(terminal);
     this.readSize(terminal);
     this.readProcesses(terminal);
+    this.#readFiles();
+    this.name = terminal.name;
     this.queues = queues ? attempt(() => terminal.queues) : null;
     this.waiting = this.processes
       .filter(({ group, state }) =>
@@ -161,14 +178,36 @@ export class Readings {
     }
   }
 
+  /** Records the terminal's speed. The first reading is the system's default. */
+  setSpeed(speed: number | null): void {
+    if (speed === null || speed === (this.#lastSpeed ??= speed)) return;
+    this.speed = this.#lastSpeed = speed;
+    this.#note(
+      "modes",
+      explain(`speed ${speed} baud (a pty is no slower for it)`),
+    );
+  }
+
   /** Clears the state that only an open terminal has. */
   clear(): void {
     this.closed = true;
     this.file = this.queues = null;
     this.session = this.foregroundGroup = null;
     this.processes = [];
+    this.holders = [];
     this.waiting = [];
     this.changed.clear();
+  }
+
+  #readFiles(): void {
+    if (performance.now() - this.#filesReadAt < FILES_MS) return;
+    this.#filesReadAt = performance.now();
+    const isBehind = ({ group }: ProcessInfo): number =>
+      Number(group !== this.foregroundGroup);
+    this.files = Object.fromEntries(
+      this.processes.toSorted((a, b) => isBehind(a) - isBehind(b))
+        .slice(0, MAX_FILES_READ).map(({ pid }) => [pid, processFiles(pid)]),
+    );
   }
 
   #readModes(terminal: ReadingSource, author: string | undefined): void {
@@ -179,12 +218,15 @@ export class Readings {
       before[name as ModeName] !== after[name as ModeName];
     if (!Object.keys(after).some(differs)) return;
     this.modes = after;
-    const names = modeNames(after).filter(differs);
+    const all = modeNames(after).filter(differs);
+    const names = all.filter((name) =>
+      !(differs("ICANON") && ROUTINE_KEYS.includes(name))
+    );
     for (const name of names) this.changed.set(name, performance.now());
     const list = listModes(Object.fromEntries(names.map((n) => [n, after[n]])));
     const style = styleOf(after);
     const now = style === styleOf(before) ? "" : ` (now ${style})`;
     const by = author ? `: set by ${author}` : "";
-    this.#note("modes", explain(`${list}${now}${by}`, ...names));
+    this.#note("modes", explain(`${list}${now}${by}`, ...all));
   }
 }

@@ -20,6 +20,7 @@ const BULK_BYTES = 1024;
 /** Longer input is split into several entries, so that its middle can be dropped. */
 const MAX_INPUT_BYTES = 0x1000;
 const MAX_EARLIER_MODES = 16;
+const SAME_FLUSH_SECONDS = 0.05;
 /** The events that are found by polling, and so may be seen out of order. */
 const SAMPLED_KINDS = ["modes", "process", "resize", "flow"];
 
@@ -35,6 +36,8 @@ export class Wire extends History {
   #unechoed = "";
   /** Whether a key has flushed the queues, and the kernel has not reported it yet. */
   #flushDue = false;
+  /** The last flush, if it was of input. */
+  #inputFlush: { entry: WireEvent; at: number } | undefined;
 
   /** Whether the kernel should have echoed something that has not been read. */
   get echoDue(): boolean {
@@ -54,9 +57,18 @@ export class Wire extends History {
 
   /** Adds a flush. One that a key caused is listed before the program's reaction. */
   flushed(queue: "input" | "output"): void {
-    const explanation = explain(`the ${queue} queue was flushed`);
-    const ahead = this.#flushDue ? this.#sampledSinceInput() : 0;
-    this.add({ kind: "flow", time: this.now, explanation }, ahead);
+    // The kernel reports a flush of both queues as input, then output.
+    const first = queue === "output" && this.#inputFlush;
+    const both = first && this.now - first.at < SAME_FLUSH_SECONDS &&
+      this.isOpen(first.entry);
+    if (both) this.remove(first.entry);
+    const explanation = explain(
+      both ? "both queues were flushed" : `the ${queue} queue was flushed`,
+    );
+    const at = this.now;
+    const entry: WireEvent = { kind: "flow", time: at, explanation };
+    this.add(entry, this.#flushDue ? this.#sampledSinceInput() : 0);
+    this.#inputFlush = queue === "input" ? { entry, at } : undefined;
     if (queue === "output") this.#flushDue = false;
   }
 

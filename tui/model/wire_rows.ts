@@ -1,4 +1,5 @@
 import { combine, explain, type Explanation } from "../explain/explanation.ts";
+import { describeEnter } from "../explain/input.ts";
 import { explainOutput } from "../explain/output.ts";
 import { explainSequence, type SequenceMeaning } from "../explain/sequences.ts";
 import { hex, isText, quote, showToken, tokens } from "../explain/tokens.ts";
@@ -123,7 +124,8 @@ export class WireRow {
     const { entry, meaning, outcome } = this;
     const { token, explanation, answers = [] } = this.#piece;
     if (!("data" in entry)) return entry.explanation;
-    const title = meaning && titleOf(meaning);
+    const isEnter = token === "\r" && this.label === "input";
+    const title = isEnter ? describeEnter(entry) : meaning && titleOf(meaning);
     if (entry.reply && !this.masked) {
       const text = `the emulator answers${title ? `. ${title}` : ""}`;
       return combine(text, entry.modes.ICANON && explanation);
@@ -221,7 +223,7 @@ function split(entry: Transfer, [from, to]: Range): Piece[] {
   const data = entry.data.slice(from, to);
   if (kind === "read" || kind === "write") {
     const read = data === ""
-      ? "the slave's read gives 0: end of file"
+      ? "the slave's read returns 0: end of file"
       : "read from the slave";
     const explanation = explain(
       kind === "read" ? read : "written to the slave",

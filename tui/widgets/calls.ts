@@ -49,14 +49,20 @@ function summary(entries: readonly CallEntry[], room: number): CallEntry[] {
   return entries.filter((entry) => kept.has(entry));
 }
 
-function slaveNow({ readings: { file } }: Pair, width: number): Line[] {
+function slaveNow(
+  { readings: { file }, knownName }: Pair,
+  width: number,
+): Line[] {
   if (file === null) return [];
   const lock = file.locked === null
     ? ""
     : file.locked
     ? " locked"
     : " unlocked";
-  const state = span(`${file.path} ${file.access}${lock}`, STYLE.accent);
+  const state = span(
+    `${knownName ?? "the slave is"} ${file.access}${lock}`,
+    STYLE.accent,
+  );
   return wrap([span("now ", STYLE.faint), state], width);
 }
 

@@ -7,6 +7,7 @@ import {
   hang,
   indent,
   type Line,
+  lineWidth,
   pad,
   span,
   wrap,
@@ -41,13 +42,14 @@ const FEATURED: Readonly<Record<string, readonly ModeName[]>> = {
 };
 const EXPLAINED: readonly ModeName[] = ["ICANON", "ECHO", "ISIG", "ONLCR"];
 const LABEL_WIDTH = 7;
-const SAMPLED = "Sampled: a brief change can be missed.";
+/** Linux counts a queue only up to here, and buffers more behind it. */
+const MAX_MEASURABLE = Deno.build.os === "linux" ? 4095 : Infinity;
 
-/** Returns the note for the panel's border, in a long and a short form. */
-export function modesNote({ modes, closed }: Readings): string[] {
-  return modes && !closed
-    ? [`${styleOf(modes)}, sampled`, "modes sampled"]
-    : [];
+/** Returns the note for the panel's border: the modes' usual name, and any speed. */
+export function modesNote({ modes, closed, speed }: Readings): string[] {
+  if (!modes || closed) return [];
+  const name = styleOf(modes);
+  return speed === null ? [name] : [`${name}, ${speed} baud`, `${speed} baud`];
 }
 
 /** Draws the modes in words and as flags, the window size and the queues. */
@@ -67,7 +69,7 @@ export function drawModes(
     const style = name === selected ? STYLE.badge : resting;
     return [span(label(name, modes), style, { mode: name })];
   };
-  const listing = { room: rect, item, gauge: gauges(readings) };
+  const listing = { room: rect, item, gauge: gauges(readings, rect.width) };
   const lines = selected
     ? everyMode(modes, { ...listing, selected })
     : overview(modes, { ...listing, changed: readings.changed });
@@ -111,7 +113,6 @@ function overview(
   const short = groups.map(([first]) => first!);
   const flags = [...short.slice(0, -1), gauge];
   const all = words(modes, { width });
-  const note = wrap([span(SAMPLED, STYLE.faint)], width);
   const glossary = EXPLAINED.flatMap((name) =>
     hang([span(name.padEnd(LABEL_WIDTH), STYLE.faint)], [
       span(MEANINGS[name], STYLE.faint),
@@ -126,11 +127,8 @@ function overview(
       [],
       [span("When on:", STYLE.faint)],
       ...glossary,
-      ...note,
     ],
-    [...all, [], ...groups.flat(), gauge, [], ...note],
-    [...all, [], ...groups.flat(), gauge, ...note],
-    [...all, ...groups.flat(), gauge, ...note],
+    [...all, [], ...groups.flat(), gauge],
     [...all, ...groups.flat(), gauge],
     [...all, ...short, gauge],
   ];
@@ -171,7 +169,6 @@ function everyMode(
       lines.push([span(" "), ...row.flatMap((name) => pad(item(name), cell))]);
     }
   }
-  lines.push(...wrap([span(SAMPLED, STYLE.faint)], width));
   const first = clamp(y - (height >> 1), [0, lines.length - height]);
   return [...head, ...lines.slice(first, first + height), gauge];
 }
@@ -200,19 +197,30 @@ function label(name: ModeName, modes: Termios): string {
   return modes[name] ? name : `-${name}`;
 }
 
-function gauges({ size, queues, stopped }: Readings): Line {
-  const gauge = (name: string, depth: number | null | undefined): Line => [
-    span(` ${name} `, STYLE.faint),
-    span(String(depth ?? "?"), depth ? STYLE.bad : STYLE.plain),
-  ];
-  return [
-    stopped
-      ? span("stopped ", STYLE.bad)
-      : span("window".padEnd(LABEL_WIDTH), STYLE.accent),
-    span(size ? formatSize(size) : "?"),
-    span("  queued", STYLE.faint),
+/** Returns the window size and the queues, in the longest form that fits. */
+function gauges({ size, queues, stopped }: Readings, width: number): Line {
+  const gauge = (name: string, depth: number | null | undefined): Line => {
+    const more = name !== "waiting" && (depth ?? 0) >= MAX_MEASURABLE
+      ? "+"
+      : "";
+    return [
+      span(` ${name} `, STYLE.faint),
+      span(`${depth ?? "?"}${more}`, depth ? STYLE.bad : STYLE.plain),
+    ];
+  };
+  const title = stopped
+    ? span("stopped ", STYLE.bad)
+    : span("window".padEnd(LABEL_WIDTH), STYLE.accent);
+  const window = span(size ? `${formatSize(size)} ` : "? ");
+  const queued = span(" queued", STYLE.faint);
+  const depths = [
     ...gauge("in", queues?.input),
     ...gauge("out", queues?.output),
     ...queues?.unwritten ? gauge("waiting", queues.unwritten) : [],
   ];
+  const forms = [[title, window, queued], [title, window], [
+    stopped ? title : window,
+  ], []]
+    .map((lead) => [...lead, ...depths]);
+  return forms.find((form) => lineWidth(form) <= width) ?? depths;
 }

@@ -2,7 +2,7 @@ import type { ProcessInfo } from "../../mod.ts";
 import type { Canvas } from "../screen/canvas.ts";
 import { clamp, type Rect } from "../screen/rect.ts";
 import { STYLE } from "../screen/style.ts";
-import { type Line, pad, span, wrap } from "../screen/text.ts";
+import { type Line, lineWidth, pad, span, wrap } from "../screen/text.ts";
 import type { Child } from "../model/child.ts";
 import type { Readings } from "../model/readings.ts";
 
@@ -34,27 +34,39 @@ export function drawProcesses(
 ): void {
   const { session, foregroundGroup, waiting } = readings;
   if (session === null) {
-    return canvas.lines(rect, wrap(noSession(child), rect.width));
+    return canvas.lines(rect, wrap(noSession(readings, child), rect.width));
   }
   const processes = listProcesses(readings);
   const cell = Math.max(5, ...processes.map(({ pid }) => `${pid}`.length)) + 1;
   const rest = rect.width - "▶ ".length - cell - WAITING.length - 1;
   const groupCell = rest - cell >= MIN_NAME_WIDTH ? cell : 0;
   const nameCell = clamp(rest - groupCell, [4, 16]);
-  const lines = processes.map(({ pid, group, name, state }, index): Line => {
+  const items = processes.map(({ pid, group, name, state }, index): Line[] => {
     const front = group === foregroundGroup;
     const leads = processes[index - 1]?.group !== group;
     const style = pid === selected ? STYLE.badge : front ? STYLE.strong : "";
-    return [
+    const lead = [
       span(front ? "▶ " : "  ", STYLE.good),
       ...pad([span(leads ? `${group}` : "", STYLE.faint)], groupCell),
       span(`${pid}`.padEnd(cell), style),
       ...pad([span(name, style)], nameCell),
-      waiting.includes(pid)
-        ? span(` ${WAITING}`, STYLE.good)
-        : span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain),
-    ].map((part) => ({ ...part, target: { pid } }));
+    ];
+    const status = waiting.includes(pid)
+      ? span(` ${WAITING}`, STYLE.good)
+      : span(` ${state}`, state === "stopped" ? STYLE.bad : STYLE.plain);
+    const text = describeFiles(readings, pid).join(", ");
+    const mark = span(text && ` ${text}`, STYLE.accent);
+    // The mark may replace an ordinary state, and otherwise takes a line of its own.
+    const isOrdinary = status.style === STYLE.plain;
+    const line = [[status, mark], ...isOrdinary ? [[mark]] : []]
+      .map((rest) => [...lead, ...rest])
+      .find((line) => !text || lineWidth(line) <= rect.width);
+    return (line
+      ? [line]
+      : [[...lead, status], [span(" ".repeat(cell + 1)), mark]])
+      .map((line) => line.map((part) => ({ ...part, target: { pid } })));
   });
+  const lines = items.flat();
   const titles = "  " + (groupCell ? "group".padEnd(cell) : "") +
     "pid".padEnd(cell) + "name".padEnd(nameCell) + " state";
   const heading: Line[] = [
@@ -68,12 +80,39 @@ export function drawProcesses(
   ].slice(0, Math.max(0, rect.height - lines.length));
   const room = rect.height - heading.length;
   const wanted = selected ?? readings.reader?.pid;
-  const row = processes.findIndex(({ pid }) => pid === wanted);
+  const index = processes.findIndex(({ pid }) => pid === wanted);
+  const row = items.slice(0, index + 1).flat().length - 1;
   const first = clamp(row - (room >> 1), [0, lines.length - room]);
   canvas.lines(rect, [...heading, ...lines.slice(first)]);
 }
 
-function noSession(child: Child | null | undefined): Line {
+/** Lists a process's stdin or stdout if it is not this terminal, and the masters it holds. */
+function describeFiles({ files, name }: Readings, pid: number): string[] {
+  const { stdio = [], masters = [] } = files[pid] ?? {};
+  const short = (path: string): string =>
+    path.replace(/^\/dev\/(?!null)|^\/(?!dev\/).*\//, "");
+  const redirected = ["stdin", "stdout"].flatMap((stream, fd) => {
+    const target = stdio[fd];
+    const isHere = !target || target === name || target === "/dev/tty";
+    return isHere ? [] : `${stream}: ${short(target)}`;
+  });
+  const held = masters.length > 2
+    ? [`holds ${masters.length} masters`]
+    : masters.map((path) => `master of ${short(path)}`);
+  return [...redirected, ...held];
+}
+
+function noSession(
+  { holders }: Readings,
+  child: Child | null | undefined,
+): Line {
+  if (holders.length > 0) {
+    const names = holders.map(({ name, pid }) => `${name} (${pid})`);
+    return [
+      span("No session. Slave held by ", STYLE.faint),
+      span(names.join(", ")),
+    ];
+  }
   if (!child) {
     return [span("No session is seen on this terminal.", STYLE.faint)];
   }

@@ -31,10 +31,13 @@ export function drawSlave(
     const style = kind === "read" ? STYLE.input : STYLE.accent;
     return wrap([span(kind.padEnd(6), STYLE.faint), span(shown, style)], width);
   });
-  if (lines.length === 0) {
-    const hint =
-      `Each read of ${pair.name} shows here, as a program would get it.`;
-    lines.push(...wrap([span(hint, STYLE.faint)], width));
+  const [client] = pair.readings.holders;
+  const hint = client
+    ? `${client.name} (${client.pid}) has the slave open, so the inspector ` +
+      "leaves the input to it."
+    : `Each read of ${pair.name} shows here, as a program would get it.`;
+  if (client || lines.length === 0) {
+    lines.push(...wrap([span(hint, client ? STYLE.good : STYLE.faint)], width));
   }
   const shown = lines.slice(
     Math.max(0, lines.length - height + (focused ? 1 : 0)),

@@ -37,8 +37,10 @@ export function drawTerminal(
     }
   }
   if (!focused) return;
+  const { cursorVisible, keyboardFlags, modifyOtherKeys } = emulator.state();
   canvas.modes = emulator.inputModes;
-  if (emulator.cursorVisible && scrolledBy === 0 && width > 0 && height > 0) {
+  canvas.keyboard = { flags: keyboardFlags, modifyOtherKeys };
+  if (cursorVisible && scrolledBy === 0 && width > 0 && height > 0) {
     canvas.cursor = {
       x: rect.x + Math.min(buffer.cursorX, width - 1),
       y: rect.y + buffer.cursorY - skipped,

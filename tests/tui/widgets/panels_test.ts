@@ -65,7 +65,7 @@ test("a mode that the user sets is the one that the child has", async () => {
       .isInverse(),
   );
   ui.type("\x07lR");
-  await ui.see(/\braw, sampled|Ctrl-C is only a byte/);
+  await ui.see(/─ raw ─/);
   ui.type("C/vmin\r 999\r");
   await ui.see(/whole lines, echoed[^]*Cannot use termios.VMIN/);
   ui.type("\x1b\x18");

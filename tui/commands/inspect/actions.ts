@@ -48,6 +48,8 @@ const PAGE = 10;
 export const DISTANCES: Readonly<Record<string, number>> = {
   up: -1,
   down: 1,
+  k: -1,
+  j: 1,
   pageup: -PAGE,
   pagedown: PAGE,
   home: -Infinity,
@@ -63,7 +65,7 @@ export function movement(
     keys: Object.keys(DISTANCES),
     label: "↑↓",
     hint,
-    help: `${help}; also PgUp, PgDn, Home and End`,
+    help: `${help}; also j, k, PgUp, PgDn, Home and End`,
     run: (context, key) => move(context, DISTANCES[key]!, key),
   };
 }

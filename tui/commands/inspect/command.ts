@@ -54,8 +54,8 @@ export function parsePrefix(text: string): Context["prefix"] {
     );
   }
   return key === "SPACE"
-    ? { byte: 0, label: "Ctrl-Space" }
-    : { byte: key.charCodeAt(0) - 0x40, label: `Ctrl-${key}` };
+    ? { name: "ctrl-@", label: "Ctrl-Space" }
+    : { name: `ctrl-${key.toLowerCase()}`, label: `Ctrl-${key}` };
 }
 
 /** Prints the calls on stderr, relays `command`, and returns its exit code. */

@@ -3,19 +3,21 @@ import { drawBox, drawScrollbar } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import type { Rect } from "../../screen/rect.ts";
 import { STYLE } from "../../screen/style.ts";
-import { type Line, lineWidth, span } from "../../screen/text.ts";
+import { clip, type Line, lineWidth, span } from "../../screen/text.ts";
 import { footerLines } from "./footer.ts";
 import { HELP_PANE } from "./help.ts";
 import { layOut } from "./layout.ts";
 import { MENU_PANE } from "./panels/calls.ts";
 import { DETAIL_PANE } from "./panels/detail.ts";
+import { FINDINGS_PANE, findingsHeight } from "./panels/findings.ts";
 import { PANELS } from "./panels/mod.ts";
-import { SLAVE_PANE } from "./panels/terminal.ts";
+import { SLAVE_PANE, terminalHeading } from "./panels/terminal.ts";
 import type { Context, Frame, Pane, Panel, PaneName } from "./view.ts";
 
 const PANES: Readonly<Record<PaneName, Pane | Panel>> = {
   ...PANELS,
   slave: SLAVE_PANE,
+  findings: FINDINGS_PANE,
   menu: MENU_PANE,
   detail: DETAIL_PANE,
   help: HELP_PANE,
@@ -31,6 +33,7 @@ export function draw(canvas: Canvas, context: Context): Frame {
   const { places, header, footer } = layOut(size, {
     view,
     slave: current.slave !== null,
+    findingLines: findingsHeight(context),
     footerRows: hints.length,
   });
   const scrolls: Frame["scrolls"] = {};
@@ -59,13 +62,15 @@ export function draw(canvas: Canvas, context: Context): Frame {
 
 /**
  * Draws a tab for each pair, shortening and then dropping the others to fit the
- * current one. At the right are the path that a key takes and the open files.
+ * current one. At the right are the open files, and the path that a key takes or
+ * the emulator's state.
  */
 function drawHeader(
   canvas: Canvas,
   rect: Rect,
-  { pairs: { all, current }, view }: Context,
+  context: Context,
 ): void {
+  const { pairs: { all, current }, view } = context;
   const tabs = (brief: boolean): Line =>
     all.map((pair, index) => {
       const title = `${index + 1} ${tabTitle(pair)}`;
@@ -81,15 +86,19 @@ function drawHeader(
 
   const files = [...view.writing].map((what) => span(`  ● ${what}`, STYLE.bad));
   const room = rect.width - lineWidth(line) - 3;
-  const right = [...keyPaths(current), []].map((path) => [...path, ...files])
+  const { overflow } = terminalHeading(context);
+  const state = clip([span(overflow, STYLE.accent)], room - lineWidth(files));
+  const right = [...overflow ? [state] : keyPaths(current), []].map((
+    path,
+  ) => [...path, ...files])
     .find((form) => lineWidth(form) <= room) ?? [];
   const width = lineWidth(right);
   canvas.lines({ ...rect, x: rect.width - width - 1, width }, [right]);
 }
 
-function tabTitle({ name, pty, child, readings }: Pair): string {
+function tabTitle({ name, knownName, pty, child, readings }: Pair): string {
   if (name === null) return "nothing open";
-  const path = readings.file?.path ?? name;
+  const path = knownName ?? "new pair";
   if (child?.status) return `${path} ${child.name} ${child.fate}`;
   if (pty === null) return `${path} (master closed)`;
   const program = readings.foregroundProcess?.name ?? child?.name;

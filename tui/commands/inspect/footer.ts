@@ -24,9 +24,8 @@ export function footerLines(context: Context, width: number): Line[] {
   if (view.prompt) lines = promptLines(view.prompt, width - 1);
   else if (view.help !== null) {
     lines = pack([
-      hint("Esc", "close", "escape"),
-      hint("↑↓ PgUp PgDn", "scroll"),
-      hint("q", "quit", "q"),
+      hint("Esc q", "close", "escape"),
+      hint("↑↓ j k PgUp PgDn", "scroll"),
     ]).slice(0, 1);
   } else if (view.detailOpen) {
     const keys = [

@@ -16,7 +16,7 @@ export const HELP_PANE: Pane = {
       "the slave, and the kernel's line discipline sits between them. Every key " +
       `goes to the pair, except ${label}, which switches to the keys below. ` +
       `${label} twice sends that byte itself. With these keys, clicks and ` +
-      "the wheel work too.";
+      "the wheel work too. A Findings box appears while something looks wrong.";
     const isOwn = ({ keys }: Panel["keys"][number]): boolean =>
       !GLOBAL_KEYS.some((global) => global.keys === keys);
     const lines = [
@@ -33,7 +33,6 @@ export function pressInHelp(context: Context, name: string): void {
   const { view, frame } = context;
   const distance = DISTANCES[name === "space" ? "pagedown" : name];
   if (distance) view.help = scrolled(view.help!, distance, frame?.scrolls.help);
-  else if (name === "q") context.quit();
   else view.help = null;
 }
 

@@ -11,7 +11,13 @@ import { pressInHelp } from "./help.ts";
 import { terminalRect, terminalSize } from "./layout.ts";
 import { PANELS } from "./panels/mod.ts";
 import { pause, scrollDetail } from "./panels/wire.ts";
-import { type Context, type Prompt, type Target, typedEnd } from "./view.ts";
+import {
+  type Context,
+  type PanelName,
+  type Prompt,
+  type Target,
+  typedEnd,
+} from "./view.ts";
 
 /** Input that is not a key press, and so is never one of the inspector's keys. */
 const REPORTS = ["unknown", "release", "paste-start", "paste-end"];
@@ -22,8 +28,7 @@ const WHEEL_LINES = 3;
 /** Handles the keys that arrived together. */
 export function handleKeys(context: Context, keys: readonly Key[]): void {
   const { view, pairs, prefix, size } = context;
-  const isPrefix = ({ name, bytes }: Key): boolean =>
-    name !== "paste" && bytes.length === 1 && bytes[0] === prefix.byte;
+  const isPrefix = ({ name }: Key): boolean => name === prefix.name;
   for (let at = 0; at < keys.length;) {
     const key = keys[at++]!;
     const doubled = view.afterPrefix && isPrefix(key);
@@ -51,9 +56,10 @@ export function handleKeys(context: Context, keys: readonly Key[]): void {
   }
 }
 
-function isReport({ view }: Context, { name, mouse }: Key): boolean {
+function isReport({ view }: Context, { name, mouse, press }: Key): boolean {
   if (mouse) return mouse.released || view.prompt !== null;
-  return REPORTS.includes(name);
+  // With kitty's keys, a modifier may be reported by itself, as `left ctrl`.
+  return REPORTS.includes(name) || /^(left|right) /.test(press?.key ?? "");
 }
 
 function type(context: Context, keys: readonly Key[]): void {
@@ -103,10 +109,8 @@ function useMouse(context: Context, mouse: Mouse): void {
     ...frame?.canvas.targetsAt(mouse) ?? [],
   );
   const { pane } = target;
-  if (pane === "slave") view.focus = "terminal";
-  else if (pane && pane !== "menu" && pane !== "detail" && pane !== "help") {
-    view.focus = pane;
-  }
+  if (pane && pane in PANELS) view.focus = pane as PanelName;
+  else if (pane === "slave") view.focus = "terminal";
   if (button === LEFT_BUTTON) return click(context, target);
   const up = button === WHEEL_UP;
   if (pane === "detail") {

@@ -15,6 +15,8 @@ export interface Arrangement {
     & Partial<Pick<View, "help" | "detailOpen">>;
   /** Whether the inspector holds the slave. */
   readonly slave?: boolean;
+  /** How many lines the findings need. */
+  readonly findingLines?: number;
   readonly footerRows?: number;
 }
 
@@ -72,8 +74,9 @@ export function layOut(size: WindowSize, arrangement: Arrangement): Layout {
       (name === "terminal" || rows < 8);
     // A wide screen has room for margins, but the child's window has none.
     const margin = width >= 100 && name !== "terminal" ? 1 : 0;
-    // Without a border of its own, the terminal must leave that of the slave.
-    const height = box.height - (bare && boxes.slave ? 1 : 0);
+    // Without a border of its own, the terminal must leave that of the pane below.
+    const height = box.height -
+      (bare && (boxes.slave || boxes.findings) ? 1 : 0);
     const inside = bare
       ? inset({ ...box, height }, { x: margin })
       : inset(box, { x: 1 + margin, y: 1 });
@@ -118,11 +121,18 @@ function layOutPanels(
 ): Boxes {
   // A taller footer takes its rows from the wire, so that the terminal keeps its size.
   const usual = rows - 2 - clamp(Math.round((rows - 4) * 0.3), [5, 20]);
-  const upperRows = focus === "wire" ? 7 : Math.min(usual, body.height - 2);
-  const [upper, wire] = splitRows(body, upperRows);
+  const upperRows = focus === "wire" ? 7 : focus === "calls"
+    ? Math.max(
+      Math.min(MENU_ROWS, body.height - 6),
+      Math.round(body.height * 0.55),
+    )
+    : Math.min(usual, body.height - 2);
+  const [upper, lower] = splitRows(body, upperRows);
   const sideWidth = clamp(Math.round(body.width * 0.38), [34, 64]);
   const [terminal, side] = splitColumns(upper, body.width - sideWidth + 1);
-  return { terminal, ...layOutSide(side, focus), wire };
+  // A call with its result and effect needs the full width.
+  if (focus === "calls") return { terminal, modes: side, calls: lower };
+  return { terminal, ...layOutSide(side, focus), wire: lower };
 }
 
 function layOutSide(side: Rect, focus: PanelName): Boxes {
@@ -138,16 +148,19 @@ function layOutSide(side: Rect, focus: PanelName): Boxes {
   return { calls, modes, processes };
 }
 
-/** Puts the menu of calls, or the slave, below the terminal if there is room. */
-function layOutEnds(box: Rect, { view, slave }: Arrangement): Boxes {
-  const menu = view.focus === "calls";
-  const wanted = menu ? MENU_ROWS : Math.round(box.height / 2);
-  const rows = Math.min(wanted, box.height - 2);
-  if (!(menu || slave) || rows <= 2 || view.focus === "wire") {
-    return { terminal: box };
-  }
+/** Puts the menu of calls, the slave or the findings below the terminal, if they fit. */
+function layOutEnds(box: Rect, arrangement: Arrangement): Boxes {
+  const { view: { focus }, slave, findingLines = 0 } = arrangement;
+  const half = Math.round(box.height / 2);
+  const [name, rows] = focus === "calls"
+    ? ["menu", MENU_ROWS]
+    : slave
+    ? ["slave", half]
+    : ["findings", Math.min(findingLines + 2, half)];
+  if (focus === "calls" && box.height < rows + 2) return { menu: box };
+  if (rows <= 2 || focus === "wire") return { terminal: box };
   const [terminal, lower] = splitRows(box, box.height - rows + 1);
-  return { terminal, [menu ? "menu" : "slave"]: lower };
+  return { terminal, [name]: lower };
 }
 
 /** Shares `box` between the wire and a row's detail, which takes all of a small one. */

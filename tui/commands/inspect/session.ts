@@ -1,4 +1,4 @@
-import { toBinary } from "../../../internal/ansi.ts";
+import type { Finding } from "../../diagnose/finding.ts";
 import { within } from "../../../internal/timer.ts";
 import type { WindowSize } from "../../../mod.ts";
 import { Recorder } from "../../session/recorder.ts";
@@ -8,7 +8,8 @@ import { STYLE } from "../../screen/style.ts";
 import { type Line, span } from "../../screen/text.ts";
 import { checkOverwrite, type SessionFlags } from "../../session/relay.ts";
 import { Trace } from "../../session/trace.ts";
-import { ASK_COLOURS, isLastAnswer, withColour } from "./colours.ts";
+import { HOST_QUERIES, HostFeatures } from "./host.ts";
+import { FindingsWatcher } from "./panels/findings.ts";
 import { draw } from "./draw.ts";
 import { handleKeys } from "./keys.ts";
 import { terminalSize } from "./layout.ts";
@@ -23,8 +24,8 @@ export interface InteractiveOptions extends SessionFlags {
   step?: boolean;
 }
 
-/** How long a program's colour query waits for the real terminal's answers. */
-const COLOURS_MS = 1000;
+/** How long a program's query waits for the real terminal's answers. */
+const HOST_MS = 1000;
 /** How long quitting waits for a save. */
 const SAVE_MS = 1000;
 
@@ -64,15 +65,17 @@ class InspectorSession implements Context {
   readonly #options: SessionOptions;
   readonly #first: Pair;
   readonly #screen = new Screen({
-    greeting: ASK_COLOURS,
+    greeting: HOST_QUERIES,
     draw: (canvas) => this.frame = draw(canvas, this),
-    onKeys: (keys) =>
-      handleKeys(this, keys.filter((key) => !this.#takeAnswer(key))),
+    onKeys: (keys) => this.#onKeys(keys),
     onResize: (size) => this.pairs.resize(terminalSize(size, this.view)),
     onSignal: () => this.#options.trace?.flush({ all: true }),
   });
-  /** Resolves when the real terminal has answered the colour queries. */
-  readonly #colours = Promise.withResolvers<void>();
+  readonly #host = new HostFeatures();
+  readonly #watcher = new FindingsWatcher(
+    () => this.pairs.current,
+    () => this.#screen.invalidate(),
+  );
   /** The program from the command line. */
   #child: Child | undefined;
   #recorded: Promise<void> | undefined;
@@ -88,7 +91,11 @@ class InspectorSession implements Context {
     if (recorder) this.view.writing.add("recording");
     this.pairs = new PairList({
       size: terminalSize(this.size, this.view),
-      onPair: (pair) => trace?.follow(pair.wire, pair),
+      onPair: (pair) => {
+        pair.sharesSlave = true;
+        this.#host.applyTo(pair.emulator);
+        return trace?.follow(pair.wire, pair);
+      },
       onChange: () => this.#changed(),
     });
     this.#first = this.pairs.current;
@@ -98,15 +105,20 @@ class InspectorSession implements Context {
     return Screen.size;
   }
 
+  get findings(): readonly Finding[] {
+    return this.#watcher.findings;
+  }
+
   async run(): Promise<number> {
     try {
       // A program that cannot run is reported before the screen is entered.
       this.#start();
-      this.#first.awaitTheme(within(COLOURS_MS, this.#colours.promise));
+      this.#first.awaitHost(within(HOST_MS, this.#host.answered.promise));
       await this.#screen.run();
       return this.#child?.status?.code ?? 0;
     } finally {
-      this.#colours.resolve();
+      this.#host.answered.resolve();
+      this.#watcher[Symbol.dispose]();
       await this.pairs[Symbol.asyncDispose]();
       await Promise.all([this.#endRecording(), within(SAVE_MS, this.#reports)]);
     }
@@ -153,18 +165,24 @@ class InspectorSession implements Context {
     pair.transcript = recorder;
   }
 
-  /** Returns whether `key` is an answer to our own queries, and applies it if so. */
-  #takeAnswer({ name, bytes }: Key): boolean {
-    if (name !== "answer") return false;
-    const answer = toBinary(bytes);
-    this.pairs.theme = withColour(this.pairs.theme, answer);
-    if (isLastAnswer(answer)) this.#colours.resolve();
-    return true;
+  #onKeys(keys: readonly Key[]): void {
+    // A program's queries never reach the real terminal, so every answer is to ours.
+    const { answers = [], typed = [] } = Object.groupBy(
+      keys,
+      ({ name }) => name === "answer" ? "answers" : "typed",
+    );
+    for (const { bytes } of answers) {
+      this.#host.takeAnswer(bytes);
+      for (const { emulator } of this.pairs.all) this.#host.applyTo(emulator);
+    }
+    this.#watcher.schedule({ postpone: true });
+    handleKeys(this, typed);
   }
 
   #changed(): void {
     // A recording covers one program, and ends after its last output.
     if (this.#child?.status && this.#first.hungUp) void this.#endRecording();
+    this.#watcher.schedule();
     this.#screen.invalidate();
   }
 

@@ -2,6 +2,7 @@
 
 import type { Key } from "../../../internal/keys.ts";
 import type { WindowSize } from "../../../mod.ts";
+import type { Finding } from "../../diagnose/finding.ts";
 import type { ModeName } from "../../explain/explanation.ts";
 import type { End, Pair } from "../../model/pair.ts";
 import type { PairList } from "../../model/pair_list.ts";
@@ -16,7 +17,13 @@ import type { WireBrowser } from "./wire_browser.ts";
 export type PanelName = "terminal" | "calls" | "modes" | "processes" | "wire";
 
 /** Anything that is drawn in a box: a panel, or a pane that opens beside or over one. */
-export type PaneName = PanelName | "slave" | "menu" | "detail" | "help";
+export type PaneName =
+  | PanelName
+  | "slave"
+  | "findings"
+  | "menu"
+  | "detail"
+  | "help";
 
 /** The content of a box. Its functions must not change any state. */
 export interface Pane {
@@ -140,10 +147,12 @@ export interface Context {
   readonly view: View;
   /** The last frame that was drawn. */
   readonly frame: Frame | undefined;
+  /** What looks wrong with the current pair. */
+  readonly findings: readonly Finding[];
   /** The size of the screen. */
   readonly size: WindowSize;
   /** The key that switches to the inspector's keys. */
-  readonly prefix: { readonly byte: number; readonly label: string };
+  readonly prefix: { readonly name: string; readonly label: string };
   /** The program to run if the user names none. */
   readonly command: readonly string[];
   quit(): void;

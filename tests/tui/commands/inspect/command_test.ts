@@ -52,7 +52,7 @@ for (const way of ["quit", "SIGTERM", "SIGHUP"] as const) {
     assert.deepEqual(ui.pty.termios, ui.modesBefore);
     assert.deepEqual(ui.emulator.inputModes, []);
     assert.equal(ui.emulator.buffer.type, "normal");
-    assert.ok(ui.emulator.cursorVisible);
+    assert.ok(ui.emulator.state().cursorVisible);
   });
 }
 

@@ -110,7 +110,6 @@ for (const [columns, rows] of [[80, 24], [120, 40], [200, 50]] as const) {
         `now ${name}`,
         "whole lines, echoed",
         "Ctrl-C interrupts",
-        "sampled",
         "each byte here",
       ]
     ) assert.ok(screen.includes(text), `${text} is not in\n${screen}`);

@@ -27,6 +27,7 @@ export function setUp(size = { columns: 80, rows: 24 }) {
     frame: undefined as Frame | undefined,
     view: new View(),
     size,
+    findings: [],
     prefix: parsePrefix("ctrl-g"),
     command: ["cat"],
     quit() {},

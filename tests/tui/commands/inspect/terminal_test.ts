@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { ASK_COLOURS } from "../../../../tui/commands/inspect/colours.ts";
+import { HOST_QUERIES } from "../../../../tui/commands/inspect/host.ts";
 import { has, isLinux, scratchDirectory, test } from "../../../support.ts";
 import { launch } from "../../support.ts";
 
@@ -84,7 +84,7 @@ test(
     await ui.see("typing goes to ^[]2;name^G");
     ui.type("\x07wz");
     await ui.see("OSC 52");
-    const drawn = ui.raw.replace(ASK_COLOURS, "");
+    const drawn = ui.raw.replace(HOST_QUERIES, "");
     for (const start of ["\x1b]", "\x1bP", "\x07", "\x9b"]) {
       assert.ok(!drawn.includes(start));
     }

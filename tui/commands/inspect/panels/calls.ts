@@ -1,4 +1,8 @@
-import type { PairCall } from "../../../model/pair.ts";
+import {
+  OPENING_CALLS,
+  type Pair,
+  type PairCall,
+} from "../../../model/pair.ts";
 import { clamp } from "../../../screen/rect.ts";
 import { STYLE } from "../../../screen/style.ts";
 import { flow, type Line, span } from "../../../screen/text.ts";
@@ -11,14 +15,14 @@ const ALLOCATING: readonly PairCall[] = ["posix_openpt", "getpt", "openpty"];
 
 /** The keys that each make one call. */
 export const CALL_KEYS: readonly Binding[] = [
-  callKey("o", "posix_openpt", "1. open a master"),
-  callKey("g", "grantpt", "2. make the slave yours"),
-  callKey("u", "unlockpt", "3. let the slave be opened"),
-  callKey("a", "ptsname", "4. ask for the slave's path"),
-  callKey("s", "open", "5. open the slave"),
-  callKey("G", "getpt", "glibc's own step 1"),
-  callKey("A", "ptsname_r", "step 4, safe in threads"),
-  callKey("O", "openpty", "steps 1 to 5 in one"),
+  callKey("o", "posix_openpt", "open a master"),
+  callKey("g", "grantpt", "make the slave yours"),
+  callKey("u", "unlockpt", "let the slave be opened"),
+  callKey("a", "ptsname", "ask for the slave's path"),
+  callKey("s", "open", "open the slave"),
+  callKey("G", "getpt", "glibc's own posix_openpt"),
+  callKey("A", "ptsname_r", "ptsname, safe in threads"),
+  callKey("O", "openpty", "the first five in one"),
   {
     keys: ["F"],
     hint: "forkpty",
@@ -38,12 +42,25 @@ export const CALLS_PANEL: Panel = {
   about: "Each call that was made, its result and its effect, above the " +
     "slave as it is now. Make them in any order: a failure is explained.",
   keys: [
+    {
+      keys: ["enter"],
+      label: "Enter",
+      hint: "next call",
+      help: "make the next of the five calls that open a pair",
+      run(context): void {
+        const next = nextCall(context.pairs.current);
+        if (next) return makeCall(context, next);
+        const text =
+          "All five are done. Esc types at the pair, and r runs a program";
+        context.view.notice = [span(text, STYLE.good)];
+      },
+    },
     ...CALL_KEYS,
     {
       keys: ["d"],
       hint: "pass the other descriptor",
       help:
-        "give the calls the slave's descriptor, which is wrong, or the master's again",
+        "pass the slave's file descriptor to the calls, which is wrong, or the master's again",
       run({ view }): void {
         view.callEnd = view.callEnd === "master" ? "slave" : "master";
         view.notice = [span(`Calls now get the ${view.callEnd}'s descriptor`)];
@@ -65,23 +82,33 @@ export const CALLS_PANEL: Panel = {
       scroll: brief ? 0 : view.callScroll,
     });
   },
-  border({ pairs: { current: { readings: { file } } } }, box) {
+  border({ pairs: { current: { pty, knownName } } }, box) {
     // A taller panel has a line for the slave.
-    return { note: file && box.height < 7 ? `now ${file.path}` : "" };
+    return {
+      note: pty && knownName && box.height < 7 ? `now ${knownName}` : "",
+    };
   },
 };
 
 /** The keys that make calls, each with its purpose if there is room. */
 export const MENU_PANE: Pane = {
   border: () => ({ title: "Make a call" }),
-  draw(canvas, rect) {
-    const full = CALL_KEYS.map(({ keys: [key], hint: name, help }): Line => [
-      ...hint(key!, name!.padEnd(13), key),
-      span(help, STYLE.faint),
+  draw(canvas, rect, { pairs: { current } }) {
+    const next = nextCall(current);
+    const item = (
+      { keys: [key], hint: name }: Binding,
+      width: number,
+    ): Line => {
+      const isStep = OPENING_CALLS.some((step) => step === name);
+      const done = isStep && current.calls.isDone(name!);
+      const mark = done ? "✓ " : name === next ? "▶ " : width ? "  " : "";
+      return [span(mark, STYLE.good), ...hint(key!, name!.padEnd(width), key)];
+    };
+    const full = CALL_KEYS.map((binding): Line => [
+      ...item(binding, 13),
+      span(binding.help, STYLE.faint),
     ]);
-    const brief = CALL_KEYS.map(({ keys: [key], hint: name }) =>
-      hint(key!, name!, key)
-    );
+    const brief = CALL_KEYS.map((binding) => item(binding, 0));
     const fits = full.length <= rect.height;
     canvas.lines(
       rect,
@@ -89,6 +116,10 @@ export const MENU_PANE: Pane = {
     );
   },
 };
+
+function nextCall({ calls }: Pair): PairCall | undefined {
+  return OPENING_CALLS.find((name) => !calls.isDone(name));
+}
 
 function callKey(key: string, name: PairCall, help: string): Binding {
   const run = (context: Context): void => makeCall(context, name);

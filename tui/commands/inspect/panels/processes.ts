@@ -22,7 +22,9 @@ const SIGNAL_KEYS = {
 export const PROCESSES_PANEL: Panel = {
   title: PROCESSES_TITLE,
   about: "The session that has this pty as its controlling terminal, by " +
-    "process group. ▶ marks the foreground group, which gets typed signals.",
+    "process group. ▶ marks the foreground group, which gets typed signals. " +
+    "A stdin or stdout that is not this terminal is named, and so is another " +
+    "pty whose master a process holds.",
   keys: [
     movement({ hint: "select", help: "select a process" }, (context, by) => {
       const processes = listProcesses(context.pairs.current.readings);

@@ -1,8 +1,13 @@
+import type { PanelEmulator } from "../../../model/emulator.ts";
+import { STYLE } from "../../../screen/style.ts";
+import { span } from "../../../screen/text.ts";
 import { drawSlave } from "../../../widgets/slave.ts";
 import { drawTerminal } from "../../../widgets/terminal.ts";
 import { movement, resumeTyping } from "../actions.ts";
+import { contentRect } from "../layout.ts";
 import {
   type Binding,
+  type Context,
   isTypingAt,
   type Pane,
   type Panel,
@@ -39,7 +44,9 @@ export const END_KEYS: readonly Binding[] = [
 export const TERMINAL_PANEL: Panel = {
   title: "Terminal",
   about: "What the master reads, in an emulator that answers the program's " +
-    "queries. While the inspector holds the slave, what that reads is below.",
+    "queries. Its border lists the modes that the program has set there. " +
+    "While the inspector holds the slave, what that reads is below. It stops " +
+    "reading while another program has the slave open.",
   keys: [
     movement(
       { hint: "scroll", help: "scroll back and forward" },
@@ -51,8 +58,7 @@ export const TERMINAL_PANEL: Panel = {
       label: "m s",
       hint: "stop or start reading",
       help:
-        "stop or start reading the master, or the slave: bytes then queue " +
-        "up, or go to another program that has opened the slave's path",
+        "stop or start reading the master, or the slave, so that bytes queue up",
       run({ pairs: { current } }, key): void {
         const end = key === "m" ? "master" : "slave";
         if (current.held(end) === null) {
@@ -70,13 +76,17 @@ export const TERMINAL_PANEL: Panel = {
       focused: isTypingAt(context, "master"),
     }),
   border(context) {
-    const { slave, reading, emulator: { scrolledBy } } = context.pairs.current;
-    const unread = reading.master ? "" : "not being read";
-    return {
-      title: slave ? "Terminal, at the master" : "Terminal",
-      note: scrolledBy > 0 ? `${scrolledBy} lines back` : unread,
-      active: isTypingAt(context, "master"),
-    };
+    const { title, note } = terminalHeading(context);
+    return { title, note, active: isTypingAt(context, "master") };
+  },
+  status({ view, pairs: { current: { emulator } } }) {
+    const { title } = emulator.state();
+    const state = [
+      ...describeState(emulator),
+      ...title ? [`title "${title}"`] : [],
+    ];
+    if (view.typing || state.length === 0) return [];
+    return [span("Emulator: ", STYLE.strong), span(state.join(", "))];
   },
 };
 
@@ -90,11 +100,60 @@ export const SLAVE_PANE: Pane = {
     }),
   border(context) {
     const { view, prefix, pairs: { current } } = context;
+    const { holders, speed } = current.readings;
     const swap = view.typing ? `${prefix.label} e swaps ends` : "";
+    const isRead = current.reading.slave && holders.length === 0;
+    const note = isRead ? swap : "not being read";
     return {
       title: "At the slave",
-      note: current.reading.slave ? swap : "not being read",
+      note: speed === null
+        ? note
+        : [`${speed} baud${note && `, ${note}`}`, `${speed} baud`],
       active: isTypingAt(context, "slave"),
     };
   },
 };
+
+/**
+ * Returns the text for the terminal's border. If the emulator's state does not
+ * fit there, it is returned as `overflow`, for the header to show.
+ */
+export function terminalHeading(
+  { pairs, size, view }: Context,
+): { title: string; note: string; overflow: string } {
+  const { slave, reading, emulator } = pairs.current;
+  const title = slave ? "Terminal, at the master" : "Terminal";
+  const state = describeState(emulator).join(", ");
+  const warning = emulator.scrolledBy > 0
+    ? `${emulator.scrolledBy} lines back`
+    : reading.master
+    ? ""
+    : "not being read";
+  const { x, width } = contentRect(size, {
+    focus: "terminal",
+    zoom: view.zoom,
+  });
+  const hasBorder = x > 0;
+  const fits = hasBorder && !warning &&
+    title.length + state.length + 4 <= width;
+  return { title, note: fits ? state : warning, overflow: fits ? "" : state };
+}
+
+/** Lists the emulator's modes that differ from those of a new terminal. */
+function describeState(emulator: PanelEmulator): string[] {
+  const state = emulator.state();
+  const lacked = emulator.hostHasKittyKeys === false ? " (unavailable)" : "";
+  return [
+    state.alternateScreen && "alt screen",
+    state.mouse !== "none" && "mouse",
+    !state.cursorVisible && "no cursor",
+    state.lineDrawing && "line drawing",
+    !state.autoWrap && "no wrap",
+    state.keyboardFlags > 0 && `kitty keys${lacked}`,
+    state.modifyOtherKeys > 0 && "modifyOtherKeys",
+    state.focusReports && "focus reports",
+    state.bracketedPaste && "bracketed paste",
+    state.applicationCursorKeys && "app cursor keys",
+    state.applicationKeypad && "app keypad",
+  ].filter((text) => text !== false);
+}

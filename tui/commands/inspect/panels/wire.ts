@@ -143,9 +143,7 @@ export const WIRE_PANEL: Panel = {
   draw: drawWire,
   border({ view, pairs }) {
     const unused = view.typing && !pairs.current.wire.entries.some(isKey);
-    const usual = unused
-      ? "type to see each byte here"
-      : "reasons are inferred";
+    const usual = unused ? "type to see each byte here" : "";
     return { note: describeView(view) || usual };
   },
 };
@@ -271,7 +269,7 @@ function columnsFor(width: number, rows: readonly WireRow[]): Columns {
     width,
     time: width < 60 ? 0 : Math.max(5, longest) + 1,
     label: width < 60 ? 2 : 10,
-    hex: 3 * clamp(Math.floor((width - 60) / 10), [2, 12]) + 1,
+    hex: 3 * clamp(Math.floor((width - 60) / 10), [2, 6]) + 1,
     text: clamp(Math.floor((width - 40) / 4), [11, 30]),
   };
 }
@@ -295,8 +293,8 @@ function rowLines(row: WireRow, columns: Columns, query: string): Line[] {
   const reason = marked(styledReason(row));
   if (text === "") return wrapReason(lead, reason, width);
 
-  const room = columns.hex - 2;
-  const bytes = hex.length > room ? `${hex.slice(0, room)}…` : hex;
+  // The hex of a sequence or of longer text is in the row's detail.
+  const bytes = hex.length < columns.hex - 1 && !row.meaning ? hex : "";
   const start = [...lead, ...pad([span(bytes, STYLE.faint)], columns.hex)];
   const left = width - lineWidth(start);
   // Long text may use the room that a short reason leaves, and at least half.

@@ -1,0 +1,191 @@
+// What looks wrong with the current pair: the doctor's findings, and two that only
+// the holder of the master can see.
+
+import { Timer } from "../../../../internal/timer.ts";
+import { Tty } from "../../../../pty/terminals/mod.ts";
+import type { Finding } from "../../../diagnose/finding.ts";
+import { findingLines } from "../../../diagnose/report.ts";
+import { shortName } from "../../../diagnose/summary.ts";
+import { FindingTracker } from "../../../diagnose/tracker.ts";
+import { formatSize } from "../../../explain/calls.ts";
+import type { Pair } from "../../../model/pair.ts";
+import { terminalRect } from "../layout.ts";
+import type { Context, Pane } from "../view.ts";
+
+/** The delay between examinations, and after a key. One can block for 20 ms. */
+const EXAMINE_MS = 300;
+/** How long the inspector's own findings must last before they are shown. */
+const LASTS_MS = 1000;
+/** The Processes panel already shows these, and they are usually intended. */
+const HIDDEN = ["waiting-for-input", "job-stopped"];
+const MAX_NESTED = 4;
+
+/** The findings, shown below the terminal while there are any. */
+export const FINDINGS_PANE: Pane = {
+  border: () => ({ title: "Findings" }),
+  draw: (canvas, rect, { findings }) =>
+    canvas.lines(rect, findingLines(findings, rect)),
+};
+
+/** Returns how many lines the findings need. */
+export function findingsHeight({ findings, size, view }: Context): number {
+  if (findings.length === 0) return 0;
+  // The pane may have a border and margins that the terminal lacks.
+  const width = terminalRect(size, view).width - 2;
+  return findingLines(findings, { width, height: Infinity }).length;
+}
+
+/** Examines the current pair after it changes, until its findings have settled. */
+export class FindingsWatcher implements Disposable {
+  readonly #current: () => Pair;
+  readonly #onChange: () => void;
+  readonly #timer = new Timer();
+  #examination: Examination | undefined;
+  #disposed = false;
+
+  constructor(current: () => Pair, onChange: () => void) {
+    this.#current = current;
+    this.#onChange = onChange;
+  }
+
+  get findings(): readonly Finding[] {
+    const examination = this.#examination;
+    return examination?.pair === this.#current() ? examination.findings : [];
+  }
+
+  /** Schedules an examination. With `postpone`, one that is pending is put off. */
+  schedule({ postpone = false } = {}): void {
+    if (this.#disposed || (this.#timer.isSet && !postpone)) return;
+    this.#timer.set(() => this.#examine(), EXAMINE_MS);
+  }
+
+  [Symbol.dispose](): void {
+    this.#disposed = true;
+    this.#timer.clear();
+  }
+
+  #examine(): void {
+    const pair = this.#current();
+    // With no session there is no program to go wrong. An unread master is deliberate.
+    if (pair.readings.session === null || !pair.reading.master) {
+      this.#examination = undefined;
+    } else {
+      if (this.#examination?.pair !== pair) {
+        this.#examination = new Examination(pair);
+      }
+      if (!this.#examination.update()) this.schedule();
+    }
+    this.#onChange();
+  }
+}
+
+/** The findings of one pair. */
+class Examination {
+  readonly pair: Pair;
+  findings: readonly Finding[] = [];
+  readonly #tracker = new FindingTracker();
+  /** When each of the inspector's own findings was first seen, by `keyOf`. */
+  #since = new Map<string, number>();
+  #terminals = new Map<string, Tty | null>();
+
+  constructor(pair: Pair) {
+    this.pair = pair;
+  }
+
+  /** Takes a reading, and returns whether the findings have settled. */
+  update(): boolean {
+    const { pair } = this;
+    const nested = Object.values(pair.readings.files)
+      .flatMap(({ masters }) => masters).slice(0, MAX_NESTED);
+    this.#terminals = new Map(
+      [pair.name!, ...nested].map((name) => [
+        name,
+        this.#terminals.get(name) ?? findTerminal(name),
+      ]),
+    );
+    const state = this.#terminals.get(pair.name!)?.read();
+    if (state) this.#tracker.update(state);
+
+    const now = performance.now();
+    const own = [...lateOutput(pair), ...lostSize(pair, this.#terminals)];
+    this.#since = new Map(
+      own.map(keyOf).map((key) => [key, this.#since.get(key) ?? now]),
+    );
+    const lasting = own.filter((finding) =>
+      now - this.#since.get(keyOf(finding))! >= LASTS_MS
+    );
+    this.findings = [...lasting, ...state ? this.#tracker.findings : []]
+      .filter(({ id }) => !HIDDEN.includes(id));
+    // The size of a nested pty changes without any event here.
+    return nested.length === 0 && lasting.length === own.length &&
+      (!state || this.#tracker.settled);
+  }
+}
+
+function keyOf({ evidence, progress }: Finding): string {
+  return `${evidence} ${progress}`;
+}
+
+/** Returns null if the terminal has closed, or if Deno lacks `--allow-all`. */
+function findTerminal(name: string): Tty | null {
+  try {
+    return new Tty(name);
+  } catch {
+    return null;
+  }
+}
+
+/** A foreground process writes to a pipe, and no pager is waiting for keys. */
+function lateOutput({ readings, wire }: Pair): Finding[] {
+  const { processes, files, foregroundGroup, modes } = readings;
+  const writers = processes.filter(({ pid, group, state }) =>
+    group === foregroundGroup && state !== "zombie" &&
+    files[pid]?.stdio[1] === "pipe"
+  );
+  // A subshell or a script only waits for the program that it started.
+  const writer = writers.find(({ pid }) =>
+    !writers.some(({ parent }) => parent === pid)
+  );
+  if (!writer || !modes?.ICANON) return [];
+  return [{
+    id: "piped-output",
+    complaint: "Output comes late",
+    lesson: "pipes",
+    // While output keeps arriving, it is not late.
+    progress: wire.entries.findLast((e) => e.kind === "output" && !e.echo)
+      ?.time,
+    evidence:
+      `${writer.name} (${writer.pid}) writes to a pipe, not a terminal, so it may ` +
+      "buffer its output until it exits.",
+    cure:
+      "Make it flush each line (`stdbuf -oL`, `python3 -u`), or give it a " +
+      "pty with `ptyscope run`.",
+  }];
+}
+
+/** A foreground process runs another pty, whose size is not this terminal's. */
+function lostSize(
+  { readings: { processes, files, foregroundGroup, modes, size } }: Pair,
+  terminals: ReadonlyMap<string, Tty | null>,
+): Finding[] {
+  // A relay makes this terminal raw. With several ptys, it may be splitting the window.
+  const relay = processes.find(({ pid, group }) =>
+    group === foregroundGroup && files[pid]?.masters.length === 1
+  );
+  if (!relay || !size || !modes || modes.ICANON) return [];
+  const name = files[relay.pid]!.masters[0]!;
+  const inner = terminals.get(name)?.read()?.slave?.size;
+  if (!inner || formatSize(inner) === formatSize(size)) return [];
+  return [{
+    id: "nested-size",
+    complaint: "The layout is garbled",
+    lesson: "nested",
+    evidence:
+      `${relay.name} (${relay.pid}) runs another pty, ${
+        shortName(name)
+      }, whose ` +
+      `size is ${formatSize(inner)}. It has not passed on this one's, ` +
+      `${formatSize(size)}.`,
+    cure: `Type \`stty cols ${size.columns} rows ${size.rows}\` in it.`,
+  }];
+}
