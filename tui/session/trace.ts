@@ -146,11 +146,7 @@ export async function saveTrace(
   { entries, name, ...heading }: SavedTrace,
 ): Promise<void> {
   const formatter = new TraceFormatter(heading);
-  await using file = await OutputFile.open(path, { purpose: "save" })
-    .catch(({ message, cause }: Error) => {
-      // There is no flag to add here.
-      throw new Error(message.replace(/\. To replace it.*/, ""), { cause });
-    });
+  await using file = await OutputFile.open(path, { purpose: "save" });
   file.write(
     formatHeading(heading) +
       entries.map((entry) => formatter.format(entry, name)).join(""),

@@ -81,8 +81,8 @@ export function drawProcesses(
   const room = rect.height - heading.length;
   const wanted = selected ?? readings.reader?.pid;
   const index = processes.findIndex(({ pid }) => pid === wanted);
-  const row = items.slice(0, index + 1).flat().length - 1;
-  const first = clamp(row - (room >> 1), [0, lines.length - room]);
+  const row = items.slice(0, Math.max(0, index)).flat().length;
+  const first = clamp(row - (room - 1 >> 1), [0, lines.length - room]);
   canvas.lines(rect, [...heading, ...lines.slice(first)]);
 }
 

@@ -214,3 +214,38 @@ test("disposal ends a child that ignores its hangup", async () => {
   assert.equal(child.fate, "was killed by SIGKILL");
   assert.throws(() => posix.kill(child.pid, 0), { code: "ESRCH" });
 });
+
+test("stopped output is seen to restart when Ctrl-C flushes it", async () => {
+  await using it = setUp();
+  it.pair.spawn(["sh", "-c", "trap '' INT; echo ready; exec cat"]);
+  await it.sees(/ready/);
+  it.pair.type("\x13");
+  await it.sees(isLinux ? /stopped: writers .* block/ : /stopped: .* queued/);
+  assert.ok(it.pair.readings.stopped);
+  it.pair.type("\x03");
+  await it.sees(/output restarted/);
+  assert.ok(!it.pair.readings.stopped);
+});
+
+test("keys that a line editor turns off with ICANON are not listed", async () => {
+  await using it = setUp();
+  const off = posix._POSIX_VDISABLE;
+  it.pair.setModes({ ICANON: false, VLNEXT: off, VDISCARD: off });
+  await it.sees(/\|ICANON off \(now cbreak\)/);
+  it.pair.setModes({ VLNEXT: 0x16 });
+  await it.sees(/\|VLNEXT \^V: set by you/);
+});
+
+test("a program is not offered kitty's keys if the real terminal lacks them", async () => {
+  await using it = setUp();
+  const { pair } = it;
+  pair.setModes(RAW);
+  pair.emulator.hostHasKittyKeys = false;
+  pair.type("\x1b[?u\x1b[>1u", "slave");
+  await it.sees(/\\e\[\?u\|.*not answered[^]*\\e\[>1u/);
+  pair.type("\r");
+  await it.sees(/Shift\+Enter: your terminal lacks the kitty keys/);
+  pair.emulator.hostHasKittyKeys = true;
+  pair.type("\x1b[?u", "slave");
+  await it.sees(/answered \\e\[\?1u/);
+});

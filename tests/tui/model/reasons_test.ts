@@ -70,6 +70,8 @@ function checkNames({ why }: WireRow, modes: Termios, key?: string) {
     if (typeof value === "boolean") assert.equal(value, !off, why);
     else if (why.includes(`and ${name}:`)) {
       assert.equal(String.fromCharCode(value!), key, why);
+    } else if (why.includes(`${name} is `)) {
+      assert.notEqual(String.fromCharCode(value!), key, why);
     }
   }
 }
@@ -117,7 +119,7 @@ class Believer {
     } else if (why.includes("hands the line over")) {
       this.line = "";
       return [why.includes("VEOF") ? line : line + stored];
-    } else if (!/drops it|VSTOP|is ordinary|reprints/.test(why)) {
+    } else if (!/drops it|IXON and V|is ordinary|reprints/.test(why)) {
       const held = modes.ICANON && !modes.EXTPROC;
       if (why.includes("holds it")) assert.ok(held);
       if (why.includes("readable at once")) assert.ok(!held);

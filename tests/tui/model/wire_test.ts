@@ -1,12 +1,20 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { RAW } from "../../../mod.ts";
+import { RAW, spawn } from "../../../mod.ts";
+import { drive } from "../../../layers/expect/mod.ts";
 import type { WireEntry } from "../../../tui/model/entries.ts";
 import { Wire } from "../../../tui/model/wire.ts";
 import { wireRows } from "../../../tui/model/wire_rows.ts";
-import { bytes, has, isLinux, test, until } from "../../support.ts";
-import { launch } from "../support.ts";
-import { KEY, setUp } from "../commands/inspect/support.ts";
+import {
+  bytes,
+  DENO,
+  has,
+  isLinux,
+  ptyscope,
+  test,
+  until,
+} from "../../support.ts";
+import { key, setUp } from "../commands/inspect/support.ts";
 
 const lines = ({ entries }: Wire) =>
   wireRows(entries).map(({ label, text, why }) => `${label} ${text} ${why}`);
@@ -111,26 +119,36 @@ test("questions are marked with their answer, or as not answered", async () => {
 test("a program that asks at once is told the real terminal's colours", async () => {
   const ask = String.raw`stty raw -echo; printf '\033]11;?\007\033]4;1;?\007'
     cat -v`;
-  await using ui = launch(["--", "sh", "-c", ask]);
-  ui.emulator.theme = {
-    foreground: "#000000",
-    background: "#fdf6e3",
-    palette: [undefined, "#dc322f"],
-  };
-  await ui.see(/│\^\[\]11;rgb:fdfd\/f6f6\/e3e3.*4;1;rgb:dcdc\/3232\/2f2f/);
+  await using ui = drive(
+    spawn(DENO, {
+      args: ptyscope("--", "sh", "-c", ask),
+      size: { columns: 100, rows: 30 },
+    }),
+    {
+      timeout: 20_000,
+      theme: {
+        foreground: "#000000",
+        background: "#fdf6e3",
+        palette: [undefined, "#dc322f"],
+      },
+    },
+  );
+  await ui.waitForScreen(
+    /│\^\[\]11;rgb:fdfd\/f6f6\/e3e3.*4;1;rgb:dcdc\/3232\/2f2f/,
+  );
 });
 
 test("search finds a word that was typed key by key, in context", async () => {
   await using it = setUp();
-  for (const key of "a yak") {
-    it.press(key);
+  for (const letter of "a yak") {
+    it.press(letter);
     await until(() => it.pair.wire.entries.at(-1)!.kind === "output");
   }
   for (let i = 0; i < 40; i++) it.press("z");
   const row = () => `${it.context.view.paused!.row!.label}`;
   assert.match(it.press("\x07w/YAK\r"), /match 2 of 2[^]*" "[^]*"y"[^]*"k"/);
   assert.equal(row(), "echo");
-  assert.match(it.press(KEY.left), /match 1 of 2/);
+  assert.match(it.press(key("Left")), /match 1 of 2/);
   assert.equal(row(), "input");
   assert.match(it.press("<"), /match 2 of 2/);
   assert.match(it.press("/79 61\r"), /match 2 of 2/);
@@ -149,13 +167,13 @@ test("search shows a match that is far into a long row, or between colours", asy
 test("each key moves the cursor, and End and Esc follow again", async () => {
   await using it = setUp();
   for (let i = 0; i < 50; i++) it.press("x");
-  assert.match(it.press(`\x07wz${KEY.home}`), /paused at 1\//);
+  assert.match(it.press(`\x07wz${key("Home")}`), /paused at 1\//);
   for (let row = 2; row < 40; row++) {
-    assert.match(it.press(KEY.down), new RegExp(`paused at ${row}/`));
+    assert.match(it.press(key("Down")), new RegExp(`paused at ${row}/`));
     assert.ok(it.frame().styles.includes("7"));
   }
-  assert.doesNotMatch(it.press(KEY.end), /paused/);
-  assert.match(it.press(`z${KEY.up}`), /paused/);
+  assert.doesNotMatch(it.press(key("End")), /paused/);
+  assert.match(it.press(`z${key("Up")}`), /paused/);
   it.press("\x1b");
   assert.match(it.press("later"), /"later"/);
 });
@@ -169,8 +187,8 @@ test("Enter opens a row: every byte, each parameter, the modes and the job", asy
   assert.match(screen, /parameters 1 .*cursor keys.*\n(.*\n)?.* 2004 .*paste/);
   assert.match(screen, new RegExp(`foreground group ${pid} `));
   assert.match(screen, /modes +whole lines, echoed/);
-  assert.match(it.press(KEY.down), /PgDn for more[^]*303 bytes read/);
-  assert.match(it.press(KEY.pageDown.repeat(4)), /012c +21 0d 0a/);
+  assert.match(it.press(key("Down")), /PgDn for more[^]*303 bytes read/);
+  assert.match(it.press(key("PageDown").repeat(4)), /012c +21 0d 0a/);
   assert.doesNotMatch(it.press("\x1b"), /bytes read/);
   assert.equal(it.context.view.typing, false);
 });

@@ -8,7 +8,7 @@ import {
   test,
   until,
 } from "../../support.ts";
-import { launch } from "../support.ts";
+import { start } from "../support.ts";
 
 function setUp() {
   const directory = scratchDirectory();
@@ -33,25 +33,25 @@ const PASSWORD = String.raw`stty -echo; echo ready; read x; stty echo
 for (const command of [[], ["run"]]) {
   test(`${["ptyscope", ...command].join(" ")} --trace writes plain, private text as it goes`, async () => {
     using it = setUp();
-    await using ui = launch(
+    await using ui = start(
       [...command, "--trace", it.file, "--", "sh", "-c", PASSWORD],
     );
     await ui.see("ready");
-    for (const key of "hunter2\r") ui.type(key);
+    for (const key of "hunter2\r") await ui.send(key);
     await ui.see("was hunter2");
     // The second time it is typed in the open, with pauses that outlast a flush.
     let typed = "";
     for (const key of "a hunter2") {
-      ui.type(key);
+      await ui.send(key);
       await ui.see(new RegExp(`(^|│)${(typed += key).trim()}`, "m"));
       if (key === "n") await new Promise((done) => setTimeout(done, 300));
     }
-    ui.type("\r");
+    await ui.keys("Enter");
     for (const key of "yak") {
-      ui.type(key);
+      await ui.send(key);
       await it.sees(new RegExp(`echo .*${key}" `));
     }
-    ui.type("\r\x03");
+    await ui.keys("Enter", "Ctrl+C");
     await it.sees(/process sh \(\d+\) was killed by SIGINT/);
 
     const trace = it.read();
@@ -78,11 +78,11 @@ test("run --trace tells a real terminal's answers from keys", async () => {
   using it = setUp();
   const ask = String
     .raw`stty raw; printf '\033[5n'; head -c 4; echo ready; cat`;
-  await using ui = launch(["run", "--trace", it.file, "--", "sh", "-c", ask]);
+  await using ui = start(["run", "--trace", it.file, "--", "sh", "-c", ask]);
   await ui.see("ready");
-  ui.type("\x1b[0n");
+  await ui.send("\x1b[0n");
   await it.sees(/a question[^]* answer +\\e\[0n[^]* input +\\e\[0n/);
-  ui.type("k\r");
+  await ui.send("k\r");
   await it.sees(/keys +"\\e\[0nk\\r"/);
 });
 
@@ -118,27 +118,27 @@ test("--trace follows the rules of --record for a file that exists", async () =>
 
 test("the inspector's trace and recording are whole after a signal", async () => {
   using it = setUp();
-  await using ui = launch(
+  await using ui = start(
     ["--trace", it.file, "--record", "cast", "--", "cat"],
     { cwd: it.cwd },
   );
   await ui.see("typing goes to cat");
-  ui.type("last");
+  await ui.send("last");
   await ui.see("│last");
   ui.child.kill("SIGTERM");
-  assert.equal((await ui.exited()).signal, "SIGTERM");
+  assert.equal((await ui.waitForExit()).signal, "SIGTERM");
   assert.match(it.read(), /echo +"last"/);
   assert.match(Deno.readTextFileSync(`${it.cwd}/cast`), /"o", ?"last"/);
 });
 
 test("the inspector records its program's size, output and exit", async () => {
   using it = setUp();
-  await using ui = launch(
+  await using ui = start(
     ["--record", it.file, "--", "sh", "-c", "echo one; read x; exit 3"],
     { size: { columns: 80, rows: 24 } },
   );
   await ui.see(/recording[^]*│one/);
-  ui.type("\x07z\x1b\r");
+  await ui.keys("Ctrl+G", "z", "Escape", "Enter");
   await ui.gone("recording");
   const [header, ...events] = it.read().trim().split("\n")
     .map((line) => JSON.parse(line));
@@ -153,20 +153,21 @@ test("the inspector records its program's size, output and exit", async () => {
 
 test("W saves the history so far, and replaces nothing", async () => {
   using it = setUp();
-  await using ui = launch(["--", "cat"], { cwd: it.cwd });
+  await using ui = start(["--", "cat"], { cwd: it.cwd });
   await ui.see("typing goes to cat");
-  ui.type("kept");
+  await ui.send("kept");
   await ui.see("│kept");
-  ui.type("\x07Wtrace\r");
+  await ui.keys("Ctrl+G");
+  await ui.send("Wtrace\r");
   await ui.see("Saved to trace");
   const saved = it.read();
   assert.match(saved, /# command: cat[^]*posix_openpt[^]*echo +"kept"/);
   assert.equal(Deno.statSync(it.file).mode! & 0o777, 0o600);
-  ui.type("Wtrace\r");
+  await ui.send("Wtrace\r");
   await ui.see(/Cannot save to "trace": it exists$/m);
   assert.equal(it.read(), saved);
-  ui.type("W\rq");
-  await ui.exited();
+  await ui.keys("W", "Enter", "q");
+  await ui.waitForExit();
   const names = [...Deno.readDirSync(it.cwd)].map(({ name }) => name).sort();
   assert.match(names.join(), /^ptyscope-\d{8}T\d{6}\.txt,trace$/);
 });
@@ -175,12 +176,21 @@ for (const verb of ["trace", "record"]) {
   test(
     `an idle inspector says that it cannot ${verb}, and goes on`,
     async () => {
-      await using ui = launch([`--${verb}`, "/dev/full", "--", "cat"]);
+      await using ui = start([`--${verb}`, "/dev/full", "--", "cat"]);
       await ui.see(`Cannot ${verb} to`);
       await ui.gone("●");
-      ui.type("alive");
+      await ui.send("alive");
       await ui.see("│alive");
     },
     { ignore: !isLinux },
   );
 }
+
+test("a trace escapes Unicode's line separators", async () => {
+  using it = setUp();
+  await piped(DENO, {
+    args: ptyscope("run", "--trace", it.file, "--", "echo", "a\u2028b\u2029c"),
+  });
+  assert.match(it.read(), /output +"a\\u2028b\\u2029c\\r\\n"/);
+  assert.doesNotMatch(it.read(), /[\u2028\u2029]/);
+});

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { isLinux, test } from "../../support.ts";
-import { launch } from "../support.ts";
+import { start } from "../support.ts";
 
 const linux = { ignore: !isLinux };
 
 test("--step makes each call by a key, by every route", async () => {
-  await using ui = launch(["--step", "--", "tty"]);
+  await using ui = start(["--step", "--", "tty"]);
   for (
     const [keys, awaited] of [
       ["", "nothing open"],
@@ -19,7 +19,7 @@ test("--step makes each call by a key, by every route", async () => {
       ["F\r", /│\/dev\/pts\/\d+ [^]*tty exited with 0/],
     ] as const
   ) {
-    ui.type(keys);
+    await ui.send(keys);
     await ui.see(awaited);
   }
 }, linux);
@@ -27,83 +27,104 @@ test("--step makes each call by a key, by every route", async () => {
 test(
   "pairs are opened, typed at from both ends, hung up and closed",
   async () => {
-    await using ui = launch(["--", "cat"]);
+    await using ui = start(["--", "cat"]);
     await ui.see("typing goes to cat");
-    ui.type("\x07nhelo\x7flo\r");
+    await ui.keys("Ctrl+G");
+    await ui.send("nhelo");
+    await ui.keys("Backspace");
+    await ui.send("lo\r");
     await ui.see('read  "hello\\n"');
-    ui.type("\x07eanswer\r");
+    await ui.keys("Ctrl+G");
+    await ui.send("eanswer\r");
     await ui.see("│answer ");
-    ui.type("\x07M");
+    await ui.keys("Ctrl+G", "M");
     await ui.see("0 bytes: end of file");
-    ui.type("x");
+    await ui.keys("x");
     await ui.gone("(master closed)");
-    ui.type("M");
+    await ui.keys("M");
     await ui.see("cat was killed by SIGHUP");
-    ui.type("rno-such-program\r");
+    await ui.send("rno-such-program\r");
     await ui.see('Cannot run "no-such-program"');
-    assert.doesNotMatch(ui.text.split("\n")[0]!, / 2 /);
-    ui.type("recho $((6 * 7))\r");
+    assert.doesNotMatch(ui.screen().split("\n")[0]!, / 2 /);
+    await ui.send("recho $((6 * 7))\r");
     await ui.see("│42 ");
   },
 );
 
 test("a mode that the user sets is the one that the child has", async () => {
-  await using ui = launch([
+  await using ui = start([
     "--",
     "sh",
     "-c",
     "read x; stty -a | grep -oE -- '-?tostop|intr = ..'; stty -ixon; cat",
   ]);
   await ui.see("typing goes to");
-  ui.type("\x07l/tostop\r /vintr\r \x18\x1b\r");
+  await ui.keys("Ctrl+G");
+  await ui.send("l/tostop\r");
+  await ui.send(" /vintr\r");
+  await ui.send(" ");
+  await ui.keys("Ctrl+X", "Escape", "Enter");
   await ui.see(/│intr = \^X .*\n│tostop/);
   await ui.see("-IXON");
-  const rows = ui.text.split("\n");
-  const y = rows.findIndex((row) => row.includes("-IXON"));
-  assert.ok(
-    ui.emulator.buffer.getLine(y)!.getCell(rows[y]!.indexOf("-IXON"))!
-      .isInverse(),
-  );
-  ui.type("\x07lR");
+  assert.ok(ui.cell(ui.find("-IXON")!).inverse);
+  await ui.keys("Ctrl+G");
+  await ui.send("lR");
   await ui.see(/─ raw ─/);
-  ui.type("C/vmin\r 999\r");
+  await ui.send("C/vmin\r");
+  await ui.send(" 999\r");
   await ui.see(/whole lines, echoed[^]*Cannot use termios.VMIN/);
-  ui.type("\x1b\x18");
+  await ui.keys("Escape", "Ctrl+X");
   await ui.see("killed by SIGINT");
 }, linux);
 
 test("jobs are listed, and take the signals that are sent", async () => {
-  await using ui = launch([]);
+  await using ui = start([]);
   await ui.see("│$ ");
-  ui.type("sleep 600\r");
+  await ui.send("sleep 600\r");
   const [, pid] = await ui.see(/▶ (\d+) +sleep /);
-  ui.type("\x1a");
+  await ui.keys("Ctrl+Z");
   await ui.see(new RegExp(`│ +${pid} +sleep +stopped`));
-  ui.type("\x07p\x1b[FC");
+  await ui.keys("Ctrl+G", "p", "End", "C");
   await ui.see(new RegExp(`${pid} +sleep +sleeping`));
-  ui.type("snope\r");
+  await ui.send("snope\r");
   await ui.see("no such signal");
-  ui.type("gsterm\r");
+  await ui.send("gsterm\r");
   await ui.see(`you sent SIGTERM to group ${pid}`);
   await ui.gone(/sleep +sleeping/);
 });
 
 test("the wire masks a password until asked", async () => {
-  await using ui = launch([
+  await using ui = start([
     "--",
     "sh",
     "-c",
     "stty -echo; echo ready; read x; stty echo; echo taken; cat",
   ]);
   await ui.see("│ready");
-  ui.type("hunter2\r\x07w");
+  await ui.send("hunter2\r");
+  await ui.keys("Ctrl+G", "w");
   await ui.see('"taken\\r\\n"');
   await ui.see("a password: ICANON is on and ECHO is off");
-  ui.type("/68 75\r");
+  await ui.send("/68 75\r");
   await ui.see('There is no match for "68 75"');
-  ui.type("/password\r\r");
+  await ui.send("/password\r");
+  await ui.keys("Enter");
   await ui.see("masked: P shows them");
   assert.doesNotMatch(ui.raw, /hunter|75 6e/);
-  ui.type("P");
+  await ui.keys("P");
   await ui.see("68 75 6e 74 65 72 32  hunter2");
+});
+
+test("--step makes the next call on Enter, and shows the path after ptsname", async () => {
+  await using ui = start(["--step"], { size: { columns: 80, rows: 24 } });
+  await ui.see("▶ o posix_openpt");
+  await ui.keys("Enter", "Enter", "Enter");
+  await ui.see(/✓ u unlockpt.*\n│▶ a ptsname/);
+  assert.doesNotMatch(ui.screen(), /\/dev\//);
+  await ui.keys("Enter", "Enter");
+  const [, path] = await ui.see(/│ptsname\(\d+\) = (\S+)/);
+  await ui.see(new RegExp(`│open\\("${path}", O_RDWR\\S*\\) = \\d+`));
+  await ui.see(`[1 ${path}`);
+  await ui.keys("Enter");
+  await ui.see("All five are done");
 });

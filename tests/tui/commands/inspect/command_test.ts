@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import { Emulator } from "../../../../layers/emulator/mod.ts";
 import { DENO, piped, ptyscope, test } from "../../../support.ts";
-import { launch } from "../../support.ts";
+import { start } from "../../support.ts";
 
 test("without a terminal, ptyscope prints the calls and relays", async () => {
   const { code, stdout, stderr } = await piped(DENO, {
@@ -22,8 +23,8 @@ for (
   ] as const
 ) {
   test(`ptyscope ${args.join(" ")} prints one line and exits ${code}`, async () => {
-    await using ui = launch([...args]);
-    assert.equal((await ui.exited()).code, code);
+    await using ui = start([...args]);
+    assert.equal((await ui.waitForExit()).code, code);
     assert.match(ui.raw, /^ptyscope: .*\r\n$/);
     assert.match(ui.raw, message);
   });
@@ -36,31 +37,34 @@ test("ptyscope --step refuses to run without a terminal", async () => {
 });
 
 for (const way of ["quit", "SIGTERM", "SIGHUP"] as const) {
-  test(`the terminal is given back after ${way}`, async () => {
-    await using ui = launch([
+  test(`the terminal is restored after ${way}`, async () => {
+    await using ui = start([
       "--",
       "sh",
       "-c",
-      String.raw`printf '\033[?1;1000h\033[?25lready'; cat`,
+      String.raw`printf '\033[?1;1000h\033[?25l\033[>1u\033[>4;2mready'; cat`,
     ]);
     await ui.see("│ready");
-    assert.deepEqual(ui.emulator.inputModes, [1, 1000, 1006]);
-    if (way === "quit") ui.type("\x07q");
+    await ui.waitFor(() => ui.state().mouse === "vt200");
+    await ui.waitFor(() => ui.state().keyboardFlags === 1);
+    assert.ok(ui.state().applicationCursorKeys);
+    assert.equal(ui.state().modifyOtherKeys, 2);
+    if (way === "quit") await ui.keys("Ctrl+G", "q");
     else ui.child.kill(way);
-    const { code, signal } = await ui.exited();
+    const { code, signal } = await ui.waitForExit();
     assert.equal(signal ?? code, way === "quit" ? 0 : way);
     assert.deepEqual(ui.pty.termios, ui.modesBefore);
-    assert.deepEqual(ui.emulator.inputModes, []);
-    assert.equal(ui.emulator.buffer.type, "normal");
-    assert.ok(ui.emulator.state().cursorVisible);
+    using fresh = new Emulator();
+    assert.deepEqual(ui.state(), fresh.state());
   });
 }
 
-test("a child's end is shown, the pair stays, and quitting gives its code", async () => {
-  await using ui = launch(["--", "sh", "-c", "stty -echo; exit 7"]);
+test("a child's end is shown, the pair stays, and quitting returns its code", async () => {
+  await using ui = start(["--", "sh", "-c", "stty -echo; exit 7"]);
   await ui.see("sh exited with 7");
-  ui.type("\x07l/echo\r");
+  await ui.keys("Ctrl+G");
+  await ui.send("l/echo\r");
   await ui.see("ECHO is off");
-  ui.type("q");
-  assert.equal((await ui.exited()).code, 7);
+  await ui.keys("q");
+  assert.equal((await ui.waitForExit()).code, 7);
 });

@@ -5,7 +5,7 @@ import { GLOBAL_KEYS } from "../../../../tui/commands/inspect/global_keys.ts";
 import { PANELS } from "../../../../tui/commands/inspect/panels/mod.ts";
 import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
 import { isLinux, test } from "../../../support.ts";
-import { setUp } from "./support.ts";
+import { key, setUp } from "./support.ts";
 
 test("no keys at any size break the inspector", async () => {
   // Enter is left out, so that no random text is run as a program.
@@ -150,3 +150,58 @@ test("the mouse works with the inspector's keys, and is left alone while typing"
   it.point("ICANON holds it");
   assert.match(it.point("ICANON holds it"), /3 bytes written to the master/);
 });
+
+test("drawing changes no state, and a click uses the last frame", async () => {
+  await using it = setUp();
+  const { view } = it.context;
+  for (let i = 0; i < 30; i++) it.press(`${i} `);
+  for (const keys of ["\x07w/7\r", `\r${key("PageDown").repeat(9)}`, "?"]) {
+    it.press(keys);
+    const before = Deno.inspect(view, { depth: 2 });
+    it.context.size = { columns: 70, rows: 19 };
+    it.frame();
+    assert.equal(Deno.inspect(view, { depth: 2 }), before);
+    it.context.size = { columns: 80, rows: 24 };
+  }
+  const rows = it.press("q\x1b ").split("\n");
+  const y = rows.findIndex((row) => row.includes('"29 "'));
+  for (let i = 0; i < 30; i++) it.pair.type("later");
+  it.press(`\x1b[<0;30;${y + 1}M`);
+  assert.equal(view.paused!.row!.text, '"29 "');
+});
+
+test("q closes the help, and j and k move", async () => {
+  await using it = setUp();
+  it.context.quit = () => assert.fail("it quit");
+  it.press("\x07?jjk");
+  assert.equal(it.context.view.help, 1);
+  assert.doesNotMatch(it.press("q"), /Help|it quit/);
+  it.press("\x1ba\rb\r\x07w");
+  assert.match(it.press(`${key("Home")}jjk`), /paused at 2\//);
+});
+
+test(
+  "a full queue is marked as more than the kernel counts, and fits",
+  async () => {
+    await using it = setUp();
+    it.pair.setReading("master", false);
+    it.pair.type("x".repeat(8000), "slave");
+    await it.see("in 0 out 4095+");
+  },
+  { ignore: !isLinux },
+);
+
+test(
+  "the wire omits the hex of a sequence, and lists one flush for Ctrl-C",
+  async () => {
+    await using it = setUp({ columns: 120, rows: 40 });
+    it.pair.type("\x1b[?1049h", "slave");
+    await it.see("alternate screen");
+    it.press("\x03");
+    await it.see("both queues were flushed");
+    assert.equal(it.press("").match(/flushed/g)!.length, 1);
+    assert.doesNotMatch(it.press(""), /1b 5b|inferred|[Ss]ampled/);
+    assert.match(it.press("\x07w/DECSET\r\r"), /1b 5b 3f 31 30 34 39 68/);
+  },
+  { ignore: !isLinux },
+);

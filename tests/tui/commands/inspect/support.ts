@@ -6,17 +6,16 @@ import { PairList } from "../../../../tui/model/pair_list.ts";
 import { type Frame, View } from "../../../../tui/commands/inspect/view.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
 import { KeyDecoder } from "../../../../internal/keys.ts";
+import { encodeKey } from "../../../../layers/expect/keys.ts";
 import { bytes, until } from "../../../support.ts";
 
-export const KEY = {
-  up: "\x1b[A",
-  down: "\x1b[B",
-  right: "\x1b[C",
-  left: "\x1b[D",
-  home: "\x1b[H",
-  end: "\x1b[F",
-  pageDown: "\x1b[6~",
-};
+/** Returns what a terminal sends for a named key, such as `PageDown`. */
+export const key = (name: string) =>
+  encodeKey(name, {
+    applicationCursorKeys: false,
+    keyboardFlags: 0,
+    modifyOtherKeys: 0,
+  });
 
 /** The inspector on an open pair, in this process and with no screen. */
 export function setUp(size = { columns: 80, rows: 24 }) {
