@@ -3,7 +3,7 @@ import { drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import { inset, type Rect } from "../../screen/rect.ts";
 import { STYLE, type Style } from "../../screen/style.ts";
-import { type Line, pad, span, wrap } from "../../screen/text.ts";
+import { indent, type Line, pad, span, wrap } from "../../screen/text.ts";
 import type { EvidenceKind } from "./evidence.ts";
 import type { Lesson } from "./lesson.ts";
 import type { StepEvidence } from "./trial.ts";
@@ -92,51 +92,61 @@ function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
 }
 
 /**
- * Returns the lines for `rows`. If they do not fit, unmarked events are left out,
- * and then the oldest rows: unmarked ones first, and typed keys last.
+ * Returns the lines for `rows`. A marked row may wrap onto a second line. If they
+ * do not fit, unmarked events go first, then other unmarked rows, then second
+ * lines, and last the oldest marked rows other than typed keys.
  */
 function evidenceLines(
   rows: readonly StepEvidence[],
   { width, height, lit }: Layout,
 ): Line[] {
-  const priority = ({ marked, kind }: StepEvidence): number =>
-    marked ? kind === "typed" ? 2 : 1 : 0;
-  const wanted = rows.length <= height
-    ? rows
-    : rows.filter(({ marked, event }) => marked || !event);
-  const dropped = wanted.toSorted((a, b) => priority(a) - priority(b))
-    .slice(0, Math.max(0, wanted.length - height));
-  const kept = wanted.filter((row) => !dropped.includes(row));
-  const lengths = kept.filter(({ remark }) => remark.text).map(({ text }) =>
-    text.length
-  );
-  const column = Math.max(
-    0,
-    ...lengths.filter((length) => length <= width / 5),
-  );
+  const lengths = rows.filter(({ remark }) => remark.text)
+    .map(({ text }) => text.length).filter((length) => length <= width / 5);
+  const column = Math.max(0, ...lengths);
+  const bodyWidth = width - LEAD_WIDTH - (rows[0]?.pty ? "outer ".length : 0);
+  const wraps = (row: StepEvidence): boolean =>
+    row.marked && wrap(bodyOf(row, column), bodyWidth).length === 2;
+  const secondLines = rows.filter(wraps).length;
+
+  let kept = rows;
+  const dropOldest = (
+    max: number,
+    test: (row: StepEvidence) => boolean,
+  ): void => {
+    const dropped = kept.filter(test).slice(0, Math.max(0, kept.length - max));
+    kept = kept.filter((row) => !dropped.includes(row));
+  };
+  if (kept.length + secondLines > height) {
+    kept = kept.filter(({ marked, event }) => marked || !event);
+  }
+  dropOldest(height - secondLines, ({ marked }) => !marked);
+  dropOldest(height, ({ kind }) => kind !== "typed");
+  dropOldest(height, () => true);
+
   let room = height - kept.length;
   return kept.flatMap((row, index) => {
-    const { kind, text, remark: { text: why }, marked, step, pty } = row;
-    const prefix = pty ? `${pty} ` : "";
-    const leadWidth = LEAD_WIDTH + prefix.length;
+    const { kind, text, remark, marked, step, pty } = row;
     const number = step !== kept[index - 1]?.step && step < 10 ? step : " ";
-    const style = marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint;
     const lead = pad([
       span(marked ? "▶ " : "  ", STYLE.good),
       span(`${number} `, lit.includes(step) ? STYLE.key : STYLE.faint),
-      span(prefix + kind, marked ? STYLE.strong : STYLE.faint),
-    ], leadWidth);
-    const body = [
-      span(why ? `${text.padEnd(column)}  ` : text, style),
-      span(why, marked ? STYLE.plain : STYLE.faint),
-    ];
-    const indent = why && text.length <= column ? column + 2 : 0;
-    const [head, ...rest] = wrap(body, width - leadWidth);
-    if (rest.length !== 1 || room < 1 || !marked) return [[...lead, ...body]];
+      span(pty ? `${pty} ${kind}` : kind, marked ? STYLE.strong : STYLE.faint),
+    ], width - bodyWidth);
+    const body = bodyOf(row, column);
+    if (room < 1 || !wraps(row)) return [[...lead, ...body]];
     room--;
-    return [[...lead, ...head!], [
-      span(" ".repeat(leadWidth + indent)),
-      ...rest[0]!,
-    ]];
+    const [first, second] = wrap(body, bodyWidth);
+    const gap = remark.text && text.length <= column ? column + 2 : 0;
+    return indent(lead, [first!, [span(" ".repeat(gap)), ...second!]]);
   });
+}
+
+/** Returns a row's bytes or event, and its remark aligned after `column` cells. */
+function bodyOf(row: StepEvidence, column: number): Line {
+  const { kind, text, remark, marked } = row;
+  const style = marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint;
+  return [
+    span(remark.text ? `${text.padEnd(column)}  ` : text, style),
+    span(remark.text, marked ? STYLE.plain : STYLE.faint),
+  ];
 }

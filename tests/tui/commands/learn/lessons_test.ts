@@ -107,12 +107,7 @@ for (const lesson of LESSONS) {
     const skipped = lines.filter((line) => line.startsWith("Not run: "));
     assert.equal(skipped.length, isMac && lesson.name === "shortcuts" ? 2 : 0);
     assert.doesNotMatch(text, /undefined|\[object|[^\P{Cc}\n]/u);
-    // A shell line cannot be wrapped.
-    const long = lines.filter((line) => line.length > 80);
-    assert.deepEqual(
-      long.filter((line) => line.trim() !== lesson.stty?.line),
-      [],
-    );
+    assert.deepEqual(lines.filter((line) => line.length > 80), []);
   }, { seconds: 60, ignore });
 
   test(`lesson ${lesson.name} ends with a program that runs`, async () => {

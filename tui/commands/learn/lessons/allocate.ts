@@ -161,8 +161,7 @@ export const allocate: Lesson = {
         try {
           const name = lab.pair.calls.record(() => posix.ptsname(fd));
           return {
-            saw: `The first master's slave is ${lab.pty.name}. The second's ` +
-              `is ${name}.`,
+            saw: `The two masters have the slaves ${lab.pty.name} and ${name}.`,
             matches: name !== lab.pty.name,
           };
         } finally {

@@ -50,7 +50,7 @@ export const canonical: Lesson = {
       setup: (lab) => lab.open(),
       question: "No shell is running here. Will Ctrl-U still clear the line?",
       choices: [
-        "Yes: the kernel does that for every program.",
+        "Yes: the kernel does that without any help.",
         "No: that is a feature of the shell.",
       ],
       answer: 1,

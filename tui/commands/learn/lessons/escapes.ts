@@ -189,7 +189,7 @@ int main(void) {
 }`,
   stty: {
     line: String
-      .raw`stty -icanon -echo; printf '\033[6n'; dd count=1 2>/dev/null | od -c; stty icanon echo`,
-    effect: `od prints your emulator's answer.`,
+      .raw`stty -icanon; printf '\033[6n'; dd count=1 2>/dev/null | od -c; stty icanon`,
+    effect: `Your emulator's answer is echoed, and then od prints its bytes.`,
   },
 };

@@ -19,7 +19,7 @@ export const newlines: Lesson = {
     Unix programs use LF alone, for both input and output. The line discipline,
     the part of the kernel between the two ends of a pty, translates.`,
   panels: ["slave", "modes"],
-  modes: ["ICRNL", "ONLCR"],
+  modes: ["ICRNL", "ICANON", "ONLCR"],
   experiments: [
     {
       setup: (lab) => lab.open(),

@@ -116,8 +116,10 @@ int main(void) {
     CHECK(tcsetattr(slave, TCSANOW, &modes));
 
     pid_t pid = start(master, slave, (char *[]){"cat", NULL});
+    pid_t group = CHECK(tcgetpgrp(master));
+    if (group != pid) errx(1, "cat does not have the foreground");
     if (isig) CHECK(write(master, "x", 1));
-    else CHECK(killpg(CHECK(tcgetpgrp(master)), SIGINT));
+    else CHECK(killpg(group, SIGINT));
     read_to_end(master);
     printf("%s: %s\n", isig ? "by a key" : "whatever the modes",
            fatal_signal(pid));

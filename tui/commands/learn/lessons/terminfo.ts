@@ -81,8 +81,8 @@ export const terminfo: Lesson = {
       answer: 2,
       steps: [runScript("a", "TERM=vt52 tput cup 1 5")],
       observe: ({ pair: { emulator }, fate }) => ({
-        saw: `tput ${fate}. The screen shows ${quote(emulator.screen())}, ` +
-          `with the cursor in row ${emulator.cursor().row + 1}.`,
+        saw: `tput ${fate}. The screen shows ${quote(emulator.screen())} ` +
+          `in row ${emulator.cursor().row + 1}.`,
         matches: emulator.screen() === "!%" && emulator.cursor().row === 0,
       }),
       marks: ["output"],
