@@ -55,6 +55,20 @@ test("a C program names the call that failed", async () => {
   assert.match(stderr, /openpty\(.*\): Too many open files/);
 });
 
+test("signals.c fails without login_tty, as the plan for a class says", async () => {
+  using directory = sources();
+  const cwd = directory.path;
+  const source = Deno.readTextFileSync(`${cwd}/signals.c`).replace(
+    "CHECK(login_tty(slave));",
+    "for (int fd = 0; fd <= 2; fd++) CHECK(dup2(slave, fd));",
+  );
+  Deno.writeTextFileSync(`${cwd}/signals.c`, source);
+  await piped("cc", { args: [...STRICT, "signals.c", "-lutil"], cwd });
+  const { code, stderr } = await piped(`${cwd}/a.out`);
+  assert.equal(code, 1);
+  assert.match(stderr, /cat does not have the foreground/);
+});
+
 for (
   const [compiler, ...flags] of [
     // Optimizing makes glibc warn of results that are not checked.

@@ -1,5 +1,5 @@
-import { toBinary } from "../../../internal/ansi.ts";
 import type { Key } from "../../../internal/keys.ts";
+import { decode } from "../../../internal/strings.ts";
 import type { Lesson } from "./lesson.ts";
 import type { Progress } from "./progress.ts";
 import { Trial } from "./trial.ts";
@@ -205,7 +205,7 @@ export class Player {
     while (trial.observation === undefined) {
       const key = await this.#nextKey();
       if (key === undefined) return "quit";
-      const typed = key.name === "backspace" ? "\x7f" : toBinary(key.bytes);
+      const typed = key.name === "backspace" ? "\x7f" : decode(key.bytes);
       const keys = splitKeys(typed);
       const wanted = splitKeys(trial.wanted);
       if (keys.every((each, index) => each === wanted[index])) {

@@ -36,8 +36,8 @@ export class Trial implements AsyncDisposable {
   stepsDone = 0;
   /** What happened, once it is over, or why it was not run. */
   observation: (Observation & { skipped?: boolean }) | undefined;
-  /** How many bytes of the current step's keys have been sent. */
-  #bytesSent = 0;
+  /** How many characters of the current step's keys have been sent. */
+  #sent = 0;
   /** Whether free typing continues the same step of the evidence. */
   #midLine = false;
 
@@ -56,12 +56,12 @@ export class Trial implements AsyncDisposable {
   get wanted(): string {
     const step = this.experiment.steps[this.stepsDone];
     if (step === undefined || this.observation) return "";
-    return keysOf(step).slice(this.#bytesSent);
+    return keysOf(step).slice(this.#sent);
   }
 
   /** How many of the experiment's steps have begun. */
   get stepsTaken(): number {
-    return this.stepsDone + Math.sign(this.#bytesSent);
+    return this.stepsDone + Math.sign(this.#sent);
   }
 
   /** Sets the pair up. */
@@ -78,12 +78,12 @@ export class Trial implements AsyncDisposable {
     });
   }
 
-  /** Sends the next `count` bytes of the wanted keys, by default all of them. */
+  /** Sends the next `count` characters of the wanted keys, by default all of them. */
   advance(count: number = Infinity): Promise<void> {
     const { lab } = this;
     const step = this.experiment.steps[this.stepsDone]!;
     const keys = this.wanted.slice(0, count);
-    this.#bytesSent += keys.length;
+    this.#sent += keys.length;
     return this.#guard(async () => {
       if ("type" in step) lab.pair.type(keys);
       else await step.run?.(lab);
@@ -91,7 +91,7 @@ export class Trial implements AsyncDisposable {
       const { until } = step;
       if (until) await lab.until(() => until(lab));
       this.stepsDone++;
-      this.#bytesSent = 0;
+      this.#sent = 0;
       await this.#settle();
     });
   }

@@ -1,31 +1,27 @@
 // The wording that the screen and the plain text share.
 
-import { caret } from "../../explain/characters.ts";
+import { type Key, KeyDecoder } from "../../../internal/keys.ts";
+import { decode, encode } from "../../../internal/strings.ts";
 import { quote } from "../../explain/tokens.ts";
 import type { Experiment, Step } from "./lesson.ts";
 
 export { quote };
 
-const KEY_NAMES: Readonly<Record<string, string>> = {
-  "\r": "Enter",
-  "\x7f": "Backspace",
-  " ": "Space",
-  "\x1b[A": "Up",
-  "\x1b[B": "Down",
-  "\x1b[C": "Right",
-  "\x1b[D": "Left",
-};
-
-/** Splits `bytes` into keys. An arrow key's sequence counts as one key. */
-export function splitKeys(bytes: string): string[] {
-  // deno-lint-ignore no-control-regex
-  return bytes.match(/\x1b\[[A-D]|[^]/g) ?? [];
+function decodeKeys(text: string): Key[] {
+  const decoder = new KeyDecoder();
+  return [...decoder.decode(encode(text)), ...decoder.flush()];
 }
 
-/** Returns a key's name, such as `x`, `Enter` or `Ctrl-C`. */
-export function keyName(key: string): string {
-  if (key in KEY_NAMES) return KEY_NAMES[key]!;
-  return key < " " ? caret(key.charCodeAt(0)).replace("^", "Ctrl-") : key;
+/** Splits `text` into what each key sends. An escape sequence is one key. */
+export function splitKeys(text: string): string[] {
+  return decodeKeys(text).map(({ bytes }) => decode(bytes));
+}
+
+/** Returns the name of the key that sends `text`: `x`, `Enter` or `Ctrl-C`. */
+export function keyName(text: string): string {
+  const { name } = decodeKeys(text)[0]!;
+  if (name === text) return name;
+  return name.replace(/\b[a-z]/g, (letter) => letter.toUpperCase());
 }
 
 /** Words a step as an instruction, such as `Type "hi", then press Enter.` */
