@@ -29,6 +29,10 @@ function sources() {
   return directory;
 }
 
+/** Runs `a.out` as a shell would, even if this process ignores SIGINT or SIGHUP. */
+const runBuilt = (cwd: string) =>
+  piped("env", { args: ["--default-signal", "./a.out"], cwd });
+
 for (const { name, code } of LESSONS) {
   test(`${name}.c prints what the TypeScript program does`, async () => {
     using directory = sources();
@@ -36,7 +40,7 @@ for (const { name, code } of LESSONS) {
     const args = [...STRICT, `${name}.c`, "-lutil"];
     const built = await piped("cc", { args, cwd });
     assert.deepEqual([built.code, built.stderr], [0, ""]);
-    assert.deepEqual(await piped(`${cwd}/a.out`), {
+    assert.deepEqual(await runBuilt(cwd), {
       code: 0,
       signal: null,
       stdout: await runTypeScript(code),
@@ -64,7 +68,7 @@ test("signals.c fails without login_tty, as the plan for a class says", async ()
   );
   Deno.writeTextFileSync(`${cwd}/signals.c`, source);
   await piped("cc", { args: [...STRICT, "signals.c", "-lutil"], cwd });
-  const { code, stderr } = await piped(`${cwd}/a.out`);
+  const { code, stderr } = await runBuilt(cwd);
   assert.equal(code, 1);
   assert.match(stderr, /cat does not have the foreground/);
 });

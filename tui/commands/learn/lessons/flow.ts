@@ -4,14 +4,14 @@ import { quote } from "../words.ts";
 
 const LINES = 20_000;
 
-/** Starts a program with much to say, while no one reads the master. */
+/** Starts a program that prints a lot, while nothing reads the master. */
 function flood(lab: Lab): void {
   lab.open();
   lab.pair.setReading("master", false);
   lab.run(["seq", `${LINES}`]);
 }
 
-const jammed = (lab: Lab): boolean =>
+const isBlocked = (lab: Lab): boolean =>
   lab.pty.queues.output > 0 && lab.process("seq")?.state === "sleeping";
 
 export const flow: Lesson = {
@@ -71,7 +71,7 @@ export const flow: Lesson = {
       ],
       answer: 3,
       panel: "processes",
-      steps: [{ press: "s", to: "start it", run: flood, until: jammed }],
+      steps: [{ press: "s", to: "start it", run: flood, until: isBlocked }],
       observe(lab) {
         const { output } = lab.pty.queues;
         lab.note(`${output} bytes are waiting for the master to be read`);
@@ -79,7 +79,7 @@ export const flow: Lesson = {
           saw: `seq is ${
             lab.process("seq")?.state ?? "gone"
           }, with ${output} bytes or more queued.`,
-          matches: jammed(lab),
+          matches: isBlocked(lab),
         };
       },
       marks: [],
@@ -90,7 +90,7 @@ export const flow: Lesson = {
     {
       async setup(lab) {
         flood(lab);
-        await lab.until(() => jammed(lab));
+        await lab.until(() => isBlocked(lab));
       },
       question:
         "seq is blocked on a full queue. If reading resumes, is anything lost?",

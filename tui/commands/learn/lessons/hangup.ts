@@ -5,9 +5,10 @@ import type { Lesson } from "../lesson.ts";
 import { quote } from "../words.ts";
 
 // The helper waits on the terminal, so it cannot outlive the master.
-const LINGER = 'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
+const LEAVE_HELPER =
+  'trap "" HUP; exec 3<&0; (read line <&3; echo late) & echo bye';
 
-/** How one more read of the master ends. */
+/** Reads the master once more, and returns the byte count or the error's code. */
 function nextRead(lab: Lab): string {
   const read = (): number => posix.read(lab.pty.fd, new Uint8Array(64));
   let count = 0;
@@ -103,7 +104,7 @@ export const hangup: Lesson = {
     },
     {
       async setup(lab) {
-        lab.run(["sh", "-c", LINGER]);
+        lab.run(["sh", "-c", LEAVE_HELPER]);
         await lab.until(() => !lab.pair.running && lab.shown.includes("\n"));
       },
       question: `A script has printed "bye" and exited. It left a helper behind,

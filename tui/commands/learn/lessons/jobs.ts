@@ -1,23 +1,23 @@
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 
-/** It reads the screen, since a line editor follows its prompt with sequences. */
+/** This reads the screen, since a line editor follows its prompt with sequences. */
 const atPrompt = (lab: Lab): boolean =>
   lab.pair.emulator.screen().endsWith("$");
 
-async function shell(lab: Lab): Promise<void> {
+async function startShell(lab: Lab): Promise<void> {
   lab.run(["sh", "-i"]);
   await lab.until(() => atPrompt(lab));
 }
 
-const inFront = (lab: Lab): string | undefined =>
+const foregroundName = (lab: Lab): string | undefined =>
   lab.pty.foregroundProcess?.name;
 const stopped = (name: string) => (lab: Lab): boolean =>
   lab.process(name)?.state === "stopped" &&
   lab.pty.foregroundGroup === lab.pair.child!.pid;
 const state = (lab: Lab, name: string): string =>
   `${name} is ${lab.process(name)?.state ?? "gone"}. The foreground is ` +
-  `group ${lab.pty.foregroundGroup} (${inFront(lab)}).`;
+  `group ${lab.pty.foregroundGroup} (${foregroundName(lab)}).`;
 const printedName = (lab: Lab): boolean => lab.shown.includes(lab.pty.name);
 const onOrOff = (lab: Lab): string => lab.pty.termios.TOSTOP ? "on" : "off";
 
@@ -35,7 +35,7 @@ export const jobs: Lesson = {
   panels: ["processes", "modes"],
   experiments: [
     {
-      setup: shell,
+      setup: startShell,
       question: "When the shell runs cat, who has the foreground?",
       choices: [
         "The shell, which passes the keys on.",
@@ -43,10 +43,10 @@ export const jobs: Lesson = {
         "Both of them.",
       ],
       answer: 2,
-      steps: [{ type: "cat\r", until: (lab) => inFront(lab) === "cat" }],
+      steps: [{ type: "cat\r", until: (lab) => foregroundName(lab) === "cat" }],
       observe: (lab) => ({
         saw: `The foreground is group ${lab.pty.foregroundGroup} ` +
-          `(${inFront(lab)}). The shell's is ${lab.pair.child!.pid}.`,
+          `(${foregroundName(lab)}). The shell's is ${lab.pair.child!.pid}.`,
         matches: lab.pty.foregroundGroup !== lab.pair.child!.pid,
       }),
       marks: ["process"],
@@ -56,9 +56,9 @@ export const jobs: Lesson = {
     },
     {
       async setup(lab) {
-        await shell(lab);
+        await startShell(lab);
         lab.pair.type("cat\r");
-        await lab.until(() => inFront(lab) === "cat");
+        await lab.until(() => foregroundName(lab) === "cat");
       },
       question: "cat has the foreground. What does Ctrl-Z do to it?",
       choices: [
@@ -80,7 +80,7 @@ export const jobs: Lesson = {
         terminal back.`,
     },
     {
-      setup: shell,
+      setup: startShell,
       question: `With & after it, cat starts in the background. What happens
         when it tries to read the terminal?`,
       choices: [
@@ -102,7 +102,7 @@ export const jobs: Lesson = {
         SIGTTIN.`,
     },
     {
-      setup: shell,
+      setup: startShell,
       question: `"tty" prints the terminal's name. What happens when it does so
         in the background?`,
       choices: [
@@ -118,7 +118,7 @@ export const jobs: Lesson = {
       observe: (lab) => ({
         saw:
           `TOSTOP is ${onOrOff(lab)}. tty printed ${lab.pty.name} while the ` +
-          `foreground was ${inFront(lab)}.`,
+          `foreground was ${foregroundName(lab)}.`,
         matches: lab.pty.foregroundGroup === lab.pair.child!.pid,
       }),
       marks: ["output"],
@@ -128,7 +128,7 @@ export const jobs: Lesson = {
       learned: "By default, a background job may write to the terminal.",
     },
     {
-      setup: shell,
+      setup: startShell,
       question: `With the mode TOSTOP on, what happens to "tty &"?`,
       choices: [
         "The kernel stops it before it prints.",

@@ -4,7 +4,7 @@ import { readProc } from "../../../model/descriptors.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
 
-const holdings = ({ pty, pair }: Lab): string =>
+const describeEnds = ({ pty, pair }: Lab): string =>
   `The master is descriptor ${pty.fd}, and ${pty.name} is ` +
   `${pair.slave ? `open as descriptor ${pair.slave.fd}` : "not open"}.`;
 
@@ -39,7 +39,7 @@ export const shortcuts: Lesson = {
         },
       ],
       observe: (lab) => ({
-        saw: holdings(lab),
+        saw: describeEnds(lab),
         matches: lab.pair.slave === null,
       }),
       marks: ["call"],
@@ -66,7 +66,7 @@ export const shortcuts: Lesson = {
         },
       ],
       observe: (lab) => ({
-        saw: holdings(lab),
+        saw: describeEnds(lab),
         matches: posix.isatty(lab.pair.slave?.fd ?? -1),
       }),
       marks: ["call"],

@@ -33,7 +33,7 @@ export const winsize: Lesson = {
       ],
       observe(lab) {
         const { name, size: { columns, rows } } = lab.pty;
-        lab.note(`TIOCGWINSZ gives ${columns} columns and ${rows} rows`);
+        lab.note(`TIOCGWINSZ returns ${columns} columns and ${rows} rows`);
         return {
           saw: `${name} is ${columns} by ${rows}.`,
           matches: columns === 0 && rows === 0,
