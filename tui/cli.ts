@@ -171,6 +171,10 @@ function passOptionsDown(root: Command, subcommand: Command): void {
 function addSessionOptions(command: Command): void {
   command
     .option("--trace <file>", "write the calls and the wire as plain text")
+    .option(
+      "--syscalls",
+      "show the terminal calls of the program and its children; needs strace",
+    )
     .option("--show-passwords", "do not mask input typed while echo is off")
     .option("--record <file>", "record an asciicast")
     .addOption(

@@ -10,6 +10,8 @@ export interface Explanation {
   readonly modes: readonly ModeName[];
   /** The signal that was sent. */
   readonly signal?: Deno.Signal;
+  /** The processes that were seen to receive the signal. */
+  readonly recipients?: readonly string[];
 }
 
 /** Returns an explanation that involves `modes`. */

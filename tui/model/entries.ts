@@ -10,7 +10,7 @@ export type Range = readonly [number, number];
 /** Explains the bytes from the end of the previous run up to `end`. */
 export interface ExplainedRun {
   end: number;
-  readonly explanation: Explanation;
+  explanation: Explanation;
 }
 
 /**
@@ -40,11 +40,25 @@ export interface Transfer extends InputContext {
   readonly answers?: { query: string; answer: string }[];
 }
 
+/** A part of the terminal's state, and its value. */
+export type Fact = readonly [topic: string, value: string];
+
 /** Something other than a transfer of bytes. */
 export interface WireEvent {
-  readonly kind: "call" | "modes" | "resize" | "flow" | "process" | "hangup";
+  /** `call` is a call of our own. `syscall` and `signal` are seen by strace. */
+  readonly kind:
+    | "call"
+    | "syscall"
+    | "signal"
+    | "modes"
+    | "resize"
+    | "flow"
+    | "process"
+    | "hangup";
   time: number;
-  readonly explanation: Explanation;
+  explanation: Explanation;
+  /** For a change that was found by polling, the state that was found. */
+  readonly fact?: Fact;
   /** For a call, the name of the C function. */
   readonly call?: string;
 }

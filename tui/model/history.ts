@@ -9,6 +9,7 @@ const MAX_ENTRIES = {
   output: 2000,
   events: 5000,
   calls: 500,
+  syscalls: 5000,
 };
 /** The limit on the bytes of each category. */
 const MAX_BYTES = 0x40000;
@@ -84,6 +85,11 @@ export class History {
     entries.splice(index, 0, entry);
     if ("data" in entry) this.#meter(entry, now);
     this.#settleAt(now);
+  }
+
+  /** The entries that can still change. */
+  get open(): WireEntry[] {
+    return this.entries.slice(this.#settled);
   }
 
   isOpen(entry: WireEntry): boolean {
@@ -192,6 +198,7 @@ function isEvent(entry: WireEntry): boolean {
 }
 
 function categoryOf(entry: WireEntry): keyof typeof MAX_ENTRIES {
+  if (entry.kind === "syscall") return "syscalls";
   if (!("data" in entry)) return entry.kind === "call" ? "calls" : "events";
   if (entry.reply) return "answers";
   // Echo stays with its input, or each key would be followed by a gap.

@@ -4,6 +4,8 @@ import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { explain, type Explanation } from "../explain/explanation.ts";
 import type { InputContext, KeyEncoding } from "../explain/input.ts";
 import { Readings } from "./readings.ts";
+import { SyscallLog } from "./syscalls/log.ts";
+import type { Tracer } from "./syscalls/tracer.ts";
 import { Wire } from "./wire.ts";
 
 const IS_LINUX = Deno.build.os === "linux";
@@ -28,8 +30,8 @@ const FLOW_EVENTS: Readonly<
  */
 export class MasterMonitor {
   readonly wire: Wire = new Wire();
-  readonly readings: Readings = new Readings((kind, explanation) => {
-    if (!this.muted) this.wire.note(kind, explanation);
+  readonly readings: Readings = new Readings((...change) => {
+    if (!this.muted) this.wire.note(...change);
   });
   /** While true, changes of modes, size and processes are not added to the wire. */
   muted = false;
@@ -48,6 +50,16 @@ export class MasterMonitor {
     if (listening) return;
     const text = "no packet mode here: flushes and stopped output are not seen";
     this.wire.note("flow", text);
+  }
+
+  /** Adds the calls and signals that `tracer` sees to the wire. */
+  follow(tracer: Tracer, onChange?: () => void): void {
+    const log = new SyscallLog(this.wire, this.pty!);
+    this.readings.isReallyStopped = (pid) => log.isStopped(pid);
+    void tracer.read((records) => {
+      for (const record of records) log.add(record);
+      onChange?.();
+    });
   }
 
   /** Stops monitoring, because the master is closed. */

@@ -19,6 +19,7 @@ import { PanelEmulator } from "./emulator.ts";
 import { MasterMonitor } from "./monitor.ts";
 import type { Readings } from "./readings.ts";
 import { readSlaveFile } from "./slave_file.ts";
+import { Tracer } from "./syscalls/tracer.ts";
 import type { Wire } from "./wire.ts";
 
 /** An end of a pair. */
@@ -76,6 +77,9 @@ export class Pair implements AsyncDisposable {
    * serial port does, and to leave the slave's input to them.
    */
   sharesSlave = false;
+  /** Whether programs are run under strace, so that their calls are on the wire. */
+  tracesSyscalls = false;
+  #tracer: Tracer | undefined;
   readonly #onChange: () => void;
   readonly #readers = new Map<End, ReadableStreamDefaultReader<Uint8Array>>();
   /** Whether the window size follows the emulator's. */
@@ -146,8 +150,8 @@ export class Pair implements AsyncDisposable {
 
   /** Runs `command` on the pair, and closes our slave as a terminal would. */
   spawn(command: readonly string[], options: ChildOptions = {}): Child {
-    const [program, ...args] = command;
     const pty = this.#requireMaster("run a program");
+    const [program, ...args] = this.#traced(command);
     this.#applySize();
     const process = this.calls.record(
       () => pty.spawn(program!, { ...options, args }),
@@ -160,8 +164,8 @@ export class Pair implements AsyncDisposable {
 
   /** Opens the pair and runs `command` on it, in one call. */
   forkpty(command: readonly string[]): Child {
-    const [program, ...args] = command;
     this.#assertUnused();
+    const [program, ...args] = this.#traced(command);
     const { size } = this.emulator;
     const { pid, master } = this.calls.record(
       () => posix.forkpty(program!, { args, size, env: { TERM } }),
@@ -286,6 +290,8 @@ export class Pair implements AsyncDisposable {
     if (this.slave) this.close("slave");
     if (this.pty) this.close("master");
     await this.child?.end();
+    await this.#tracer?.finish();
+    this.#tracer?.[Symbol.dispose]();
     this.emulator[Symbol.dispose]();
   }
 
@@ -347,8 +353,17 @@ export class Pair implements AsyncDisposable {
     this.setReading("slave", !this.running && this.pty?.session === null);
   }
 
+  /** Returns the command to spawn for `command`, and replaces the tracer. */
+  #traced(command: readonly string[]): readonly string[] {
+    if (!this.tracesSyscalls) return command;
+    this.#tracer?.[Symbol.dispose]();
+    this.#tracer = new Tracer();
+    return this.#tracer.wrap(command);
+  }
+
   #adoptChild(command: readonly string[], process: StartedProcess): Child {
     this.#slaveOpened();
+    if (this.#tracer) this.#monitor.follow(this.#tracer, this.#onChange);
     this.child = new Child(command, process, this.wire);
     this.child.ended.then(() => this.#changed());
     this.#changed();

@@ -14,6 +14,7 @@ import {
   type ModeName,
 } from "../explain/explanation.ts";
 import { modeNames, styleOf } from "../explain/modes.ts";
+import type { Fact } from "./entries.ts";
 import type { SlaveFile } from "./slave_file.ts";
 
 /** How many bytes wait in a terminal. Null where that cannot be measured. */
@@ -39,6 +40,7 @@ export interface ReadingSource {
 export type Note = (
   kind: "modes" | "resize" | "process",
   change: Explanation,
+  fact?: Fact,
 ) => void;
 
 const HIGHLIGHT_MS = 3000;
@@ -80,6 +82,8 @@ export class Readings {
   file: SlaveFile | null = null;
   /** Whether the terminal is closed, so that `modes` are its last ones. */
   closed = false;
+  /** Set under a tracer, which makes a process look stopped at each traced call. */
+  isReallyStopped: ((pid: number) => boolean) | undefined;
   readonly #note: Note;
   #lastSpeed: number | null = null;
   #filesReadAt = -Infinity;
@@ -117,7 +121,10 @@ export class Readings {
       this.readProcesses(terminal);
       const { foreground } = this;
       if (foreground) {
-        this.#note("process", explain(`${foreground} has the foreground`));
+        this.#note("process", explain(`${foreground} has the foreground`), [
+          "foreground",
+          String(group),
+        ]);
       }
     }
     this.#readModes(terminal, author);
@@ -154,13 +161,19 @@ export class Readings {
         ...explain(`${text}: SIGWINCH for ${this.foreground}`),
         signal: "SIGWINCH",
       },
+      ["size", after!],
     );
   }
 
   readProcesses(terminal: ReadingSource): void {
     const known = new Map(this.processes.map((p) => [p.pid, p]));
     this.session = terminal.session;
-    this.processes = terminal.processes;
+    this.processes = terminal.processes.map((process) =>
+      process.state === "stopped" &&
+        this.isReallyStopped?.(process.pid) === false
+        ? { ...process, state: "running" }
+        : process
+    );
     for (const { pid, name, state } of this.processes) {
       if (state === "zombie") continue;
       const before = known.get(pid);
@@ -174,7 +187,10 @@ export class Readings {
       }
       if (stopped === (before?.state === "stopped")) continue;
       const change = stopped ? "stopped" : "continued";
-      this.#note("process", explain(`${pid} (${name}) ${change}`));
+      this.#note("process", explain(`${pid} (${name}) ${change}`), [
+        `stopped ${pid}`,
+        String(stopped),
+      ]);
     }
   }
 
@@ -227,6 +243,9 @@ export class Readings {
     const style = styleOf(after);
     const now = style === styleOf(before) ? "" : ` (now ${style})`;
     const by = author ? `: set by ${author}` : "";
-    this.#note("modes", explain(`${list}${now}${by}`, ...all));
+    this.#note("modes", explain(`${list}${now}${by}`, ...all), [
+      "modes",
+      JSON.stringify(after),
+    ]);
   }
 }

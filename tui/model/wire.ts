@@ -7,11 +7,13 @@ import { DisciplineTracker } from "./discipline.ts";
 import {
   appendRun,
   type ExplainedRun,
+  type Fact,
   type Transfer,
   type WireEvent,
 } from "./entries.ts";
 import { History } from "./history.ts";
 import { PasswordMask } from "./passwords.ts";
+import { remember } from "./syscalls/parse.ts";
 
 /** How long a write, and an echo, may take to reach the output queue. */
 const [WRITE_SECONDS, ECHO_SECONDS] = [0.025, 1];
@@ -21,8 +23,15 @@ const BULK_BYTES = 1024;
 const MAX_INPUT_BYTES = 0x1000;
 const MAX_EARLIER_MODES = 16;
 const SAME_FLUSH_SECONDS = 0.05;
-/** The events that are found by polling, and so may be seen out of order. */
-const SAMPLED_KINDS = ["modes", "process", "resize", "flow"];
+/** The events that do not come through the master, and so may be seen out of order. */
+const SAMPLED_KINDS = [
+  "modes",
+  "process",
+  "resize",
+  "flow",
+  "syscall",
+  "signal",
+];
 
 /** A terminal's timeline. It turns bytes and events into explained entries. */
 export class Wire extends History {
@@ -30,6 +39,8 @@ export class Wire extends History {
   readonly #discipline = new DisciplineTracker();
   /** The old modes under which unread output may have been written. */
   #earlier: { modes: Termios; replacedAt: number }[] = [];
+  /** The state that traced calls and signals have shown, by topic. */
+  readonly #observed = new Map<string, string>();
   #lastOutput: Transfer | undefined;
   #backlog = false;
   /** The last input, if the kernel does not echo it. */
@@ -44,15 +55,42 @@ export class Wire extends History {
     return this.#discipline.echoDue;
   }
 
-  /** Adds an event that consists only of its explanation. */
-  note(kind: WireEvent["kind"], what: Explanation | string): void {
+  /** Adds an event, unless it only reports a `fact` that has been observed. */
+  note(kind: WireEvent["kind"], what: Explanation | string, fact?: Fact): void {
+    if (fact && this.#observed.get(fact[0]) === fact[1]) return;
+    if (fact) this.#observed.delete(fact[0]);
     const explanation = typeof what === "string" ? explain(what) : what;
-    this.addEvent({ kind, explanation });
+    this.addEvent({ kind, explanation, fact });
   }
 
-  /** Adds an event at the current time. */
-  addEvent(event: Omit<WireEvent, "time">): void {
-    this.add({ ...event, time: this.now });
+  /** Adds an event at the current time, and returns it. */
+  addEvent(event: Omit<WireEvent, "time">): WireEvent {
+    const entry = { ...event, time: this.now };
+    this.add(entry);
+    return entry;
+  }
+
+  /** Records that a traced call or signal caused `fact`, which polling need not report. */
+  observed([topic, value]: Fact): void {
+    remember(this.#observed, topic, value);
+    const polled = this.open.find((entry) =>
+      "fact" in entry && entry.fact?.[0] === topic && entry.fact[1] === value
+    );
+    if (polled) this.remove(polled);
+  }
+
+  /** Replaces the inferred recipient of the last key's signal with an observed one. */
+  delivered(signal: string, recipient: string): void {
+    const key = this.open.findLast(({ kind }) => kind === "input");
+    const run = key && "runs" in key &&
+      key.runs?.findLast(({ explanation }) => explanation.signal === signal);
+    if (!run) return;
+    const { modes, recipients = [] } = run.explanation;
+    const all = [...recipients, recipient];
+    const text = `${modes.join(" and ")}: ${signal}, delivered to ${
+      all.join(", ")
+    }`;
+    run.explanation = { ...run.explanation, text, recipients: all };
   }
 
   /** Adds a flush. One that a key caused is listed before the program's reaction. */

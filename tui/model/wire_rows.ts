@@ -58,6 +58,7 @@ export class WireRow {
   /** Its kind, with echo and answers distinguished from other transfers. */
   get label(): string {
     const { entry } = this;
+    if (entry.kind === "syscall") return "call";
     if (!("data" in entry)) return entry.kind;
     return entry.echo ? "echo" : entry.reply ? "answer" : entry.kind;
   }
@@ -175,8 +176,11 @@ export function samePassword(
 /** Returns the rows of one entry. */
 export function rowsOf(entry: WireEntry, showPasswords: boolean): WireRow[] {
   const key = "data" in entry
-    ? `${entry.data.length} ${showPasswords ? 0 : entry.hidden.length}`
-    : "";
+    ? `${entry.data.length} ${showPasswords ? 0 : entry.hidden.length} ${
+      entry.runs?.findLast((run) => run.explanation.recipients)?.explanation
+        .text
+    }`
+    : entry.explanation.text;
   const cached = cache.get(entry);
   if (cached?.key === key) return cached.rows;
   const pieces = "data" in entry

@@ -17,12 +17,14 @@ export interface SessionOptions extends Pick<SpawnOptions, "size" | "termios"> {
   onStart?(child: PtyProcess, calls: readonly posix.Call[]): void;
 }
 
-/** Throws if `--overwrite` is given with no file to replace. */
-export function checkOverwrite(
-  { overwrite, record, trace }: SessionFlags,
-): void {
-  if (!overwrite || record !== undefined || trace !== undefined) return;
-  throw new UsageError("--overwrite needs --record or --trace");
+/** Throws if a flag cannot take effect. Call it before any file is opened. */
+export async function checkFlags(
+  { overwrite, record, trace, syscalls }: SessionFlags,
+): Promise<void> {
+  if (overwrite && record === undefined && trace === undefined) {
+    throw new UsageError("--overwrite needs --record or --trace");
+  }
+  if (syscalls) await (await import("./trace.ts")).assertCanTrace();
 }
 
 /** Relays `command`, traced and recorded as `flags` say, and returns its exit code. */
@@ -30,8 +32,12 @@ export async function relaySession(
   command: readonly string[],
   { flags, term, followSize, onStart, ...settings }: SessionOptions,
 ): Promise<number> {
-  checkOverwrite(flags);
-  const [program, ...args] = command;
+  if (flags.syscalls && flags.trace === undefined) {
+    throw new UsageError(
+      "--syscalls needs --trace FILE, unless the inspector has a terminal",
+    );
+  }
+  await checkFlags(flags);
   // The explanations are slow to load, and only a trace needs them.
   const tracing = flags.trace === undefined
     ? undefined
@@ -39,6 +45,9 @@ export async function relaySession(
   await using recorder = await Recorder.open(flags);
   await using trace = await tracing?.Trace.open(flags);
 
+  using tracer = flags.syscalls ? new tracing!.Tracer() : undefined;
+
+  const [program, ...args] = tracer?.wrap(command) ?? command;
   const calls: posix.Call[] = [];
   const start = (): PtyProcess => {
     using _ = posix.observe((call) => calls.push(call));
@@ -49,6 +58,7 @@ export async function relaySession(
   onStart?.(child, calls);
   recorder?.start({ command, size: child.pty.size, term });
   using tap = trace?.monitor(child, { command, calls });
+  if (tracer) tap?.follow(tracer);
   const { code, interrupted } = await relayCommand(child, {
     followSize,
     onInput: (chunk) => recorder?.input(chunk),
@@ -64,6 +74,7 @@ export async function relaySession(
     onSignal: (signal) =>
       tap?.wire.note("process", `ptyscope got ${signal}, and passes it on`),
   });
+  await tracer?.finish();
   await Promise.all([
     recorder?.finish(code, { interrupted }),
     trace?.finish({ interrupted }),

@@ -10,11 +10,15 @@ import type { Wire } from "../model/wire.ts";
 import { OutputFile } from "./output_file.ts";
 import { formatHeading, type Heading, TraceFormatter } from "./trace_format.ts";
 
+export { assertCanTrace, Tracer } from "../model/syscalls/tracer.ts";
+
 /** The flags that ask for a trace. */
 export interface TraceFlags {
   trace?: string;
   overwrite?: boolean;
   showPasswords?: boolean;
+  /** Whether to add the program's terminal calls, as strace sees them. */
+  syscalls?: boolean;
 }
 
 /** The session that is traced. */

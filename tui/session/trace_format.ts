@@ -12,6 +12,7 @@ import { VERSION } from "../../internal/version.ts";
 export interface Heading {
   command?: readonly string[];
   showPasswords?: boolean;
+  syscalls?: boolean;
 }
 
 const TEXT_WIDTH = 20;
@@ -23,7 +24,9 @@ const MAX_PENDING_QUERIES = 64;
 const LINE_ENDS = ["\r", "\n", "\x03", "\x04"];
 
 /** Returns the first lines of a trace: what was run, where, and how to read the rest. */
-export function formatHeading({ command, showPasswords }: Heading): string {
+export function formatHeading(
+  { command, showPasswords, syscalls }: Heading,
+): string {
   const { os, arch } = Deno.build;
   const variables = ["TERM", "TERM_PROGRAM", "LANG", "LC_ALL"]
     .filter((name) => Deno.env.get(name))
@@ -35,6 +38,9 @@ export function formatHeading({ command, showPasswords }: Heading): string {
     `outer terminal: ${variables.join(" ") || "unknown"}`,
     "Each line has the seconds, the pty, a kind and what was observed. What",
     "follows -- is inferred from the modes, which are sampled.",
+    ...syscalls
+      ? ["The call and signal lines that name a process are all from strace."]
+      : [],
     showPasswords
       ? "Passwords are NOT masked."
       : "Input under ICANON without ECHO is masked. Other secrets are not.",

@@ -6,7 +6,7 @@ import type { Key } from "../../../internal/keys.ts";
 import { Screen } from "../../screen/screen.ts";
 import { STYLE } from "../../screen/style.ts";
 import { type Line, span } from "../../screen/text.ts";
-import { checkOverwrite, type SessionFlags } from "../../session/relay.ts";
+import { checkFlags, type SessionFlags } from "../../session/relay.ts";
 import { Trace } from "../../session/trace.ts";
 import { HOST_QUERIES, HostFeatures } from "./host.ts";
 import { FindingsWatcher } from "./panels/findings.ts";
@@ -37,7 +37,7 @@ export async function inspectOnScreen(
   command: readonly string[],
   options: InteractiveOptions,
 ): Promise<number> {
-  checkOverwrite(options);
+  await checkFlags(options);
   await using recorder = await Recorder.open(options);
   await using trace = await Trace.open(options);
   const session = new InspectorSession(command, {
@@ -93,6 +93,7 @@ class InspectorSession implements Context {
       size: terminalSize(this.size, this.view),
       onPair: (pair) => {
         pair.sharesSlave = true;
+        pair.tracesSyscalls = options.syscalls ?? false;
         this.#host.applyTo(pair.emulator);
         return trace?.follow(pair.wire, pair);
       },

@@ -93,7 +93,16 @@ export const WIRE_FILTERS = {
   all: undefined,
   input: ["input", "read", "gap"],
   output: ["output", "write", "gap"],
-  events: ["modes", "resize", "flow", "process", "hangup", "gap"],
+  events: [
+    "syscall",
+    "signal",
+    "modes",
+    "resize",
+    "flow",
+    "process",
+    "hangup",
+    "gap",
+  ],
 } as const;
 
 /** The state of the user interface. Keys change it, and drawing only reads it. */

@@ -16,6 +16,10 @@ export interface Change {
 
 /** A call that concerns a terminal. */
 export interface TerminalCall {
+  /** The name of the libc function. */
+  readonly name: string;
+  /** The modes that its arguments list. */
+  readonly modes: readonly ModeName[];
   /** Such as `tcsetattr(0, TCSANOW, ECHO off) = 0`. */
   readonly text: string;
   /** What the text leaves out, such as which other terminal it was made on. */
@@ -29,6 +33,7 @@ export interface TerminalCall {
 interface Decoded extends Change {
   readonly name: string;
   readonly args?: readonly string[];
+  readonly listed?: readonly ModeName[];
   /** Replaces the system call's own result. */
   readonly result?: string;
   readonly remark?: string;
@@ -66,7 +71,7 @@ export class CallDecoder {
     if (syscall === "ioctl") return this.#ioctl(record, pid);
     if (syscall !== "setsid" && syscall !== "setpgid") return undefined;
     const text = `${syscall}(${withoutNames(args)}) = ${result}`;
-    return { text, remarks: [], isQuery: false };
+    return { name: syscall, text, modes: [], remarks: [], isQuery: false };
   }
 
   #ioctl({ args, result }: CallRecord, pid: number): TerminalCall | undefined {
@@ -94,6 +99,8 @@ export class CallDecoder {
     const isOurs = terminal === this.#path;
     const place = placeOf(terminal, { isTerminal, isMaster, request });
     return {
+      name: decoded.name,
+      modes: decoded.listed ?? [],
       text: `${call} = ${succeeded ? decoded.result ?? result : result}`,
       remarks: [succeeded && decoded.remark, !isOurs && place]
         .filter((remark): remark is string => Boolean(remark)),
@@ -130,6 +137,7 @@ export class CallDecoder {
     const style = styleOf(modes);
     return {
       name,
+      listed: names,
       args: [action, changes.join(", ") || "no change"],
       remark: old && styleOf(old.modes) !== style ? `now ${style}` : undefined,
       modes: old && { before: old.modes, after: modes },

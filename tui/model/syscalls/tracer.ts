@@ -1,5 +1,6 @@
 // Runs a program under the system's strace.
 
+import { toBinary } from "../../../internal/ansi.ts";
 import { within } from "../../../internal/timer.ts";
 import { Pty, RAW } from "../../../mod.ts";
 import { StraceParser, type StraceRecord } from "./parse.ts";
@@ -58,12 +59,7 @@ export class Tracer implements Disposable {
   // strace needs a path to log to. Unlike a file, a pty holds strace back when
   // the reader is behind. Unlike a FIFO, it can be read without blocking a thread.
   readonly #log = Pty.open({ termios: RAW });
-  readonly #programEnded = Promise.withResolvers<void>();
-  #pid: number | undefined;
-
-  constructor(onRecord: (record: StraceRecord) => void) {
-    this.#read(onRecord);
-  }
+  #programEnded: PromiseWithResolvers<void> | undefined;
 
   /**
    * Returns the command that runs `command` under strace. The program is still
@@ -85,28 +81,30 @@ export class Tracer implements Disposable {
     ];
   }
 
+  /** Passes the log's records to `onRecords`, until the tracer is disposed of. */
+  async read(onRecords: (records: StraceRecord[]) => void): Promise<void> {
+    const parser = new StraceParser();
+    const ended = this.#programEnded = Promise.withResolvers();
+    let pid: number | undefined;
+    for await (const chunk of this.#log.readable) {
+      const records = parser.push(toBinary(chunk));
+      onRecords(records);
+      pid ??= records[0]?.thread;
+      if (
+        records.some(({ type, thread }) => type === "ended" && thread === pid)
+      ) {
+        ended.resolve();
+      }
+    }
+  }
+
   /** Call this after the program is reaped. Resolves once its log has been read. */
   async finish(): Promise<void> {
-    await within(LAST_LINE_MS, this.#programEnded.promise);
+    await within(LAST_LINE_MS, this.#programEnded?.promise);
   }
 
   [Symbol.dispose](): void {
     this.#log.close();
-  }
-
-  async #read(onRecord: (record: StraceRecord) => void): Promise<void> {
-    const parser = new StraceParser();
-    const decoder = new TextDecoder();
-    for await (const chunk of this.#log.readable) {
-      for (const record of parser.push(decoder.decode(chunk))) {
-        this.#pid ??= record.thread;
-        onRecord(record);
-        if (record.type === "ended" && record.thread === this.#pid) {
-          this.#programEnded.resolve();
-        }
-      }
-    }
-    this.#programEnded.resolve();
   }
 }
 

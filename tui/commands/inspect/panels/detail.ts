@@ -43,10 +43,12 @@ function detailLines(row: WireRow, width: number): Line[] {
     );
   const heading = [...rowLabel(row), span(` at ${row.time.toFixed(3)} s`)];
   if (!("data" in entry)) {
-    const named = entry.kind === "modes" ? explanation.modes : [];
+    const isTraced = entry.kind === "syscall" || entry.kind === "signal";
+    const named = isTraced || entry.kind === "modes" ? explanation.modes : [];
     return [
       heading,
       ...field("what", [[span(why)]]),
+      ...field("source", isTraced ? [[span("observed by strace")]] : []),
       ...field("modes", named.map(define)),
     ];
   }

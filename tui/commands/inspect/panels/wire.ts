@@ -42,6 +42,8 @@ const MARKS: Readonly<Record<WireRow["kind"], readonly [string, Style]>> = {
   read: ["⇒", STYLE.input],
   write: ["⇐", STYLE.accent],
   call: ["·", STYLE.plain],
+  syscall: ["·", STYLE.strong],
+  signal: ["!", STYLE.strong],
   modes: ["≡", STYLE.strong],
   resize: ["□", STYLE.strong],
   flow: ["~", STYLE.plain],
