@@ -1,5 +1,5 @@
 // Makes a tarball that installs as node-pty. `deno pack` turns the layer into
-// JavaScript and types, and this puts node-pty's name and shape around them.
+// JavaScript and types, and this script wraps them in node-pty's name and layout.
 
 import { cpSync } from "node:fs";
 import { dirname, resolve } from "node:path";
@@ -25,7 +25,7 @@ const PACKAGE = {
   types: "typings/mod.d.ts",
 };
 
-// CommonJS, as node-pty is, so `require` and `import` give what they give there.
+// CommonJS, like node-pty, so that `require` and `import` behave as they do for it.
 // `import` finds the names only if each is assigned in a statement of its own.
 const INDEX = `"use strict";
 if (typeof Deno === "undefined") {
@@ -63,7 +63,7 @@ async function run(
   throw new Error(`${command} failed: ${new TextDecoder().decode(stderr)}`);
 }
 
-/** Builds the tarball in the empty directory `work`, and gives its path. */
+/** Builds the tarball in the empty directory `work`, and resolves to its path. */
 async function build(work: string): Promise<string> {
   const copy = (from: string, to: string): void =>
     cpSync(from, `${work}/${to}`, { recursive: true });
@@ -92,7 +92,7 @@ async function build(work: string): Promise<string> {
   Deno.mkdirSync(lib, { recursive: true });
   await run(lib, "tar", ["-xzf", `${work}/lib.tgz`, "--strip-components=1"]);
   write("package/lib/package.json", { type: "module" });
-  // Outside lib/ the types describe CommonJS, which TypeScript lets anyone load.
+  // Outside lib/ the types describe CommonJS, which both module kinds can load.
   for (const file of ["mod.d.ts", "types.d.ts"]) {
     copy(`${lib}/${LAYER}/${file}`, `package/typings/${file}`);
   }

@@ -10,7 +10,7 @@ typedef struct {
   char name[1024];
 } DarwinDirent;
 
-/** Passes on the result of a Linux call, and its errno if that is null. */
+/** Returns the result of a Linux call, and sets Darwin's errno if it is null. */
 static void *checked_pointer(void *result) {
   if (result == NULL) fail(errno);
   return result;
@@ -21,7 +21,7 @@ int darwin_chdir(const char *path) { return checked(chdir(path)); }
 
 int darwin_fchown(int fd, uid_t user, gid_t group) {
   lock();
-  // A revoked descriptor no longer leads to the slave's vnode.
+  // A revoked descriptor no longer refers to the slave's vnode.
   if (file_of(fd).kind == REVOKED) return unlock(fail(EBADF));
   return unlock(checked(fchown(fd, user, group)));
 }
@@ -63,7 +63,7 @@ void *darwin_dlopen(const char *path) {
   return strstr(path, "libSystem") ? dlopen(model.dli_fname, RTLD_LAZY) : NULL;
 }
 
-/** Every handle leads to libSystem. */
+/** Every handle refers to libSystem. */
 void *darwin_dlsym(void *handle, const char *name) {
   (void)handle;
   if (strcmp(name, "environ") == 0) return &environ;

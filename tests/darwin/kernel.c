@@ -86,7 +86,7 @@ void master_closing(Pty *pty) {
     }
   }
   pty->live = false;
-  // That lets a leader go that was waiting for its output to be read.
+  // Closing the master releases a leader that waits for its output to be read.
   if (pty->child) kill(getpid(), SIGCHLD);
 }
 
@@ -120,7 +120,7 @@ int borrow_slave(const Pty *pty) {
   return ioctl(pty->master, TIOCGPTPEER, O_RDWR | O_NOCTTY | O_CLOEXEC);
 }
 
-/** Only this process's descriptors can be revoked. The master hides the rest. */
+/** Revokes this process's descriptors. The master ignores those of other processes. */
 static void revoke_slave(Pty *pty) {
   for (int fd = 3; fd <= highest_descriptor; fd++) {
     File file = file_of(fd);

@@ -78,7 +78,7 @@ static int short_bsd_info(pid_t pid, const Process *process, ShortBsdInfo *info)
   return sizeof *info;
 }
 
-// proc_info.c, proc_pidbsdinfo. The terminal keeps Linux's number, which stat gives too.
+// proc_info.c, proc_pidbsdinfo. The terminal keeps Linux's number, as stat does.
 static int bsd_info(pid_t pid, const Process *process, BsdInfo *info) {
   char line[512];
   int terminal = 0, foreground = 0;
@@ -97,7 +97,7 @@ static bool link_of(pid_t pid, int fd, char *target, size_t size) {
   return readlink(link, target, size - 1) > 0;
 }
 
-// proc_info.c, proc_pidfdlist. With no buffer it gives a size, with room for 20 more.
+// proc_info.c, proc_pidfdlist. With no buffer it returns a size, with room for 20 more.
 static int list_fds(pid_t pid, FdInfo *list, size_t size) {
   char path[64];
   snprintf(path, sizeof path, "/proc/%d/fd", pid);
@@ -166,7 +166,7 @@ static int pid_info(pid_t pid, int flavor, bool find_zombies, void *out, size_t 
   }
 }
 
-/** Gives the size of what it filled in, or 0. */
+/** Returns the number of bytes written, or 0 on failure. */
 int darwin_proc_pidinfo(pid_t pid, int flavor, uint64_t argument, void *out, int size) {
   int filled = pid_info(pid, flavor, argument != 0, out, size);
   return filled == -1 ? 0 : filled;
@@ -192,7 +192,7 @@ static int vnode_fd_info(pid_t pid, int fd, VnodeFdInfo *info) {
   return sizeof *info;
 }
 
-/** Gives the size of what it filled in, or 0. */
+/** Returns the number of bytes written, or 0 on failure. */
 int darwin_proc_pidfdinfo(pid_t pid, int fd, int flavor, void *out, int size) {
   int filled = flavor != PROC_PIDFDVNODEPATHINFO ? not_modelled("proc_pidfdinfo", flavor)
     : size < (int)sizeof(VnodeFdInfo)            ? fail(ENOMEM)

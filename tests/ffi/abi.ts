@@ -5,7 +5,7 @@ import { piped, scratchDirectory } from "../support.ts";
 
 type Numbers = Readonly<Record<string, number>>;
 
-/** Headers, and what they should say beyond the shared part of the table. */
+/** A platform's extra headers, and the values that they should define. */
 export interface Extra {
   headers: string[];
   constants?: Numbers;
@@ -55,7 +55,7 @@ export function assertions(abi: Abi, extra: Extra) {
   ].join("\n");
 }
 
-/** Gives the compiler's complaints about `source`, or "" if it compiles. */
+/** Resolves to the compiler's errors for `source`, or "" if it compiles. */
 export async function complaints([cc, ...flags]: string[], source: string) {
   using directory = scratchDirectory();
   await Deno.writeTextFile(`${directory.path}/abi.c`, source);

@@ -22,7 +22,7 @@ function owned(fd: number) {
   return { fd, [Symbol.dispose]: () => void posix.close(fd) };
 }
 
-test("the four calls give a working pair", () => {
+test("the four calls open a working pair", () => {
   using master = owned(posix.posix_openpt(FLAGS));
   assert.equal(posix.grantpt(master.fd), 0);
   assert.equal(posix.unlockpt(master.fd), 0);
@@ -42,13 +42,13 @@ test("posix_openpt() passes its flags on, and adds none", () => {
   assert.equal(posix.fcntl(marked.fd, posix.F_GETFD), posix.FD_CLOEXEC);
 });
 
-test("getpt() gives a master with glibc, and is NotSupported without", () => {
+test("getpt() opens a master on glibc, and throws NotSupported elsewhere", () => {
   if (!hasGetpt) return assert.throws(posix.getpt, Deno.errors.NotSupported);
   using master = owned(posix.getpt());
   assert.match(posix.ptsname(master.fd), /^\/dev\/pts\/\d+$/);
 });
 
-test("ptsname() gives a copy that a later call does not change", () => {
+test("ptsname() returns a copy that a later call does not change", () => {
   using first = owned(posix.posix_openpt(FLAGS));
   using second = owned(posix.posix_openpt(FLAGS));
   const name = posix.ptsname(first.fd);
@@ -69,10 +69,10 @@ test("ptsname_r() needs room for the name and its NUL", () => {
   }
 });
 
-test("the calls on a master say what else they were given", () => {
-  // Not /dev/null, for which macOS gives ENODEV.
+test("the calls on a master explain a wrong or closed descriptor", () => {
+  // Not /dev/null, for which macOS fails with ENODEV.
   using file = owned(posix.open(import.meta.filename!, posix.O_RDONLY));
-  // Which of the two a call gives depends on the libc, and on its version.
+  // The error depends on the libc and its version.
   const code = /^(EINVAL|ENOTTY)$/;
   for (
     const syscall of ["grantpt", "unlockpt", "ptsname", "ptsname_r"] as const
@@ -83,12 +83,13 @@ test("the calls on a master say what else they were given", () => {
       syscall,
       message: /not a pty m/,
     });
-    // glibc 2.28's ptsname takes a closed descriptor for one more non-terminal.
+    // glibc 2.28's ptsname reports a closed descriptor as ENOTTY.
     const closed = syscall.startsWith("ptsname") ? /^(EBADF|ENOTTY)$/ : "EBADF";
     assert.throws(() => call(999), { code: closed, syscall });
   }
   assert.throws(() => posix.grantpt(999), {
     name: "ErrnoError",
+    reason: "the descriptor is not open",
     message: "Cannot grant access to the slave of descriptor 999: " +
       "the descriptor is not open (grantpt: EBADF)",
   });
@@ -124,7 +125,7 @@ test("posix_openpt() names the limit when out of descriptors", async () => {
   assert.match(stdout, /^EMFILE Cannot open a pty: .*ulimit -n/);
 });
 
-test("ErrnoError explains the errors that cannot be provoked", () => {
+test("ErrnoError explains the errors that a test cannot cause", () => {
   const reasons = {
     ENFILE: /system has reached its limit on open files/,
     EAGAIN: /no pty left/,
@@ -141,7 +142,7 @@ test("ErrnoError explains the errors that cannot be provoked", () => {
   assert.equal(new ErrnoError("read", 4000).code, "E4000");
 });
 
-test("openpty() applies the size and modes, and gives the name", () =>
+test("openpty() applies the size and modes, and returns the name", () =>
   leaksNothing(() => {
     const size = { columns: 111, rows: 37, pixelWidth: 9, pixelHeight: 8 };
     const pair = posix.openpty({ size, termios: { ECHO: false, VINTR: 7 } });

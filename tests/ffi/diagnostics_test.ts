@@ -20,7 +20,7 @@ test("libcVersion() agrees with the file that is loaded", () => {
   assert.deepEqual(libcVersion(), { name: "glibc", version: banner![1] });
 }, { ignore: !glibc });
 
-test("libraryOf() names the library of a function, or gives null", () => {
+test("libraryOf() names the library of a function, or returns null", () => {
   assert.match(libraryOf("grantpt")!, /libc\.so|libSystem/);
   assert.match(libraryOf("forkpty")!, /libc\.so|libutil\.so|libSystem/);
   assert.equal(libraryOf("no_such_function"), null);
@@ -34,7 +34,7 @@ test("stalePtsname() shows the first name overwritten by the second", () => {
   assert.throws(() => stalePtsname(first.fd, -1), { syscall: "ptsname" });
 });
 
-test("ptsnameStatus() gives what libc returns", () => {
+test("ptsnameStatus() returns libc's own return value", () => {
   using pty = Pty.open();
   assert.equal(ptsnameStatus(pty.fd, pty.name.length + 1), 0);
   assert.equal(ptsnameStatus(pty.fd, pty.name.length), isLinux ? 34 : -1);

@@ -45,7 +45,7 @@ test("--deny-run is honoured", async () => {
 });
 
 for (const [answer, expected] of [["y", /it ran/], ["n", /--allow-ffi flag/]]) {
-  test(`answering ${answer} at Deno's prompt gives ${expected}`, async () => {
+  test(`answering ${answer} at Deno's prompt prints ${expected}`, async () => {
     await using child = spawn(DENO, {
       args: script(`${ECHO} console.log("finished")`, []),
       env: { NO_COLOR: "1" },
@@ -62,7 +62,7 @@ for (const [answer, expected] of [["y", /it ran/], ["n", /--allow-ffi flag/]]) {
 }
 
 test("on Windows importing works, and the first call says why not", async () => {
-  // This is Deno's own idea of the system, changed before the library loads.
+  // Change Deno.build.os before the library loads.
   const source = `
     Object.defineProperty(globalThis, "Deno", {
       value: Object.create(Deno, { build: { value: { ...Deno.build, os: "windows" } } }),

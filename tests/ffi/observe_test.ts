@@ -41,7 +41,7 @@ test("observe() sees the calls of Pty.open(), and not its own", () => {
   assert.ok(!names.includes("isatty"));
 });
 
-test("an observer that throws does not take the call's result away", async () => {
+test("an observer that throws does not affect the call's result", async () => {
   const { stdout } = await piped(DENO, {
     args: script(`
       addEventListener("error", (event) => {

@@ -16,7 +16,7 @@ test("processes tells a sleeper from a busy and a stopped process", async () => 
   child.kill("SIGKILL");
 });
 
-test("foregroundProcess gives the arguments, and not the environment", async () => {
+test("foregroundProcess has the arguments, and not the environment", async () => {
   const args = [
     "-c",
     "echo ready; read _",

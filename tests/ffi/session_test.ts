@@ -35,7 +35,7 @@ test("login_tty() moves the calling process onto the slave", async () => {
   });
 });
 
-test("login_tty() fails on what is not a terminal", async () => {
+test("login_tty() fails on a file that is not a terminal", async () => {
   const { stdout } = await piped(DENO, {
     args: script(`
       try { lib.posix.login_tty(1); } catch (error) { console.log(error.code); }`),
@@ -43,7 +43,7 @@ test("login_tty() fails on what is not a terminal", async () => {
   assert.equal(stdout, "ENOTTY\n");
 });
 
-test("forkpty() gives a session leader on a pair that is set up", () =>
+test("forkpty() starts a session leader with the given settings", () =>
   leaksNothing(async () => {
     const { pid, master, name } = posix.forkpty("sh", {
       args: [

@@ -1,4 +1,4 @@
-// gVisor calls itself Linux, and answers ENOTTY to the ioctls that it lacks.
+// gVisor reports itself as Linux, and fails with ENOTTY for ioctls that it lacks.
 
 import assert from "node:assert/strict";
 import { drive } from "../../layers/expect/mod.ts";
@@ -16,7 +16,7 @@ import {
   test,
 } from "../support.ts";
 
-/** Prints what each feature gives, or the error that it throws. */
+/** Prints the result of each feature, or the error that it throws. */
 const SURVEY = `
   const { posix, spawn } = lib;
   const outcome = (call) => {
@@ -40,7 +40,7 @@ const SURVEY = `
   }
   console.log(JSON.stringify({ ...survey, signal: (await child.status).signal }));`;
 
-const WHOLE = {
+const ALL_WORKING = {
   events: ["works", "works"],
   flow: ["works", "works"],
   locked: false,
@@ -53,7 +53,7 @@ const WHOLE = {
 const lacks = (action: string, call: string) =>
   `Cannot ${action}: this kernel does not support it (${call}: ENOTTY)`;
 
-/** All that is lost with each ioctl. */
+/** The results that change when each ioctl is missing. */
 const LOSSES = {
   TCXONC: {
     flow: [lacks("stop output", "tcflow"), lacks("start output", "tcflow")],
@@ -84,7 +84,7 @@ for (const [ioctl, losses] of Object.entries(LOSSES)) {
       const args = [ioctl, DENO, ...script(SURVEY)];
       const { stdout, stderr } = await piped(launcher, { args });
       assert.equal(stderr, "");
-      assert.deepEqual(JSON.parse(stdout), { ...WHOLE, ...losses });
+      assert.deepEqual(JSON.parse(stdout), { ...ALL_WORKING, ...losses });
     });
 
     const greeter = ["sh", "-c", 'echo name; read x; echo "hi $x"; exit 3'];

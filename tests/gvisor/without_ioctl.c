@@ -1,6 +1,6 @@
 // without_ioctl NAME PROGRAM [ARGUMENT...]
 //
-// Runs a program for which, and for whose children, the ioctl NAME is ENOTTY.
+// Runs a program. The ioctl NAME fails with ENOTTY in it and in its children.
 // A seccomp filter also reaches the ioctls that libc makes itself, as in tcflow.
 
 #include <errno.h>

@@ -41,7 +41,7 @@ test("Timer repeats until its own callback clears it", async () => {
   assert.deepEqual([calls, timer.isSet], [3, false]);
 });
 
-test("within() gives the outcome or undefined, and leaves no timer", async () => {
+test("within() resolves to the result or undefined, and leaves no timer", async () => {
   assert.equal(await within(60_000, Promise.resolve(7)), 7);
   await assert.rejects(within(60_000, Promise.reject(new Error("no"))), /no/);
   assert.equal(await within(0, new Promise(() => {})), undefined);

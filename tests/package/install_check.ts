@@ -148,8 +148,8 @@ test("the tarball, installed as the docs say,", async (t) => {
   Deno.removeSync(clone, { recursive: true });
 
   // deno pack warns of each module that it makes no types for. That is harmless
-  // as long as no types lead to one.
-  await t.step("has all the types that its entry points lead to", () => {
+  // as long as no public type imports one.
+  await t.step("has all the types that its entry points import", () => {
     const root = `${app}/node_modules/${manifest.name}`;
     const reached = new Set(
       Object.values(manifest.exports)
@@ -202,16 +202,20 @@ test("the tarball, installed as the docs say,", async (t) => {
   });
 }, SLOW);
 
-test("deno bundle, from a clone, gives programs that run", async () => {
+test("deno bundle, from a clone, builds programs that run", async () => {
   using directory = await cloned();
   await runBundles(directory.clone, directory.app);
 }, SLOW);
 
-test("deno install -g, as the docs say, gives a working command", async () => {
-  using directory = await cloned();
-  await succeed(recipe("installing.md", "deno install -g"), directory.clone, {
-    DENO_INSTALL_ROOT: directory.path,
-    PATH: `${directory.path}/bin:${PATH}`,
-  });
-  await exercise([`${directory.path}/bin/ptyscope`], directory.app);
-}, SLOW);
+test(
+  "deno install -g, as the docs say, installs a working command",
+  async () => {
+    using directory = await cloned();
+    await succeed(recipe("installing.md", "deno install -g"), directory.clone, {
+      DENO_INSTALL_ROOT: directory.path,
+      PATH: `${directory.path}/bin:${PATH}`,
+    });
+    await exercise([`${directory.path}/bin/ptyscope`], directory.app);
+  },
+  SLOW,
+);

@@ -1,4 +1,4 @@
-// Runs the command with the least permissions that docs/installing.md gives.
+// Runs the command with the least permissions that docs/installing.md lists.
 
 import assert from "node:assert/strict";
 import { DENO, ROOT, scratchDirectory, test } from "../support.ts";

@@ -8,7 +8,7 @@ import { DENO, piped, ROOT, scratchDirectory } from "../support.ts";
 
 export const SLOW = { seconds: 300 };
 
-/** Where `deno` is the one under test. */
+/** A PATH in which `deno` is the Deno under test. */
 export const PATH = `${dirname(DENO)}:${Deno.env.get("PATH")}`;
 
 const ENV = {
@@ -20,7 +20,7 @@ const ENV = {
   npm_config_update_notifier: "false",
 };
 
-/** Runs a command that has to succeed, and gives all that it printed. */
+/** Runs a command that must succeed, and resolves to its stdout and stderr. */
 export async function succeed(
   [command, ...args]: string[],
   cwd: string,
@@ -51,7 +51,7 @@ export function writeFiles(folder: string, files: Record<string, string>) {
   }
 }
 
-/** The command that runs, as written, the `sh` block of `page` that has `words`. */
+/** Returns a command that runs the first `sh` block of `page` containing `words`. */
 export function recipe(page: string, words: string) {
   const blocks = Deno.readTextFileSync(`${ROOT}docs/${page}`)
     .matchAll(/^```sh\n([^]*?)^```/gm);

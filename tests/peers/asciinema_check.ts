@@ -57,7 +57,7 @@ test("play replays asciinema's recording", async () => {
   });
 });
 
-test("play and asciinema give the same output for version 1", async () => {
+test("play and asciinema print the same output for version 1", async () => {
   using home = scratchDirectory();
   const path = `${home.path}/old.json`;
   const stdout = [...OUTPUT].map((character) => [0.001, character]);

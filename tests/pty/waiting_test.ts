@@ -181,7 +181,7 @@ test("waitingForInput sees a reader with no controlling terminal", async () => {
 test(
   "waitingForInput is false until what was typed has been read",
   async () => {
-    // Each line sends it to sleep, so a true straight after a write is stale.
+    // Each line stops the shell, so true immediately after a write is stale.
     for (const read of ["read", "read -t 60"]) {
       await using child = spawn("bash", {
         args: ["-c", `while ${read}; do kill -STOP $$; done`],
@@ -244,7 +244,7 @@ test(
   linux(),
 );
 
-/** What a Deno under `wrapper` says of a select, and then of a read. */
+/** Returns waitingForInput for a select and a read, in a Deno under `wrapper`. */
 async function answersUnder(wrapper: string[], setUp = "pass") {
   const source = `
     const start = async (call) => {
@@ -286,7 +286,7 @@ test(
     const drop = Deno.uid() === 0
       ? ["setpriv", "--bounding-set=-sys_ptrace"]
       : [];
-    // PR_SET_DUMPABLE closes a process to its own user, as setuid does.
+    // PR_SET_DUMPABLE hides a process from its own user, as setuid does.
     const setUp = "ctypes.CDLL(None).prctl(4, 0)";
     assert.equal(await answersUnder(drop, setUp), "null true\n");
   },
@@ -294,13 +294,13 @@ test(
 );
 
 test(
-  "isWaitingForInput() tells a timer where it may not see the call",
+  "isWaitingForInput() recognises a timer even if the call is hidden",
   async () => {
     await using sleeps = spawn("sleep", { args: ["60"] });
     await using reads = spawn("cat");
     await settled(sleeps, "sleep");
     await until(() => reads.pty.waitingForInput);
-    // As under Yama, that one file gives nothing.
+    // As under Yama, that one file cannot be read.
     const hide = [sleeps, reads].map(({ pid }) =>
       `mount --bind /dev/null /proc/${pid}/task/${pid}/syscall && `
     ).join("");

@@ -48,7 +48,7 @@ test("AsciicastReader opens the stored recordings", async () => {
   );
 });
 
-test("AsciicastReader takes files as people save them, in chunks of any size", async () => {
+test("AsciicastReader reads files as people save them, in chunks of any size", async () => {
   const file = V3 + BODY;
   const utf16 = (text: string) => Buffer.from(text, "utf16le");
   const forms = [
@@ -99,7 +99,7 @@ test("AsciicastReader warns of a last line that is cut off at any byte", async (
   }
 });
 
-test("AsciicastReader names the line and the fault of anything else", async () => {
+test("AsciicastReader names the line and the cause of each error", async () => {
   for (
     const [file, line, reason] of [
       ["", 1, /empty/],
@@ -146,7 +146,7 @@ test("AsciicastReader names the line and the fault of anything else", async () =
   }
 });
 
-test("AsciicastReader takes a line at the limit, and stops reading an endless one", async () => {
+test("AsciicastReader reads a line at the limit, and stops reading an endless one", async () => {
   const data = "x".repeat(MAX_LINE_BYTES - 10);
   assert.ok((await read(`${V3}[0,"o","${data}"]\r\n`)).output === data);
   let given = 0;
@@ -161,7 +161,7 @@ test("AsciicastReader takes a line at the limit, and stops reading an endless on
   assert.ok(given < MAX_LINE_BYTES * 1.1);
 });
 
-test("AsciicastReader gives events as they come, and can be closed in a wait", async () => {
+test("AsciicastReader yields events as they arrive, and can be closed during a read", async () => {
   let cancelled = false;
   const reader = await AsciicastReader.open(
     new ReadableStream({

@@ -49,7 +49,7 @@ test("AsciicastReader reads version 1, however it is laid out", async () => {
   }
 });
 
-test("AsciicastReader names the fault of a version 1 recording", async () => {
+test("AsciicastReader names the cause of each error in version 1", async () => {
   const withFrames = (stdout: unknown) => JSON.stringify({ ...FIELDS, stdout });
   for (
     const [file, reason] of [
@@ -92,7 +92,7 @@ test("AsciicastReader finds the frames that JSON.parse does in version 1", async
   }));
 });
 
-test("AsciicastReader builds no millions of values from a small file", async () => {
+test("AsciicastReader refuses a small file with millions of values", async () => {
   // The heap has room for the text, and not for what JSON.parse would make of it.
   const args = script(
     `const { AsciicastReader } = await import("${ASCIICAST}");

@@ -45,7 +45,7 @@ test("spawn() runs with --allow-ffi alone, and lets Deno exit", async () => {
 const isRoot = Deno.uid() === 0;
 const OTHER = 12345;
 
-test("spawn() takes our own ids, null and -1 as no change", async () => {
+test("spawn() treats our own ids, null and -1 as no change", async () => {
   const [uid, gid] = [Deno.uid()!, Deno.gid()!];
   for (const ids of [{ uid, gid }, { uid: -1, gid: -1 }, { uid: null }]) {
     const { output } = await sh(pty, "echo $(id -u) $(id -g)", ids).done;
@@ -83,13 +83,13 @@ test(
   { ignore: !isRoot },
 );
 
-test("spawn() throws for ids that it cannot take", () => {
+test("spawn() throws for ids that it may not switch to", () => {
   for (const ids of [{ uid: OTHER }, { gid: OTHER }]) {
     assert.throws(() => pty.spawn("true", [], ids), { code: "EPERM" });
   }
 }, { ignore: isRoot });
 
-test("spawn() refuses by name what C would misread", () => {
+test("spawn() names the option that C would misread", () => {
   assert.throws(
     () => pty.spawn("true", [], { cols: 70000 }),
     /Cannot use cols/,
@@ -162,7 +162,7 @@ test("resize() sets the size in pixels", async () => {
   assert.equal((await done).output, "\r\n5 10 90 85\r\n");
 }, { ignore: !has("python3") });
 
-test("spawn() gives back every descriptor by onExit()", () =>
+test("spawn() closes every descriptor before onExit() fires", () =>
   leaksNothing(async () => {
     for (const file of ["true", "no-such-program"]) {
       for (let n = 0; n < 20; n++) await watch(pty.spawn(file, [], {})).done;
@@ -209,7 +209,7 @@ test("destroy() ends a paused flood, or a child that has just started", () =>
     await flood.done;
   }));
 
-test("open() gives a terminal whose own members work", async () => {
+test("open() returns a terminal whose own members work", async () => {
   const term = pty.open({ cols: 100, rows: 30 });
   const { sees } = watch(term);
   const size = async () =>

@@ -1,4 +1,4 @@
-// Programs written for node-pty, each with the result that it gives there. They
+// Programs written for node-pty, each with its result on node-pty. They
 // run on ours in mod_test.ts, and on both in tests/peers/node_pty_check.ts.
 
 import { Buffer } from "node:buffer";
@@ -30,7 +30,7 @@ export function watch(term) {
 export const sh = (pty, source, options = {}) =>
   watch(pty.spawn("sh", ["-c", source], options));
 
-/** Settles with the arguments of the next `event`. */
+/** Resolves to the arguments of the next `event`. */
 export const next = (emitter, event) =>
   new Promise((resolve) => emitter.once(event, (...args) => resolve(args)));
 
@@ -59,11 +59,11 @@ async function withVariables(variables, action) {
 const PASTE = Array.from({ length: 512 }, (_, n) => `${n}`.padEnd(128, "."));
 
 export const scenarios = {
-  "gives the output, and then the exit code": {
+  "delivers the output, and then the exit code": {
     run: (pty) => sh(pty, "echo one; echo two >&2; exit 143").done,
     expected: { exitCode: 143, signal: 0, output: "one\r\ntwo\r\n" },
   },
-  "gives a fatal signal by number": {
+  "reports a fatal signal by number": {
     run: (pty) => sh(pty, "kill -TERM $$").done,
     expected: { exitCode: 0, signal: 15, output: "" },
   },
@@ -200,7 +200,7 @@ export const scenarios = {
     },
     expected: ["€"],
   },
-  "gives Buffers for a null encoding": {
+  "delivers Buffers for a null encoding": {
     async run(pty) {
       const { chunks, done } = sh(pty, String.raw`printf '\377\000a'`, {
         encoding: null,
@@ -304,7 +304,7 @@ export const scenarios = {
     },
     expected: ["", 128896],
   },
-  "takes the flow control strings only while asked to": {
+  "intercepts the flow control strings only with handleFlowControl": {
     async run(pty) {
       const { term, output, sees, done } = sh(pty, "read x", {
         handleFlowControl: true,
@@ -402,7 +402,7 @@ export const scenarios = {
     },
     expected: [2, [true, true, false, false], [1, -1, 2], "made up"],
   },
-  "still exits when no one listens for data or close": {
+  "still exits with no listener for data or close": {
     async run(pty) {
       const { term, done } = sh(pty, "seq 50000");
       term.removeAllListeners("data");
@@ -411,7 +411,7 @@ export const scenarios = {
     },
     expected: { ...OK, output: "" },
   },
-  "gives the slave's name": {
+  "has the slave's name": {
     async run(pty) {
       const { term, done } = sh(pty, "tty");
       return (await done).output.replace(term.ptsName, "name");
@@ -448,7 +448,7 @@ export const scenarios = {
     },
     expected: "c3a9",
   },
-  "types what end() is given, and no end of file": {
+  "sends the data of end(), and no EOF": {
     async run(pty) {
       const { term, sees, done } = sh(pty, "cat; echo ended");
       term.end("one\r");

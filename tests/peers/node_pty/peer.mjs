@@ -1,5 +1,5 @@
 // node-pty, with each child's slave held open. When it sees a hang-up before the
-// exit, it may lose the end of the output, or wait for a close that is past.
+// exit, it may lose the end of the output, or wait for a close that has already happened.
 
 import { constants, openSync } from "node:fs";
 import { createRequire } from "node:module";

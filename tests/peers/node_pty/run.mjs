@@ -1,4 +1,4 @@
-// Prints, as JSON, what the scenario named by the argument gives on node-pty.
+// Prints, as JSON, the result on node-pty of the scenario that the argument names.
 
 import process from "node:process";
 import { scenarios } from "../../layers/node_pty/scenarios.mjs";
