@@ -23,6 +23,8 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   terminals: async () => (await import("./terminals.ts")).benchTerminals(),
   expect: async () =>
     (await import("./expect.ts")).benchExpect(Number(values.rounds)),
+  shell: async () =>
+    (await import("./shell.ts")).benchShell(Number(values.rounds)),
 };
 
 const chosen = positionals.length > 0 ? positionals : Object.keys(PARTS);

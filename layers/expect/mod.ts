@@ -41,5 +41,13 @@ export type {
   WaitOptions,
 } from "./options.ts";
 export type { ExpectResult, Pattern } from "../emulator/pattern.ts";
-export { openShell, type RunOptions, type RunResult, Shell } from "./shell.ts";
-export type { ShellOptions } from "./shell_process.ts";
+export type { JobOutput } from "./shell/clip.ts";
+export type { Job, ReadResult, RunResult, ShellNotes } from "./shell/job.ts";
+export type {
+  OutputOptions,
+  ReadOptions,
+  RunOptions,
+  ShellOptions,
+  StartOptions,
+} from "./shell/options.ts";
+export { openShell, Shell } from "./shell/shell.ts";

@@ -1,66 +1,51 @@
 import assert from "node:assert/strict";
-import { openShell, type Shell } from "../../../layers/expect/mod.ts";
+import { openShell } from "../../../layers/expect/mod.ts";
 import { has, isLinux, scratchDirectory, test, until } from "../../support.ts";
+import { ended, prints, shellTest } from "./shell_support.ts";
 import { failure } from "./support.ts";
 
-const SHELLS = Deno.env.get("PTYSCOPE_TEST_SHELLS")?.split(" ") ??
-  ["bash", "sh"];
-
-/** A test for each shell, which must still work afterwards unless it has ended. */
-function shellTest(name: string, body: (shell: Shell) => Promise<unknown>) {
-  for (const program of SHELLS) {
-    test(`${name} (${program})`, async () => {
-      await using shell = await openShell({
-        shell: program,
-        timeout: Infinity,
-      });
-      await body(shell);
-      if (!/ends the shell/.test(name)) await gives(shell, "echo ok", "ok\n");
-    }, { ignore: !has(program) });
-  }
-}
-
-async function gives(shell: Shell, command: string, output: string, code = 0) {
-  const result = await shell.run(command);
-  assert.deepEqual([result.output, result.code], [output, code]);
-}
-
 shellTest(
-  "run() gives the output and code, and keeps the state",
+  "run() returns the output and code, and keeps the state",
   async (sh) => {
     assert.deepEqual(await sh.run("echo a; echo b >&2; (exit 3)"), {
       code: 3,
       output: "a\nb\n",
       dropped: 0,
+      head: "",
+      cwd: Deno.cwd(),
       earlier: "",
     });
-    await gives(sh, "echo $?; false", "3\n", 1);
-    await gives(sh, "echo $?\n", "1\n");
-    await gives(sh, "cd /; x=1; f() { echo $x $PWD; }; alias g=f", "");
-    await gives(sh, "g", "1 /\n");
-    await gives(sh, "", "");
-    await gives(sh, "# only a comment", "");
-    await gives(sh, "printf 'no \\033[1mnewline'", "no newline");
-    await gives(sh, "[ -t 0 ] && [ -t 1 ] && tty", `${sh.child.pty.name}\n`);
+    await prints(sh, "echo $?; false", "3\n", 1);
+    await prints(sh, "echo $?\n", "1\n");
+    await prints(sh, "cd /; x=1; f() { echo $x $PWD; }; alias g=f", "");
+    await prints(sh, "g", "1 /\n");
+    await prints(sh, "", "");
+    await prints(sh, "# only a comment", "");
+    await prints(sh, "printf 'no \\033[1mnewline'", "no newline");
+    await prints(sh, "[ -t 0 ] && [ -t 1 ] && tty", `${sh.child.pty.name}\n`);
   },
 );
 
 shellTest("run() passes any text through unchanged", async (sh) => {
-  await gives(sh, "for n in 1 2\ndo\n\techo $n\ndone", "1\n2\n");
-  await gives(
+  await prints(sh, "for n in 1 2\ndo\n\techo $n\ndone", "1\n2\n");
+  await prints(
     sh,
     "cat <<'E'\n\ta\t$b !! \\c 'é🥲'\nE",
     "\ta\t$b !! \\c 'é🥲'\n",
   );
-  await gives(sh, `echo "hi!" "!!x" '%s'`, "hi! !!x %s\n");
+  await prints(sh, `echo "hi!" "!!x" '%s'`, "hi! !!x %s\n");
   const codes = [...Array(31).keys()].map((n) => n + 1).concat(127);
   const { output } = await sh.run(
     `printf %s '${String.fromCharCode(...codes)}' | od -An -tu1`,
   );
   assert.deepEqual(output.match(/\d+/g)!.map(Number), codes);
-  await gives(sh, `x='${"\\é ".repeat(25_000)}'; echo "$x" | grep -c .`, "1\n");
-  await gives(sh, `x=${"y".repeat(100_000)}; echo \${#x}`, "100000\n");
-  await gives(sh, `n=0\n${"n=$((n + 1))\n".repeat(8000)}echo $n`, "8000\n");
+  await prints(
+    sh,
+    `x='${"\\é ".repeat(25_000)}'; echo "$x" | grep -c .`,
+    "1\n",
+  );
+  await prints(sh, `x=${"y".repeat(100_000)}; echo \${#x}`, "100000\n");
+  await prints(sh, `n=0\n${"n=$((n + 1))\n".repeat(8000)}echo $n`, "8000\n");
 });
 
 shellTest("run() reports a command that the shell cannot parse", async (sh) => {
@@ -92,8 +77,8 @@ shellTest("run() is not put off by what a command changes", async (sh) => {
     ]
   ) {
     await sh.run(command);
-    await gives(sh, "echo\t'a\tb'", "a\tb\n");
-    await gives(sh, "(exit 4)", "", 4);
+    await prints(sh, "echo\t'a\tb'", "a\tb\n");
+    await prints(sh, "(exit 4)", "", 4);
   }
 });
 
@@ -168,7 +153,10 @@ shellTest("run() keeps apart what came between commands", async (sh) => {
   Deno.kill(Number(pid), "SIGUSR1");
   await until(() => sh.screen().includes("late"));
   const { output, earlier } = await sh.run("echo mine");
-  assert.deepEqual([output, earlier], ["mine\n", "late\n"]);
+  // zsh says at once that a job is done, whenever that is.
+  const withoutNote = (text: string) =>
+    text.replace(/^\[\d\] .* done .*\n/m, "");
+  assert.deepEqual([output, earlier].map(withoutNote), ["mine\n", "late\n"]);
 });
 
 shellTest("exit ends the shell, and the next run says so", async (sh) => {
@@ -179,11 +167,11 @@ shellTest("exit ends the shell, and the next run says so", async (sh) => {
   assert.match(error.message, /^Cannot run "true": .* exited with code 7/);
 });
 
-test("run() gives the output of bash's EXIT trap under set -e", async () => {
+test("run() returns the output of bash's EXIT trap under set -e", async () => {
   await using sh = await openShell({ shell: "bash" });
   const script = "set -e; trap 'echo cleanup' EXIT; false";
-  await gives(sh, `(${script})`, "cleanup\n", 1);
-  await gives(sh, script, "cleanup\n", 1);
+  await prints(sh, `(${script})`, "cleanup\n", 1);
+  await prints(sh, script, "cleanup\n", 1);
 }, { ignore: !has("bash") });
 
 test("interrupt() kills a job that ignores it, and at last the shell", async () => {
@@ -202,12 +190,18 @@ test("interrupt() kills a job that ignores it, and at last the shell", async () 
   assert.deepEqual(signals, [undefined, "SIGKILL"]);
 });
 
-test("run() keeps the end of a flood, and counts the rest", async () => {
+test("run() keeps both ends of a flood, and counts the rest", async () => {
   await using sh = await openShell({ maxBuffer: 1000 });
-  const { output, dropped } = await sh.run("printf %0500000d 7");
-  assert.match(output, /^0{1000,}7$/);
-  assert.ok(dropped > 0);
+  const { output, dropped, head } = await sh.run("printf 1%0499999d 7");
+  assert.match(output, /^0{999}7$/);
+  assert.match(head, /^10{999}$/);
   assert.equal(output.length + dropped, 500_000);
+  const all = Array.from({ length: 20_000 }, (_, n) => `${n + 1}\n`).join("");
+  const colored = await sh.run("printf '\\033[1;30m%d\\033[m\\n' $(seq 20000)");
+  assert.deepEqual(
+    [colored.head, colored.dropped, colored.output],
+    [all.slice(0, 1000), all.length - 1000, all.slice(-1000)],
+  );
   assert.equal((await sh.run("true")).dropped, 0);
   const error = await failure(sh.run("printf %0500000d 7; read x"));
   assert.equal(error.output.length + error.dropped, 500_000);
@@ -215,18 +209,17 @@ test("run() keeps the end of a flood, and counts the rest", async () => {
 
 test("run() takes neither a silence nor a prompt for a question", async () => {
   await using sh = await openShell();
-  await gives(sh, "printf '? '; sleep 1.2", "? ");
+  await prints(sh, "printf '? '; sleep 1.2", "? ");
 }, { ignore: !isLinux });
 
 test("disposing of a shell ends its wait and its background jobs", async () => {
   const sh = await openShell({ shell: "sh" });
-  await using observer = await openShell();
   const { output } = await sh.run("sleep 100 & echo pid $!");
   const pid = /pid (\d+)/.exec(output)![1];
   const run = failure(sh.run("sleep 100"));
   await sh[Symbol.asyncDispose]();
   assert.equal((await run).reason, "exit");
-  await observer.run(`while ps -o stat= -p ${pid} | grep -qv Z; do :; done`);
+  await ended(pid!);
 });
 
 test("openShell() reads no start-up file, and takes cwd, env and size", async () => {
@@ -239,17 +232,17 @@ test("openShell() reads no start-up file, and takes cwd, env and size", async ()
     env: { HOME: home.path, X: "right" },
     size: { columns: 99, rows: 9 },
   });
-  await gives(sh, "pwd; echo $X; stty size", `${home.path}\nright\n9 99\n`);
+  await prints(sh, "pwd; echo $X; stty size", `${home.path}\nright\n9 99\n`);
   await sh.run("exit");
   assert.equal([...Deno.readDirSync(home.path)].length, 2);
 });
 
 test("openShell() falls back to sh, and refuses bad input", async () => {
   await using sh = await openShell({ env: { PATH: "/absent" } });
-  await gives(sh, "echo $0", "/bin/sh\n");
+  await prints(sh, "echo $0", "/bin/sh\n");
   await assert.rejects(sh.run("a\0"), /Cannot use command/);
   await assert.rejects(sh.run("x=1", { timeout: -1 }), /Cannot use timeout/);
-  await gives(sh, "echo $x", "\n");
+  await prints(sh, "echo $x", "\n");
   await assert.rejects(openShell({ cwd: "/absent" }), /absent/);
   await assert.rejects(openShell({ timeout: NaN }), /Cannot use timeout/);
   await assert.rejects(openShell({ shell: "false" }), /Cannot start the shell/);
@@ -259,3 +252,114 @@ test("openShell() refuses a program that is not a shell", async () => {
   const opening = openShell({ shell: "python3", timeout: Infinity });
   await assert.rejects(opening, /it is not bash or a POSIX sh/);
 }, { ignore: !isLinux || !has("python3") });
+
+test("openShell() refuses other shells by name", async () => {
+  for (const shell of ["fish", "/bin/tcsh", "yash"]) {
+    await assert.rejects(openShell({ shell }), {
+      name: "NotSupported",
+      message: new RegExp(`^Cannot start the shell "${shell}": .*bash, zsh`),
+    });
+  }
+});
+
+shellTest("run() returns the text that a person would see", async (sh) => {
+  await prints(sh, "printf 'step 1 of 2\\r\\033[Kdone'", "done");
+  await prints(sh, "printf 'name\\033[10Gvalue'", "name     value");
+  await prints(sh, "printf 'a 1\\nb 1\\n\\033[2Aa 2\\nb 2\\n'", "a 2\nb 2\n");
+  await prints(sh, "printf 'a\\033[?1049hhidden\\033[?1049lb'", "ab");
+});
+
+shellTest(
+  "run() streams and returns raw output, without markers",
+  async (sh) => {
+    let streamed = "";
+    const command = "printf '1\\r\\033[1m2\\n\\033'";
+    const onOutput = (text: string) => streamed += text;
+    const { output } = await sh.run(command, { raw: true, onOutput });
+    assert.equal(output, "1\r\x1b[1m2\r\n\x1b");
+    await sh.run("echo later");
+    assert.equal(streamed, output);
+  },
+);
+
+test("run() rejects with what onOutput throws, and the command goes on", async () => {
+  await using sh = await openShell();
+  const onOutput = () => assert.fail("from the callback");
+  await assert.rejects(sh.run("echo a", { onOutput }), /from the callback/);
+  assert.equal((await sh.wait()).output, "a\n");
+});
+
+shellTest("run() returns the directory, whatever its name", async (sh) => {
+  using directory = scratchDirectory();
+  const path = `${directory.path}/a;b 'é\n\x07\x1b[1m`;
+  Deno.mkdirSync(path);
+  const { cwd, output } = await sh.run(`cd ${directory.path}/a*`);
+  assert.deepEqual([cwd, output], [path, ""]);
+  assert.equal((await sh.run("cd /; false")).cwd, "/");
+});
+
+shellTest("screen() and an error show only the last command", async (sh) => {
+  await sh.run("echo first; printf '\\033[?1049h\\033[?1h'");
+  const error = await failure(sh.run("printf 'Second? '; read x"));
+  assert.deepEqual([error.screen, sh.screen()], ["Second?", "Second?"]);
+});
+
+shellTest("set -x traces only the user's commands", async (sh) => {
+  await prints(sh, "set -x", "");
+  await sh.run("(exit 3)");
+  for (const command of ["echo $?", "echo 3\n"]) {
+    const { output } = await sh.run(command);
+    assert.match(output, /^\+\S* echo 3\n3\n$/);
+  }
+  assert.match((await sh.run("set +x")).output, /^\+\S* set \+x\n$/);
+});
+
+shellTest(
+  "an ERR trap runs once, and set -e acts as in a script",
+  async (sh) => {
+    await sh.run("trap 'echo failed' ERR");
+    await prints(sh, "false", "failed\n", 1);
+    await prints(sh, "false; echo $?", "failed\n1\n");
+    await prints(sh, "trap - ERR; (set -e; false; echo wrong)", "", 1);
+  },
+  { shells: ["bash", "zsh"] },
+);
+
+shellTest("set -e spares a failed && list", async (sh) => {
+  await prints(sh, "set -e; false && true", "", 1);
+}, { shells: ["bash"] });
+
+shellTest("sendLine() delivers a long answer whole", async (sh) => {
+  await failure(sh.run("printf '? '; read -r x; echo ${#x}"));
+  await sh.sendLine("a".repeat(6000));
+  assert.equal((await sh.wait()).output, "? 6000\n");
+});
+
+shellTest("an error says whether the question is secret", async (sh) => {
+  const ask = "printf 'User: '; read u; stty -echo; printf 'Key: '; read k";
+  assert.equal((await failure(sh.run(`${ask}; echo $u $k`))).secret, false);
+  await sh.sendLine("ann");
+  const error = await failure(sh.wait());
+  assert.deepEqual([error.secret, error.output], [true, "User: Key: "]);
+  await sh.sendLine("1234");
+  assert.equal((await sh.wait()).output, "User: Key: ann 1234\n");
+});
+
+shellTest("read shows its prompt", async (sh) => {
+  assert.equal((await failure(sh.run("read 'x?Name: '"))).output, "Name: ");
+}, { shells: ["zsh"] });
+
+shellTest(
+  "a result warns of a job that & started and the terminal stopped",
+  async (sh) => {
+    const results = [await sh.run("cat </dev/tty &")];
+    await until(async () => {
+      results.push(await sh.run("true"));
+      return results.some(({ warning }) => warning);
+    });
+    results.push(await sh.run("true"));
+    const warnings = results.flatMap(({ warning }) => warning ?? []);
+    assert.equal(warnings.length, 1);
+    assert.match(warnings[0]!, /"cat" .* stopped.*start\(.*background: true/);
+  },
+);

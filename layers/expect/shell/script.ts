@@ -1,0 +1,303 @@
+// All of the shell code that the library sends. It is printable ASCII in short
+// lines, which neither the line discipline nor a line editor changes. A backslash
+// before a command's name hides it from aliases.
+
+import { encode } from "../../../internal/strings.ts";
+import { PAGERS } from "./spawn.ts";
+
+/** The state in which a command left the shell. */
+export interface Report {
+  /** The number of the command. */
+  id: number;
+  /** Whether the shell has listed its exported variables too. */
+  hasExports: boolean;
+  code: number;
+  /** `$-`: the letters of the options that are on. */
+  flags: string;
+  /** `$!`, or 0 if nothing has been started with `&`. */
+  lastBackground: number;
+  cwd: string;
+}
+
+/** What carries over to a background job, or to a shell that is restarted. */
+export interface Environment {
+  cwd: string;
+  /** The output of `export -p`, which the same shell can read back. */
+  exports: string;
+}
+
+/** A command that prints what `Script.setDialect` needs. */
+export const DIALECT_PROBE = '[ -z "${BASH_VERSION-}" ] || declare -F; ' +
+  `(set -e; { \\builtin eval 'false; exit 0'; } && :) 2>/dev/null; ` +
+  `echo "$?,\${BASH_VERSION-},\${ZSH_VERSION-}"`;
+
+/** Well within the 1024 bytes that macOS and BusyBox allow a line. */
+const LINE = 500;
+/** As much as fits in a line, and does not end inside an octal escape. */
+const WORD = new RegExp(String.raw`.{1,${LINE}}(?<!\\\d{0,3})`, "g");
+/** An OSC number that no terminal knows, so that a marker never shows. */
+const MARKER = 7707;
+/** Holds a command's exit code while the hooks are removed. */
+const CODE = "_ptyscope";
+const SAVE_CODE = `${CODE}=\${${CODE}-$?}`;
+/**
+ * Listing the exported variables takes longer than a short command does. So that
+ * is skipped, with the removal of hooks, unless a command matches this…
+ */
+const SETS_VARIABLES =
+  /[=$`]|\(\(|\b(?:export|unset|declare|typeset|readonly|let|read|readarray|mapfile|getopts|printf?|for|foreach|select|cd|chdir|pushd|popd|set|shopt|(?:un)?setopt)\b/;
+/** …or it or an earlier command matches this. */
+const DEFINES_CODE =
+  /\(\s*\)|(?:^|[\s;&|({])\.\s|\b(?:source|eval|function|alias|trap|autoload)\b/;
+/** The name in a line of `export -p`. */
+const EXPORTED_NAME = /^(?:export|declare|typeset)(?: -\w+)* ([A-Za-z_]\w*)/gm;
+
+/**
+ * Turns off what would otherwise run between our lines, change them, or save
+ * them to the user's history. Any command may source a file that turns it on.
+ */
+const REMOVE_HOOKS = {
+  bash: "\\unset HISTFILE PROMPT_COMMAND TMOUT; " +
+    "\\set +H +o history +o emacs +o vi; \\shopt -u promptvars",
+  zsh: "\\unsetopt zle banghist promptsubst promptcr promptsp correct; " +
+    "\\unset HISTFILE TMOUT {precmd,preexec,periodic,zshaddhistory}_functions; " +
+    "\\unfunction precmd preexec periodic zshaddhistory",
+  sh: "\\unset HISTFILE TMOUT; PS1=",
+};
+
+/** Sources the files that a login shell and an interactive shell would. */
+const READ_STARTUP_FILES = {
+  // A profile usually sources .bashrc, which should not run twice.
+  bash: `for ${CODE} in ~/.bash_profile ~/.bash_login ~/.profile /dev/null
+    do [ -r "$${CODE}" ] && break; done
+    case $(<"$${CODE}") in
+      *.bashrc*) . "$${CODE}" ;;
+      *) . "$${CODE}"; [ -r ~/.bashrc ] && . ~/.bashrc ;;
+    esac
+    \\trap - DEBUG`,
+  zsh: `for ${CODE} in .zshenv .zprofile .zshrc .zlogin
+    do [[ -r \${ZDOTDIR:-~}/$${CODE} ]] && . \${ZDOTDIR:-~}/$${CODE}; done
+    \\trap - DEBUG; \\unset chpwd_functions; \\unfunction chpwd`,
+  sh: `[ -r ~/.profile ] && . ~/.profile; [ -r "$ENV" ] && . "$ENV"`,
+};
+
+/** Returns the line that makes a shell read its next lines from the pty `control`. */
+export function setUpLine(control: string): string {
+  return [
+    "unset HISTFILE PROMPT_COMMAND TMOUT",
+    '[ -z "$BASH_VERSION" ] || { set +H +o history; history -c; }',
+    '[ -z "$BASH_VERSION$KSH_VERSION" ] || set +o emacs +o vi',
+    '[ -z "$ZSH_VERSION" ] || setopt histignorespace interactivecomments ' +
+    "nobanghist nocheckjobs nopromptcr nopromptsp",
+    // BusyBox takes a read that SIGCHLD interrupts for the end of its input.
+    "set -o ignoreeof",
+    // Prompts, and all else that is printed between commands, are discarded. After
+    // a plain `exec <file`, zsh would use that file for job control and questions.
+    `exec 9<>${control} 0<&9 9<&- >/dev/null 2>&1\n`,
+  ].join("; ").replace(/^/, " ");
+}
+
+/** Writes the lines for one shell, and defines the markers that it prints. */
+export class Script {
+  /** A marker starts with this. */
+  readonly markerStart: string;
+  /** A marker ends with this. */
+  readonly markerEnd: string;
+  /** Digits, since a terminal's modes can change the case of letters. */
+  readonly #nonce = crypto.getRandomValues(new BigUint64Array(1))[0];
+  readonly #terminal: string;
+  #family: "bash" | "zsh" | "sh" = "sh";
+  #isBash3 = false;
+  /**
+   * Whether `set -e` and an ERR trap still apply inside `builtin eval … && :`.
+   * That form keeps them from applying a second time, to `eval` itself.
+   */
+  #canShieldEval = false;
+  /** Whether there may be functions, aliases or traps, which any command could run. */
+  #hasUserCode = false;
+
+  /** `terminal` is the path of the pty that commands run on. */
+  constructor(terminal: string) {
+    this.#terminal = terminal;
+    this.markerStart = `\x1b]${MARKER};${this.#nonce};`;
+    this.markerEnd = `;${this.#nonce}\x07`;
+  }
+
+  /**
+   * Whether the shell is bash 3, as on macOS. Its `eval` returns 0 after a syntax
+   * error, and its `$?` is 1 after an interrupt.
+   */
+  get isBash3(): boolean {
+    return this.#isBash3;
+  }
+
+  /** Adapts the lines to the shell, from the output of {@linkcode DIALECT_PROBE}. */
+  setDialect(output: string): void {
+    const [, code, bash = "", zsh] = /(\d+),(.*),(.*)\s*$/.exec(output) ?? [];
+    this.#family = bash ? "bash" : zsh ? "zsh" : "sh";
+    this.#isBash3 = /^[1-3]\./.test(bash);
+    this.#canShieldEval = code === "1";
+    this.#hasUserCode = output.includes("declare -f");
+  }
+
+  /** Returns the lines that run `command`, the one after `last`, and report on it. */
+  commandLines(command: string, id: number, last: Report): string {
+    const restoreCode = last.code === 0 ? ":" : `(\\exit ${last.code}) && :`;
+    let [before, source] = [last.code === 0 ? "" : `${restoreCode}; `, command];
+    // Tracing is off until inside the `eval`, so that only the command is traced.
+    const tracing = last.flags.replace(/[^xv]/g, "");
+    if (tracing) {
+      before = `\\set +${tracing}; `;
+      source = `{ \\set -${tracing}; ${restoreCode}; } 2>/dev/null\n${command}`;
+    }
+    // At an empty line, the shell reports the jobs that have ended. The space keeps
+    // a line out of zsh's history. Without the braces, bash would undo the
+    // redirections before an EXIT trap.
+    const line = `${last.lastBackground ? "\n" : ""} ${before}` +
+      `{ ${this.#call(source, last.code)}; } 0<>${this.#terminal} >&0 2>&0` +
+      (this.#canShieldEval ? " && :" : "");
+    this.#hasUserCode ||= DEFINES_CODE.test(command);
+    return this.#hasUserCode || SETS_VARIABLES.test(command)
+      ? `${line}; ${CODE}=$?; ${this.#removeHooks()}\n${this.#fullReport(id)}`
+      : `${line}\n${this.markerLine(id)}`;
+  }
+
+  /** Returns the lines to send after a signal, which may have discarded the others. */
+  recoveryLines(id: number): string {
+    return `\n ${SAVE_CODE}; ${this.#removeHooks()}\n${this.#fullReport(id)}`;
+  }
+
+  /**
+   * Returns a line that prints a marker on the terminal. It follows a command's
+   * line, so it runs however the command ends. A shell that cannot print it exits.
+   */
+  markerLine(id: number): string {
+    return ` ${this.#printMarker(id, false)}\n`;
+  }
+
+  /** Parses what is between a marker's start and its end. */
+  parseReport(content: string): Report {
+    const [id, full, code, flags = "", job, ...cwd] = content.split(";");
+    return {
+      id: Number(id),
+      hasExports: full === "1",
+      code: Number(code),
+      flags,
+      lastBackground: Number(job),
+      cwd: cwd.join(";").replaceAll("\r\n", "\n"),
+    };
+  }
+
+  /** Finds the last whole list of exports in the control pty's output. */
+  findExports(
+    output: string,
+  ): { id: number; exports: string; rest: string } | undefined {
+    const end = output.lastIndexOf(`${this.#nonce}:`);
+    const newline = end === -1 ? -1 : output.indexOf("\n", end);
+    if (newline === -1) return undefined;
+    const opening = `${this.#nonce}\n`;
+    return {
+      id: Number(output.slice(end + opening.length, newline)),
+      exports: output.slice(
+        output.lastIndexOf(opening, end) + opening.length,
+        end,
+      ),
+      rest: output.slice(newline + 1),
+    };
+  }
+
+  /** Returns a command that reads the user's files, and keeps the directory and pagers. */
+  startupCommand(cwd: string, env: object): string {
+    const pagers = PAGERS.filter((name) => !Object.hasOwn(env, name))
+      .map((name) => `${name}=cat`);
+    // Without a terminal as its input, a file does not start tmux or ask questions.
+    return `{ ${READ_STARTUP_FILES[this.#family]}\n} </dev/null\n` +
+      `\\export TERM ${pagers.join(" ")}; ${this.#fixTerminalName()}; ` +
+      `${this.#builtin("cd")} ${quoted(cwd)}`;
+  }
+
+  /** Returns a command that replaces `current` by `wanted`. */
+  restoreCommand(wanted: Environment, current: Environment): string {
+    const namesIn = ({ exports }: Environment): string[] =>
+      Array.from(exports.matchAll(EXPORTED_NAME), ([, name]) => name!);
+    const kept = new Set(namesIn(wanted));
+    const removed = namesIn(current).filter((name) => !kept.has(name));
+    const cd = `${this.#builtin("cd")} ${quoted(wanted.cwd)}`;
+    // `cd` changes OLDPWD, so the variables come after it. It may fail, so they
+    // must not change PWD.
+    return `${cd}; \\set -- "$PWD"; \\unset ${CODE} ${removed.join(" ")}\n` +
+      `${wanted.exports}\nPWD=$1; \\shift; ${this.#fixTerminalName()}`;
+  }
+
+  /** Returns the command that makes the shell evaluate `source`. */
+  #call(source: string, lastCode: number): string {
+    // Bash's `eval` would take a leading hyphen for an option.
+    const word = this.#word(source.replace(/^-/, " -"), lastCode);
+    // Bash crashes if its line editor is turned on in `eval`, but not in a script.
+    const asScript = this.#isBash3 ||
+      (this.#family === "bash" && /\bset\b.*-o +(vi|emacs)\b/.test(source));
+    const call = asScript ? `. /dev/fd/9 9<<<${word}` : `eval ${word}`;
+    return `\\${this.#canShieldEval ? "builtin " : ""}${call}`;
+  }
+
+  /** As `markerLine`, but first lists the exported variables on the control pty. */
+  #fullReport(id: number): string {
+    const echo = `${this.#builtin("echo")} ${this.#nonce}`;
+    const list = `${echo}; \\export -p; ${echo}:${id}`;
+    return ` ${SAVE_CODE}; { ${list}; } >&0; ${this.#printMarker(id, true)}; ` +
+      `\\unset ${CODE}\n`;
+  }
+
+  #printMarker(id: number, isFull: boolean): string {
+    const nonce = this.#nonce;
+    const format = `${MARKER};${nonce};${id};${+isFull};%d;%s;%s;%s;${nonce}`;
+    const values = `"$${isFull ? CODE : "?"}" "$-" "\${!-}" "\${PWD-}"`;
+    return `${this.#printf()} '\\033]${format}\\007' ${values} ` +
+      `1<>${this.#terminal} || \\exit ${isFull ? `$${CODE}` : 1}`;
+  }
+
+  /** GPG_TTY is commonly set to `$(tty)`, and gpg asks for passphrases there. */
+  #fixTerminalName(): string {
+    return `[ -z "\${GPG_TTY-}" ] || GPG_TTY=${this.#terminal}`;
+  }
+
+  #removeHooks(): string {
+    return `{ ${REMOVE_HOOKS[this.#family]}; } || :`;
+  }
+
+  /** The builtin, even if a function has its name. zsh's `command` skips builtins. */
+  #builtin(name: string): string {
+    return `\\${this.#family === "zsh" ? "builtin" : "command"} ${name}`;
+  }
+
+  /** mksh has no printf builtin, and a command may have changed PATH. */
+  #printf(): string {
+    return this.#builtin(
+      this.#family === "zsh" ? "printf" : "-p printf",
+    );
+  }
+
+  /** Returns a word that expands to `text`, and leaves `$?` at `code`. */
+  #word(text: string, code: number): string {
+    const word = quoted(text);
+    // Decoding costs a fork, which most commands can do without.
+    if (word.length <= LINE && /^[ -~]*$/.test(word)) return word;
+    const decode = `${this.#printf()} %b ${escaped(text)}`;
+    return `"$(${decode} || echo false; \\exit ${code})"`;
+  }
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** Returns `text` as arguments for `printf %b`, one on each line. */
+function escaped(text: string): string {
+  const octal = (byte: number): string =>
+    `\\0${byte.toString(8).padStart(3, "0")}`;
+  const ascii = text.replace(
+    /[^ -~]+|['\\!]/gu,
+    (run) => Array.from(encode(run), octal).join(""),
+  );
+  return ascii.match(WORD)!.map((word) => `'${word}'`).join(" \\\n");
+}
