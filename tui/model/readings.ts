@@ -183,6 +183,7 @@ export class Readings {
         this.#note(
           "process",
           explain(`${pid} (${before.name}) is now ${name}`),
+          [`name ${pid}`, name],
         );
       }
       if (stopped === (before?.state === "stopped")) continue;

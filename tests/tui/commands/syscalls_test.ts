@@ -66,11 +66,12 @@ test(
     const { trace } = await traced([
       "python3",
       "-c",
-      `import os, termios, threading
+      `import ctypes, os, termios
 def flip():
     old = termios.tcgetattr(0); new = old[:]; new[3] &= ~termios.ISIG
     termios.tcsetattr(0, termios.TCSAFLUSH, new); termios.tcsetattr(0, termios.TCSANOW, old)
 flip()
+ctypes.CDLL(None).prctl(15, b"renamed")
 for _ in range(50): os.get_terminal_size(0); os.tcgetpgrp(0)`,
     ]);
     assertInOrder(
@@ -80,7 +81,7 @@ for _ in range(50): os.get_terminal_size(0); os.tcgetpgrp(0)`,
     );
     // How many rows they fold into depends on the machine's speed.
     const rows = [
-      ...trace.matchAll(/python3\S* .* tcgetpgrp\(0\) = \d+(?: ×(\d+))?/g),
+      ...trace.matchAll(/renamed .* tcgetpgrp\(0\) = \d+(?: ×(\d+))?/g),
     ];
     assert.equal(rows.reduce((sum, [, n = 1]) => sum + Number(n), 0), 50);
     assert.ok(rows.length < 50);

@@ -66,14 +66,10 @@ export class SyscallLog {
 
   #addCall(record: CallRecord): void {
     const process = this.#processOf(record);
-    if (record.syscall === "execve") {
-      const name = /^"((?:[^"\\]|\\.)*)"/.exec(record.args)?.[1]?.split("/").at(
-        -1,
-      );
-      if (name && record.result === "0") {
-        process.name = unescape(name).slice(0, NAME_LENGTH);
-      }
-      return;
+    const name = record.thread === process.pid && newNameIn(record);
+    if (name) {
+      process.name = name;
+      this.#wire.observed([`name ${process.pid}`, name]);
     }
     const call = this.#decoder.decode(record, process.pid);
     if (call === undefined) return;
@@ -161,6 +157,14 @@ export class SyscallLog {
     remember(this.#threads, thread, process);
     return process;
   }
+}
+
+/** Returns the name that a call gives its process, if it changes the name. */
+function newNameIn({ syscall, args, result }: CallRecord): string | undefined {
+  const [, text] = /^(?:PR_SET_NAME, )?"((?:[^"\\]|\\.)*)"/.exec(args) ?? [];
+  if (text === undefined || result !== "0") return undefined;
+  const name = syscall === "execve" ? text.split("/").at(-1)! : text;
+  return unescape(name).slice(0, NAME_LENGTH);
 }
 
 function labelOf({ name, pid }: { name: string; pid: number }): string {

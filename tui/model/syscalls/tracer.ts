@@ -9,8 +9,8 @@ const FLAGS = [
   "--follow-forks",
   // Only the traced calls stop the program, so its reads and writes are as fast.
   "--seccomp-bpf",
-  // A process's name is out of date unless execve is traced too.
-  "--trace=ioctl,setsid,setpgid,execve",
+  // execve and prctl change a process's name.
+  "--trace=ioctl,setsid,setpgid,execve,prctl",
   "--abbrev=execve",
   "--signal=!SIGCHLD,SIGURG,SIGIO,SIGALRM,SIGVTALRM,SIGPROF",
   "--decode-fds=path,dev",
