@@ -45,7 +45,7 @@ export async function benchRun(): Promise<void> {
 }
 
 /** Returns the MB/s from the first byte of output to the last. */
-async function rate([command, ...args]: string[]): Promise<number> {
+export async function rate([command, ...args]: string[]): Promise<number> {
   await using child = spawn(command!, { args, cwd: HERE });
   let [first, last, bytes] = [0, 0, 0];
   for await (const chunk of child.readable) {

@@ -20,6 +20,7 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   start: benchStart,
   run: async () => (await import("./command_run.ts")).benchRun(),
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
+  syscalls: async () => (await import("./syscalls.ts")).benchSyscalls(),
   terminals: async () => (await import("./terminals.ts")).benchTerminals(),
   expect: async () =>
     (await import("./expect.ts")).benchExpect(Number(values.rounds)),
