@@ -70,6 +70,7 @@ export async function exercise(ptyscope: string[], cwd: string) {
   assert.match(await run("play", "a.cast"), /recorded/);
   assert.match(await run("probe"), /login_tty/);
   assert.match(await run("learn", "echo", "--auto"), /ECHO/);
+  assert.match(await run("learn", "echo", "--code", "c"), /int main/);
 
   const [command, ...args] = ptyscope;
   const size = { columns: 100, rows: 30 };

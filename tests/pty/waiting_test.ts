@@ -7,6 +7,7 @@ import {
   forces,
   has,
   isDeno20,
+  isEmulated,
   isLinux,
   piped,
   readUntil,

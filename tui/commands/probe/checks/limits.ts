@@ -1,5 +1,6 @@
 import { posix, Pty, RAW } from "../../../../mod.ts";
 import { attempt, outcomeOf } from "../../../../internal/attempt.ts";
+import { encode } from "../../../../internal/strings.ts";
 import { delay, Timer } from "../../../../internal/timer.ts";
 import type { Observation, ProbeCheck } from "../check.ts";
 import { Descriptors, neverWait } from "../../../model/descriptors.ts";
@@ -46,7 +47,7 @@ export const LIMIT_CHECKS: readonly ProbeCheck[] = [
       using fds = new Descriptors();
       const { master, slave } = fds.keepPair(posix.openpty());
       [master, slave].forEach(neverWait);
-      const sent = posix.write(slave, new TextEncoder().encode("bye"));
+      const sent = posix.write(slave, encode("bye"));
       fds.close(slave);
       let received = 0;
       const ending = outcomeOf(() => {
