@@ -166,8 +166,7 @@ export function isLocked(master: number): boolean | null {
       result: () => lock[0] !== 0,
     })
   );
-  // A missing ioctl and a bad descriptor fail alike. This throws for the
-  // latter.
+  // A missing ioctl and a bad descriptor fail alike. This throws for the latter.
   if (locked === null) ptsname_r(master);
   return locked;
 }

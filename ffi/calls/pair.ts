@@ -31,10 +31,7 @@ export interface Pair {
 
 const { O_CLOEXEC, O_NOCTTY, O_RDWR, TCSANOW } = platform.constants;
 
-/**
- * Opens an end without making it our controlling terminal or leaking it on
- * exec.
- */
+/** Opens an end without making it our controlling terminal or leaking it on exec. */
 export const OPEN_FLAGS: number = O_RDWR | O_NOCTTY | O_CLOEXEC;
 
 /** Returns a copy of the settings. Throws for any that a pty does not support. */

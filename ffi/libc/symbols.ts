@@ -11,8 +11,7 @@ const IO = { parameters: ["i32", "buffer", "usize"], result: "i32" } as const;
 
 // Deno has no variadic calls. Apple arm64 reads variadic arguments from the
 // stack, and the other targets read them from registers. So the argument is
-// passed both third and ninth, the first position that is on the stack on Apple
-// arm64.
+// passed both third and ninth, the first position that is on the stack on Apple arm64.
 const PADDING = ["usize", "usize", "usize", "usize", "usize"] as const;
 
 /** Functions that are in libutil on FreeBSD and before glibc 2.34. */

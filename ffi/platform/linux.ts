@@ -8,8 +8,7 @@ export const epoll = {
     EPOLL_CTL_ADD: 1,
     EPOLL_CTL_DEL: 2,
     EPOLL_CTL_MOD: 3,
-    // The poller uses poll's bits for epoll. The ABI test checks that they
-    // match.
+    // The poller uses poll's bits for epoll. The ABI test checks that they match.
     EPOLLIN: common.constants.POLLIN,
     EPOLLPRI: common.constants.POLLPRI,
     EPOLLOUT: common.constants.POLLOUT,

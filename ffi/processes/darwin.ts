@@ -65,10 +65,7 @@ function activityOf(pid: number): ProcessState {
   return running ? "running" : "sleeping";
 }
 
-/**
- * KERN_PROCARGS2 returns argc, the program's path, NULs, argv and the
- * environment.
- */
+/** KERN_PROCARGS2 returns argc, the program's path, NULs, argv and the environment. */
 function argumentsOf(pid: number): string[] {
   const name = Int32Array.of(constants.CTL_KERN, constants.KERN_PROCARGS2, pid);
   // A short buffer receives only the last strings, so query the size first.

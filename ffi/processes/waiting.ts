@@ -139,8 +139,7 @@ function deviceOf(major: number, minor: number): number {
 export function waitingForInputOf(master: number, name: string): Answer {
   // gVisor has no /proc/<pid>/syscall, and its slave would answer wrongly.
   if (kernelSyscalls() === null) return null;
-  // Check the slave first: a reader that is asleep afterwards has read
-  // everything.
+  // Check the slave first: a reader that is asleep afterwards has read everything.
   return withFile(name, checkSlave) ??
     some(possibleReaders(master, name), (pid) => isWaitingForInput(pid, name));
 }
@@ -148,8 +147,7 @@ export function waitingForInputOf(master: number, name: string): Answer {
 /** Checks the terminal itself, which needs no permission to trace a process. */
 function checkSlave(slave: number): Answer {
   const { poll, read } = libc();
-  // Linux delivers typed bytes on a worker thread, and poll waits for that
-  // thread.
+  // Linux delivers typed bytes on a worker thread, and poll waits for that thread.
   const pollfd = Int32Array.of(slave, POLLIN);
   if (poll(pollfd, 1n, 0) > 0) return false;
   // While another read is blocked, even a zero-length read fails with EAGAIN.
@@ -157,15 +155,11 @@ function checkSlave(slave: number): Answer {
   return refused && errno() === platform.errno.EAGAIN ? true : null;
 }
 
-/**
- * Yields the foreground group, then processes that read from outside the
- * session.
- */
+/** Yields the foreground group, then processes that read from outside the session. */
 function* possibleReaders(master: number, name: string): Generator<number> {
   const { getpgid } = libc();
   const group = foregroundGroupOf(master);
-  // The leader is the likeliest reader, and checking it first avoids the
-  // search.
+  // The leader is the likeliest reader, and checking it first avoids the search.
   if (group !== null) yield group;
   // Kernel threads, often most of the list, are in group 0.
   const pids = [...linux.pids()].filter((pid) => getpgid(pid) > 0);
@@ -174,8 +168,7 @@ function* possibleReaders(master: number, name: string): Generator<number> {
 
   // Searching every descriptor of every process would be too slow, so try two
   // cases. A program under `su -c` or `setsid` has the terminal as its stdin. A
-  // tmux or screen client passes the terminal to a server with the same
-  // executable.
+  // tmux or screen client passes the terminal to a server with the same executable.
   const link = (pid: number, to: string): string | null =>
     readLink(`/proc/${pid}/${to}`);
   const programs = members.flatMap((pid) => link(pid, "exe") ?? []);

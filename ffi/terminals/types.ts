@@ -18,10 +18,7 @@ export interface Control {
 export interface ProcessTraits {
   /** The path of the executable, or null if it is hidden. */
   program: string | null;
-  /**
-   * Whether a debugger has stopped the process. On macOS, whether one is
-   * attached.
-   */
+  /** Whether a debugger has stopped the process. On macOS, whether one is attached. */
   traced: boolean;
   /** How the process treats SIGINT, or null if that is hidden. */
   sigint: "delivered" | "ignored" | "blocked" | null;

@@ -55,8 +55,7 @@ async function sniff(chunks: Chunks): Promise<[string, Chunks]> {
 function converterFor(start: string): (chunk: Uint8Array) => Uint8Array {
   const unsupported = UNSUPPORTED.find(([pattern]) => pattern.test(start));
   if (unsupported) throw new AsciicastError(1, unsupported[1]);
-  // The first character is ASCII, so a NUL reveals UTF-16 with no byte-order
-  // mark.
+  // The first character is ASCII, so a NUL reveals UTF-16 with no byte-order mark.
   const little = /^(fffe|(?!00)..00)/.test(start);
   if (!little && !/^(feff|00(?!00))/.test(start)) return (chunk) => chunk;
   const decoder = new TextDecoder(little ? "utf-16le" : "utf-16be");

@@ -58,10 +58,7 @@ function hasTooManyDelimiters(text: string): boolean {
   return true;
 }
 
-/**
- * Returns the index of the next bracket or comma outside a string, or the
- * length.
- */
+/** Returns the index of the next bracket or comma outside a string, or the length. */
 function nextDelimiter(text: string, from: number): number {
   for (let at = from, inString = false; at < text.length; at++) {
     const c = text[at];

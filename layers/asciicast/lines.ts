@@ -41,10 +41,7 @@ export class LineReader {
     return toLine(this.#pending.take(), this.#number);
   }
 
-  /**
-   * Resolves to the remaining text, or to undefined if it exceeds `limit`
-   * bytes.
-   */
+  /** Resolves to the remaining text, or to undefined if it exceeds `limit` bytes. */
   async rest(limit: number): Promise<string | undefined> {
     const chunks: Uint8Array[] = [];
     do {

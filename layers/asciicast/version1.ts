@@ -54,10 +54,7 @@ function isVersion1(fields: unknown): boolean {
   return (fields as { version?: unknown } | null | undefined)?.version === 1;
 }
 
-/**
- * Parses `document`, except for the frames in `stdout`, which are parsed
- * lazily.
- */
+/** Parses `document`, except for the frames in `stdout`, which are parsed lazily. */
 function split(document: Line): HeaderJson {
   const { text } = document;
   const broken = (at: number): Error =>

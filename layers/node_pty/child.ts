@@ -122,8 +122,7 @@ function launch(
     size,
     termios: { ...MODES, IUTF8: encoding === "utf8" },
     clearEnv: true,
-    // node-pty ignores either id if it is alone, which leaves the child
-    // privileged.
+    // node-pty ignores either id if it is alone, which leaves the child privileged.
     uid: idOf(options.uid),
     gid: idOf(options.gid),
   };

@@ -144,8 +144,7 @@ export abstract class Terminal implements ITerminal {
   }
 
   #send(data: string | Uint8Array): void {
-    // Like node-pty, accept anything that Buffer.from does, such as an
-    // ArrayBuffer.
+    // Like node-pty, accept anything that Buffer.from does, such as an ArrayBuffer.
     const bytes = typeof data === "string"
       ? Buffer.from(data, this.#settings.encoding ?? "utf8")
       : Buffer.from(data);
@@ -177,10 +176,7 @@ export class PairTerminal extends Terminal implements IOpenTerminal {
   kill(): void {}
 }
 
-/**
- * Opens the slave as its only holder, so that closing it ends the master's
- * stream.
- */
+/** Opens the slave as its only holder, so that closing it ends the master's stream. */
 function takeSlave(pty: Pty): PtySlave {
   try {
     const slave = PtySlave.open(pty.name);

@@ -87,8 +87,7 @@ export function withTerminal<T>(name: string, use: (fd: number) => T): T {
   try {
     fd = open(name, O_RDONLY | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
   } catch (error) {
-    // After su, another user owns this process's terminal. Use the inherited
-    // one.
+    // After su, another user owns this process's terminal. Use the inherited one.
     const inherited = standardTerminals().indexOf(name);
     if (inherited === -1) throw error;
     return use(inherited);
@@ -111,8 +110,7 @@ function readSlave(
     const writers = new Set(
       writable ? [] : [...session?.pids ?? [], ...slaves.map(({ pid }) => pid)],
     );
-    // With IXON, ignore total output: writes to other files would hide a
-    // Ctrl-S.
+    // With IXON, ignore total output: writes to other files would hide a Ctrl-S.
     const progressOf = (pid: number): number =>
       terminalTable().writeProgress(
         pid,

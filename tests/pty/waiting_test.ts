@@ -395,7 +395,8 @@ test(
     assert.equal(await answersUnderYama(2), "true true");
     assert.equal(await answersUnderYama(3), "null null");
   },
-  { ignore: !canUnshare || existsSync("/proc/sys/kernel/yama") },
+  // It starts five Denos, which takes minutes under emulation.
+  { ignore: !canUnshare || isEmulated || existsSync("/proc/sys/kernel/yama") },
 );
 
 test("waitingForInput is null outside Linux", async () => {
