@@ -130,7 +130,7 @@ test("a reload and a dropped connection return to vim", async () => {
     `x=kept; vim -u DEFAULTS -n -i NONE -R -c 'set number | vsplit' ${ROOT}LICENSE`,
   );
   await sees(/LICENSE.*LICENSE/);
-  await enter(":exe 10 | echo 'mo' . 'ved'");
+  await enter(":exe 10 | redraw | echo 'mo' . 'ved'");
   await sees(/moved/);
   const before = await screen();
   await browser.screenshot("vim");

@@ -3,11 +3,11 @@ import { describeModes } from "../explain/modes.ts";
 import { hang } from "../screen/plain_text.ts";
 import { STYLE } from "../screen/style.ts";
 import { type Line, span, wrap } from "../screen/text.ts";
-import { dimensions, mention, shortName, type TtySummary } from "./summary.ts";
 import type { EmulatorFacts } from "./emulator.ts";
 import { isUtf8 } from "./environment.ts";
-import { type Finding, joinWords, listProcesses } from "./finding.ts";
 import type { Facts } from "./facts.ts";
+import { type Finding, joinWords, listProcesses } from "./finding.ts";
+import { dimensions, mention, shortName, type TtySummary } from "./summary.ts";
 
 /** The result of examining a terminal. */
 export interface DoctorReport {
@@ -35,7 +35,8 @@ export function remarksOn(
     wasReset &&
     "Reset the emulator's modes, including any that it does not report.",
     locale?.missing.length === 0 && !isUtf8(locale.encoding) &&
-    `The locale's encoding is ${locale.encoding}, not UTF-8, so programs may garble other characters. LANG or LC_ALL selects the locale.`,
+    `The locale's encoding is ${locale.encoding}, not UTF-8, so programs may ` +
+      "garble other characters. LANG or LC_ALL selects the locale.",
   ].filter((note) => typeof note === "string");
 }
 

@@ -56,7 +56,8 @@ export const UNUSUAL_MODES: FindingRule = {
     return unusual.length > 0 && {
       evidence: `${describeWrong(facts, wrong)}. So ${effects}.`,
       cure: atPrompt(facts, `type \`stty ${settings}\``),
-      fix: setModes(facts, wrong),
+      // A program may have turned a key off on purpose, as an installer does.
+      fix: facts.modeOwner === "program" ? undefined : setModes(facts, wrong),
     };
   },
 };

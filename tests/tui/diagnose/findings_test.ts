@@ -146,6 +146,8 @@ for (
     ["stty -echo; echo ready; sleep 60; :", "sleep", "no-echo"],
     ["stty -isig; echo ready; sleep 60; :", "sleep", "no-signal-keys", []],
     ["trap '' INT; echo ready; sleep 60; :", "sleep", "interrupt-ignored"],
+    ["stty susp undef; echo ready; sleep 60; :", "sleep", "unusual-modes", []],
+    ["stty susp undef; echo ready; sleep 60 | awk 1", "awk", "unusual-modes"],
     ["echo ready; grep forgotten; :", "grep", "waiting-for-input"],
     ["echo ready; read answer", "sh", "waiting-for-input"],
     ["echo ready; cat | sed p /dev/tty", "sed", "two-readers"],

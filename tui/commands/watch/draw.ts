@@ -42,7 +42,7 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
   canvas.lines(row(height - 1), [[
     ...hint("q", "quit"),
     span(
-      "  Bytes are not shown: only the master's holder sees them.",
+      "  Sampled. Bytes, the emulator's modes and TERM cannot be seen from here.",
       STYLE.faint,
     ),
   ]]);

@@ -18,7 +18,7 @@ import {
   text,
   until,
 } from "../../../support.ts";
-import { launch } from "../../support.ts";
+import { start } from "../../support.ts";
 import {
   canBePrivate,
   command,
@@ -30,7 +30,7 @@ import {
 
 test("watch shows the modes, processes, findings and changes, and q quits", async () => {
   await using shell = await startShell("bash");
-  await using watch = launch(["watch", shell.name]);
+  await using watch = start(["watch", shell.name]);
   await watch.see(/Line discipline[^]*Processes[^]*bash[^]*None so far/);
   await shell.run("stty -onlcr columns 70");
   await watch.see(/Findings.*\n.*"Lines make a staircase" ONLCR is off/);
@@ -38,11 +38,11 @@ test("watch shows the modes, processes, findings and changes, and q quits", asyn
   await watch.see(/\d\d:\d\d:\d\d finding "Lines make a staircase"/);
   await shell.run("stty onlcr");
   await watch.see(/None so far[^]*cleared "Lines make a staircase"/);
-  shell.pty.write("sleep 60\n");
+  await shell.user.sendLine("sleep 60");
   await watch.see(/▶ \d+ +\d+ +sleep/);
-  watch.type("q");
-  assert.equal((await watch.exited()).code, 0);
-  assert.equal(watch.text.trim(), "");
+  await watch.press("q");
+  assert.equal((await watch.waitForExit()).code, 0);
+  assert.equal(watch.screen().trim(), "");
 });
 
 test("watch keeps a finding that outlasts the job it was seen under", async () => {
@@ -62,13 +62,13 @@ test("watch keeps a finding that outlasts the job it was seen under", async () =
 
 test("watch does not delay the end of a terminal's output, and ends with it", async () => {
   await using terminal = startUnread(["sh", "-c", "read _"]);
-  await using watch = launch(["watch", terminal.name]);
+  await using watch = start(["watch", terminal.name]);
   await watch.see("Timeline");
   terminal.pty.write("\n");
   assert.equal(text(await readAll(terminal.child.readable)), "\r\n");
   await terminal.child.status;
-  assert.equal((await watch.exited()).code, 0);
-  assert.equal(watch.text.trim(), `${terminal.name} has closed.`);
+  assert.equal((await watch.waitForExit()).code, 0);
+  assert.equal(watch.screen().trim(), `${terminal.name} has closed.`);
 });
 
 test("watch prints the timeline to a pipe", async () => {
@@ -86,10 +86,10 @@ test("watch prints the timeline to a pipe", async () => {
   assert.equal((await watch.status).code, 141);
 });
 
-test("watch refuses its own terminal, and what is no terminal", async () => {
-  await using own = launch(["watch", "/dev/tty"]);
-  assert.equal((await own.exited()).code, 2);
-  assert.match(own.text, /it is this terminal/);
+test("watch refuses its own terminal, and a file that is not a terminal", async () => {
+  await using own = start(["watch", "/dev/tty"]);
+  assert.equal((await own.waitForExit()).code, 2);
+  assert.match(own.screen(), /it is this terminal/);
   assert.equal((await command("watch", "/dev/null")).code, 2);
 });
 
