@@ -1,21 +1,21 @@
-// The inspector's figures, taken from outside: it runs on a pty of ours, and a
-// thing has happened when an emulator on that pty shows it.
+// Measures the inspector from outside. It runs on a pty, and each time is taken
+// when an emulator on that pty shows the result.
 
 import { DENO, ptyscope, scratchDirectory, sleep } from "../tests/support.ts";
-import { launch } from "../tests/tui/support.ts";
+import { start, type TestTerminal } from "../tests/tui/support.ts";
+import { FLOODS } from "../tests/tui/commands/inspect/floods.ts";
 import { figure, median, summary } from "./stats.ts";
-
-type Ui = ReturnType<typeof launch>;
 
 const size = { columns: 120, rows: 40 };
 const FLOOD_BYTES = 100e6;
+const FLOOD_MS = 4000;
 
 /** Prints the inspector's figures. Linux only. */
 export async function benchInspector(): Promise<void> {
   const starts = await repeat(11, firstFrame);
   report("first frame", spread(starts.slice(1)));
 
-  await using ui = launch(["--", "bash", "--norc"], {
+  await using ui = start(["--", "bash", "--norc"], {
     size,
     env: { HISTFILE: "" },
   });
@@ -45,13 +45,14 @@ export async function benchInspector(): Promise<void> {
     return elapsed;
   });
   report("Ctrl-C under yes", spread(interrupts));
-  ui.type("\x07q");
-  await ui.exited();
+  await ui.keys("Ctrl+G", "q");
+  await ui.waitForExit();
 
+  await benchFloods();
   await benchTrace();
 }
 
-/** `run` on 100 MB of output, in turn without and with `--trace`. */
+/** Measures `run` on 100 MB of output, alternately without and with `--trace`. */
 async function benchTrace(): Promise<void> {
   using directory = scratchDirectory();
   const source = `${directory.path}/source`;
@@ -77,12 +78,12 @@ async function benchTrace(): Promise<void> {
   );
 }
 
-/** Gives the MB/s from the first byte on, and the memory at each fifth. */
+/** Returns the MB/s from the first byte on, and the memory after each fifth. */
 async function runFlood(
   source: string,
   flags: string[],
 ): Promise<{ speed: number; memory: number[] }> {
-  // The read keeps the process there to be measured.
+  // The read keeps the process alive until it has been measured.
   const flood = 'cat "$0"; read x';
   const child = new Deno.Command(DENO, {
     args: ptyscope("run", ...flags, "--", "sh", "-c", flood, source),
@@ -90,28 +91,49 @@ async function runFlood(
     stdout: "piped",
   }).spawn();
   const memory: number[] = [];
-  let [total, start, speed] = [0, 0, 0];
+  let [total, begin, speed] = [0, 0, 0];
   for await (const { length } of child.stdout) {
-    start ||= performance.now();
+    begin ||= performance.now();
     total += length;
     if (total < (memory.length + 1) * FLOOD_BYTES / 5) continue;
     memory.push(residentMiB({ child }));
-    speed = total / (performance.now() - start) / 1000;
+    speed = total / (performance.now() - begin) / 1000;
     if (total >= FLOOD_BYTES) await child.stdin.close();
   }
   await child.status;
   if (total === FLOOD_BYTES) return { speed, memory };
-  throw new Error(`Cannot measure: run gave ${total} of ${FLOOD_BYTES} bytes`);
+  throw new Error(`Cannot measure: run wrote ${total} of ${FLOOD_BYTES} bytes`);
+}
+
+/** Runs each flood as the child, and measures memory and the time to quit. */
+async function benchFloods(): Promise<void> {
+  for (const [name, command] of Object.entries(FLOODS)) {
+    await using ui = start(["--", ...command], { size });
+    await ui.see("← output");
+    const memory = await repeat(
+      3,
+      () => sleep(FLOOD_MS).then(() => residentMiB(ui)),
+    );
+    const elapsed = await timeUntil(ui, "\x07", /q quit {2}\? help/);
+    report(
+      name,
+      `${memory.join(", ")} MiB, ${FLOOD_MS / 1000} s apart; a key in ${
+        figure(elapsed)
+      } ms`,
+    );
+    await ui.keys("q");
+    await ui.waitForExit();
+  }
 }
 
 async function firstFrame(): Promise<number> {
-  const start = performance.now();
-  await using ui = launch([], { size });
-  await timeUntil(ui, "", /unlockpt[^]*inspector keys/);
-  return performance.now() - start;
+  const begin = performance.now();
+  await using ui = start([], { size });
+  await ui.see(/unlockpt[^]*inspector keys/);
+  return performance.now() - begin;
 }
 
-async function keystrokes(ui: Ui): Promise<number[]> {
+async function keystrokes(ui: TestTerminal): Promise<number[]> {
   const rounds = await repeat(5, async () => {
     const times = await repeat(40, async (index) => {
       await sleep(30);
@@ -123,30 +145,24 @@ async function keystrokes(ui: Ui): Promise<number[]> {
   return rounds.flat();
 }
 
-function startYes(ui: Ui): Promise<number> {
+function startYes(ui: TestTerminal): Promise<number> {
   return timeUntil(ui, "yes\r", /^[^$]*│y /);
 }
 
-/** Types `keys`, and gives the ms until the screen matches. */
-function timeUntil(ui: Ui, keys: string, pattern: RegExp): Promise<number> {
-  const start = performance.now();
-  ui.type(keys);
-  return new Promise((resolve, reject) => {
-    const late = new Error(`Cannot measure: ${pattern} never came`);
-    const timer = setTimeout(() => reject(late), 20_000);
-    ui.watchers.add(function check(): void {
-      const now = performance.now();
-      if (!pattern.test(ui.text)) return;
-      ui.watchers.delete(check);
-      clearTimeout(timer);
-      resolve(now - start);
-    });
-  });
+/** Types `keys`, and returns the ms until the screen matches. */
+async function timeUntil(
+  ui: TestTerminal,
+  keys: string,
+  pattern: RegExp,
+): Promise<number> {
+  const begin = performance.now();
+  await Promise.all([ui.waitForScreen(pattern), ui.pty.write(keys)]);
+  return performance.now() - begin;
 }
 
-/** The share of one core that all of its threads use over `seconds`. */
+/** Returns the share of one core that all its threads use over `seconds`. */
 async function cpuShare(
-  { child: { pid } }: Ui,
+  { child: { pid } }: TestTerminal,
   seconds: number,
 ): Promise<number> {
   const used = (): number => {

@@ -1,7 +1,8 @@
 // At 80×24, the screen must point at the cause of each common complaint.
 
 import assert from "node:assert/strict";
-import { DENO, has, isLinux, test } from "../../../support.ts";
+import { has, isLinux, test } from "../../../support.ts";
+import { FLOODS } from "./floods.ts";
 import { start, type TestTerminal } from "../../support.ts";
 
 const size = { columns: 80, rows: 24 };
@@ -141,23 +142,8 @@ test(
   linux,
 );
 
-const repeat = (text: string) =>
-  `const bytes = new TextEncoder().encode(${text});
-  for (;;) Deno.stdout.writeSync(bytes);`;
-const FLOODS = {
-  "random bytes": ["cat", "/dev/urandom"],
-  "scroll counts": String
-    .raw`[..."SLMT"].map((c) => "\x1b[65535" + c).join("").repeat(50)`,
-  "links": String.raw`"\r\x1b]8;;file:///x\x07file\x1b]8;;\x07".repeat(100)`,
-  "repeated marks": String.raw`"a" + "\u0301".repeat(100) + "\x1b[65535b"`,
-  "endless marks": String.raw`"\u0301".repeat(1000)`,
-};
-
-for (const [name, flood] of Object.entries(FLOODS)) {
+for (const [name, command] of Object.entries(FLOODS)) {
   test(`the inspector takes keys and quits under a flood of ${name}`, async () => {
-    const command = typeof flood === "string"
-      ? [DENO, "eval", repeat(flood)]
-      : flood;
     await using ui = start(["--", ...command], { size });
     await ui.see("← output");
     await ui.keys("Ctrl+G", "w", "f", "f", "f");
