@@ -10,6 +10,7 @@ import {
 } from "../../mod.ts";
 import { isQuery, Scanner, toBinary } from "../../internal/ansi.ts";
 import { attempt } from "../../internal/attempt.ts";
+import { delay } from "../../internal/timer.ts";
 import { toBytes } from "../../internal/validate.ts";
 import { slaveHolders } from "../../pty/terminals/mod.ts";
 import { explain } from "../explain/explanation.ts";
@@ -52,6 +53,8 @@ export const OPENING_CALLS = [
 const MAX_UNWRITTEN = 0x10000;
 /** How old the list of the slave's holders may be: in general, and when a key is typed. */
 const [HOLDERS_MS, HOLDERS_AT_KEY_MS] = [900, 100];
+/** The emulator takes output in slices, and yields to the event loop after a turn. */
+const [SLICE_BYTES, TURN_MS] = [0x800, 5];
 const KITTY_QUERY = "\x1b[?u";
 
 /** One pty and the ends of it that this process holds, from first call to last close. */
@@ -88,6 +91,7 @@ export class Pair implements AsyncDisposable {
   #slaveUsed = false;
   #unwritten = 0;
   #hostPending: Promise<void> | undefined;
+  #displayed = Promise.resolve();
   #holdersReadAt = -Infinity;
 
   /** `size` is the emulator's. `onChange` is called whenever the pair may look different. */
@@ -433,8 +437,12 @@ export class Pair implements AsyncDisposable {
     if (reader === undefined) return;
     this.#readers.set(end, reader);
     for (let next; !(next = await reader.read()).done;) {
-      if (end === "master") await this.#display(next.value);
-      else this.#noteSlave("read", next.value);
+      const chunk = next.value;
+      if (end === "slave") this.#noteSlave("read", chunk);
+      // A reader that was stopped may still be displaying its last chunk.
+      else {await (this.#displayed = this.#displayed.then(() =>
+          this.#display(chunk)
+        ));}
     }
     if (this.#readers.get(end) !== reader) return;
     this.#readers.delete(end);
@@ -452,8 +460,16 @@ export class Pair implements AsyncDisposable {
     if (this.pty === null) return;
     this.#monitor.output(chunk, { emulated: true });
     this.transcript?.output(chunk);
-    this.emulator.write(chunk);
-    this.#onChange();
+    let turnStart = performance.now();
+    for (let at = 0; at < chunk.length && this.pty; at += SLICE_BYTES) {
+      this.emulator.write(chunk.subarray(at, at + SLICE_BYTES));
+      this.#onChange();
+      // Some sequences redraw the whole screen, and keys must not wait for a chunk of them.
+      const more = at + SLICE_BYTES < chunk.length;
+      if (!more || performance.now() - turnStart < TURN_MS) continue;
+      await delay(0);
+      turnStart = performance.now();
+    }
   }
 
   #onMasterEof(): void {

@@ -78,7 +78,13 @@ export class WireRow {
   }
 
   get text(): string {
-    const { token, count, masked } = this.#piece;
+    return this.preview(Infinity);
+  }
+
+  /** Returns `text` for at most the first `maxBytes`, since a row can hold 64 KiB. */
+  preview(maxBytes: number): string {
+    const { count, masked } = this.#piece;
+    const token = this.#piece.token.slice(0, maxBytes);
     if (masked) return "••••••";
     if (!("data" in this.entry)) return "";
     const shown = this.kind === "read" ? quote(token) : showToken(token);

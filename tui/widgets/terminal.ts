@@ -48,11 +48,11 @@ export function drawTerminal(
   }
 }
 
-/** Returns a cell's text without control characters, and with a bounded length. */
+/** Returns a cell's text without anything that the real terminal would act on. */
 function sanitize(chars: string): string {
   if (chars.length === 1 && chars >= " " && chars <= "~") return chars;
-  return [...chars.slice(0, 32)].filter((c) => printable(c) === c).join("") ||
-    " ";
+  if (printable(chars) === chars) return chars || " ";
+  return [...chars].filter((c) => printable(c) === c).join("") || " ";
 }
 
 function styleOf(cell: IBufferCell): Style {

@@ -283,8 +283,10 @@ function titles({ time, label, hex, text }: Columns): Line {
 }
 
 function rowLines(row: WireRow, columns: Columns, query: string): Line[] {
-  const { kind, time, hex, text, why } = row;
+  const { kind, time, hex, why } = row;
   const { width } = columns;
+  // A character has at most four bytes. A match may be anywhere in the text.
+  const text = query ? row.text : row.preview(4 * width);
   const [mark, style] = MARKS[kind];
   const when = columns.time ? `${time.toFixed(3)} `.padStart(columns.time) : "";
   const lead = [
