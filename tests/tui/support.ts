@@ -102,11 +102,11 @@ export function launch(args: string[], options: LaunchOptions = {}) {
 
   const find = (pattern: string | RegExp) =>
     typeof pattern === "string"
-      ? emulator.text.includes(pattern) ? [pattern] : null
-      : pattern.exec(emulator.text);
+      ? emulator.screen().includes(pattern) ? [pattern] : null
+      : pattern.exec(emulator.screen());
   const wait = (holds: () => unknown, what: string) =>
     until(holds).catch(() =>
-      assert.fail(`${what}. The screen:\n${emulator.text}`)
+      assert.fail(`${what}. The screen:\n${emulator.screen()}`)
     );
 
   return {
@@ -118,7 +118,7 @@ export function launch(args: string[], options: LaunchOptions = {}) {
     watchers,
     /** The screen. */
     get text() {
-      return emulator.text;
+      return emulator.screen();
     },
     /** Everything that the command has written. */
     get raw() {

@@ -173,15 +173,23 @@ function bsdKey(is: KeyTest, context: InputContext): Outcome | undefined {
 function signalled(
   key: ModeName,
   signal: Deno.Signal,
-  { foreground, orphaned }: InputContext,
+  context: InputContext,
 ): Explanation {
-  const target = foreground
-    ? ` for ${foreground}`
+  const target = context.foreground
+    ? ` for ${context.foreground}`
     : ", but no foreground group is seen";
-  const discarded = signal === "SIGTSTP" && orphaned
+  const text = signal + target + orphanRemark(signal, context);
+  return { ...causedBy(["ISIG", key], text), signal };
+}
+
+/** Returns a sentence to append if `signal` cannot stop the foreground group. */
+export function orphanRemark(
+  signal: string,
+  { orphaned }: InputContext,
+): string {
+  return signal === "SIGTSTP" && orphaned
     ? ". The group is orphaned, so the stop is discarded"
     : "";
-  return { ...causedBy(["ISIG", key], signal + target + discarded), signal };
 }
 
 /** Explains why a key that usually acts on the line or the job is an ordinary byte. */

@@ -27,11 +27,6 @@ export class PanelEmulator extends Emulator {
     return terminalOf(this).buffer.active;
   }
 
-  /** The text of the screen. */
-  get text(): string {
-    return this.screen();
-  }
-
   /** Moves the view down by `lines`, or up if that is negative. */
   scroll(lines: number): void {
     const max = this.buffer.length;

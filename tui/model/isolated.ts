@@ -2,7 +2,8 @@
 // Deno process, which imports this module and exits right afterwards.
 
 import { posix } from "../../mod.ts";
-import { attempt, outcomeOf } from "../../internal/attempt.ts";
+import { attempt, messageOf, outcomeOf } from "../../internal/attempt.ts";
+import { encode } from "../../internal/strings.ts";
 import { PLAIN } from "./descriptors.ts";
 import { inSecondDeno } from "./second_deno.ts";
 
@@ -88,9 +89,9 @@ export function perform(name: Name): never {
   try {
     reply = { found: EXPERIMENTS[name]() };
   } catch (error) {
-    reply = { error: (error as Error).message };
+    reply = { error: messageOf(error) };
   }
-  posix.write(parent, new TextEncoder().encode(`${JSON.stringify(reply)}\n`));
+  posix.write(parent, encode(`${JSON.stringify(reply)}\n`));
   Deno.exit(0);
 }
 

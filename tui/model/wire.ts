@@ -1,7 +1,7 @@
 import type { Termios } from "../../mod.ts";
 import { toBinary } from "../../internal/ansi.ts";
 import { explain, type Explanation } from "../explain/explanation.ts";
-import type { InputContext } from "../explain/input.ts";
+import { type InputContext, orphanRemark } from "../explain/input.ts";
 import { unfinished } from "../explain/tokens.ts";
 import { DisciplineTracker } from "./discipline.ts";
 import {
@@ -89,7 +89,7 @@ export class Wire extends History {
     const all = [...recipients, recipient];
     const text = `${modes.join(" and ")}: ${signal}, delivered to ${
       all.join(", ")
-    }`;
+    }${orphanRemark(signal, key)}`;
     run.explanation = { ...run.explanation, text, recipients: all };
   }
 

@@ -168,7 +168,7 @@ test(
     await slave.write("visitor");
     await it.sees(/the slave is open again/);
     await it.sees(/visitor/);
-    assert.equal(it.pair.emulator.text, "visitor");
+    assert.equal(it.pair.emulator.screen(), "visitor");
   },
 );
 

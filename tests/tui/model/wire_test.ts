@@ -26,14 +26,14 @@ test(
     const { pair } = it;
     pair.spawn(["bash", "--norc"], { env: { PS1: "$ ", HISTFILE: "" } });
     const told = () => lines(pair.wire).join("\n");
-    const prompts = () => pair.emulator.text.match(/^\$/gm)?.length;
+    const prompts = () => pair.emulator.screen().match(/^\$/gm)?.length;
     for (let round = 1; round <= 6; round++) {
       await until(() => prompts() === round);
       pair.type("cat\r");
       await until(() => pair.pty!.foregroundProcess?.name === "cat");
       // Echo that is behind other output is given no reason.
       await until(() =>
-        pair.emulator.text.endsWith("cat") &&
+        pair.emulator.screen().endsWith("cat") &&
         pair.emulator.cursor().column === 0
       );
       await until(() => pair.pty!.queues.output === 0);

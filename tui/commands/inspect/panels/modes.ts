@@ -20,7 +20,8 @@ export const MODES_PANEL: Panel = {
     "ECHO is off, and a mode that has just changed is highlighted. Queued in " +
     "is typed and not yet read (whole lines only, under ICANON); out is " +
     "written and not yet shown; + means more than the kernel counts. The kernel does not announce a change of " +
-    "modes, so they are sampled, and one that is soon undone can be missed.",
+    "modes, so they are sampled, and one that is soon undone can be missed. " +
+    "Start with --syscalls to see every change, and which process made it.",
   keys: [
     movement({ hint: "row", help: "select a mode" }, (context, rows) => {
       const { view, size } = context;
