@@ -19,6 +19,7 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   scale: benchScale,
   start: benchStart,
   run: async () => (await import("./command_run.ts")).benchRun(),
+  http: async () => (await import("./http.ts")).benchHttp(),
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
   syscalls: async () => (await import("./syscalls.ts")).benchSyscalls(),
   terminals: async () => (await import("./terminals.ts")).benchTerminals(),

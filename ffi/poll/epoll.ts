@@ -2,15 +2,13 @@ import { ErrnoError } from "../libc/errno.ts";
 import { background, errno, forced, libc } from "../libc/load.ts";
 import { epoll, linux } from "../platform/linux.ts";
 import { pollfds, READABLE, URGENT } from "./poll.ts";
-import { Poller, type Report } from "./poller.ts";
+import { MAX_BATCH, Poller, type Report } from "./poller.ts";
 
 const { EPOLL_CTL_ADD, EPOLL_CTL_DEL, EPOLL_CTL_MOD, EPOLLET } =
   epoll.constants;
 const EVENT = epoll.event[Deno.build.arch];
-/** How many to report at once. The kernel starts the next batch with the rest. */
-const BATCH = 64;
 
-const ready = new Int32Array(new ArrayBuffer(BATCH * EVENT.size));
+const ready = new Int32Array(new ArrayBuffer(MAX_BATCH * EVENT.size));
 const request = new Int32Array(new ArrayBuffer(EVENT.size));
 
 /** Linux's poller. Idle descriptors cost it nothing. */
@@ -52,8 +50,8 @@ export class Epoll extends Poller {
     } else throw failure("epoll_ctl");
   }
 
-  poll(report: Report): boolean {
-    const count = libc().epoll_wait!(this.#fd, ready, BATCH, 0);
+  poll(report: Report, limit: number): boolean {
+    const count = libc().epoll_wait!(this.#fd, ready, limit, 0);
     for (let i = 0; i < count; i++) {
       const fd = ready[(i * EVENT.size + EVENT.data) / 4]!;
       const events = ready[(i * EVENT.size + EVENT.events) / 4]!;

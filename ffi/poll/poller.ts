@@ -3,6 +3,9 @@ import { libc } from "../libc/load.ts";
 /** Takes the events that hold for a descriptor. */
 export type Report = (fd: number, events: number) => void;
 
+/** The maximum number of descriptors that one poll reports. */
+export const MAX_BATCH = 64;
+
 // An eventfd takes eight bytes, and a pipe does not mind.
 const TOKEN = new BigUint64Array(new ArrayBuffer(8)).fill(1n);
 
@@ -26,7 +29,7 @@ export abstract class Poller {
   abstract set(fd: number, events: number): void;
 
   /** Reports each descriptor that is ready now, and gives whether any was. */
-  abstract poll(report: Report): boolean;
+  abstract poll(report: Report, limit: number): boolean;
 
   /** Blocks a thread of Deno's pool until the set is ready or `wakeUp` readable. */
   protected abstract block(wakeUp: number): Promise<unknown>;

@@ -5,8 +5,12 @@ import { Poller, type Report } from "./poller.ts";
 
 /** What select's three sets stand for. To it, a hang-up is something to read. */
 const SETS = [READABLE | HUNG_UP, WRITABLE, URGENT] as const;
-/** A `struct timeval` of zero. */
-const AT_ONCE = new ArrayBuffer(16);
+/**
+ * How often to look for packet events. A stop of output does not wake select, and
+ * on macOS neither does a flush of input.
+ */
+const EVENT_POLL_MS = 20;
+const AT_ONCE = timeval(0);
 
 type FdSet = Uint8Array<ArrayBuffer>;
 
@@ -28,24 +32,30 @@ export class Select extends Poller {
     this.wake();
   }
 
-  poll(report: Report): boolean {
+  poll(report: Report, limit: number): boolean {
     const entries = [...this.#watched];
-    const [limit, ...sets] = fdSets(entries);
+    const [nfds, ...sets] = fdSets(entries);
     // A failure leaves the sets full. Trying them all finds the one at fault.
-    if (libc().select(limit, ...sets, AT_ONCE) === 0) return false;
+    if (libc().select(nfds, ...sets, AT_ONCE) === 0) return false;
     for (const [fd, asked] of entries) {
       const events = SETS.reduce(
         (all, bits, i) => sets[i]![fd >> 3]! & bit(fd) ? all | bits : all,
         0,
       );
-      if (events !== 0) report(fd, events & asked);
+      if (events === 0) continue;
+      // Move it to the back, so that the next poll starts with the others.
+      const current = this.#watched.get(fd);
+      if (this.#watched.delete(fd)) this.#watched.set(fd, current!);
+      report(fd, events & asked);
+      if (--limit === 0) break;
     }
     return true;
   }
 
   protected block(wakeUp: number): Promise<unknown> {
     const sets = fdSets([...this.#watched, [wakeUp, READABLE]]);
-    return background().select(...sets, null);
+    const urgent = [...this.#watched.values()].some((bits) => bits & URGENT);
+    return background().select(...sets, urgent ? timeval(EVENT_POLL_MS) : null);
   }
 }
 
@@ -63,6 +73,13 @@ function fdSets(
     return set;
   };
   return [limit, fill(SETS[0]), fill(SETS[1]), fill(SETS[2])];
+}
+
+/** Returns a `struct timeval` of less than a second. Linux's select changes it. */
+function timeval(ms: number): ArrayBuffer {
+  const buffer = new ArrayBuffer(16);
+  new DataView(buffer).setInt32(8, ms * 1000, true);
+  return buffer;
 }
 
 function bit(fd: number): number {

@@ -1,60 +1,75 @@
-// The I/O loop, which every pty and child of this thread shares.
+// The I/O loop, shared by every pty and child of this thread.
 //
-// While anyone waits, a thread of Deno's pool sleeps until a descriptor is ready.
-// Then this thread makes a pass: each ready descriptor gets one read or write.
-// Whoever asks for more gets another pass at once, until a slice of time is used
-// up. Then the loop pauses on the pool, and the event loop has the thread.
+// While anything is waiting, a thread of Deno's blocking pool sleeps until a file
+// descriptor is ready. This thread then makes a pass, in which each ready
+// descriptor is read or written once. A request for more starts another pass at
+// once, until the time slice is used up. The loop then pauses, so that Deno's
+// event loop can serve timers and sockets.
 
 import { Epoll } from "../../ffi/poll/epoll.ts";
-import { HUNG_UP, pause, READABLE, yieldCore } from "../../ffi/poll/poll.ts";
-import type { Poller } from "../../ffi/poll/poller.ts";
+import {
+  HUNG_UP,
+  pause,
+  READABLE,
+  URGENT,
+  yieldCore,
+} from "../../ffi/poll/poll.ts";
+import { MAX_BATCH, type Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
+import { Timer } from "../../internal/timer.ts";
 
-const SLICE_MS = 0.5;
-/** A wait this long has left the thread to the event loop, as a pause does. */
-const IDLE_MS = 0.1;
-/** How long a pass keeps looking for the answer to a write. */
+const SLICE_MS = 1;
+/** A task that outlasts its slice by this much had slow readers. */
+const OVERRUN_MS = 1;
+/** After this long with nothing to run, Deno has polled its timers and sockets. */
+const IDLE_MS = 0.05;
+/** The maximum number of sleeps in one pause. */
+const MAX_SLEEPS = 3;
+/** How long a pass keeps polling for the reply to a write. */
 const SPIN_MS = 0.06;
-/** The longest time between two polls of unreferenced watchers. */
+/** The maximum time between two polls of unreferenced watchers. */
 const MAX_POLL_MS = 32;
 
-// Taken now, since a user's test may put a fake in its place.
+// Bound now, because a user's test may replace it with a fake.
 const now = performance.now.bind(performance);
-const SETTLED = Promise.resolve();
+const RESOLVED = Promise.resolve();
 
 const watchers = new Map<number, (events: number) => void>();
 let poller: Poller | undefined;
-/** How many are waiting. */
+/** The number of waits that keep Deno alive. */
 let holds = 0;
 /** The wait on the pool, which keeps Deno alive, and the pass that follows it. */
 let turn: Promise<void> | undefined;
 let paused: Promise<void> | undefined;
 let passQueued = false;
 let stalling = false;
-/** The number of unreferenced watchers, and the timer that polls them. */
+let taskCell: Int32Array | undefined;
+/** The number of unreferenced watchers, which `pollTimer` serves. */
 let unreferenced = 0;
-let pollTimer: ReturnType<typeof setTimeout> | undefined;
+const pollTimer = new Timer({ unref: true });
 
 let sliceEnd = 0;
-/** The end of the slice for writes, which starts with the first since a pause. */
+/** The end of the slice for writes, which starts at the first write after a pause. */
 let writesEnd = 0;
 let spinEnd = 0;
-/** When anyone last asked for I/O. */
-let lastAsked = 0;
-/** When a pass last found something. */
+/** When the task of the last pass or pause ended, or `Infinity` until it has. */
+let idleSince = 0;
+/** The maximum number of descriptors in a pass. Slow readers lower it. */
+let batch = MAX_BATCH;
+/** When a pass last found a ready descriptor. */
 let lastFound = 0;
-/** The descriptor that was last ready, and how many times running. */
+/** The descriptor that was last ready, and how many times in a row. */
 let lastReady = -1;
 let streak = 0;
 
 /**
- * Waits for events on a descriptor that someone else owns. Each event that is
- * wanted is reported once, in a pass.
+ * Waits for events on a file descriptor, without owning it. Each wanted event is
+ * reported once, during a pass.
  */
 export class Watcher {
   readonly fd: number;
   #wanted = 0;
-  /** What the poller has. It lags, since a reader soon wants the same again. */
+  /** The poller's events. They are removed late, since a reader soon asks again. */
   #watched = 0;
   #referenced = true;
   #holding = false;
@@ -70,12 +85,12 @@ export class Watcher {
     });
   }
 
-  /** Whether no other descriptor has been ready since its last turn. */
+  /** Whether no other descriptor has been ready since this one last was. */
   get isAlone(): boolean {
     return lastReady === this.fd && streak > 1;
   }
 
-  /** Asks for `events`. */
+  /** Starts waiting for `events`. */
   want(events: number): void {
     if ((events & ~this.#wanted) === 0) return;
     if (events & ~this.#watched) this.#watch(this.#wanted | events);
@@ -85,10 +100,13 @@ export class Watcher {
 
   /** Stops waiting for `events`. */
   drop(events: number): void {
-    if (events & this.#wanted) this.#setWanted(this.#wanted & ~events);
+    if ((events & this.#wanted) === 0) return;
+    this.#setWanted(this.#wanted & ~events);
+    // select wakes periodically for as long as this event is watched.
+    if (events & URGENT) this.#watch(this.#wanted);
   }
 
-  /** Sets whether a wait for `READABLE` keeps Deno alive, as it does at first. */
+  /** Sets whether a wait for `READABLE` keeps Deno alive, as it does by default. */
   setReferenced(referenced: boolean): void {
     if (referenced === this.#referenced) return;
     this.#referenced = referenced;
@@ -97,7 +115,7 @@ export class Watcher {
     schedulePoll(1);
   }
 
-  /** Stops for good. Call it before closing the descriptor. */
+  /** Stops permanently. Call this before closing the descriptor. */
   close(): void {
     this.drop(~0);
     this.setReferenced(true);
@@ -135,42 +153,38 @@ export function release(): void {
   stallLeakCheck();
 }
 
-/** Settles once a wait that no one needs any more has left the pool. */
+/** Resolves once a wait that is no longer needed has returned from the pool. */
 export async function whenIdle(): Promise<void> {
   while (holds === 0 && (turn || paused)) await (turn ?? paused);
 }
 
-/** Whether there is time for more I/O before the event loop has to turn. */
+/** Returns whether there is time for more I/O before the next pause. */
 export function withinSlice(): boolean {
-  return (lastAsked = now()) < sliceEnd;
+  return now() < sliceEnd;
 }
 
 /**
- * Notes a write, and settles when its caller may go on to the next.
+ * Records a write, and resolves when the caller may write again.
  *
- * One that follows straight on a read is part of a conversation, so its answer
- * is worth a short spin. A typist's is not.
+ * A write that directly follows a read comes from a program, not a typist, so its
+ * reply is worth a short spin.
  */
 export function afterWrite(): Promise<void> {
   const time = now();
   if (time < lastFound + SPIN_MS) {
     lastFound = 0;
     spinEnd = time + SPIN_MS;
-    // The pool's thread would wake for each answer too, and compete for a core.
+    // The pool's thread would wake for each reply too, and compete for a core.
     poller?.wake();
     queuePass();
   }
   writesEnd ||= time + SLICE_MS;
-  return time < writesEnd ? SETTLED : yieldToEventLoop();
+  return time < writesEnd ? RESOLVED : yieldToEventLoop();
 }
 
-/**
- * Settles with a new slice, after a pause with no timer that a test could fake.
- * Nothing shorter will do: Deno looks at its sockets only when it has nothing
- * else to do, and a wait that ends at once may settle with no turn at all.
- */
+/** Pauses so that Deno can serve timers and sockets, and then starts a new slice. */
 export function yieldToEventLoop(): Promise<void> {
-  paused ??= pause().then(() => {
+  paused ??= sleepUntilIdle().then(() => {
     paused = undefined;
     startSlice();
   });
@@ -178,11 +192,23 @@ export function yieldToEventLoop(): Promise<void> {
   return paused;
 }
 
+/**
+ * Deno polls its sockets only when it has nothing else to run, so this sleeps on
+ * the pool. A timer would take longer, and a test could fake it. On a crowded
+ * machine a sleep can end before this thread is idle, and is then repeated.
+ */
+async function sleepUntilIdle(): Promise<void> {
+  for (let sleeps = 0; sleeps < MAX_SLEEPS; sleeps++) {
+    const sleep = pause();
+    noteEndOfTask();
+    await sleep;
+    if (holds === 0 || wasIdle()) return;
+  }
+}
+
 async function takeTurn(): Promise<void> {
-  const ready = poller!.wait();
-  lastAsked = now();
-  await ready;
-  if (now() > lastAsked + IDLE_MS) startSlice();
+  await poller!.wait();
+  if (wasIdle()) startSlice();
   else if (!withinSlice() && holds > 0) await yieldToEventLoop();
   pass();
   turn = holds > 0 ? takeTurn() : undefined;
@@ -194,16 +220,12 @@ async function takeTurn(): Promise<void> {
  * are waiting, a timer polls them, less often the longer they are idle.
  */
 function schedulePoll(ms: number): void {
-  if (pollTimer !== undefined) clearTimeout(pollTimer);
-  pollTimer = undefined;
-  if (unreferenced === 0) return;
-  pollTimer = setTimeout(() => {
-    if (unreferenced === 0) return;
+  if (unreferenced === 0) return pollTimer.clear();
+  pollTimer.set(() => {
     if (turn) return schedulePoll(MAX_POLL_MS);
     startSlice();
-    schedulePoll(poller!.poll(dispatch) ? 1 : Math.min(ms * 2, MAX_POLL_MS));
+    schedulePoll(pass() ? 1 : Math.min(ms * 2, MAX_POLL_MS));
   }, ms);
-  Deno.unrefTimer(pollTimer);
 }
 
 function startSlice(): void {
@@ -212,22 +234,27 @@ function startSlice(): void {
 }
 
 function queuePass(): void {
-  if (!withinSlice() || passQueued) return;
+  if (passQueued || !withinSlice()) return;
   passQueued = true;
-  SETTLED.then(() => {
+  RESOLVED.then(() => {
     passQueued = false;
     if (holds + unreferenced > 0) pass();
   });
 }
 
-function pass(): void {
-  while (!poller!.poll(dispatch)) {
-    if (now() >= spinEnd) return;
-    // The program may be waiting for this very core.
+/** Serves the ready descriptors. Returns whether there were any. */
+function pass(): boolean {
+  const start = now();
+  while (!poller!.poll(dispatch, batch)) {
+    if (now() >= spinEnd) return false;
+    // The child may be waiting for this very core.
     yieldCore();
   }
   lastFound = now();
   spinEnd = 0;
+  // Its task would keep Deno alive for an unreferenced flood.
+  if (turn && idleSince !== Infinity) adaptBatch(start);
+  return true;
 }
 
 function dispatch(fd: number, events: number): void {
@@ -236,29 +263,55 @@ function dispatch(fd: number, events: number): void {
   try {
     watchers.get(fd)?.(events);
   } catch (error) {
-    // The other descriptors of this pass, and of every later one, still wait.
+    // The other descriptors must still be served, in this pass and later ones.
     queueMicrotask(() => reportError(error));
   }
 }
 
+/** A pass cannot be interrupted, so slow readers are served fewer at a time. */
+async function adaptBatch(start: number): Promise<void> {
+  await noteEndOfTask();
+  const slow = now() - start > SLICE_MS + OVERRUN_MS;
+  batch = slow ? Math.ceil(batch / 2) : Math.min(batch * 2, MAX_BATCH);
+}
+
+/**
+ * Readers process their chunks in microtasks, even after they have asked for the
+ * next. So only the time from the next task on counts as idle.
+ */
+async function noteEndOfTask(): Promise<void> {
+  idleSince = Infinity;
+  await nextTask();
+  idleSince = now();
+}
+
+function wasIdle(): boolean {
+  return now() > idleSince + IDLE_MS;
+}
+
+/** Resolves in a new task. Unlike a timer or a message, it never counts as a leak. */
+function nextTask(): unknown {
+  taskCell ??= new Int32Array(new SharedArrayBuffer(4));
+  const { value } = Atomics.waitAsync(taskCell, 0, 0);
+  Atomics.notify(taskCell, 0);
+  return value;
+}
+
+/** Whether a call is still on the pool although nothing is waiting for it. */
 function isAbandoned(): boolean {
   return holds === 0 && (paused !== undefined || poller?.isWaiting === true);
 }
 
 /**
- * Deno's leak check gives a call on the pool sixteen turns of the event loop to
- * come back, however short they are. So that a test may end with a close, they
- * are drawn out while no one waits and the thread that was woken is late.
+ * Deno's leak check allows a call on the pool sixteen turns of the event loop to
+ * return, however short they are. So that a test may end with a close, this
+ * lengthens those turns while an abandoned call is late.
  */
 async function stallLeakCheck(): Promise<void> {
   if (stalling || !isAbandoned()) return;
-  const cell = new Int32Array(new SharedArrayBuffer(4));
   stalling = true;
   for (let ms = SPIN_MS / 4; ms < 100 && isAbandoned(); ms *= 4) {
-    // One turn. Unlike a timer or a message, it is no leak itself.
-    const { value } = Atomics.waitAsync(cell, 0, 0);
-    Atomics.notify(cell, 0);
-    await value;
+    await nextTask();
     for (const end = now() + ms; isAbandoned() && now() < end;) yieldCore();
   }
   stalling = false;

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { posix, Pty, type PtyEvent, RAW, spawn } from "../../../mod.ts";
 import { accessError } from "../../../ffi/calls/files.ts";
-import { libc } from "../../../ffi/libc/load.ts";
+import { background, libc } from "../../../ffi/libc/load.ts";
 import { platform } from "../../../ffi/platform/current.ts";
 import { tryRead, WOULD_BLOCK } from "../../../ffi/poll/poll.ts";
 import { Channel } from "../../../pty/io/channel.ts";
@@ -107,6 +107,78 @@ test("a flood with a slow reader starves no socket", async () => {
     }
   }
 });
+
+type Flood = ReadableStream<Uint8Array>;
+
+async function forEachChunk(stream: Flood, work: () => void) {
+  for await (const _ of stream) work();
+}
+
+const READERS: Record<string, (stream: Flood, work: () => void) => unknown> = {
+  "for await": forEachChunk,
+  "tee()": (stream, work) => {
+    const [main, log] = stream.tee();
+    return Promise.all([
+      forEachChunk(main, work),
+      log.pipeTo(new WritableStream()),
+    ]);
+  },
+  "pipeTo": (stream, write) => stream.pipeTo(new WritableStream({ write })),
+};
+
+/** Counts the sleeps that the loop's pauses are made of. */
+function countSleeps() {
+  const { usleep } = background();
+  const define = (value: unknown) =>
+    Object.defineProperty(background(), "usleep", { value });
+  const counter = { count: 0, [Symbol.dispose]: () => void define(usleep) };
+  define((microseconds: number) => (counter.count++, usleep(microseconds)));
+  return counter;
+}
+
+// Each chunk takes a whole slice. Deno polls its sockets when it is idle, and else
+// once in 61 turns, so the loop has to pause. Without its limit on a pass, a message
+// would also wait for one chunk from each flood.
+for (const [name, read] of Object.entries(READERS)) {
+  for (const count of [4, 32]) {
+    test(`a socket waits for few chunks beside ${count} floods that are read with ${name}`, async () => {
+      using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
+      using client = await Deno.connect(listener.addr);
+      using server = await listener.accept();
+      const floods = Array.from({ length: count }, () => spawn("yes"));
+      using sleeps = countSleeps();
+      let chunks = 0;
+      const readers = floods.map(({ readable }) =>
+        read(readable, () => {
+          chunks++;
+          for (const end = performance.now() + 1; performance.now() < end;);
+        })
+      );
+      const waits: number[] = [];
+      try {
+        await until(() => chunks > 4 * count + 50);
+        const [slept, read] = [sleeps.count, chunks];
+        await until(() => chunks > read + 100);
+        const perSleep = (chunks - read) / (sleeps.count - slept);
+        assert.ok(perSleep < 8, `${perSleep} chunks for each sleep`);
+        while (waits.length < 15) {
+          const arrived = server.read(new Uint8Array(1));
+          const before = chunks;
+          await client.write(Uint8Array.of(0));
+          await arrived;
+          waits.push(chunks - before);
+          await until(() => chunks > before);
+        }
+      } finally {
+        await Promise.all(floods.map((flood) => flood[Symbol.asyncDispose]()));
+        await Promise.all(readers);
+      }
+      // On a crowded machine a pause can end before Deno is idle, hence the median.
+      waits.sort((a, b) => a - b);
+      assert.ok(waits[7]! <= 12, `waited for ${waits} chunks`);
+    });
+  }
+}
 
 test("a listener for events costs nothing while output is unread", async () => {
   using pty = Pty.open();
