@@ -22,7 +22,8 @@ export async function benchHttp(): Promise<void> {
       table.push([
         ...load.map(String),
         reader,
-        ...ptys, ...pipes,
+        ...ptys,
+        ...pipes,
       ]);
     }
   }

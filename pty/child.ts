@@ -11,6 +11,7 @@ import { ErrnoError } from "../ffi/libc/errno.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { processesOf } from "../ffi/processes/session.ts";
 import { attempt } from "../internal/attempt.ts";
+import { Timer } from "../internal/timer.ts";
 import { Channel } from "./io/channel.ts";
 import { whenIdle } from "./io/loop.ts";
 import { Reader } from "./io/reader.ts";
@@ -68,13 +69,15 @@ export class Child {
   constructor(host: Host, plan: ChildPlan) {
     this.#host = host;
     this.#controlling = plan.controlling;
-    this.#reader = new Reader(host.master.channel.source);
+    this.#reader = new Reader(
+      host.master.channel.source,
+      () => host.master.holdSlaveForChild(),
+    );
     this.pid = this.#start(plan);
     this.status = optional(this.#awaitExit(plan));
   }
 
   get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    this.#host.master.holdSlaveForChild();
     return this.#reader.stream;
   }
 
@@ -172,16 +175,14 @@ export class Child {
   #awaitExit({ signal, timeout }: ChildPlan): Promise<Deno.CommandStatus> {
     const abort = (): void => this.#nudge("SIGTERM");
     signal?.addEventListener("abort", abort);
-    const timer = timeout === Infinity
-      ? undefined
-      : setTimeout(() => this.#timeOut(), timeout);
-    if (timer !== undefined) Deno.unrefTimer(timer);
+    const timer = new Timer({ unref: true });
+    if (timeout !== Infinity) timer.set(() => this.#timeOut(), timeout);
     return new Promise((resolve, reject) => {
       this.#exitWatcher = new ExitWatcher(this.pid, (outcome) => {
         this.#running = false;
         this.#noteJob();
         signal?.removeEventListener("abort", abort);
-        if (timer !== undefined) clearTimeout(timer);
+        timer.clear();
         if ("status" in outcome) resolve(outcome.status);
         else reject(outcome.error);
         this.#host.master.childEnded(this.#host.owned);
@@ -200,7 +201,6 @@ export class Child {
         "Cannot collect the output: it is being read already",
       );
     }
-    master.holdSlaveForChild();
     const [status, output, stderr] = await Promise.all([
       this.status,
       this.#reader.collect(),

@@ -106,28 +106,33 @@ export class Master {
   /** Lends both ends to `use`. Gives null instead if the pty has no queues now. */
   withSlave<T>(
     action: string,
-    use: (slave: number, master: number) => T,
+    use: (slave: number) => T,
   ): T | null {
     const master = this.peek(action);
     if (master === undefined || this.slave.dormant) return null;
-    return this.slave.lend((slave) => use(slave, master));
+    return this.slave.lend(use);
   }
 
   /** How many bytes the kernel has for each end to read. */
   measureQueues(): { input: number; output: number } {
-    return this.withSlave("measure the queues", (slave, master) => {
-      // Linux hands bytes across on a worker thread. A poll waits for that, and
-      // an ioctl does not.
+    const master = this.peek("measure the queues");
+    if (master === undefined || this.slave.dormant) {
+      return { input: 0, output: 0 };
+    }
+    // Linux moves bytes between the ends on a worker thread. A poll waits for
+    // that, and an ioctl does not.
+    const input = this.slave.neverOpened ? 0 : this.slave.lend((slave) => {
       pollNow(slave, READABLE);
-      pollNow(master, READABLE);
-      const data = new Int32Array(1);
-      const output = ioctl(master, platform.outputQueueRequest, {
-        data,
-        action: "measure the queue",
-        result: () => data[0]!,
-      });
-      return { input: readableBytes(slave), output };
-    }) ?? { input: 0, output: 0 };
+      return readableBytes(slave);
+    });
+    pollNow(master, READABLE);
+    const data = new Int32Array(1);
+    const output = ioctl(master, platform.outputQueueRequest, {
+      data,
+      action: "measure the queue",
+      result: () => data[0]!,
+    });
+    return { input, output };
   }
 
   /** Starts `program` and gives its pid. `last` says that no child will follow. */

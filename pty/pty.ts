@@ -189,7 +189,8 @@ export class Pty implements Disposable {
    */
   get waitingForInput(): boolean | null {
     const fd = this.#master.peek("ask whether input is waited for");
-    return fd !== undefined && waitingForInputOf(fd, this.name) &&
+    if (fd === undefined || this.#master.slave.neverOpened) return false;
+    return waitingForInputOf(fd, this.name) &&
       this.#master.channel.sink.queuedBytes === 0;
   }
 

@@ -1,3 +1,4 @@
+import { numberedEntries, readLink } from "../ffi/calls/files.ts";
 import {
   close,
   closeOnFailure,
@@ -15,9 +16,11 @@ import {
 import { ErrnoError } from "../ffi/libc/errno.ts";
 import { forced } from "../ffi/libc/load.ts";
 import { platform } from "../ffi/platform/current.ts";
+import { sessionOf } from "../ffi/processes/session.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
 import type { WindowSize } from "../ffi/structs/winsize.ts";
 import { attempt } from "../internal/attempt.ts";
+import { Timer } from "../internal/timer.ts";
 import type { Channel } from "./io/channel.ts";
 
 const { O_NONBLOCK, TCOON } = platform.constants;
@@ -39,6 +42,7 @@ export class SlaveHold {
   protected held: number | undefined;
   /** Whether the hold is to outlast the running child. */
   protected lasting: boolean;
+  #wasOpened: boolean;
 
   /** The hold that this system needs. It takes over `slave`, if there is one. */
   static of(name: string, channel: Channel, slave?: number): SlaveHold {
@@ -51,6 +55,7 @@ export class SlaveHold {
     this.channel = channel;
     this.held = slave;
     this.lasting = slave !== undefined;
+    this.#wasOpened = slave !== undefined || Deno.build.os !== "linux";
   }
 
   get size(): WindowSize {
@@ -66,6 +71,17 @@ export class SlaveHold {
     return false;
   }
 
+  /**
+   * Whether the slave of an adopted master may never have been opened. Opening it
+   * briefly would then count as its last close, which hangs up the master.
+   */
+  get neverOpened(): boolean {
+    const master = this.channel.fd!;
+    this.#wasOpened ||= this.channel.hungUp || sessionOf(master) !== null ||
+      isOpenAnywhere(this.name);
+    return !this.#wasOpened;
+  }
+
   /** Applies valid settings. */
   configure(options: PairOptions): void {
     configure(this.channel.fd!, options);
@@ -73,7 +89,9 @@ export class SlaveHold {
 
   /** Gives a new descriptor of the slave, which the caller closes. */
   open(flags = 0): number {
-    return open(this.name, OPEN_FLAGS | flags);
+    const slave = open(this.name, OPEN_FLAGS | flags);
+    this.#wasOpened = true;
+    return slave;
   }
 
   /** Lends a descriptor of the slave to `use`. */
@@ -126,7 +144,7 @@ export class SlaveHold {
  */
 class RevocableHold extends SlaveHold {
   #childRuns = false;
-  #exitCheck: ReturnType<typeof setInterval> | undefined;
+  readonly #exitCheck = new Timer({ unref: true });
   /**
    * On macOS a master has no settings until its slave is first opened. Until
    * then, these are the ones that were asked for.
@@ -222,18 +240,17 @@ class RevocableHold extends SlaveHold {
   // Not even SIGKILL spares it that wait, though the read-ahead is full or output
   // is stopped. Nothing announces it, but getsid fails once the exit has begun.
   override childSignalled(pid: number): void {
-    this.#exitCheck ??= setInterval(() => {
-      const master = this.#childRuns ? this.channel.fd : undefined;
+    if (this.#exitCheck.isSet) return;
+    this.#exitCheck.repeat(() => {
+      const master = this.channel.fd;
       if (master === undefined || attempt(() => getsid(pid)) !== null) return;
       attempt(() => tcflow(master, TCOON));
       this.beforeClose();
     }, EXIT_CHECK_MS);
-    Deno.unrefTimer(this.#exitCheck);
   }
 
   override childEnded(): void {
-    if (this.#exitCheck !== undefined) clearInterval(this.#exitCheck);
-    this.#exitCheck = undefined;
+    this.#exitCheck.clear();
     this.#childRuns = false;
     const { held, lasting } = this;
     if (held !== undefined && lasting && !isatty(held)) {
@@ -255,6 +272,14 @@ class RevocableHold extends SlaveHold {
       ? { size: this.size, termios: this.termios }
       : {};
   }
+}
+
+/** Whether a process that Linux lets us inspect has the file at `path` open. */
+function isOpenAnywhere(path: string): boolean {
+  return ["self", ...numberedEntries("/proc") ?? []].some((pid) =>
+    numberedEntries(`/proc/${pid}/fd`)
+      ?.some((fd) => readLink(`/proc/${pid}/fd/${fd}`) === path)
+  );
 }
 
 function useAndClose<T>(fd: number, use: (fd: number) => T): T {

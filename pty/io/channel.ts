@@ -58,9 +58,10 @@ export class Channel {
    * Calls `listener` once no one is left to read what is written, without writing
    * to find out. Outside Linux it stops listening if data comes the other way.
    */
-  onHangUp(listener: () => void): void {
+  onHangUp(listener: (() => void) | undefined): void {
     this.#onHangUp = listener;
-    this.#watcher?.want(HUNG_UP);
+    if (listener) this.#watcher?.want(HUNG_UP);
+    else this.#watcher?.drop(HUNG_UP);
   }
 
   /** Whether {@linkcode Channel.close} has been called. */

@@ -7,6 +7,7 @@ import type { Consumer, Source } from "./source.ts";
  */
 export class Reader {
   readonly #source: Source;
+  readonly #onStart: (() => void) | undefined;
   #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
   /** The last to have asked for a chunk. */
   #consumer: Consumer | undefined;
@@ -14,8 +15,10 @@ export class Reader {
   /** How many bytes of that writer's tail are left to give, once it is taken. */
   #tail: number | undefined;
 
-  constructor(source: Source) {
+  /** `onStart` is called before each stream's or collection's first read. */
+  constructor(source: Source, onStart?: () => void) {
     this.#source = source;
+    this.#onStart = onStart;
   }
 
   /** Whether someone is reading the stream. */
@@ -63,7 +66,10 @@ export class Reader {
             this.#stream = undefined;
             controller.close();
           },
-          fail: (error) => controller.error(error),
+          fail: (error) => {
+            this.#stream = undefined;
+            controller.error(error);
+          },
         };
       },
       pull: () => this.#request(consumer),
@@ -76,6 +82,7 @@ export class Reader {
   }
 
   #request(consumer: Consumer): void {
+    if (consumer !== this.#consumer) this.#onStart?.();
     this.#consumer = consumer;
     if (this.#writerIsGone) {
       this.#tail ??= this.#source.takeTail();

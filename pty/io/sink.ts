@@ -51,7 +51,7 @@ export class Sink {
     return this.#queued;
   }
 
-  /** A stream of writes. One that is closed or aborted is replaced. */
+  /** A stream of writes. One that is closed, aborted or has failed is replaced. */
   get stream(): WritableStream<Uint8Array | string> {
     return this.#stream ??= new WritableStream({
       start: ({ signal }) => {
@@ -61,7 +61,13 @@ export class Sink {
           this.#dropWhere(({ streamed }) => streamed, signal.reason);
         });
       },
-      write: (chunk) => this.#write(toBytes(chunk), true),
+      write: (chunk) => {
+        try {
+          return this.#write(toBytes(chunk), true);
+        } catch (error) {
+          return this.#reject(error, true);
+        }
+      },
       close: () => void (this.#stream = undefined),
     });
   }
@@ -104,12 +110,12 @@ export class Sink {
   }
 
   #write(bytes: Uint8Array<ArrayBuffer>, streamed: boolean): Promise<void> {
-    if (this.#refusal) return optional(Promise.reject(this.#refusal()));
+    if (this.#refusal) return this.#reject(this.#refusal(), streamed);
     const idle = this.#first === undefined;
     const count = idle ? this.#attempt(bytes) : 0;
     if (idle && count === bytes.length) return afterWrite();
     if (count < 0 && count !== WOULD_BLOCK) {
-      return optional(Promise.reject(failure(-count)));
+      return this.#reject(failure(-count), streamed);
     }
     const rest = bytes.subarray(Math.max(count, 0));
     const pending: Pending = {
@@ -121,6 +127,11 @@ export class Sink {
     this.#append(pending);
     this.#watcher.want(WRITABLE);
     return optional(pending.settle.promise);
+  }
+
+  #reject(reason: unknown, streamed: boolean): Promise<void> {
+    if (streamed) this.#stream = undefined;
+    return optional(Promise.reject(reason));
   }
 
   #attempt(bytes: Uint8Array<ArrayBuffer>): number {
@@ -149,8 +160,10 @@ export class Sink {
     while (pending) {
       const { next } = pending;
       pending.next = undefined;
-      if (doomed(pending)) pending.settle.reject(reason);
-      else this.#append(pending);
+      if (doomed(pending)) {
+        if (pending.streamed) this.#stream = undefined;
+        pending.settle.reject(reason);
+      } else this.#append(pending);
       pending = next;
     }
     if (this.#first === undefined) this.#watcher.drop(WRITABLE);

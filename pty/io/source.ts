@@ -83,9 +83,12 @@ export class Source {
 
   /** Says that the descriptor is in packet mode, and who gets its status bytes. */
   receivePackets(onStatus: ((status: number) => void) | undefined): void {
+    const { fd } = this.#watcher;
     this.#onStatus = onStatus;
-    if (onStatus) this.#watcher.want(URGENT);
-    else this.#watcher.drop(URGENT);
+    if (!onStatus) return this.#watcher.drop(URGENT);
+    // macOS collects events while packet mode is off. Discard those.
+    if (pollNow(fd, URGENT) & URGENT) tryRead(fd, new Uint8Array(1));
+    this.#watcher.want(URGENT);
   }
 
   /** Reads a packet's status byte, which one byte of room takes without any data. */

@@ -31,6 +31,8 @@ static void discard_output(Pty *pty, bool wait) {
     pause_for_round(round);
   }
   tcflush(pty->master, TCIFLUSH);
+  // ttyclose flushes both queues, and the events stay until packet mode reads them.
+  pty->status |= TIOCPKT_FLUSHREAD | TIOCPKT_FLUSHWRITE;
 }
 
 int darwin_close(int fd) {
@@ -89,17 +91,29 @@ static long append_modes(int master, unsigned char *packet, size_t size) {
   return 1 + count;
 }
 
+// Linux shows a status only to a read, so the model takes it over.
+int pending_status(Pty *pty) {
+  unsigned char status;
+  if (!pty->packet_mode) return 0;
+  if (linux_events(pty->master) & POLLPRI && read(pty->master, &status, 1) == 1) {
+    // tty_dev.c, ptsstart: a start overwrites a stop that was not read.
+    if (status & (TIOCPKT_START | TIOCPKT_STOP)) {
+      pty->status &= ~(TIOCPKT_START | TIOCPKT_STOP);
+    }
+    pty->status |= status;
+  }
+  return pty->status;
+}
+
 // tty_dev.c, ptcread.
 static long read_master(int fd, Pty *pty, unsigned char *buffer, size_t size) {
   if (pty->revoked) return 0;
-  if (pty->packet_mode && pty->status) {
+  if (pending_status(pty)) {
     buffer[0] = pty->status;
     pty->status = 0;
-    return 1;
+    return buffer[0] & TIOCPKT_IOCTL ? append_modes(fd, buffer, size) : 1;
   }
-  int events = linux_events(fd);
-  if (pty->stopped && !(events & POLLPRI)) return fail(EAGAIN);
-  if (!(events & (POLLIN | POLLPRI | POLLHUP))) return fail(EAGAIN);
+  if (pty->stopped || !(linux_events(fd) & (POLLIN | POLLHUP))) return fail(EAGAIN);
   long count = read_from_linux(fd, buffer, size);
   bool changed = pty->packet_mode && count == 1 && buffer[0] & TIOCPKT_IOCTL;
   return changed ? append_modes(fd, buffer, size) : count;

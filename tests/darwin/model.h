@@ -126,6 +126,8 @@ enum {
 
 int darwin_open(const char *path, int flags);
 int darwin_close(int fd);
+/** Returns the packet events that are waiting, without consuming them. */
+int pending_status(Pty *pty);
 
 // waiting.c
 

@@ -1,6 +1,8 @@
 // Makes this Deno call itself a Mac's, and load the model in place of libSystem.
 // `run` gives the directory of what it has built as this module's query.
 
+import { modelDevfs } from "./devfs.ts";
+
 const directory = decodeURIComponent(new URL(import.meta.url).search.slice(1));
 const MODEL = `${directory}/libsystem.so`;
 const LIBSYSTEM = /^\/usr\/lib\/lib(System(\.B)?|c|proc|util)\.dylib$/;
@@ -61,3 +63,4 @@ Object.assign(Deno, {
     return dlopen(MODEL, Object.fromEntries(standIns));
   },
 });
+modelDevfs(dlopen, MODEL);

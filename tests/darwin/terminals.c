@@ -204,6 +204,9 @@ int darwin_tcflush(int fd, int queue) {
   if (is_too_early(file)) return unlock(fail(ENOTTY));
   if (!file.pty) return unlock(checked(tcflush(fd, queue - 1)));
   if (slave_ioctl(file.pty, TCFLSH, queue - 1) == -1) return unlock(-1);
+  // tty_dev.c, ptsstop: events collect even while packet mode is off. FREAD and
+  // FWRITE, which `queue` holds, have the values of the two flush events.
+  file.pty->status |= queue & (TIOCPKT_FLUSHREAD | TIOCPKT_FLUSHWRITE);
   if (queue & DARWIN_TCIFLUSH) touch_input(file.pty);
   // tty.c, ttyflush: flushing output also starts it.
   if (queue & DARWIN_TCOFLUSH) {

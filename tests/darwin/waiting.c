@@ -103,9 +103,20 @@ static bool is_selected(int fd, int set) {
   return file.kind == MASTER && (ready.status || ready.ended);
 }
 
-/** Fills `found`, and gives how many it holds, or -1. */
+// tty_dev.c, ptsstop: a stop wakes no one, and a flush of input wakes only writers.
+// So a select that is already asleep does not return for those events.
+static bool wakes_select(int fd, int set) {
+  File file = file_of(fd);
+  if (set == WRITE_SET || file.kind != MASTER || is_hung_up(file.pty)) return true;
+  Pty *pty = file.pty;
+  int status = pending_status(pty);
+  if (status == 0 || status & ~(TIOCPKT_STOP | TIOCPKT_FLUSHREAD)) return true;
+  return set == READ_SET && !pty->stopped && unread_output(pty) > 0;
+}
+
+/** Fills `found`. Returns the number of ready descriptors, or -1. */
 static int select_now(int limit, uint32_t *asked[], int words,
-                      uint32_t found[][words]) {
+                      uint32_t found[][words], bool asleep) {
   int ready = 0;
   for (int set = 0; set < SET_COUNT; set++) {
     memset(found[set], 0, sizeof found[set]);
@@ -113,7 +124,7 @@ static int select_now(int limit, uint32_t *asked[], int words,
       uint32_t bit = 1u << fd % 32;
       if (!(asked[set][fd / 32] & bit)) continue;
       if (fcntl(fd, F_GETFD) == -1) return fail(EBADF);
-      if (!is_selected(fd, set)) continue;
+      if (!is_selected(fd, set) || (asleep && !wakes_select(fd, set))) continue;
       found[set][fd / 32] |= bit;
       ready++;
     }
@@ -133,7 +144,7 @@ int darwin_select_DARWIN_EXTSN(int limit, uint32_t *read, uint32_t *write,
   int ready;
   for (int round = 0;; round++) {
     lock();
-    ready = unlock(select_now(limit, asked, words + 1, found));
+    ready = unlock(select_now(limit, asked, words + 1, found, round > 0));
     if (ready == -1) return -1;
     if (ready > 0 || (timeout && now_ms() >= deadline)) break;
     pause_for_round(round);

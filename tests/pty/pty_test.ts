@@ -11,7 +11,6 @@ import {
 } from "../../mod.ts";
 import { isOpen, leaksNothing } from "../resources.ts";
 import {
-  forces,
   isLinux,
   readAll,
   readUntil,
@@ -23,8 +22,6 @@ import {
 } from "../support.ts";
 
 const linuxOnly = { ignore: !isLinux };
-// Linux wakes select(2) for a stop or start only if it waits for data too.
-const hearsStops = { ignore: isLinux && forces("poll") };
 
 test("a pair echoes and edits with no child at all", async () => {
   using pty = Pty.open();
@@ -322,12 +319,13 @@ test(
       [() => pty.setTermios({ EXTPROC: true }), ["modesChanged"]],
     ];
     for (const [act, expected] of steps) {
+      // Let the loop fall asleep first: some events do not wake a select.
+      await sleep(5);
       await act();
       await until(() => events.length > 0);
       assert.deepEqual(events.splice(0), expected);
     }
   },
-  hearsStops,
 );
 
 test("packet mode takes no byte and adds none, as it comes and goes", async () => {
@@ -345,6 +343,20 @@ test("packet mode takes no byte and adds none, as it comes and goes", async () =
   assert.equal(total, 300000);
 });
 
+test("a listener receives no event from before it was added", async () => {
+  using pty = Pty.open();
+  pty.flush();
+  pty.stopOutput();
+  pty.startOutput();
+  await pty.openSlave().write("kept");
+  const events: PtyEvent[] = [];
+  using _ = pty.onEvent((event) => events.push(event));
+  pty.setTermios({ IXON: false });
+  await until(() => events.includes("flowControlOff"));
+  assert.deepEqual(events, ["flowControlOff"]);
+  assert.equal(await readUntil(pty.readable, "kept"), "kept");
+});
+
 test("an event takes nothing from output that is waiting", async () => {
   using pty = Pty.open();
   await pty.openSlave().write("kept");
@@ -354,7 +366,7 @@ test("an event takes nothing from output that is waiting", async () => {
   // On macOS even output from before the stop is held back.
   pty.startOutput();
   assert.equal(await readUntil(pty.readable, "kept"), "kept");
-}, hearsStops);
+});
 
 test("a pair can be examined when its slave may no longer be opened", async () => {
   using pty = Pty.open();

@@ -103,6 +103,20 @@ test("aborting writable frees a write that is stuck", async () => {
   assert.equal(child.pty.queues.unwritten, 0);
 });
 
+test("writable is replaced after a write fails", async () => {
+  using pty = Pty.open({ termios: RAW });
+  const slave = pty.openSlave();
+  const stuck = pty.writable.getWriter().write(new Uint8Array(MIB));
+  await until(() => pty.queues.unwritten > 0);
+  pty.flush("input");
+  const second = pty.writable.getWriter();
+  await assert.rejects(stuck, Deno.errors.Interrupted);
+  await second.write("a");
+  await assert.rejects(second.write(3 as never), TypeError);
+  await pty.writable.getWriter().write("b");
+  assert.equal(await readUntil(slave.readable, "b"), "ab");
+});
+
 test("closing writable types nothing, and the pty can be written again", async () => {
   using pty = Pty.open();
   const slave = pty.openSlave();
