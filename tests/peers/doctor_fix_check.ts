@@ -87,11 +87,13 @@ const SUBJECTS: Record<string, () => Subject | Promise<Subject>> = {
 /** Wrecks a terminal with `wreck`, runs `--fix` after `prefix`, and checks that it works. */
 async function assertRepaired(
   terminal: Subject,
-  { wreck, prefix = "", code = 0, keptLines = LINES }: {
+  { wreck, prefix = "", code = 0, keptLines = LINES, leavesVim = false }: {
     wreck: string;
     prefix?: string;
     code?: number;
     keptLines?: number;
+    /** Whether the wreck must leave vim's screen showing. */
+    leavesVim?: boolean;
   },
 ) {
   using directory = scratchDirectory();
@@ -123,6 +125,7 @@ async function assertRepaired(
   const done = `${directory.path}/wrecked`;
   await terminal.type(`seq -f line%g ${LINES}; ${wreck}; : >${done}\n`);
   await until(() => existsSync(done));
+  if (leavesVim) await see(/~ *\n.*~/);
   await terminal.type(`${prefix} ${PTYSCOPE} doctor --fix; echo "code $?"\n`);
   await see(new RegExp(`^code ${code}\n\\$`, "m"));
   assert.deepEqual(await use("after"), healthy);
@@ -162,8 +165,10 @@ for (const [name, open] of Object.entries(SUBJECTS)) {
   test(`--fix repairs ${name} after vim is killed`, async () => {
     await using terminal = await open();
     await assertRepaired(terminal, {
-      wreck: `sh -c 'vim -u DEFAULTS -n -i NONE -c "set mouse=a | redraw" ` +
+      wreck:
+        `sh -c 'vim -u DEFAULTS -n -i NONE -c "set shell=sh mouse=a | redraw" ` +
         `-c "call system(\\"kill -9 \\" . getpid())"; :' 2>/dev/null`,
+      leavesVim: true,
     });
   }, { ignore: options.ignore || onLinux("vim").ignore });
 }
