@@ -165,8 +165,9 @@ for (const [name, open] of Object.entries(SUBJECTS)) {
   test(`--fix repairs ${name} after vim is killed`, async () => {
     await using terminal = await open();
     await assertRepaired(terminal, {
+      // vim runs no commands if $SHELL is nologin.
       wreck:
-        `sh -c 'vim -u DEFAULTS -n -i NONE -c "set shell=sh mouse=a | redraw" ` +
+        `SHELL=sh sh -c 'vim -u DEFAULTS -n -i NONE -c "set mouse=a | redraw" ` +
         `-c "call system(\\"kill -9 \\" . getpid())"; :' 2>/dev/null`,
       leavesVim: true,
     });
