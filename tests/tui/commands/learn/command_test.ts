@@ -13,7 +13,10 @@ import {
   text,
   until,
 } from "../../../support.ts";
-import { type LaunchOptions, start as startCommand } from "../../support.ts";
+import {
+  start as startCommand,
+  type TestTerminalOptions,
+} from "../../support.ts";
 
 const learn = (args: string[], env = {}) =>
   piped(DENO, { args: ptyscope("learn", ...args), env });
@@ -21,7 +24,7 @@ const learn = (args: string[], env = {}) =>
 const WIDE = { size: { columns: 150, rows: 40 } };
 
 /** Runs the lessons on a pty. Progress is kept only where a test says. */
-const start = (args: string[], options: LaunchOptions = {}) =>
+const start = (args: string[], options: TestTerminalOptions = {}) =>
   startCommand(["learn", ...args], {
     size: { columns: 80, rows: 24 },
     env: { XDG_STATE_HOME: "/dev/null" },
