@@ -249,3 +249,12 @@ test("a program is not offered kitty's keys if the real terminal lacks them", as
   pair.type("\x1b[?u", "slave");
   await it.sees(/answered \\e\[\?1u/);
 });
+
+test("a flush restarts stopped output, except on Linux", async () => {
+  await using it = setUp();
+  it.pair.type("\x13");
+  await it.sees(/output stopped/);
+  it.pair.pty!.flush("output");
+  await it.sees(/flushed/);
+  assert.equal(it.pair.readings.stopped, isLinux);
+});

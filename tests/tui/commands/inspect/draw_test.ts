@@ -10,13 +10,20 @@ import { key, setUp } from "./support.ts";
 test("no keys at any size break the inspector", async () => {
   // Enter is left out, so that no random text is run as a program.
   const key = fc.constantFrom(
-    ..."?tclpwzn12[xeMSmsoguaGAOd /CBRfPK<>\t\x1b\x07",
+    ..."?jktclpwzn12[xeMSmsoguaGAOd /CBRfPK<>\t\x1b\x07",
     ...["A", "B", "C", "H", "F", "5~", "6~"].map((key) => `\x1b[${key}`),
     ...["0;5;9", "0;50;4", "64;9;20", "65;70;12"].map((at) => `\x1b[<${at}M`),
     // Esc closes any prompt first.
     "\x1b\x07w\r",
     "\x1b\x07w/e\r",
   );
+  const finding = {
+    id: "",
+    lesson: "",
+    complaint: "It is odd",
+    evidence: "word ".repeat(20),
+    cure: "Wait.",
+  };
   const size = fc.record({
     columns: fc.integer({ min: 1, max: 130 }),
     rows: fc.integer({ min: 1, max: 45 }),
@@ -29,6 +36,7 @@ test("no keys at any size break the inspector", async () => {
         const { context } = it;
         for (const [size, key] of steps) {
           context.size = size;
+          context.findings = Array(size.columns % 3).fill(finding);
           context.pairs.resize(terminalSize(size, context.view));
           const screen = it.press(context.view.typing ? `\x07${key}` : key);
           assert.doesNotMatch(

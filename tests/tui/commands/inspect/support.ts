@@ -4,6 +4,7 @@ import { parsePrefix } from "../../../../tui/commands/inspect/command.ts";
 import { terminalSize } from "../../../../tui/commands/inspect/layout.ts";
 import { PairList } from "../../../../tui/model/pair_list.ts";
 import { type Frame, View } from "../../../../tui/commands/inspect/view.ts";
+import type { Finding } from "../../../../tui/diagnose/finding.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
 import { KeyDecoder } from "../../../../internal/keys.ts";
 import { encodeKey } from "../../../../layers/expect/keys.ts";
@@ -26,7 +27,7 @@ export function setUp(size = { columns: 80, rows: 24 }) {
     frame: undefined as Frame | undefined,
     view: new View(),
     size,
-    findings: [],
+    findings: [] as Finding[],
     prefix: parsePrefix("ctrl-g"),
     command: ["cat"],
     quit() {},

@@ -184,8 +184,7 @@ function lostSize(
       `${relay.name} (${relay.pid}) runs another pty, ${
         shortName(name)
       }, whose ` +
-      `size is ${formatSize(inner)}. It has not passed on this one's, ` +
-      `${formatSize(size)}.`,
+      `size is ${formatSize(inner)}, not ${formatSize(size)} as here.`,
     cure: `Type \`stty cols ${size.columns} rows ${size.rows}\` in it.`,
   }];
 }

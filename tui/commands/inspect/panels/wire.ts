@@ -247,10 +247,11 @@ function drawWire(canvas: Canvas, area: Rect, context: Context): Scroll | void {
       linesFrom(Math.max(0, lastTop - 1)).slice(-height),
     );
   }
-  const [first, second = []] = rowLines(key, columns, "");
+  const [first, second = [], third] = rowLines(key, columns, "");
+  const rest = third ? clip([...second, span(" …")], rect.width) : second;
   canvas.lines(rect, [
     first!,
-    second,
+    rest,
     ...linesFrom(topFor(Infinity, height - 2)),
   ]);
   const below = { x: rect.x + columns.time, y: rect.y + 1 };
