@@ -15,6 +15,7 @@ export class Capture {
   readonly #all: { raw: Clip; text: Clip };
   #unread: { raw: Clip; text: Clip };
   #page: Page | undefined;
+  #hasUnread = false;
   /** The unfinished line that the reads so far ended with. */
   #readOfLine = "";
 
@@ -36,6 +37,7 @@ export class Capture {
   }
 
   write(output: string): void {
+    this.#hasUnread = true;
     this.#all.raw.append(output);
     this.#unread.raw.append(output);
     this.#page ??= new Page(this.#size(), ({ all, unread }) => {
@@ -43,6 +45,12 @@ export class Capture {
       this.#unread.text.append(unread);
     });
     this.#page.write(output);
+  }
+
+  /** Adds what a job has left on the alternate screen, as a person would still see it. */
+  leaveAlternateScreen(screen: string): void {
+    this.#page?.write(`\x1b[?1049l${screen && `${screen}\n`}`);
+    this.#hasUnread = true;
   }
 
   /** Returns the whole output. */
@@ -60,7 +68,8 @@ export class Capture {
   /** Returns the output since the last `take`, and marks it as read. */
   take(raw: boolean): JobOutput {
     const taken = this.unread(raw);
-    if (this.#unread.raw.length === 0) return taken;
+    if (!this.#hasUnread) return taken;
+    this.#hasUnread = false;
     this.#page?.markRead();
     this.#unread = this.#createClips();
     const end = this.#readOfLine + taken.output.slice(-MAX_MATCH);
@@ -94,7 +103,7 @@ export class Capture {
 
   #unreadParts(raw: boolean): { clip: Clip; suffix: string } {
     const { raw: written, text } = this.#unread;
-    if (raw || written.length === 0) return { clip: written, suffix: "" };
+    if (raw || !this.#hasUnread) return { clip: written, suffix: "" };
     return { clip: text, suffix: this.#page!.peek().unread };
   }
 

@@ -152,6 +152,7 @@ export class ShellJob implements Job {
       return matched || asking;
     });
     asking ||= this.#isAsking() !== false;
+    this.#addLastScreen();
     const { cwd, earlier, restarted, warning } = this.#notes;
     const result: ReadResult = {
       state: this.hasEnded ? "exited" : asking ? "input" : "running",
@@ -159,7 +160,7 @@ export class ShellJob implements Job {
       ...this.#capture.take(raw),
       secret: asking && this.#process.echo.secret,
       matched,
-      alternateScreen: !this.hasEnded && this.#capture.alternateScreen,
+      alternateScreen: this.#capture.alternateScreen,
       cwd,
       earlier: this.#wasRead ? "" : earlier,
       ...restarted && !this.#wasRead ? { restarted } : {},
@@ -257,7 +258,14 @@ export class ShellJob implements Job {
     }
   }
 
+  /** A full-screen program that was killed has not switched the screen back. */
+  #addLastScreen(): void {
+    if (!this.hasEnded || !this.#capture.alternateScreen) return;
+    this.#capture.leaveAlternateScreen(this.screen());
+  }
+
   #result(): RunResult {
+    this.#addLastScreen();
     const output = this.#capture.all(this.#raw);
     return { code: this.#code!, ...output, ...this.#notes };
   }

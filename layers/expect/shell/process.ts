@@ -16,7 +16,7 @@ import { EchoFilter } from "./echo.ts";
 import { MarkerFilter } from "./markers.ts";
 import type { ShellSettings } from "./options.ts";
 import { type Environment, type Report, Script, setUpLine } from "./script.ts";
-import { spawnShell } from "./spawn.ts";
+import { argsFor, spawnShell } from "./spawn.ts";
 
 /** Receives a command's output, and then its result. */
 export interface CommandListener {
@@ -31,8 +31,11 @@ const INTERRUPTS = ["SIGINT", "SIGINT", "SIGHUP", "SIGKILL"] as const;
 const INTERRUPT_MS = 1000;
 /** How long a silent prompt takes to count as a question, where the system cannot tell. */
 const SILENCE_MS = 1000;
-/** Asking the system takes up to a millisecond, in which most commands would end. */
-const YOUNG_MS = 5;
+/**
+ * How long after its start or its last input a command is not taken to be asking.
+ * A REPL listens to the keyboard while it works on a line, and most commands end.
+ */
+const YOUNG_MS = 30;
 
 /**
  * One running shell, which runs one command at a time.
@@ -73,7 +76,6 @@ export class ShellProcess implements AsyncDisposable {
   #lastInput = 0;
   #interrupted = false;
   #interrupting: Promise<void> | undefined;
-  #argv: string | undefined;
   /** What was left running with `&`, as of the end of the last command. */
   #leftovers: ProcessInfo[] = [];
   /** The value of `$!` when there were last none of those. */
@@ -177,11 +179,6 @@ export class ShellProcess implements AsyncDisposable {
     if (this.#inForeground()?.state === "stopped") this.child.kill("SIGKILL");
   }
 
-  /** Remembers the shell's arguments, so that an `exec` can be recognized. */
-  noteArguments(): void {
-    this.#argv = this.#inForeground()?.argv.join("\0");
-  }
-
   /** Returns the directory and exported variables after the last command that ended. */
   async environment(): Promise<Environment> {
     // The list was written before the marker, but on the other pty.
@@ -274,6 +271,8 @@ export class ShellProcess implements AsyncDisposable {
     if (this.script.isBash3 && this.#interrupted && report.code === 1) {
       report.code = 130;
     }
+    // A command may have unset PWD, or used the name for something else.
+    if (!report.cwd.startsWith("/")) report.cwd = this.cwd;
     this.#last = report;
     if (report.hasExports) this.#exportsDue = report.id;
     this.#end(report.code);
@@ -343,12 +342,17 @@ export class ShellProcess implements AsyncDisposable {
       else signalEach(this.#others().filter((p) => p.group === group), signal);
       this.#control.write(this.script.recoveryLines(this.#id));
       await feed.until(hasEnded, { timeout: INTERRUPT_MS });
-      // After `exec`, there is no shell to save.
-      const argv = this.#inForeground()?.argv.join("\0");
-      if (argv && this.#argv && argv !== this.#argv) break;
+      if (!hasEnded() && this.#wasReplaced()) break;
     }
     if (!hasEnded()) child.kill("SIGKILL");
     await feed.until(hasEnded, { timeout: Infinity });
+  }
+
+  /** Whether `exec` has put another program in the shell's place. */
+  #wasReplaced(): boolean {
+    const commandLine = this.#inForeground()?.argv.join(" ");
+    return !!commandLine &&
+      !commandLine.endsWith(argsFor(this.program).join(" "));
   }
 
   #isYoung(): boolean {

@@ -84,17 +84,17 @@ const READ_STARTUP_FILES = {
 /** Returns the line that makes a shell read its next lines from the pty `control`. */
 export function setUpLine(control: string): string {
   return [
-    "unset HISTFILE PROMPT_COMMAND TMOUT",
+    " unset HISTFILE PROMPT_COMMAND TMOUT",
     '[ -z "$BASH_VERSION" ] || { set +H +o history; history -c; }',
     '[ -z "$BASH_VERSION$KSH_VERSION" ] || set +o emacs +o vi',
-    '[ -z "$ZSH_VERSION" ] || setopt histignorespace interactivecomments ' +
+    '[ -z "$ZSH_VERSION" ] || setopt interactivecomments ' +
     "nobanghist nocheckjobs nopromptcr nopromptsp",
     // BusyBox takes a read that SIGCHLD interrupts for the end of its input.
     "set -o ignoreeof",
     // Prompts, and all else that is printed between commands, are discarded. After
     // a plain `exec <file`, zsh would use that file for job control and questions.
     `exec 9<>${control} 0<&9 9<&- >/dev/null 2>&1\n`,
-  ].join("; ").replace(/^/, " ");
+  ].join("; ");
 }
 
 /** Writes the lines for one shell, and defines the markers that it prints. */
@@ -136,7 +136,7 @@ export class Script {
     const [, code, bash = "", zsh] = /(\d+),(.*),(.*)\s*$/.exec(output) ?? [];
     this.#family = bash ? "bash" : zsh ? "zsh" : "sh";
     this.#isBash3 = /^[1-3]\./.test(bash);
-    this.#canShieldEval = code === "1";
+    this.#canShieldEval = bash !== "" && code === "1";
     this.#hasUserCode = output.includes("declare -f");
   }
 

@@ -79,7 +79,9 @@ function spawnProgram(
   }
 }
 
-function argsFor(program: string): string[] {
+/** Returns the arguments that make `program` interactive, with no start-up files. */
+export function argsFor(program: string): string[] {
   if (/bash[^/]*$/.test(program)) return ["--norc", "--noediting", "-i"];
-  return /zsh[^/]*$/.test(program) ? ["--no-rcs", "--no-zle", "-i"] : ["-i"];
+  if (!/zsh[^/]*$/.test(program)) return ["-i"];
+  return ["--no-rcs", "--no-zle", "--hist-ignore-space", "-i"];
 }

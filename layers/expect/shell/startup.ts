@@ -61,7 +61,6 @@ async function identify(process: ShellProcess): Promise<void> {
   let output = "";
   await runStep(process, DIALECT_PROBE, (text) => output += text);
   process.script.setDialect(output);
-  process.noteArguments();
 }
 
 /** Runs one of the library's own commands. */

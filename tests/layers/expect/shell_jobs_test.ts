@@ -23,7 +23,7 @@ shellTest(
       [asked.state, asked.output, asked.code, asked.secret],
       ["input", "Name? ", null, false],
     );
-    const again = await job.read({ until: "never", timeout: 1 });
+    const again = await job.read({ until: "never", timeout: 0 });
     assert.deepEqual([again.state, again.output, again.matched], [
       "input",
       "",

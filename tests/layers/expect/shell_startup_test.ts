@@ -21,7 +21,7 @@ const FANCY: Record<string, string> = {
     [[ -o interactive ]] || return
     HISTFILE=~/history SAVEHIST=100 HISTSIZE=100
     setopt zle share_history prompt_subst prompt_sp correct_all bang_hist
-    bindkey -v
+    bindkey -v; fc -AI
     hook() { read -t 1; echo hook >/dev/tty }
     precmd_functions+=(hook) preexec_functions+=(hook) chpwd_functions+=(hook)
     precmd() { hook }

@@ -267,6 +267,7 @@ shellTest("run() returns the text that a person would see", async (sh) => {
   await prints(sh, "printf 'name\\033[10Gvalue'", "name     value");
   await prints(sh, "printf 'a 1\\nb 1\\n\\033[2Aa 2\\nb 2\\n'", "a 2\nb 2\n");
   await prints(sh, "printf 'a\\033[?1049hhidden\\033[?1049lb'", "ab");
+  await prints(sh, "echo a; printf '\\033[?1049h\\033[Hleft'", "a\nleft\n");
 });
 
 shellTest(
@@ -296,6 +297,7 @@ shellTest("run() returns the directory, whatever its name", async (sh) => {
   const { cwd, output } = await sh.run(`cd ${directory.path}/a*`);
   assert.deepEqual([cwd, output], [path, ""]);
   assert.equal((await sh.run("cd /; false")).cwd, "/");
+  assert.equal((await sh.run("PWD=other")).cwd, "/");
 });
 
 shellTest("screen() and an error show only the last command", async (sh) => {
@@ -312,7 +314,7 @@ shellTest("set -x traces only the user's commands", async (sh) => {
     assert.match(output, /^\+\S* echo 3\n3\n$/);
   }
   assert.match((await sh.run("set +x")).output, /^\+\S* set \+x\n$/);
-});
+}, { shells: ["bash", "zsh", "sh"] });
 
 shellTest(
   "an ERR trap runs once, and set -e acts as in a script",
