@@ -12,20 +12,7 @@ const CAP = 100_000;
 
 /** Measures a short command, a long output and an idle read of `openShell`. */
 export async function benchShell(rounds: number): Promise<void> {
-  await compare(["A shell runs `true`", "µs"], rounds, {
-    "openShell": () => timeCommand({}),
-    "pexpect's replwrap, with no send delay": () =>
-      timePexpect("delaybeforesend"),
-    "The same, with no 0.1 ms sleep after a read": () =>
-      timePexpect("delaybeforesend", "delayafterread"),
-    "openShell with `restart`": () => timeCommand({ restart: true }),
-  });
-  const few = Math.min(rounds, 3);
-  await compare(["30 MB of plain text", "MB/s"], few, {
-    "spawn().output()": () => rateOfSpawn(30),
-    "shell.run()": () => rateOfRun(30),
-  });
-
+  // First, so that the heap holds nothing of the other parts.
   const table = [[
     `Output with a cap of ${CAP}`,
     "ms per MB",
@@ -40,6 +27,20 @@ export async function benchShell(rounds: number): Promise<void> {
     table.push([name, rate, figure(heap / 1e6), figure(read)]);
   }
   printTable(table);
+
+  await compare(["A shell runs `true`", "µs"], rounds, {
+    "openShell": () => timeCommand({}),
+    "pexpect's replwrap, with no send delay": () =>
+      timePexpect("delaybeforesend"),
+    "The same, with no 0.1 ms sleep after a read": () =>
+      timePexpect("delaybeforesend", "delayafterread"),
+    "openShell with `restart`": () => timeCommand({ restart: true }),
+  });
+  const few = Math.min(rounds, 3);
+  await compare(["30 MB of plain text", "MB/s"], few, {
+    "spawn().output()": () => rateOfSpawn(30),
+    "shell.run()": () => rateOfRun(30),
+  });
 }
 
 /** Takes turns between the subjects, so that all of them see the same load. */

@@ -123,11 +123,10 @@ export class ShellJob implements Job {
     this.#onOutput = settings.onOutput;
     process.submit(command, {
       onOutput: (text) => this.#receive(text),
-      onEnd: (code, cwd) => {
+      onEnd: (code, warning) => {
         this.#code = code;
         this.#abandoned = process.isDisposed;
-        this.#notes.cwd = cwd;
-        const warning = process.checkLeftovers();
+        this.#notes.cwd = process.cwd;
         if (warning) this.#notes.warning = warning;
         settings.onEnd?.();
       },

@@ -399,7 +399,7 @@ export class Page {
     const row = this.#rows[y]!;
     if (this.#wraps(y)) return row.text;
     // Programs pad with spaces to cover what was there.
-    const text = row.overwritten ? row.text.replace(/[ \t]+$/, "") : row.text;
+    const text = row.overwritten ? row.text.trimEnd() : row.text;
     return isFollowed || row.ending === "newline" ? `${text}\n` : text;
   }
 

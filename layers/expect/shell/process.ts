@@ -1,18 +1,11 @@
-import { attempt } from "../../../internal/attempt.ts";
-import { quote } from "../../../internal/strings.ts";
-import { within } from "../../../internal/timer.ts";
-import {
-  posix,
-  type ProcessInfo,
-  type Pty,
-  type PtyProcess,
-  type Termios,
-} from "../../../mod.ts";
+import type { Pty, PtyProcess, Termios } from "../../../mod.ts";
 import { ask } from "../ask.ts";
 import { Session } from "../session.ts";
 import { Capture } from "./capture.ts";
+import { Children } from "./children.ts";
 import type { JobOutput } from "./clip.ts";
 import { EchoFilter } from "./echo.ts";
+import { ExportsReader } from "./exports.ts";
 import { MarkerFilter } from "./markers.ts";
 import type { ShellSettings } from "./options.ts";
 import { type Environment, type Report, Script, setUpLine } from "./script.ts";
@@ -21,7 +14,8 @@ import { argsFor, spawnShell } from "./spawn.ts";
 /** Receives a command's output, and then its result. */
 export interface CommandListener {
   onOutput(text: string): void;
-  onEnd(code: number, cwd: string): void;
+  /** `warning` is about a job that was started with `&`. */
+  onEnd(code: number, warning: string | undefined): void;
 }
 
 type Mode = [name: keyof Termios, value: boolean | number];
@@ -54,6 +48,8 @@ export class ShellProcess implements AsyncDisposable {
   readonly #control: Pty;
   readonly #modes: Mode[];
   readonly #markers: MarkerFilter;
+  readonly #exports: ExportsReader;
+  readonly #children: Children;
   readonly #ended: Promise<void>;
   #id = 0;
   #listener: CommandListener | undefined;
@@ -65,21 +61,16 @@ export class ShellProcess implements AsyncDisposable {
     lastBackground: 0,
     cwd: "",
   };
-  #exports = { id: 0, text: "" };
-  /** The last command after which the shell has listed its exports. */
-  #exportsDue = 0;
-  #onExports: (() => void) | undefined;
   /** The output that came while no command was running. */
   #between: Capture | undefined;
   #screenIsUsed = false;
   /** When the command was started or last got input, by `performance.now()`. */
   #lastInput = 0;
   #interrupted = false;
+  /** Whether the command was interrupted before the shell had read it. */
+  #withdrawn = false;
+  #markerLineLength = 0;
   #interrupting: Promise<void> | undefined;
-  /** What was left running with `&`, as of the end of the last command. */
-  #leftovers: ProcessInfo[] = [];
-  /** The value of `$!` when there were last none of those. */
-  #checkedBackground = 0;
   #disposal: Promise<void> | undefined;
 
   constructor(settings: ShellSettings) {
@@ -90,6 +81,8 @@ export class ShellProcess implements AsyncDisposable {
     this.script = new Script(child.pty.name);
     this.echo = new EchoFilter(child.pty);
     this.#control = control;
+    this.#exports = new ExportsReader(control, this.script);
+    this.#children = new Children(child);
     this.#modes = Object.entries(modes) as Mode[];
     this.#markers = new MarkerFilter(this.script, {
       onOutput: (text) => this.#deliver(text),
@@ -105,8 +98,7 @@ export class ShellProcess implements AsyncDisposable {
         this.echo.beforeInput(input);
       },
     });
-    this.#ended = Promise.all([this.#readExports(), this.#awaitExit()])
-      .then(() => {});
+    this.#ended = this.#awaitExit();
     this.session.keyboard.send(setUpLine(control.name));
   }
 
@@ -144,10 +136,11 @@ export class ShellProcess implements AsyncDisposable {
     if (this.#id > 0) this.#resetTerminal();
     this.#listener = listener;
     this.#lastInput = performance.now();
-    this.#interrupted = false;
-    this.#control.write(
-      this.script.commandLines(command, ++this.#id, this.#last),
-    );
+    this.#interrupted = this.#withdrawn = false;
+    const lines = this.script.commandLines(command, ++this.#id, this.#last);
+    this.#markerLineLength = lines.length - 1 -
+      lines.lastIndexOf("\n", lines.length - 2);
+    this.#control.write(lines);
   }
 
   /** Ends the command if the shell has ended: `exit` prints no marker. */
@@ -181,14 +174,7 @@ export class ShellProcess implements AsyncDisposable {
 
   /** Returns the directory and exported variables after the last command that ended. */
   async environment(): Promise<Environment> {
-    // The list was written before the marker, but on the other pty.
-    while (this.#exports.id < this.#exportsDue) {
-      const { promise, resolve } = Promise.withResolvers<true>();
-      const previous = this.#onExports;
-      this.#onExports = () => (previous?.(), resolve(true));
-      if (!await within(1000, promise)) break;
-    }
-    return { cwd: this.cwd, exports: this.#exports.text };
+    return { cwd: this.cwd, exports: await this.#exports.latest() };
   }
 
   /**
@@ -211,43 +197,13 @@ export class ShellProcess implements AsyncDisposable {
       .finally(() => this.#interrupting = undefined);
   }
 
-  /** Returns a warning if a job that was started with `&` has newly been stopped. */
-  checkLeftovers(): string | undefined {
-    if (this.#last.lastBackground === this.#checkedBackground) return undefined;
-    if (this.status) return undefined;
-    const stopped = (processes: ProcessInfo[]): ProcessInfo[] =>
-      processes.filter(({ state }) => state === "stopped");
-    const known = new Set(stopped(this.#leftovers).map(({ group }) => group));
-    this.#leftovers = this.#others();
-    // Listing processes is slow, so it is skipped until the next `&`.
-    if (this.#leftovers.length === 0) {
-      this.#checkedBackground = this.#last.lastBackground;
-    }
-    const job = stopped(this.#leftovers).find(({ group }) => !known.has(group));
-    return job &&
-      `The background process ${
-          quote(job.name)
-        } (pid ${job.pid}) was stopped, ` +
-        "as happens when a job started with & uses the terminal. Kill it, and " +
-        "run it with start(command, { background: true }).";
-  }
-
   /** Hangs up on the shell and its jobs, and waits for the shell to end. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.#disposal ??= this.#dispose();
   }
 
   async #dispose(): Promise<void> {
-    // Only some shells pass a hangup on to their background jobs. The shell is
-    // signaled first, or it would go on to the command's next step.
-    const others = this.#others();
-    this.child.kill("SIGHUP");
-    signalEach(others, "SIGHUP");
-    // Once the shell has ended, the pty no longer knows its session.
-    for (const { pid, group } of others.length > 0 ? [] : this.#leftovers) {
-      if (attempt(() => posix.getsid(pid)) !== this.child.pid) continue;
-      attempt(() => posix.killpg(group, "SIGHUP"));
-    }
+    this.#children.hangUp();
     try {
       await this.session[Symbol.asyncDispose]();
       await this.#ended;
@@ -268,42 +224,34 @@ export class ShellProcess implements AsyncDisposable {
     // After an interrupt, the shell may report twice.
     if (report.id !== this.#id || this.#last.id === report.id) return;
     if (!this.#listener) report.code = this.#last.code;
-    if (this.script.isBash3 && this.#interrupted && report.code === 1) {
-      report.code = 130;
+    else if (this.#withdrawn) report.code = 130;
+    else if (this.#interrupted) {
+      report.code = this.script.interruptedCode(report.code);
     }
     // A command may have unset PWD, or used the name for something else.
     if (!report.cwd.startsWith("/")) report.cwd = this.cwd;
     this.#last = report;
-    if (report.hasExports) this.#exportsDue = report.id;
+    if (report.hasExports) this.#exports.expect(report.id);
     this.#end(report.code);
   }
 
   #end(code: number): void {
     const listener = this.#listener;
     this.#listener = undefined;
-    listener?.onEnd(code, this.cwd);
+    const { lastBackground } = this.#last;
+    listener?.onEnd(
+      code,
+      this.status ? undefined : this.#children.check(lastBackground),
+    );
   }
 
   async #awaitExit(): Promise<void> {
     await this.session.feed.finish();
     this.settle();
     // The last list of exports may still be in the control pty.
-    await this.environment();
+    await this.#exports.latest();
     this.#control.close();
-  }
-
-  async #readExports(): Promise<void> {
-    const decoder = new TextDecoder();
-    let output = "";
-    for await (const chunk of this.#control.readable) {
-      output += decoder.decode(chunk, { stream: true });
-      const found = this.script.findExports(output);
-      if (!found) continue;
-      this.#exports = { id: found.id, text: found.exports };
-      output = found.rest;
-      this.#onExports?.();
-      this.#onExports = undefined;
-    }
+    await this.#exports.done;
   }
 
   /** Undoes what the last command left. If that fails, the shell is ending. */
@@ -328,6 +276,8 @@ export class ShellProcess implements AsyncDisposable {
       this.settle();
       return !listener || this.#listener !== listener || undefined;
     };
+    const { input = 0, unwritten = 0 } = ask(() => this.#control.queues) ?? {};
+    this.#withdrawn = input + unwritten > this.#markerLineLength;
     for (const signal of INTERRUPTS) {
       if (hasEnded()) return;
       this.#interrupted = true;
@@ -339,10 +289,11 @@ export class ShellProcess implements AsyncDisposable {
       // Without a signal of its own, it would go on to the command's next step.
       if (group !== child.pid || signal !== "SIGINT") child.kill("SIGINT");
       if (signal === "SIGINT") ask(() => child.pty.signalForeground(signal));
-      else signalEach(this.#others().filter((p) => p.group === group), signal);
+      else this.#children.signalGroup(group, signal);
       this.#control.write(this.script.recoveryLines(this.#id));
       await feed.until(hasEnded, { timeout: INTERRUPT_MS });
-      if (!hasEnded() && this.#wasReplaced()) break;
+      // After `exec`, there is no shell to spare.
+      if (!hasEnded() && this.#wasReplaced()) child.kill("SIGHUP");
     }
     if (!hasEnded()) child.kill("SIGKILL");
     await feed.until(hasEnded, { timeout: Infinity });
@@ -366,15 +317,4 @@ export class ShellProcess implements AsyncDisposable {
     const process = ask(() => pty.foregroundProcess);
     return process?.pid === pid ? process : null;
   }
-
-  /** The processes of the shell's session, except the shell. */
-  #others(): ProcessInfo[] {
-    const processes = ask(() => this.child.pty.processes) ?? [];
-    return processes.filter(({ pid }) => pid !== this.child.pid);
-  }
-}
-
-/** Signals those of `processes` that still exist and may be signaled. */
-function signalEach(processes: ProcessInfo[], signal: Deno.Signal): void {
-  for (const { pid } of processes) attempt(() => posix.kill(pid, signal));
 }

@@ -15,6 +15,7 @@ export class Row {
   #cells: (string | undefined)[] = [];
   /** Characters without a width that came before the first cell. */
   #prefix = "";
+  #attached = 0;
 
   /** The number of columns up to the end of the last character. */
   get width(): number {
@@ -54,12 +55,18 @@ export class Row {
     this.#trim();
   }
 
-  /** Adds a character without a width to the one before `column`, and returns their length. */
+  /**
+   * Adds a character without a width to the one before `column`. Returns how many
+   * have been added since the row was last blank.
+   */
   attach(column: number, character: string): number {
     const cells = this.#cells;
-    if (column === 0) return (this.#prefix += character).length;
-    if (cells[column - 1] === undefined) this.put(column - 1, " ", 1);
-    return (cells[this.#startOf(column - 1)] += character).length;
+    if (column === 0) this.#prefix += character;
+    else {
+      if (cells[column - 1] === undefined) this.put(column - 1, " ", 1);
+      cells[this.#startOf(column - 1)] += character;
+    }
+    return ++this.#attached;
   }
 
   /** Blanks the cells from `start` up to, but not including, `end`. */
@@ -71,6 +78,7 @@ export class Row {
     this.#cells.fill(undefined, start, end);
     this.#trim();
     if (!this.isEmpty) return;
+    this.#attached = 0;
     this.overwritten = false;
     this.ending = undefined;
   }

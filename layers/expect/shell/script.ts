@@ -107,6 +107,7 @@ export class Script {
   readonly #nonce = crypto.getRandomValues(new BigUint64Array(1))[0];
   readonly #terminal: string;
   #family: "bash" | "zsh" | "sh" = "sh";
+  /** Whether it is bash 3, as on macOS, whose `eval` returns 0 after a syntax error. */
   #isBash3 = false;
   /**
    * Whether `set -e` and an ERR trap still apply inside `builtin eval … && :`.
@@ -121,14 +122,6 @@ export class Script {
     this.#terminal = terminal;
     this.markerStart = `\x1b]${MARKER};${this.#nonce};`;
     this.markerEnd = `;${this.#nonce}\x07`;
-  }
-
-  /**
-   * Whether the shell is bash 3, as on macOS. Its `eval` returns 0 after a syntax
-   * error, and its `$?` is 1 after an interrupt.
-   */
-  get isBash3(): boolean {
-    return this.#isBash3;
   }
 
   /** Adapts the lines to the shell, from the output of {@linkcode DIALECT_PROBE}. */
@@ -173,6 +166,14 @@ export class Script {
    */
   markerLine(id: number): string {
     return ` ${this.#printMarker(id, false)}\n`;
+  }
+
+  /** Corrects `$?` after an interrupt: bash 3 leaves 1, and zsh's `eval` can leave 2. */
+  interruptedCode(code: number): number {
+    const isWrong = this.#isBash3
+      ? code === 1
+      : this.#family === "zsh" && code === 2;
+    return isWrong ? 130 : code;
   }
 
   /** Parses what is between a marker's start and its end. */

@@ -4,10 +4,11 @@ import {
   type Shell,
   type ShellOptions,
 } from "../../../layers/expect/mod.ts";
-import { has, test } from "../../support.ts";
+import { has, onModel, test } from "../../support.ts";
 
 export const SHELLS = Deno.env.get("PTYSCOPE_TEST_SHELLS")?.split(" ") ??
-  ["bash", "zsh", "sh"];
+  // On the model, each question takes a second to be noticed.
+  (onModel ? ["bash", "zsh"] : ["bash", "zsh", "sh"]);
 
 /** Opens a shell whose waits are ended only by the test's own deadline. */
 export function open(shell: string, options: ShellOptions = {}) {

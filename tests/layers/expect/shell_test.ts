@@ -126,6 +126,7 @@ shellTest("interrupt() can come before the command is read", async (sh) => {
   const run = sh.run(`: '${"\necho wrong;".repeat(9000)}'; sleep 100`);
   await sh.interrupt();
   assert.doesNotMatch((await run).output, /wrong/);
+  assert.equal((await run).code, 130);
 });
 
 shellTest(
