@@ -18,13 +18,14 @@ export async function benchShell(rounds: number): Promise<void> {
     "ms per MB",
     "Peak heap, MB",
     "Then an empty read, µs",
+    "A wait that times out, µs",
   ]];
   for (const bytes of [1e3, 10e6, 30e6, 100e6]) {
-    const { ms, heap, read } = await measureJob(bytes);
+    const { ms, heap, read, wait } = await measureJob(bytes);
     const [name, rate] = bytes < 1e6
       ? ["1 KB", ""]
       : [`${bytes / 1e6} MB`, figure(ms / bytes * 1e6)];
-    table.push([name, rate, figure(heap / 1e6), figure(read)]);
+    table.push([name, rate, ...[heap / 1e6, read, wait].map(figure)]);
   }
   printTable(table);
 
@@ -100,7 +101,7 @@ async function rateOfRun(megabytes: number): Promise<number> {
 /** Runs a job that prints `bytes` and stays alive, and then polls it. */
 async function measureJob(
   bytes: number,
-): Promise<{ ms: number; heap: number; read: number }> {
+): Promise<{ ms: number; heap: number; read: number; wait: number }> {
   await using shell = await openShell({ maxBuffer: CAP });
   let heap = 0;
   const sampler = setInterval(() => {
@@ -109,6 +110,7 @@ async function measureJob(
   const job = await shell.start(`${flood(bytes)}; echo END; sleep 600`);
   const ms = await time(1, () => job.read({ until: "END" })) / 1000;
   const read = await time(200, () => job.read({ timeout: 0 }));
+  const wait = await time(200, () => job.wait({ timeout: 0 }).catch(() => {}));
   clearInterval(sampler);
-  return { ms, heap, read };
+  return { ms, heap, read, wait };
 }

@@ -11,6 +11,7 @@ import {
   scratchDirectory,
   sleep,
   test,
+  until,
 } from "../support.ts";
 
 const VITE = `${ROOT}bench/node_modules/vite/bin/vite.js`;
@@ -194,3 +195,25 @@ echo '{"scripts":{"dev":"node ${VITE} --host 127.0.0.1 --port 0"}}' >package.jso
     await ended(/pid (\d+)/.exec(started.output)![1]!);
   }, { ignore: !isLinux || ![program, "npm", "git"].every(has), seconds: 120 });
 }
+
+test(
+  "a vite server that & started is stopped by an answer, and a result says so",
+  async () => {
+    using directory = scratchDirectory();
+    await using shell = await openIn(directory.path);
+    await succeeds(
+      shell,
+      `node ${VITE} --host 127.0.0.1 --port 0 >log 2>&1 &
+    until grep -qs 'to show help\\|ready in' log; do sleep 0.1; done`,
+    );
+    let warning: string | undefined;
+    await until(async () => {
+      const question = await shell.start("read answer");
+      await question.read();
+      await question.sendLine("y");
+      return warning = (await question.wait()).warning;
+    });
+    assert.match(warning!, /was stopped.*start\(command/);
+  },
+  { ignore: !isLinux || !has("node"), seconds: 60 },
+);
