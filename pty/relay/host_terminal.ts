@@ -130,7 +130,7 @@ export class HostTerminal implements Disposable, AsyncDisposable {
   readonly #resizes = new Listeners<WindowSize>();
   readonly #changes = new Listeners<HostTerminalState>();
   readonly #hangUps = new Listeners<void>(() =>
-    this.#output.channel.onHangUp(() => {})
+    this.#output.channel.onHangUp(undefined)
   );
   readonly #keys: PausableReader;
   /** The writes that are waiting for the terminal to be taken. */

@@ -395,3 +395,11 @@ test("relay() pops each level of keyboard flags that a killed child pushed", asy
     "\x1b[?69l\x1b[?66l\x1b[?6l\x1b[9999H\x1b[<u\x1b[<u\x1b[m",
   );
 });
+
+test("a hang-up listener that is removed no longer keeps Deno alive", async () => {
+  const { code } = await onPipes([
+    DENO,
+    ...script(`lib.HostTerminal.open().onHangUp(() => {})[Symbol.dispose]();`),
+  ]);
+  assert.equal(code, 0);
+});
