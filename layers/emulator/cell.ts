@@ -1,7 +1,12 @@
 import { integer, record } from "../../internal/validate.ts";
 import type { WindowSize } from "../../mod.ts";
 import { hexColor } from "./theme.ts";
-import { type IBufferCell, lineAt, type Terminal } from "./xterm.ts";
+import {
+  type IBufferCell,
+  type IBufferLine,
+  lineAt,
+  type Terminal,
+} from "./xterm.ts";
 
 /** A position on the screen. The top left is row 0, column 0. */
 export interface Position {
@@ -62,14 +67,24 @@ export function readCell(cell: IBufferCell): Cell {
   };
 }
 
+/** Returns the cell at `column` of `line`. */
+export function cellAt(line: IBufferLine, column: number): Cell {
+  const cell = readCell(line.getCell(column)!);
+  if (cell.text !== "") return cell;
+  // Inserting into a wide character can leave its right half behind, as a blank.
+  const left = line.getCell(column - 1);
+  return left?.getWidth() === 2
+    ? { ...readCell(left), text: "" }
+    : { ...cell, text: " " };
+}
+
 /** Returns the screen's cells, row by row. */
 export function readCells(terminal: Terminal): Cell[][] {
-  const scratch = terminal.buffer.active.getNullCell();
   return Array.from({ length: terminal.rows }, (_, row) => {
     const line = lineAt(terminal, row);
     return Array.from(
       { length: terminal.cols },
-      (_, column) => readCell(line.getCell(column, scratch)!),
+      (_, column) => cellAt(line, column),
     );
   });
 }

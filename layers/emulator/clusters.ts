@@ -10,7 +10,7 @@ const FIRST_JOINER = 0x300;
 
 /**
  * Decides which characters share a cell. A zero-width character joins the cell
- * before the cursor, and is dropped if that is empty or full. With `graphemes`, so
+ * before the cursor, and is dropped if that is blank or full. With `graphemes`, so
  * does the rest of a grapheme cluster, such as an emoji's skin tone.
  */
 export class Clusters {
@@ -52,27 +52,55 @@ export class Clusters {
       const code = codes[at]!;
       if (code < FIRST_JOINER) continue;
       if (!this.graphemes && characterWidth(code) > 0) continue;
-      if (start < at) this.#print(codes, start, at);
+      this.#printCells(codes, start, at);
       start = this.#join(codes, at) ? at + 1 : at;
     }
-    if (start < end) this.#print(codes, start, end);
+    this.#printCells(codes, start, end);
+  }
+
+  /** Prints characters that each start a cell. */
+  #printCells(codes: Uint32Array, start: number, end: number): void {
+    if (start === end) return;
+    const { cols, _core } = this.#terminal;
+    if (_core.coreService.decPrivateModes.wraparound) {
+      return this.#print(codes, start, end);
+    }
+    // Without wrapping, xterm.js would overwrite half of a wide character at the edge.
+    const screen = _core.buffers.active;
+    for (let at = start; at < end; at++) {
+      screen.x = Math.min(screen.x, cols - 1);
+      const fits = screen.x + characterWidth(codes[at]!) <= cols;
+      if (fits) this.#print(codes, at, at + 1);
+      else _core._inputHandler._parser.precedingJoinState = 0;
+    }
   }
 
   /** Joins or drops `codes[at]`. Returns false if it needs a cell of its own. */
   #join(codes: Uint32Array, at: number): boolean {
-    const parser = this.#terminal._core._inputHandler._parser;
+    const { _parser: parser } = this.#terminal._core._inputHandler;
+    const justPrinted = parser.precedingJoinState !== 0;
     const cell = cellBeforeCursor(this.#terminal);
     const zeroWidth = characterWidth(codes[at]!) === 0;
-    if (!cell) return zeroWidth;
+    if (!cell || (cell.text === " " && !justPrinted)) return zeroWidth;
     const text = cell.text + String.fromCodePoint(codes[at]!);
-    const continues = this.graphemes && parser.precedingJoinState !== 0;
-    const width = continues ? clusterWidth(text) : undefined;
+    let width = this.graphemes && justPrinted ? clusterWidth(text) : undefined;
     if (width === undefined && !zeroWidth) return false;
     if (text.length > MAX_CELL_LENGTH) return true;
+    width = Math.max(cell.width, width ?? 0);
+    if (width > cell.width && !this.#makeRoom()) return true;
     parser.precedingJoinState = cell.width << 1;
-    this.#joinedWidth = Math.max(cell.width, width ?? 0);
+    this.#joinedWidth = width;
     this.#print(codes, at, at + 1);
     this.#joinedWidth = 0;
+    if (!justPrinted) parser.precedingJoinState = 0;
+    return true;
+  }
+
+  /** Makes room for the last cell to become wide. Returns false if there is none. */
+  #makeRoom(): boolean {
+    const { cols, modes, _core } = this.#terminal;
+    if (_core.buffers.active.x >= cols) return modes.wraparoundMode;
+    if (modes.insertMode) _core._inputHandler.insertChars({ params: [1] });
     return true;
   }
 }

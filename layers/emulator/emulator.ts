@@ -9,9 +9,9 @@ import {
 import type { WindowSize } from "../../mod.ts";
 import {
   type Cell,
+  cellAt,
   cursorOf,
   type Position,
-  readCell,
   readCells,
   validPosition,
 } from "./cell.ts";
@@ -245,7 +245,7 @@ export class Emulator implements Disposable {
    */
   cell(position: Position): Cell {
     const { row, column } = validPosition(position, this.size);
-    return readCell(lineAt(this.#current(), row).getCell(column)!);
+    return cellAt(lineAt(this.#current(), row), column);
   }
 
   /**

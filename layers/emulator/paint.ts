@@ -2,7 +2,13 @@
 
 import { GRAPHEME_MODE } from "./clusters.ts";
 import { characterWidth } from "./width.ts";
-import type { Attributes, IBuffer, IBufferCell, IBufferLine } from "./xterm.ts";
+import type {
+  Attributes,
+  IBuffer,
+  IBufferCell,
+  IBufferLine,
+  Terminal,
+} from "./xterm.ts";
 
 export const CSI = "\x1b[";
 const DEFAULT_STYLE = `${CSI}m`;
@@ -59,12 +65,17 @@ export function printCell(text: string, width: number): string {
 }
 
 /** Returns output that draws `buffer` from the top left of an empty screen. */
-export function paint(buffer: IBuffer, columns: number): string {
-  const painter = new Painter(buffer, columns);
+export function paint(buffer: IBuffer, { cols, rows }: Terminal): string {
+  const painter = new Painter(buffer, cols);
+  // A first line that continues a lost one: wrap onto row 1, and delete row 0.
+  if (buffer.getLine(0)!.isWrapped && rows > 1) {
+    painter.output = `${CSI}${cols}G${WIDE}${CSI}H${CSI}M`;
+  }
   for (let index = 0; index < buffer.length; index++) {
-    const line = buffer.getLine(index)!;
-    if (index > 0) painter.startLine(line);
-    painter.drawLine(line, index > 0 && line.isWrapped);
+    const next = index + 1 < buffer.length
+      ? buffer.getLine(index + 1)
+      : undefined;
+    painter.draw(buffer.getLine(index)!, next);
   }
   return painter.output + DEFAULT_STYLE;
 }
@@ -74,7 +85,6 @@ class Painter {
   readonly #columns: number;
   readonly #cell: IBufferCell & Attributes;
   #pen = DEFAULT_STYLE;
-  #line: IBufferLine | undefined;
   /** The cursor's column. It equals `#columns` while a wrap is pending. */
   #column = 0;
 
@@ -83,27 +93,29 @@ class Painter {
     this.#cell = buffer.getNullCell() as IBufferCell & Attributes;
   }
 
-  /** Goes to the next line. Only a real wrap marks a line as a continuation. */
-  startLine(next: IBufferLine): void {
+  /** Draws `line`, and goes to `next`. Only a real wrap marks that as a continuation. */
+  draw(line: IBufferLine, next: IBufferLine | undefined): void {
+    const last = this.#columns - 1;
+    const endsEmpty = this.#load(line, last).getChars() === "";
+    this.#drawCells(line, next?.isWrapped && endsEmpty ? last : this.#columns);
+    if (!next) return;
     if (!next.isWrapped) {
       // A line that scrolls in is filled with the pen's background.
       this.#usePen(DEFAULT_STYLE);
       this.output += "\r\n";
-    } else if (this.#column < this.#columns) {
+    } else if (this.#column <= last) {
       // A wide character wraps from the last column, and leaves that empty.
-      this.#moveTo(this.#columns - 1);
-      this.#usePen(setPen(this.#load(this.#line!, this.#columns - 1)));
+      this.#moveTo(last);
+      this.#usePen(setPen(this.#load(line, last)));
       this.output += `${WIDE}\r`;
-    } else if (next.getCell(0, this.#cell)!.getChars().length !== 1) {
+    } else if (this.#load(next, 0).getChars().length !== 1) {
       this.output += " \r";
     }
     this.#column = 0;
   }
 
-  /** Draws `line`. If it is `dirty`, its empty cells have to be erased too. */
-  drawLine(line: IBufferLine, dirty: boolean): void {
-    this.#line = line;
-    for (let column = 0; column < this.#columns;) {
+  #drawCells(line: IBufferLine, end: number): void {
+    for (let column = 0; column < end;) {
       const cell = this.#load(line, column);
       const width = cell.getWidth() || 1;
       // A resize can cut a wide character in half.
@@ -111,7 +123,7 @@ class Painter {
       // Erasing sets only the background, so any other style needs a space.
       const erasable = cell.fg === 0 && cell.bg === (cell.bg & COLOR_BITS);
       if (text === "" && erasable) {
-        column = this.#drawEmptyRun(line, column, dirty);
+        column = this.#drawEmptyRun(line, column);
         continue;
       }
       this.#moveTo(column);
@@ -122,7 +134,7 @@ class Painter {
   }
 
   /** Draws the empty cells from `start` that have one background. Returns their end. */
-  #drawEmptyRun(line: IBufferLine, start: number, dirty: boolean): number {
+  #drawEmptyRun(line: IBufferLine, start: number): number {
     const { bg } = this.#cell;
     const pen = setPen(this.#cell);
     let end = start + 1;
@@ -130,7 +142,8 @@ class Painter {
       const cell = this.#load(line, end);
       if (cell.getChars() !== "" || cell.fg !== 0 || cell.bg !== bg) break;
     }
-    if (dirty || bg !== 0) {
+    // Wrapping onto the line may have left a character or a background there.
+    if (line.isWrapped || bg !== 0) {
       this.#moveTo(start);
       this.#usePen(pen);
       this.output += `${CSI}${end - start}X`;

@@ -1,6 +1,6 @@
 // Searches the text of the screen.
 
-import { cursorOf, type Position, readCell } from "./cell.ts";
+import { cellAt, cursorOf, type Position } from "./cell.ts";
 import type { ExpectResult, Matcher } from "./pattern.ts";
 import { type IBufferLine, lineAt, type Terminal } from "./xterm.ts";
 
@@ -56,7 +56,7 @@ function* readings(terminal: Terminal): Generator<string[]> {
 function columnOf(line: IBufferLine, offset: number): number {
   let column = 0;
   for (; column < line.length - 1; column++) {
-    offset -= readCell(line.getCell(column)!).text.length;
+    offset -= cellAt(line, column).text.length;
     if (offset < 0) break;
   }
   return column;

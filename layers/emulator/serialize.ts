@@ -53,14 +53,14 @@ export function serialize(
 }
 
 function screens(terminal: Terminal, { stacks }: KeyboardModes): string {
-  const { buffer, cols } = terminal;
+  const { buffer } = terminal;
   const { active, normal, alt } = terminal._core.buffers;
-  const first = paint(buffer.normal, cols) + layout(terminal, normal) +
+  const first = paint(buffer.normal, terminal) + layout(terminal, normal) +
     flagStack(stacks.normal);
   const second = savedCursor(alt, "\x1b7") + flagStack(stacks.alternate);
   if (active === alt) {
     return first + savedCursor(normal, `${CSI}?1049h`) +
-      `${CSI}H${CSI}2J${paint(buffer.alternate, cols)}` +
+      `${CSI}H${CSI}2J${paint(buffer.alternate, terminal)}` +
       layout(terminal, alt) + second;
   }
   // The alternate screen keeps its saved cursor and its flags while it is unused.
@@ -147,11 +147,12 @@ function cursor(terminal: Terminal, graphemes: boolean): string {
     lineAt(terminal, y).getCell(x - width) as IBufferCell & Attributes,
   );
   const start = origin + moveTo(row, x - width);
-  if (justPrinted && style === setPen(pen)) {
+  const reprint = printCell(text, width);
+  if (justPrinted && (graphemes || reprint === text)) {
     return start + (modes.insertMode ? `${CSI}${width}P` : "") + printing +
       text;
   }
-  return start + style + printCell(text, width) + printing;
+  return start + style + reprint + printing;
 }
 
 function charsets({ _core: { _charsetService: service } }: Terminal): string {

@@ -75,6 +75,7 @@ interface Core {
   readonly coreService: {
     isCursorHidden: boolean;
     decPrivateModes: {
+      wraparound: boolean;
       cursorStyle?: "block" | "underline" | "bar";
       cursorBlink?: boolean;
     };
@@ -94,6 +95,7 @@ interface Core {
     _parser: { precedingJoinState: number };
     parse(text: string): void;
     print(codePoints: Uint32Array, start: number, end: number): void;
+    insertChars(sequence: { params: number[] }): boolean;
     restoreCursor(): boolean;
     selectCharset(designation: string): boolean;
   };

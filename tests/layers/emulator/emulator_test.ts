@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import {
   Emulator,
   type EmulatorOptions,
-} from "../../../layers/emulator/emulator.ts";
+} from "../../../layers/emulator/mod.ts";
 import { textWidth } from "../../../tui/screen/width.ts";
 import { timersLeftBy } from "../../resources.ts";
-import { bytes, test } from "../../support.ts";
+import { bytes, CONFIG, DENO, piped, ROOT, test } from "../../support.ts";
 
 function answers(chunks: string[], options: EmulatorOptions = {}) {
   const found: string[][] = [];
@@ -22,6 +22,9 @@ const ANSWERS = [
   ["\x1b[>0c", "\x1b[>0;276;0c"],
   ["\x1b[5n", "\x1b[0n"],
   ["\x1b[?2026$p", "\x1b[?2026;2$y"],
+  ["\x1b[?2027$p", "\x1b[?2027;2$y"],
+  ["\x1b[?u", "\x1b[?0u"],
+  ["\x1b[?4m", "\x1b[>4;0m"],
   ["\x1b[>q", "\x1bP>|ptyscope\x1b\\"],
   ["\x1b[14t", "\x1b[4;456;720t"],
   ["\x1b[16t", "\x1b[6;19;9t"],
@@ -117,4 +120,158 @@ test("Emulator.encodeMouse() follows the program's modes", () => {
   assert.deepEqual([report(222, true), report(223)], ['\x1b[M#\xff"', ""]);
   emulator.write("\x1b[?1006h");
   assert.equal(report(223, true), "\x1b[<0;224;2m");
+});
+
+test("state() follows the program's modes, and a reset", () => {
+  using emulator = new Emulator();
+  const initial = emulator.state();
+  assert.deepEqual(initial, {
+    ...{ alternateScreen: false, cursorVisible: true, autoWrap: true },
+    ...{ bracketedPaste: false, focusReports: false, mouse: "none" },
+    ...{ keyboardFlags: 0, modifyOtherKeys: 0, lineDrawing: false, title: "" },
+    ...{ applicationCursorKeys: false, applicationKeypad: false },
+  });
+  for (
+    const [output, change] of Object.entries({
+      "[?1049h": { alternateScreen: true },
+      "[?25l": { cursorVisible: false },
+      "[?7l": { autoWrap: false },
+      "[?2004h": { bracketedPaste: true },
+      "[?1004h": { focusReports: true },
+      "[?1002h": { mouse: "drag" },
+      "[>5u": { keyboardFlags: 5 },
+      "[>4;2m": { modifyOtherKeys: 2 },
+      "[?1h": { applicationCursorKeys: true },
+      "=": { applicationKeypad: true },
+      ")0\x0e": { lineDrawing: true },
+      "]0;vim\x07": { title: "vim" },
+    })
+  ) {
+    emulator.write(`\x1bc\x1b${output}`);
+    assert.deepEqual(emulator.state(), { ...initial, ...change });
+  }
+});
+
+test("kitty's flags are a stack, and each screen has its own", () => {
+  const flags = (output: string) =>
+    answers([`${output.replaceAll(/(?:^| )/g, "\x1b[")}\x1b[?u`])[0]![1];
+  assert.equal(flags(">1u >3u"), "\x1b[?3u");
+  assert.equal(flags(">1u >3u <u"), "\x1b[?1u");
+  assert.equal(flags("=2u >1u <9u"), "\x1b[?0u");
+  assert.equal(flags(">3u =8;2u =1;3u"), "\x1b[?10u");
+  assert.equal(flags(">1u ?1049h"), "\x1b[?0u");
+  assert.equal(flags(">1u ?1049h >3u ?1049l"), "\x1b[?1u");
+});
+
+test("an emoji sequence fills two columns with graphemes, or after mode 2027", () => {
+  const separate = { "⚠️": 1, "👍🏽": 4, "👨‍👩‍👧": 6, "🇫🇷": 2, "1️⃣": 1, "🏳️‍🌈": 3 };
+  for (const [emoji, width] of Object.entries(separate)) {
+    for (
+      const [graphemes, mode, column] of [
+        [false, "", width],
+        [true, "", 2],
+        [false, "\x1b[?2027h", 2],
+        [true, "\x1b[?2027l", width],
+      ] as const
+    ) {
+      using emulator = new Emulator({ graphemes });
+      for (const byte of bytes(`${mode}${emoji}${emoji}|`)) {
+        emulator.write(Uint8Array.of(byte));
+        emulator.cursor();
+      }
+      assert.deepEqual(
+        emulator.find("|"),
+        { row: 0, column: 2 * column },
+        emoji,
+      );
+      assert.equal(emulator.screen(), `${emoji}${emoji}|`);
+    }
+  }
+});
+
+test("an accent joins its letter across a change of style", () => {
+  using emulator = new Emulator();
+  emulator.write("\ufeff\x1b[31me\x1b[m\u0301!");
+  assert.equal(emulator.snapshot(), "|e\u0301!\n ^ red\n   ^ cursor\n");
+});
+
+test("blink, invisible and strikethrough show in cell() and svg()", () => {
+  const styles = { 0: "", 5: "blink", 8: "invisible", 9: "strikethrough" };
+  const pictures = Object.entries(styles).map(([code, name]) => {
+    using emulator = new Emulator();
+    emulator.write(`\x1b[${code}mx`);
+    const cell = Object.entries(emulator.cell({ row: 0, column: 0 }));
+    assert.equal(
+      cell.filter(([, on]) => on === true).map(([key]) => key).join(),
+      name,
+    );
+    return emulator.svg();
+  });
+  assert.equal(new Set(pictures).size, 4);
+});
+
+test("snapshot() marks each style under its cells", () => {
+  using emulator = new Emulator({ size: { columns: 20, rows: 6 } });
+  emulator.write("\x1b[1;92m漢 ok\x1b[m, \x1b[1;92mtoo\x1b[0;38;5;200m!\r\n\n");
+  emulator.write("\x1b[0;48;2;1;2;3m  \x1b[m\x1b[?25l");
+  assert.deepEqual(emulator.snapshot().split("\n"), [
+    "|漢 ok, too!",
+    " ^^^^^  ^^^ bold bright-green",
+    "           ^ color-200",
+    "|",
+    "|",
+    " ^^ on #010203",
+    "",
+  ]);
+});
+
+test("snapshot() is the same for output that looks the same", () => {
+  const [first, second] = ["\x1b[31ma b  \x1b[G", "\x1b[38;5;1ma\x1b[Cb\r"].map(
+    (output) => {
+      using emulator = new Emulator();
+      emulator.write(output);
+      return emulator.snapshot();
+    },
+  );
+  assert.equal(first, second);
+});
+
+test("Emulator names a bad argument", () => {
+  using emulator = new Emulator();
+  for (
+    const [name, misuse] of Object.entries({
+      options: () => new Emulator(null as never),
+      scrollback: () => new Emulator({ scrollback: -1 }),
+      graphemes: () => new Emulator({ graphemes: 1 as never }),
+      onAnswer: () => new Emulator({ onAnswer: "" as never }),
+      output: () => emulator.write([65] as never),
+      columns: () => emulator.resize({ cols: 1, rows: 1 } as never),
+      row: () => emulator.cell({ row: 24, column: 0 }),
+    })
+  ) {
+    assert.throws(misuse, new RegExp(`Cannot use ${name}: expected`));
+  }
+});
+
+test("onAnswer may write or throw, and no output is lost", () => {
+  using emulator = new Emulator({
+    onAnswer() {
+      emulator.write("c");
+      throw new Error("mine");
+    },
+  });
+  assert.throws(() => emulator.write("a\x1b[6nb"), /mine/);
+  assert.equal(emulator.screen(), "abc");
+});
+
+test("Emulator needs no permission", async () => {
+  const { stdout, stderr } = await piped(DENO, {
+    args: ["run", "--quiet", "--no-prompt", ...CONFIG, "-"],
+    input: `import { Emulator } from "file://${ROOT}layers/emulator/mod.ts";
+      const [a, b] = [new Emulator({ graphemes: true }), new Emulator()];
+      a.write("👍🏽");
+      b.write(a.serialize());
+      console.log(b.screen());`,
+  });
+  assert.equal(stdout, "👍🏽\n", stderr);
 });

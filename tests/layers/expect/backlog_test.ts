@@ -26,8 +26,8 @@ const pattern = fc.constantFrom<Pattern>(
   ["ba", /a\n/],
 );
 
-test("Backlog finds what a search of the whole text does, however it arrives", () => {
-  fc.assert(
+test("Backlog finds what a search of the whole text does, however it arrives", async () => {
+  await fc.assert(
     fc.property(
       chunks,
       fc.array(fc.tuple(pattern, fc.nat(8))),

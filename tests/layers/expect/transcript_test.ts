@@ -23,8 +23,8 @@ function* split(text: string, lengths: number[]) {
   }
 }
 
-test("Transcript leaves sequences out however they are split, and keeps its place", () => {
-  fc.assert(
+test("Transcript leaves sequences out however they are split, and keeps its place", async () => {
+  await fc.assert(
     fc.property(tokens, sizes, fc.array(fc.boolean()), (all, lengths, ways) => {
       const transcript = new Transcript({ maxBuffer: 1e6, maxMatch: 4 });
       const pieces = split(all.join(""), lengths);
@@ -83,9 +83,9 @@ test("Stripper drops only a carriage return that moves nothing, and hides no lin
   }
 });
 
-test("Frames passes on whole frames only, however they are split", () => {
+test("Frames passes on whole frames only, however they are split", async () => {
   const output = "-\x1b[?2026h(a)\x1b[?2026l\x1b[?25;2026h(b)\x1b[?2026l-";
-  fc.assert(
+  await fc.assert(
     fc.property(sizes, (lengths) => {
       let shown = "";
       const frames = new Frames((text) => shown += text);
