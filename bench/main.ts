@@ -20,6 +20,7 @@ const PARTS: Readonly<Record<string, () => Promise<void>>> = {
   start: benchStart,
   run: async () => (await import("./command_run.ts")).benchRun(),
   http: async () => (await import("./http.ts")).benchHttp(),
+  emulator: async () => (await import("./emulator.ts")).benchEmulator(),
   inspector: async () => (await import("./inspector.ts")).benchInspector(),
   syscalls: async () => (await import("./syscalls.ts")).benchSyscalls(),
   terminals: async () => (await import("./terminals.ts")).benchTerminals(),

@@ -81,7 +81,8 @@ export class Clusters {
     const justPrinted = parser.precedingJoinState !== 0;
     const cell = cellBeforeCursor(this.#terminal);
     const zeroWidth = characterWidth(codes[at]!) === 0;
-    if (!cell || (cell.text === " " && !justPrinted)) return zeroWidth;
+    // trim() also makes V8 flatten the text, which as a rope takes ten times the memory.
+    if (!cell || (cell.text.trim() === "" && !justPrinted)) return zeroWidth;
     const text = cell.text + String.fromCodePoint(codes[at]!);
     let width = this.graphemes && justPrinted ? clusterWidth(text) : undefined;
     if (width === undefined && !zeroWidth) return false;

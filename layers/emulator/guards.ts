@@ -29,24 +29,36 @@ export function guard(terminal: Terminal): void {
   onReset(terminal, () => terminal._core.coreService.isCursorHidden = false);
 }
 
-/** Resizes `terminal` to a pty's size, in which 0 means unset. */
-export function resize(terminal: Terminal, size: WindowSize): void {
-  const { columns, rows } = boundedSize(size);
+/** Resizes `terminal` to a size from {@linkcode boundedSize}. */
+export function resize(
+  terminal: Terminal,
+  { columns, rows }: WindowSize,
+): void {
+  const { active, normal, alt } = terminal._core.buffers;
+  const { lines } = normal;
+  // Reflow stores the rows that overflow the scrollback at negative indexes, which
+  // would wrap around and overwrite the screen.
+  const { set } = Object.getPrototypeOf(lines) as typeof lines;
+  lines.set = (index, line) => {
+    if (index >= 0) set.call(lines, index, line);
+  };
   // Reflow passes a paragraph's new rows as arguments, which can overflow the
   // stack. Each step trims them to the scrollback.
   while (terminal.cols > 4 * columns) terminal.resize(terminal.cols >> 2, rows);
   // Narrowing starts a timer, which a change of height alone clears.
   terminal.resize(columns, rows + 1);
   terminal.resize(columns, rows);
-  const { active, normal, alt } = terminal._core.buffers;
+  // The cursor may no longer follow the last character printed.
+  terminal._core._inputHandler._parser.precedingJoinState = 0;
   // An unused alternate screen would keep its old height, as scrollback.
   if (active !== alt) alt.clear();
   for (const screen of [normal, alt]) {
     screen.savedY = Math.min(screen.savedY, screen.ybase + rows - 1);
+    cropLines(screen, columns);
   }
 }
 
-/** Returns the size that the screen has for a pty of `size`. */
+/** Returns the size that the screen has for a pty's size, in which 0 means unset. */
 export function boundedSize({ columns, rows }: WindowSize): WindowSize {
   return {
     // xterm.js needs room for a wide character.
@@ -58,6 +70,16 @@ export function boundedSize({ columns, rows }: WindowSize): WindowSize {
 /** Returns the row of the saved cursor. */
 export function savedRow({ savedY, ybase }: ScreenState): number {
   return Math.max(savedY - ybase, 0);
+}
+
+/** xterm.js keeps text beyond the edge of the alternate screen, and half characters. */
+function cropLines(screen: ScreenState, columns: number): void {
+  const empty = screen.getNullCell();
+  for (let index = 0; index < screen.lines.length; index++) {
+    const line = screen.lines.get(index);
+    line.resize(columns, empty);
+    if (line.getWidth(columns - 1) === 2) line.setCell(columns - 1, empty);
+  }
 }
 
 /** Reduces each count that xterm.js loops over to one that shows the same screen. */

@@ -1,3 +1,5 @@
+// deno-lint-ignore-file no-control-regex
+
 import { isQuery, Scanner, type SequenceKind } from "../../internal/ansi.ts";
 import { concat, decode } from "../../internal/strings.ts";
 import type { Terminal } from "./xterm.ts";
@@ -5,8 +7,9 @@ import type { Terminal } from "./xterm.ts";
 /** An answer, and the sequence that asked for it. */
 export type Answer = [answer: string, query: string];
 
-/** Matches a character that does more than print, or move right or down. */
-const NOT_PLAIN = /[^\t\n\r -~\xa0-\uffff]/;
+/** Plain text only prints, sets the style, and moves the cursor along or down. */
+const NOT_PLAIN = /[^\t\n\r\x1b -~\xa0-\uffff]|\x1b(?!\[[0-;]{0,64}m)/;
+const SGR = /\x1b[^m]*m/g;
 const C1_CONTROLS = /[\x80-\x9f]/g;
 /** How much plain text is deferred. Parsing this much takes about 10 ms. */
 const MAX_DEFERRED = 2 ** 18;
@@ -28,7 +31,7 @@ const IGNORED_STARTS: Partial<Record<SequenceKind, string>> = {
  */
 export class OutputParser {
   readonly #terminal: Terminal;
-  readonly #scanner = new Scanner();
+  readonly #scanner = new Scanner({ skipDrawing: true });
   #partialBytes: Uint8Array = new Uint8Array();
   #highSurrogate = "";
   #deferred = "";
@@ -80,26 +83,25 @@ export class OutputParser {
   }
 
   #scan(text: string): void {
-    this.flush();
     // An 8-bit control means the same as ESC and a letter.
     const escaped = text.replace(
       C1_CONTROLS,
       (control) => `\x1b${String.fromCharCode(control.charCodeAt(0) - 0x40)}`,
     );
-    let batch = "";
     for (const token of this.#scanner.scan(escaped)) {
-      if (typeof token === "string") batch += token;
+      if (typeof token === "string") this.#accept(token);
       else if (token.kind === "apc") this.#readApc(token.data);
-      else if (isQuery(token)) {
-        // A query is parsed alone, so that its answers can be paired with it.
-        this.#parse(batch);
-        this.#parse(this.#query = token.raw);
-        batch = this.#query = "";
-      } else if (!["ignored", "pm", "sos"].includes(token.kind)) {
-        batch += token.raw;
+      else if (!["ignored", "pm", "sos"].includes(token.kind)) {
+        this.#query = isQuery(token) ? token.raw : "";
+        this.#accept(token.raw);
       }
     }
-    this.#parse(batch);
+  }
+
+  #accept(text: string): void {
+    if (!NOT_PLAIN.test(text)) return this.#defer(text);
+    this.flush();
+    this.#parse(text);
   }
 
   #readApc(data: string): void {
@@ -128,7 +130,14 @@ export class OutputParser {
       start = text.lastIndexOf("\n", start - 1);
     }
     // The column is known only after a carriage return.
-    return text.slice(Math.max(text.lastIndexOf("\r", start), 0));
+    start = Math.max(text.lastIndexOf("\r", start), 0);
+    // The lost lines still set the pen.
+    const reset = Math.max(
+      ...["\x1b[m", "\x1b[0m"].map((sgr) => text.lastIndexOf(sgr, start)),
+      0,
+    );
+    const styles = text.slice(reset, start).match(SGR) ?? [];
+    return styles.join("") + text.slice(start);
   }
 
   #parse(text: string): void {

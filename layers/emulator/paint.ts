@@ -118,7 +118,7 @@ class Painter {
     for (let column = 0; column < end;) {
       const cell = this.#load(line, column);
       const width = cell.getWidth() || 1;
-      // A resize can cut a wide character in half.
+      // Shifting cells can push half of a wide character over the edge.
       const text = column + width > this.#columns ? "" : cell.getChars();
       // Erasing sets only the background, so any other style needs a space.
       const erasable = cell.fg === 0 && cell.bg === (cell.bg & COLOR_BITS);

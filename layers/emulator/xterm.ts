@@ -61,11 +61,16 @@ export interface ScreenState {
   savedCurAttrData: Attributes;
   savedCharset: Charset;
   lines: {
+    length: number;
+    set(index: number, line: unknown): void;
     get(index: number): {
       getString(column: number): string;
       getWidth(column: number): number;
+      setCell(column: number, cell: IBufferCell): void;
+      resize(columns: number, fill: IBufferCell): void;
     };
   };
+  getNullCell(): IBufferCell;
   clear(): void;
 }
 

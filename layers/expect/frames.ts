@@ -9,7 +9,7 @@ const [MAX_MS, MAX_LENGTH] = [1000, 2 ** 22];
 /** Passes output on, but buffers each frame until the program ends it. */
 export class Frames {
   readonly #deliver: (text: string) => void;
-  readonly #scanner = new Scanner({ lossless: true });
+  readonly #scanner = new Scanner({ lossless: true, skipDrawing: true });
   readonly #timer = new Timer();
   #held = "";
   #open = false;

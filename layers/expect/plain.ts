@@ -55,6 +55,8 @@ export class Stripper {
   }
 
   #withoutIdleReturns(text: string): string {
+    const atLineStart = this.#last === "\n";
+    if (!atLineStart && !text.includes("\n\r")) return text;
     const before = this.#owesReturn ? "\n\r" : this.#last;
     const kept = (before + text).replace(IDLE_RETURNS, "");
     this.#owesReturn = text.endsWith("\r") && kept.endsWith("\n");

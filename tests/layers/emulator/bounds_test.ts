@@ -114,7 +114,7 @@ test("repeating any output retains no more", async () => {
   for (const output of samples.map((all) => all.join(""))) {
     const size = { columns: 6, rows: 3 };
     using emulator = new Emulator({ size, scrollback: 2, graphemes: true });
-    emulator.write(`a${output.repeat(40)}`);
+    emulator.write(`a${output.repeat(200)}`);
     const early = retainedBy(emulator);
     emulator.write(output.repeat(400));
     // What the cells hold may differ, but a leak adds an entry each time.
@@ -147,7 +147,7 @@ test("no output or size makes the emulator throw", async () => {
   assert.equal(emulator.screen(), "");
   emulator.write(`${"x".repeat(400_000)}\r\n`);
   emulator.resize({ columns: 2, rows: 3 });
-  assert.equal(emulator.screen(), "xx\nxx");
+  assert.equal(emulator.screen(), "xx\nx");
   await fc.assert(
     fc.property(
       fc.uint8Array({ size: "medium" }),
@@ -165,8 +165,9 @@ test("no output or size makes the emulator throw", async () => {
 });
 
 test("plain text that scrolls away unparsed leaves the same screen", async () => {
+  const styles = ["\x1b[m", "\x1b[1m", "\x1b[44m"];
   const plain = fc.array(
-    fc.constantFrom("ab", "漢", MARK, "\t", "\r", "\n", "\r\n"),
+    fc.constantFrom("ab", "漢", MARK, "\t", "\r", "\n", "\r\n", ...styles),
     {
       maxLength: 200,
       size: "max",

@@ -107,6 +107,13 @@ test("Emulator shows a flood and resizes at once, with no timer to outlive it", 
   assert.equal(timers, 0);
 });
 
+test("narrowing crops the alternate screen, and a wide character at the edge", () => {
+  using emulator = new Emulator();
+  emulator.write("\x1b[?1049habcdef\r\nab漢");
+  emulator.resize({ columns: 3, rows: 2 });
+  assert.equal(emulator.screen(), "abc\nab");
+});
+
 test("Emulator.encodeMouse() follows the program's modes", () => {
   using emulator = new Emulator({ size: { columns: 300, rows: 5 } });
   const report = (column: number, released = false) =>

@@ -28,6 +28,27 @@ test("serialize() restores any generated state", async () => {
   );
 });
 
+test("serialize() restores a screen that was resized", async () => {
+  await fc.assert(
+    fc.property(
+      pieces,
+      pieces,
+      size,
+      size,
+      (before, after, size, newSize) =>
+        assertRestores(
+          (emulator) => {
+            emulator.write(before.join(""));
+            emulator.resize(newSize);
+          },
+          [after.slice(0, 12).join(""), ...PROBES],
+          { size, scrollback: 5 },
+        ),
+    ),
+    { seed: 22, numRuns: 150 },
+  );
+});
+
 test("serialize() restores each kind of state, at every byte", () => {
   for (
     const output of [

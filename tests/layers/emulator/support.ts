@@ -25,7 +25,7 @@ export function appearance(emulator: Emulator) {
  * look and answer alike, then and after each of `after`.
  */
 export function assertRestores(
-  before: string | Uint8Array,
+  before: string | Uint8Array | ((emulator: Emulator) => void),
   after: (string | Uint8Array)[],
   options: EmulatorOptions = {},
 ) {
@@ -33,8 +33,10 @@ export function assertRestores(
   const [original, copy] = answers.map((list) =>
     new Emulator({ ...options, onAnswer: (answer) => list.push(answer) })
   ) as [Emulator, Emulator];
-  original.write(before);
+  if (typeof before === "function") before(original);
+  else original.write(before);
   answers[0]!.length = 0;
+  copy.resize(original.size);
   copy.write(original.serialize());
   assert.deepEqual(appearance(copy), appearance(original));
   for (const output of after) {
