@@ -1,4 +1,4 @@
-// The program under test. Without a terminal, prompt() gives null at once.
+// The program under test. Without a terminal, prompt() returns null at once.
 
 const name = prompt("What is your name?");
 if (!name) Deno.exit(1);

@@ -1,6 +1,9 @@
-// Tests an interactive program as its user meets it.
+// Tests an interactive program as its user sees it.
 //
 //   deno test --allow-ffi --allow-read examples/cli_test/
+//
+// In a project with a package.json, node:assert needs
+// `npm install --save-dev @types/node`.
 
 import assert from "node:assert/strict";
 import { spawn } from "@ptyscope/pty";
@@ -29,6 +32,14 @@ Deno.test("greet lets the name be edited", async () => {
   await cli.press("Left");
   await cli.press("l");
   await cli.waitForScreen("What is your name? world");
+  await cli.waitForInput();
+  assert.equal(
+    cli.snapshot(),
+    `\
+|What is your name? world
+                        ^ cursor
+`,
+  );
 });
 
 Deno.test("greet fails without a name", async () => {

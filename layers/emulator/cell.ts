@@ -49,7 +49,7 @@ export interface Cell {
 }
 
 /** Converts one of xterm.js's cells to plain data. */
-export function readCell(cell: IBufferCell): Cell {
+function readCell(cell: IBufferCell): Cell {
   const color = (value: number, rgb: boolean): Color =>
     rgb ? hexColor(value) : value < 0 ? null : value;
   return {

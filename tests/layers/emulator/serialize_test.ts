@@ -79,7 +79,7 @@ test("serialize() restores half of a surrogate pair, or of an overlong sequence"
   }
 });
 
-test("serialize() is as long after a long history as after a short one", async () => {
+test("serialize() is as long after a long history as after a short one", () => {
   const lengths = [100, 10_000].map((lines) => {
     using emulator = new Emulator({ scrollback: 50 });
     emulator.write("\x1b[32mok\x1b[m\x1b]2;title\x07\r\n".repeat(lines));

@@ -20,7 +20,7 @@ const IMPORTS = `
   import.meta.resolve("../../../layers/expect/mod.ts")
 }";`;
 
-test("expect() gives what came before a text, and consumes both", async () => {
+test("expect() returns what came before a text, and consumes both", async () => {
   await using sh = driveSh("printf 'a.b.c'");
   assert.deepEqual(await sh.expect("."), {
     before: "a",
@@ -38,7 +38,7 @@ test("expect() gives what came before a text, and consumes both", async () => {
   });
 });
 
-test("expect() gives a regular expression's captures, and leaves it unchanged", async () => {
+test("expect() returns a regular expression's captures, and leaves it unchanged", async () => {
   await using sh = driveSh("echo x=1; echo y=22");
   const pattern = /(?<name>\w)=(\d+)\r/g;
   pattern.lastIndex = 99;
@@ -123,7 +123,7 @@ test("expect() times out under a flood, with a short message", async () => {
   assert.ok((await failure(yes.expect("n"))).message.length < 600);
 });
 
-test("expect() stops at a signal, and the child goes on", async () => {
+test("expect() stops at a signal, and the child keeps running", async () => {
   await using sh = driveSh("read x; echo got $x");
   const controller = new AbortController();
   const wait = sh.expect("got", { signal: controller.signal });
@@ -163,7 +163,7 @@ test(
   { seconds: 120 },
 );
 
-test("drive() lets a child write on while nothing is awaited", async () => {
+test("drive() lets a child keep writing while nothing is awaited", async () => {
   await using sh = driveSh("seq 100000");
   await sh.child.status;
   for (let n = 1; n <= 100_000; n++) {
@@ -174,7 +174,7 @@ test("drive() lets a child write on while nothing is awaited", async () => {
 test("drive() holds a child back rather than drop what no wait has seen", async () => {
   await using sh = driveSh("echo first; seq 200000", { maxBuffer: 1000 });
   await until(() => sh.screen() !== "");
-  // Time enough for it to finish, if nothing held it.
+  // The child would finish in this time if it were not blocked.
   await sleep(200);
   assert.doesNotMatch(sh.screen(), /200000/);
   assert.equal((await sh.expect("first")).before, "");
@@ -275,14 +275,14 @@ test("waitForEchoOff() and waitForExit() say what they waited for", async () => 
   assert.equal((await failure(sh.waitForEchoOff())).reason, "exit");
 });
 
-test("expect() hears a child that has closed its stdio and asks on /dev/tty", async () => {
+test("expect() reads a child that has closed its stdio and asks on /dev/tty", async () => {
   await using sh = driveSh(
     "exec </dev/null >/dev/null 2>&1; sleep 0.1; printf Password: >/dev/tty",
   );
   await sh.expect("Password:");
 });
 
-test("expect() leaks no timer when it sets a process's first", async () => {
+test("expect() leaks no timer when its timer is the first in the process", async () => {
   using directory = scratchDirectory();
   const file = `${directory.path}/first_test.ts`;
   Deno.writeTextFileSync(

@@ -4,7 +4,7 @@ import type { Driver } from "../../../layers/expect/mod.ts";
 import { isLinux, test, until } from "../../support.ts";
 import { driveSh, failure } from "./support.ts";
 
-/** A program that is slow to read, and ends what each read gave with a bar. */
+/** A program that is slow to read, and prints a bar after each read. */
 async function reader(setUp = "") {
   const user = driveSh(
     `printf '${setUp}ready'; while :; do dd bs=999 count=1 2>/dev/null; printf '|'; done`,
@@ -19,7 +19,7 @@ async function reads(user: Driver) {
   return (await user.expect("$|")).before.split("|").slice(0, -1);
 }
 
-test("sendLine(), press() and type() give each key a read of its own", async () => {
+test("sendLine(), press() and type() deliver each key in a separate read", async () => {
   await using user = await reader();
   await user.sendLine("ls");
   await user.press("Escape");
@@ -48,9 +48,9 @@ test("input keeps its order when it is not awaited", async () => {
 
 test("type() types ahead of a program that is not reading", async () => {
   await using user = driveSh("exec sleep 100", { termios: RAW });
-  // Half a second for each of these would pass the test's deadline.
+  // Half a second for each of these would exceed the test's deadline.
   await user.type("x".repeat(200));
-  // Linux hands the last of them across on a worker thread.
+  // Linux moves the last of them to the input queue on a worker thread.
   await until(() => user.child.pty.queues.input === 200);
 });
 

@@ -112,7 +112,7 @@ test("waitForScreen() finds a prompt's last space, written or moved over", async
   assert.equal(sh.find("Name:  "), null);
 });
 
-test("cell() gives a character's style and width", async () => {
+test("cell() returns a character's style and width", async () => {
   await using sh = driveSh(
     String.raw`printf '\033[1;3;4;31;48;2;1;2;3m🥲\033[0;2;7;38;5;200;100mx'`,
   );
@@ -141,7 +141,7 @@ test("cell() gives a character's style and width", async () => {
   assert.throws(() => at(80), /Cannot use column: .* from 0 to 79/);
 });
 
-test("screen() gives the scrollback when asked, up to its limit", async () => {
+test("screen() returns the scrollback when asked, up to its limit", async () => {
   const size = { columns: 10, rows: 2 };
   await using sh = driveSh("seq 9", { size, scrollback: 3 });
   await sh.waitForExit();

@@ -15,7 +15,7 @@ export function driveSh(
   return drive(child, { timeout: Infinity, ...options });
 }
 
-/** The error that a wait fails with. */
+/** Returns the error that a wait rejects with. */
 export async function failure(wait: Promise<unknown>) {
   const error = await wait.then(() => "no error", (error) => error);
   assert.ok(error instanceof ExpectError, String(error));
