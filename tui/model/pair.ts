@@ -13,6 +13,7 @@ import { attempt } from "../../internal/attempt.ts";
 import { delay } from "../../internal/timer.ts";
 import { toBytes } from "../../internal/validate.ts";
 import { slaveHolders } from "../../pty/terminals/mod.ts";
+import { isControl } from "../explain/characters.ts";
 import { explain } from "../explain/explanation.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
 import { Child, type StartedProcess, TERM } from "./child.ts";
@@ -51,8 +52,8 @@ export const OPENING_CALLS = [
 
 /** Above this many unwritten bytes, a program's queries go unanswered. */
 const MAX_UNWRITTEN = 0x10000;
-/** How old the list of the slave's holders may be: in general, and when a key is typed. */
-const [HOLDERS_MS, HOLDERS_AT_KEY_MS] = [900, 100];
+/** How often to search for the slave's holders. */
+const HOLDERS_MS = 900;
 /** The emulator takes output in slices, and yields to the event loop after a turn. */
 const [SLICE_BYTES, TURN_MS] = [0x800, 5];
 const KITTY_QUERY = "\x1b[?u";
@@ -187,7 +188,9 @@ export class Pair implements AsyncDisposable {
       throw new Error(`Cannot type: the ${end} is not open`);
     }
     if (end === "master") {
-      this.#findHolders(HOLDERS_AT_KEY_MS);
+      // A client may have just opened the slave, and our read must not take its input.
+      const isHeld = this.readings.modes?.ICANON && !bytes.some(isControl);
+      if (this.#readers.has("slave") && !isHeld) this.#findHolders(0);
       return this.#writeMaster(bytes);
     }
     this.#noteSlave("write", bytes);

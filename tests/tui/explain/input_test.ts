@@ -20,7 +20,7 @@ test("an explanation names its modes and its signal as data", () => {
   assert.equal(explained("\x03", { ISIG: false }).signal, undefined);
 });
 
-test("a key that does not act is told why", () => {
+test("an explanation says why a key did not act", () => {
   const off = posix._POSIX_VDISABLE;
   for (
     const [key, modes, text] of [

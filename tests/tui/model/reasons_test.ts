@@ -1,5 +1,5 @@
-// Each reason on the wire is read as a learner would read it, by its words alone,
-// and held against what the kernel did with the same bytes.
+// Interprets each reason on the wire by its words alone, as a learner would, and
+// compares the result with what the kernel did with the same bytes.
 
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
@@ -52,7 +52,7 @@ const step = fc.record({
   writtenFirst: fc.boolean(),
 });
 
-/** Everything that can be read now. A read waits for the kernel to catch up. */
+/** Returns everything that can be read now. A read waits for the kernel to catch up. */
 function drain(fd: number): string[] {
   const reads: string[] = [];
   const buffer = new Uint8Array(8192);
@@ -76,14 +76,14 @@ function checkNames({ why }: WireRow, modes: Termios, key?: string) {
   }
 }
 
-/** What follows from the reasons, if they are true. */
-class Believer {
+/** Predicts what the program receives, assuming that the reasons are true. */
+class Prediction {
   line = "";
   signals = new Set<string>();
   quoting = false;
 
-  /** Gives the reads that the program should now get. */
-  hear(row: WireRow, modes: Termios): string[] {
+  /** Applies a row, and returns the reads that the program should now get. */
+  apply(row: WireRow, modes: Termios): string[] {
     const { why } = row;
     let code = row.data.charCodeAt(0);
     if (why.includes("clears bit 7")) code &= 0x7f;
@@ -141,7 +141,7 @@ function pendingSignals(pid: number): Set<string> {
   );
 }
 
-test("no reason on the wire is at odds with what the kernel did", async () => {
+test("no reason on the wire contradicts what the kernel did", async () => {
   let checked = 0;
   const property = fc.asyncProperty(
     modes,
@@ -153,8 +153,8 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
       child.kill("SIGSTOP");
       await until(() => pty.processes[0]?.state === "stopped");
       const monitor = Object.assign(new MasterMonitor(), { pty });
-      const believer = new Believer();
-      /** The rows that `action` adds. */
+      const prediction = new Prediction();
+      /** Returns the rows that `action` adds. */
       const rowsOf = (action: () => void) => {
         const known = new Set(monitor.wire.entries);
         action();
@@ -163,7 +163,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
       };
       const write = (text: string) =>
         outcomeOf(() => posix.write(slave.fd, fromBinary(text)));
-      // Echo that is held back comes out under later modes, with no one key's name.
+      // Echo that is held back appears under later modes, and is not matched to a key.
       let held = false;
       let columnMatters = false;
       try {
@@ -174,10 +174,10 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
           posix.write(pty.fd, fromBinary(key));
           assert.deepEqual(
             drain(slave.fd),
-            believer.hear(typed, before),
+            prediction.apply(typed, before),
             typed.why,
           );
-          assert.deepEqual(pendingSignals(child.pid), believer.signals);
+          assert.deepEqual(pendingSignals(child.pid), prediction.signals);
 
           // Only stopped output refuses a write, which also sends any echo ahead of it.
           const stopped = write("\0") === "EAGAIN";
@@ -194,7 +194,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
             before.ICANON !== after.ICANON || before.EXTPROC !== after.EXTPROC
           ) {
             drain(slave.fd);
-            Object.assign(believer, { line: "", quoting: false });
+            Object.assign(prediction, { line: "", quoting: false });
           }
           if (!writtenFirst && written) write(written);
           const output = drain(pty.fd).join("");
@@ -207,7 +207,7 @@ test("no reason on the wire is at odds with what the kernel did", async () => {
           assert.ok(echoed.startsWith(named), `${named} was no echo`);
           for (const row of echoes) checkNames(row, before);
           if (named) assert.equal(rows[0], echoes[0]);
-          // Saying nothing would be never wrong, too.
+          // An empty explanation is never wrong, so check that the echo was recognised.
           columnMatters ||= before.ECHOPRT || /[\t\x89]/.test(key);
           if (!held && !columnMatters && !before.ONOCR) {
             assert.equal(named, echoed);

@@ -101,7 +101,7 @@ test("input that may not fit is not said to be held or readable", async () => {
   assert.match(typed!, /\^C ETX it may have to wait for room/);
 });
 
-test("questions are marked with their answer, or as not answered", async () => {
+test("queries are marked with their answer, or as not answered", async () => {
   await using it = setUp({ columns: 200, rows: 50 });
   it.pair.setModes(RAW);
   it.pair.type("\x1b[6nab\x1b[6n\x1b]52;c;?\x07\x1b[1m", "slave");
@@ -213,7 +213,7 @@ test("history drops output before input and events, and says how much", async ()
     ],
   );
 
-  // No sort of entry grows without bound, or pushes another out.
+  // No category of entry grows without bound, or pushes another out.
   for (let event = 0; event < 12_000; event++) wire.note("flow", "flushed");
   wire.settle({ all: true });
   assert.equal(wire.entries.length, 1 + 1 + 2000 + 1 + 5000);
@@ -244,9 +244,9 @@ test("history accounts for every byte and event, whatever it leaves out", async 
   };
   const property = fc.property(fc.array(step, { minLength: 60 }), (steps) => {
     const wire = new Wire();
-    const heard: WireEntry[] = [];
+    const settled: WireEntry[] = [];
     const sent = { input: 0, output: 0, events: 0 };
-    wire.onSettled((entry) => heard.push(entry));
+    wire.onSettled((entry) => settled.push(entry));
     for (const [kind, size, pause] of steps) {
       const data = new Uint8Array(kind === "input" ? size >> 2 : size).fill(97);
       if (kind === "events") wire.note("flow", "flushed");
@@ -255,7 +255,7 @@ test("history accounts for every byte and event, whatever it leaves out", async 
       if (pause === 0) wire.settle({ all: true });
     }
     wire.settle({ all: true });
-    assert.deepEqual([count(wire.entries), count(heard)], [sent, sent]);
+    assert.deepEqual([count(wire.entries), count(settled)], [sent, sent]);
     const times = wire.entries.map(({ time }) => time);
     assert.deepEqual(times, times.toSorted((a, b) => a - b));
   });

@@ -74,7 +74,7 @@ for (const command of [[], ["run"]]) {
   });
 }
 
-test("run --trace tells a real terminal's answers from keys", async () => {
+test("run --trace distinguishes a real terminal's answers from keys", async () => {
   using it = setUp();
   const ask = String
     .raw`stty raw; printf '\033[5n'; head -c 4; echo ready; cat`;

@@ -1,6 +1,6 @@
-import type { Finding } from "../../diagnose/finding.ts";
 import { within } from "../../../internal/timer.ts";
 import type { WindowSize } from "../../../mod.ts";
+import type { Finding } from "../../diagnose/finding.ts";
 import { Recorder } from "../../session/recorder.ts";
 import type { Key } from "../../../internal/keys.ts";
 import { Screen } from "../../screen/screen.ts";
