@@ -1,3 +1,5 @@
+import { isQuery, Scanner, toBinary } from "../../internal/ansi.ts";
+import { delay } from "../../internal/timer.ts";
 import type { WindowSize } from "../../mod.ts";
 import {
   Emulator,
@@ -12,14 +14,64 @@ import { clamp, type Point } from "../screen/rect.ts";
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const SGR_MOUSE = 1006;
 const SCROLLBACK = 2000;
+const [SLICE_BYTES, TURN_MS] = [0x800, 5];
+const KITTY_QUERY = "\x1b[?u";
 
 /** An emulator that is drawn in part of a real terminal, and receives its keys. */
 export class PanelEmulator extends Emulator {
   /** Whether the real terminal has the kitty keyboard protocol, once that is known. */
   hostHasKittyKeys: boolean | undefined;
+  /** Resolves when the real terminal has answered our queries. Unset from then on. */
+  #hostPending: Promise<void> | undefined;
+  #disposed = false;
 
   constructor(size: WindowSize, onAnswer?: EmulatorOptions["onAnswer"]) {
-    super({ size, scrollback: SCROLLBACK, onAnswer });
+    super({
+      size,
+      scrollback: SCROLLBACK,
+      onAnswer: (answer, query) => {
+        // Keys come from the real terminal, so offer no encoding that it lacks.
+        if (query === KITTY_QUERY && this.hostHasKittyKeys === false) return;
+        onAnswer?.(answer, query);
+      },
+    });
+  }
+
+  /** Makes {@linkcode readyFor} wait until the real terminal's features are `known`. */
+  awaitHost(known: Promise<void>): void {
+    this.#hostPending = known.then(() => this.#hostPending = undefined);
+  }
+
+  /** Resolves once any query in `chunk` about colours or keys can be answered. */
+  async readyFor(chunk: Uint8Array): Promise<void> {
+    if (!this.#hostPending) return;
+    const asks = new Scanner().scan(toBinary(chunk)).some((token) =>
+      typeof token !== "string" && isQuery(token) &&
+      (token.kind === "osc" || token.raw === KITTY_QUERY)
+    );
+    if (asks) await this.#hostPending;
+  }
+
+  /**
+   * Writes `chunk`, and yields to the event loop if that takes long. Some sequences
+   * redraw the whole screen, and keys must not wait behind thousands of them.
+   */
+  async writeInTurns(chunk: Uint8Array, onChange: () => void): Promise<void> {
+    let turnStart = performance.now();
+    for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
+      if (performance.now() - turnStart > TURN_MS) {
+        await delay(0);
+        turnStart = performance.now();
+      }
+      if (this.#disposed) return;
+      this.write(chunk.subarray(at, at + SLICE_BYTES));
+      onChange();
+    }
+  }
+
+  override [Symbol.dispose](): void {
+    this.#disposed = true;
+    super[Symbol.dispose]();
   }
 
   /** The screen and its scrollback. */

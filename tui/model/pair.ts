@@ -8,9 +8,7 @@ import {
   type Termios,
   type WindowSize,
 } from "../../mod.ts";
-import { isQuery, Scanner, toBinary } from "../../internal/ansi.ts";
 import { attempt } from "../../internal/attempt.ts";
-import { delay } from "../../internal/timer.ts";
 import { toBytes } from "../../internal/validate.ts";
 import { slaveHolders } from "../../pty/terminals/mod.ts";
 import { isControl } from "../explain/characters.ts";
@@ -54,9 +52,6 @@ export const OPENING_CALLS = [
 const MAX_UNWRITTEN = 0x10000;
 /** How often to search for the slave's holders. */
 const HOLDERS_MS = 900;
-/** The emulator takes output in slices, and yields to the event loop after a turn. */
-const [SLICE_BYTES, TURN_MS] = [0x800, 5];
-const KITTY_QUERY = "\x1b[?u";
 
 /** One pty and the ends of it that this process holds, from first call to last close. */
 export class Pair implements AsyncDisposable {
@@ -91,7 +86,6 @@ export class Pair implements AsyncDisposable {
   /** Whether any process is known to have opened the slave. */
   #slaveUsed = false;
   #unwritten = 0;
-  #hostPending: Promise<void> | undefined;
   #displayed = Promise.resolve();
   #holdersReadAt = -Infinity;
 
@@ -100,9 +94,6 @@ export class Pair implements AsyncDisposable {
     this.#onChange = onChange;
     this.emulator = new PanelEmulator(size, (answer, query) => {
       if (this.#unwritten >= MAX_UNWRITTEN) return;
-      // Keys come from the real terminal, so offer no encoding that it lacks.
-      const lacksKittyKeys = this.emulator.hostHasKittyKeys === false;
-      if (query === KITTY_QUERY && lacksKittyKeys) return;
       this.#writeMaster(toBytes(answer), query);
     });
   }
@@ -195,11 +186,6 @@ export class Pair implements AsyncDisposable {
     }
     this.#noteSlave("write", bytes);
     this.slave!.write(bytes).catch((error) => this.#noteFailure(end, error));
-  }
-
-  /** Delays a program's queries about colours and keys until `known` resolves. */
-  awaitHost(known: Promise<void>): void {
-    this.#hostPending = known.then(() => this.#hostPending = undefined);
   }
 
   /** Starts or stops reading an end. Unread bytes wait in the kernel. */
@@ -385,7 +371,7 @@ export class Pair implements AsyncDisposable {
 
   /** Lists the slave's other holders, unless the list is newer than `maxAge` ms. */
   #findHolders(maxAge: number): void {
-    const { pty, readings, readings: { holders: before } } = this;
+    const { pty, readings } = this;
     if (!pty || !this.sharesSlave) return;
     if (this.running || readings.session !== null || this.hungUp) {
       readings.holders = [];
@@ -393,20 +379,11 @@ export class Pair implements AsyncDisposable {
     }
     // The search reads the files of every process.
     if (performance.now() - this.#holdersReadAt < maxAge) return;
-    const holders = readings.holders = slaveHolders(pty.name)
-      .filter(({ pid }) => pid !== Deno.pid);
+    const holders = slaveHolders(pty.name).filter(({ pid }) =>
+      pid !== Deno.pid
+    );
+    readings.setHolders(holders);
     this.#holdersReadAt = performance.now();
-    const changes = [[holders, before, "opened"], [
-      before,
-      holders,
-      "closed",
-    ]] as const;
-    for (const [these, others, verb] of changes) {
-      for (const { pid, name } of these) {
-        if (others.some((other) => other.pid === pid)) continue;
-        this.wire.note("process", `${name} (${pid}) ${verb} the slave`);
-      }
-    }
     if (holders.length > 0) this.#stopReader("slave");
     else void this.#read("slave");
   }
@@ -441,11 +418,11 @@ export class Pair implements AsyncDisposable {
     this.#readers.set(end, reader);
     for (let next; !(next = await reader.read()).done;) {
       const chunk = next.value;
-      if (end === "slave") this.#noteSlave("read", chunk);
-      // A reader that was stopped may still be displaying its last chunk.
-      else {await (this.#displayed = this.#displayed.then(() =>
-          this.#display(chunk)
-        ));}
+      if (end === "master") {
+        // A reader that was stopped may still be displaying its last chunk.
+        this.#displayed = this.#displayed.then(() => this.#display(chunk));
+        await this.#displayed;
+      } else this.#noteSlave("read", chunk);
     }
     if (this.#readers.get(end) !== reader) return;
     this.#readers.delete(end);
@@ -459,20 +436,11 @@ export class Pair implements AsyncDisposable {
   }
 
   async #display(chunk: Uint8Array): Promise<void> {
-    if (this.#hostPending && hasHostQuery(chunk)) await this.#hostPending;
+    await this.emulator.readyFor(chunk);
     if (this.pty === null) return;
     this.#monitor.output(chunk, { emulated: true });
     this.transcript?.output(chunk);
-    let turnStart = performance.now();
-    for (let at = 0; at < chunk.length && this.pty; at += SLICE_BYTES) {
-      this.emulator.write(chunk.subarray(at, at + SLICE_BYTES));
-      this.#onChange();
-      // Some sequences redraw the whole screen, and keys must not wait for a chunk of them.
-      const more = at + SLICE_BYTES < chunk.length;
-      if (!more || performance.now() - turnStart < TURN_MS) continue;
-      await delay(0);
-      turnStart = performance.now();
-    }
+    await this.emulator.writeInTurns(chunk, this.#onChange);
   }
 
   #onMasterEof(): void {
@@ -507,12 +475,4 @@ export class Pair implements AsyncDisposable {
 
 function sameSize(a: WindowSize, b: WindowSize): boolean {
   return a.columns === b.columns && a.rows === b.rows;
-}
-
-/** Whether `chunk` has a query whose answer depends on the real terminal. */
-function hasHostQuery(chunk: Uint8Array): boolean {
-  return new Scanner().scan(toBinary(chunk)).some((token) =>
-    typeof token !== "string" && isQuery(token) &&
-    (token.kind === "osc" || token.raw === KITTY_QUERY)
-  );
 }

@@ -205,6 +205,23 @@ export class Readings {
     );
   }
 
+  /** Records the other processes that have the slave open. */
+  setHolders(holders: readonly ProcessInfo[]): void {
+    const report = (
+      list: typeof holders,
+      except: typeof holders,
+      verb: string,
+    ): void => {
+      for (const { pid, name } of list) {
+        if (except.some((other) => other.pid === pid)) continue;
+        this.#note("process", explain(`${name} (${pid}) ${verb} the slave`));
+      }
+    };
+    report(this.holders, holders, "closed");
+    report(holders, this.holders, "opened");
+    this.holders = holders;
+  }
+
   /** Clears the state that only an open terminal has. */
   clear(): void {
     this.closed = true;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { posix, PtySlave, RAW } from "../../../mod.ts";
 import { PairList } from "../../../tui/model/pair_list.ts";
 import { type RowOptions, wireRows } from "../../../tui/model/wire_rows.ts";
-import { search } from "../../../tui/model/search.ts";
+import { WireBrowser } from "../../../tui/commands/inspect/wire_browser.ts";
 import { bytes, isLinux, readUntil, test, until } from "../../support.ts";
 
 const linux = { ignore: !isLinux };
@@ -136,7 +136,9 @@ test("a password stays masked in hex, searches, reads and later output", async (
   await it.sees(/^output.*!/m);
   assert.doesNotMatch(it.wire(), /q[zj"]|vw|71|7a|76|\^C|VERASE|VLNEXT/);
   assert.equal(it.wire().match(/^input.*password/gm)!.length, 1);
-  assert.equal(search(wireRows(pair.wire.entries), "qzj").length, 0);
+  const browser = new WireBrowser(pair.wire.entries, {});
+  browser.find("qzj");
+  assert.deepEqual(browser.hits, []);
   assert.match(it.wire({ showPasswords: true }), /"qzjq\^Cvw\\n"/);
 });
 

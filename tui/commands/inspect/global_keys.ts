@@ -61,7 +61,7 @@ export const GLOBAL_KEYS: readonly Binding[] = [
   {
     keys: ["z"],
     hint: "zoom",
-    help: "give the panel the whole screen, or take it back",
+    help: "zoom the panel to the whole screen, or back",
     run: ({ view }) => view.zoom = view.zoom === null ? view.focus : null,
   },
   {

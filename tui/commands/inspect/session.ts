@@ -114,7 +114,9 @@ class InspectorSession implements Context {
     try {
       // A program that cannot run is reported before the screen is entered.
       this.#start();
-      this.#first.awaitHost(within(HOST_MS, this.#host.answered.promise));
+      this.#first.emulator.awaitHost(
+        within(HOST_MS, this.#host.answered.promise),
+      );
       await this.#screen.run();
       return this.#child?.status?.code ?? 0;
     } finally {
