@@ -1,4 +1,4 @@
-// Captures the colours that a program keeps for terminals.
+// Captures the colours that a program prints only to a terminal.
 //
 //   deno run --allow-ffi examples/capture_colour.ts
 

@@ -10,85 +10,54 @@ import { kill, killpg, signalNumber } from "../ffi/calls/process.ts";
 import { ErrnoError } from "../ffi/libc/errno.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { processesOf } from "../ffi/processes/session.ts";
-import { attempt } from "../internal/attempt.ts";
-import { Timer } from "../internal/timer.ts";
+import { attempt, ignoreRejection } from "../internal/attempt.ts";
+import { delay, Timer } from "../internal/timer.ts";
 import { Channel } from "./io/channel.ts";
-import { whenIdle } from "./io/loop.ts";
-import { Reader } from "./io/reader.ts";
 import { ExitWatcher } from "./io/reap.ts";
-import { optional } from "./io/sink.ts";
 import type { Master } from "./master.ts";
 import type { ChildPlan } from "./options.ts";
 
-/** How a child ended, and what it wrote. */
-export interface PtyOutput extends Deno.CommandStatus {
-  /** What came through the pty and had not been read yet, echo included. */
-  output: Uint8Array<ArrayBuffer>;
-  /** With `stderr: "piped"`, its error output, unless that is being read already. */
-  stderr?: Uint8Array<ArrayBuffer>;
-}
-
-/**
- * The pair that a child runs on.
- *
- * @internal
- */
-export interface Host {
-  readonly master: Master;
-  /** Whether the pair was opened for this child alone. */
-  readonly owned: boolean;
-}
-
 const { F_DUPFD_CLOEXEC, O_CLOEXEC, O_WRONLY } = platform.constants;
 
-/** How long a child that is disposed of, and its job, may take over the hangup. */
+/** How long a child and its foreground job have to exit after SIGHUP. */
 const GRACE_MS = 500;
-/** How often to look at a job. It is not our child, so its end sends no event. */
-const JOB_CHECK_MS = 5;
+/** How often to poll a job. It is not our child, so its exit sends no event. */
+const JOB_POLL_MS = 5;
 
-/**
- * The life of the process behind a `PtyProcess`, which documents these members.
- *
- * @internal
- */
+/** Starts, signals, reaps and terminates the process of a `PtyProcess`. */
 export class Child {
   readonly pid: number;
   readonly status: Promise<Deno.CommandStatus>;
-  readonly #host: Host;
+  readonly #master: Master;
+  readonly #singleUse: boolean;
   readonly #controlling: boolean;
-  readonly #reader: Reader;
   #stderr: Channel | undefined;
   #exitWatcher!: ExitWatcher;
   #running = true;
-  #output: Promise<PtyOutput> | undefined;
-  /** The foreground group when it was last signalled or hung up on. Its exit erases that. */
+  /** The last known foreground group. The kernel forgets it when the child exits. */
   #job: number | null = null;
   #sentHangUp = false;
   #terminated: Promise<void> | undefined;
 
-  constructor(host: Host, plan: ChildPlan) {
-    this.#host = host;
+  /** `onExit` is called synchronously after the child is reaped. */
+  constructor(master: Master, plan: ChildPlan, onExit: () => void) {
+    this.#master = master;
+    this.#singleUse = plan.singleUse;
     this.#controlling = plan.controlling;
-    this.#reader = new Reader(
-      host.master.channel.source,
-      () => host.master.holdSlaveForChild(),
-    );
     this.pid = this.#start(plan);
-    this.status = optional(this.#awaitExit(plan));
+    this.status = ignoreRejection(this.#waitForExit(plan, onExit));
   }
 
-  get readable(): ReadableStream<Uint8Array<ArrayBuffer>> {
-    return this.#reader.stream;
+  /** The read end of the child's stderr, with `stderr: "piped"`. */
+  get stderr(): Channel | undefined {
+    return this.#stderr;
   }
 
-  get stderr(): ReadableStream<Uint8Array<ArrayBuffer>> | undefined {
-    return this.#stderr?.reader.stream;
-  }
-
+  /** Sends `signal`, unless the child has been reaped. */
   kill(signal: Deno.Signal | number): void {
     const number = signalNumber(signal);
     if (!this.#running) return;
-    this.#noteJob();
+    this.#rememberJob();
     this.#sentHangUp ||= number === signalNumber("SIGHUP");
     try {
       kill(this.pid, signal);
@@ -96,58 +65,37 @@ export class Child {
       // macOS may not find a process that has begun to exit.
       if (!(error instanceof ErrnoError && error.code === "ESRCH")) throw error;
     }
-    this.#host.master.childSignalled();
+    this.#master.childSignalled();
   }
 
-  output(): Promise<PtyOutput> {
-    return this.#output ??= this.#collect();
-  }
-
+  /** Sets whether the child, and reads of its output, keep Deno alive. */
   setReferenced(referenced: boolean): void {
-    const { master, owned } = this.#host;
     this.#exitWatcher.setReferenced(referenced);
     this.#stderr?.setReferenced(referenced);
-    // A reusable pair may have another child by now.
-    if (this.#running || owned) master.channel.setReferenced(referenced);
-  }
-
-  /** Ends the child and its foreground job. An owned pair is closed by now. */
-  async dispose(): Promise<void> {
-    try {
-      await (this.#terminated ??= this.#terminate());
-    } finally {
-      this.#stderr?.close();
+    // A reusable pty may have another child by now.
+    if (this.#running || this.#singleUse) {
+      this.#master.channel.setReferenced(referenced);
     }
-    await whenIdle();
   }
 
-  /** Ends the child as disposal does, but keeps its unread output. */
-  #timeOut(): void {
-    if (!this.#running) return;
-    if (this.#host.owned) this.#host.master.release();
-    this.#terminated ??= optional(this.#terminate());
+  /**
+   * Ends the child and its foreground job, by SIGHUP and then SIGKILL. The caller
+   * first closes a single-use master, so that the kernel sends the SIGHUP.
+   */
+  terminate(): Promise<void> {
+    return this.#terminated ??= this.#terminate();
   }
 
-  async #terminate(): Promise<void> {
-    this.setReferenced(true);
-    if (this.#running) this.#noteJob();
-    if (!this.#host.owned || !this.#controlling) {
-      this.#nudge("SIGHUP");
-      this.#nudge("SIGCONT");
-    }
-    if (!this.#running && this.#job === null) return;
-    // The first setTimeout in a process takes longer than most children do.
-    const grace = AbortSignal.timeout(GRACE_MS);
-    await Promise.all([this.#end(grace), this.#endJob(grace)]);
-  }
-
-  #start({ program, controlling, stderr: target }: ChildPlan): number {
-    const { master, owned: last } = this.#host;
+  #start({ program, stderr: target }: ChildPlan): number {
     let stderr: number | undefined;
     try {
       stderr = this.#openStderr(target);
-      const ownsStderr = target === "piped";
-      return master.start(program, { controlling, last, stderr, ownsStderr });
+      return this.#master.start(program, {
+        controlling: this.#controlling,
+        singleUse: this.#singleUse,
+        stderr,
+        ownsStderr: target === "piped",
+      });
     } catch (error) {
       this.#stderr?.close();
       throw error;
@@ -172,88 +120,81 @@ export class Child {
     return writer;
   }
 
-  #awaitExit({ signal, timeout }: ChildPlan): Promise<Deno.CommandStatus> {
-    const abort = (): void => this.#nudge("SIGTERM");
+  #waitForExit(
+    { signal, timeout }: ChildPlan,
+    onExit: () => void,
+  ): Promise<Deno.CommandStatus> {
+    const abort = (): void => this.#tryKill("SIGTERM");
     signal?.addEventListener("abort", abort);
     const timer = new Timer({ unref: true });
     if (timeout !== Infinity) timer.set(() => this.#timeOut(), timeout);
     return new Promise((resolve, reject) => {
-      this.#exitWatcher = new ExitWatcher(this.pid, (outcome) => {
+      this.#exitWatcher = new ExitWatcher(this.pid, (exit) => {
         this.#running = false;
-        this.#noteJob();
+        this.#rememberJob();
         signal?.removeEventListener("abort", abort);
         timer.clear();
-        if ("status" in outcome) resolve(outcome.status);
-        else reject(outcome.error);
-        this.#host.master.childEnded(this.#host.owned);
-        this.#reader.endAfterTail();
+        if ("status" in exit) resolve(exit.status);
+        else reject(exit.error);
+        this.#master.childEnded();
+        onExit();
         if (this.#stderr?.hungUp) this.#stderr.release();
       });
     });
   }
 
-  async #collect(): Promise<PtyOutput> {
-    const { master, owned } = this.#host;
-    if (this.#reader.locked || master.channel.reader.locked) {
-      // Let a later call succeed, once the reader has let go.
-      queueMicrotask(() => this.#output = undefined);
-      throw new TypeError(
-        "Cannot collect the output: it is being read already",
-      );
+  /** Ends the child as disposal does, but keeps its unread output. */
+  #timeOut(): void {
+    if (this.#singleUse) this.#master.release();
+    ignoreRejection(this.terminate());
+  }
+
+  async #terminate(): Promise<void> {
+    this.setReferenced(true);
+    if (this.#running) this.#rememberJob();
+    if (!this.#singleUse || !this.#controlling) {
+      this.#tryKill("SIGHUP");
+      this.#tryKill("SIGCONT");
     }
-    const [status, output, stderr] = await Promise.all([
-      this.status,
-      this.#reader.collect(),
-      this.#collectStderr(),
-    ]);
-    if (owned) master.release();
-    await whenIdle();
-    return { ...status, output, ...(stderr && { stderr }) };
+    if (!this.#running && this.#job === null) return;
+    // The first setTimeout in a process takes longer than most children do.
+    const grace = AbortSignal.timeout(GRACE_MS);
+    await Promise.all([this.#killAfter(grace), this.#killJobAfter(grace)]);
   }
 
-  async #collectStderr(): Promise<Uint8Array<ArrayBuffer> | undefined> {
-    const channel = this.#stderr;
-    if (channel === undefined || channel.reader.locked) return undefined;
-    const reader = new Reader(channel.source);
-    optional(this.status.finally(() => reader.endAfterTail()));
-    const bytes = await reader.collect();
-    channel.release();
-    return bytes;
-  }
-
-  async #end(grace: AbortSignal): Promise<void> {
+  async #killAfter(grace: AbortSignal): Promise<void> {
     if (!this.#running) return;
-    await this.#endedOr(grace);
+    await this.#exitedOr(grace);
     if (this.#running) {
-      // macOS refuses a group that is exiting, so only the child's refusal counts.
+      // macOS refuses to signal a group that is exiting, so that error is ignored.
       attempt(() => killpg(this.pid, "SIGKILL"));
       this.kill("SIGKILL");
     }
     await this.status;
   }
 
-  async #endJob(grace: AbortSignal): Promise<void> {
+  async #killJobAfter(grace: AbortSignal): Promise<void> {
     const job = this.#job;
     if (job === null) return;
-    await this.#endedOr(grace);
+    await this.#exitedOr(grace);
     if (!await this.#outlives(job, grace)) return;
     // A shell without job control keeps its background commands in its own group,
-    // and makes them ignore SIGINT. One that ignores the hangup is meant to stay.
+    // and makes them ignore SIGINT. Those that also ignore SIGHUP should survive.
     if (job === this.pid) return void attempt(() => killpg(job, "SIGINT"));
     if (attempt(() => killpg(job, "SIGKILL")) === null) return;
     await this.#outlives(job, AbortSignal.timeout(GRACE_MS));
   }
 
-  async #endedOr(timeout: AbortSignal): Promise<void> {
+  async #exitedOr(timeout: AbortSignal): Promise<void> {
     const { promise, resolve } = Promise.withResolvers<unknown>();
     timeout.addEventListener("abort", resolve);
     await Promise.race([this.status, promise]);
     timeout.removeEventListener("abort", resolve);
   }
 
-  /** Waits for a group of its session to end. Gives true if `timeout` comes first. */
+  /** Waits for a group of the child's session to exit. Resolves to true on timeout. */
   async #outlives(group: number, timeout: AbortSignal): Promise<boolean> {
-    // The first test is the cheap one. It passes for zombies that no one reaps.
+    // The first test is cheap, but also passes for zombies that nothing reaps.
     const isAlive = (): boolean =>
       attempt(() => killpg(group, 0)) !== null &&
       processesOf(this.pid).some((member) =>
@@ -261,20 +202,20 @@ export class Child {
       );
     while (isAlive()) {
       if (timeout.aborted) return true;
-      await new Promise((resolve) => setTimeout(resolve, JOB_CHECK_MS));
+      await delay(JOB_POLL_MS);
     }
     return false;
   }
 
-  #noteJob(): void {
-    const group = this.#host.master.lastForegroundGroup;
-    // A shell that is hung up on takes the terminal back from its job as it exits.
+  #rememberJob(): void {
+    const group = this.#master.lastForegroundGroup;
+    // After SIGHUP, a shell takes the terminal back from its job as it exits.
     if (this.#sentHangUp && group === this.pid) return;
     this.#job = group ?? this.#job;
   }
 
-  /** Signals it if that is allowed. A setuid child may be out of reach. */
-  #nudge(signal: Deno.Signal): void {
+  /** Ignores a failure, since we may not be allowed to signal a setuid child. */
+  #tryKill(signal: Deno.Signal): void {
     attempt(() => this.kill(signal));
   }
 }

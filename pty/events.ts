@@ -1,12 +1,14 @@
 import { platform } from "../ffi/platform/current.ts";
 
 /**
- * What the kernel tells a master in packet mode. See ioctl_tty(2).
+ * An event for {@linkcode Pty.onEvent}. The kernel reports these in packet mode: see
+ * `TIOCPKT` in ioctl_tty(2).
  *
  * - `"inputFlushed"`, `"outputFlushed"`: a queue was discarded, as by Ctrl-C.
- * - `"outputStopped"`, `"outputStarted"`: as by Ctrl-S and Ctrl-Q.
- * - `"flowControlOff"`, `"flowControlOn"`: those two keys lost or regained
- *   their meaning.
+ * - `"outputStopped"`, `"outputStarted"`: output was stopped or restarted, as by
+ *   Ctrl-S and Ctrl-Q.
+ * - `"flowControlOff"`, `"flowControlOn"`: Ctrl-S and Ctrl-Q were disabled or
+ *   enabled.
  * - `"modesChanged"`: the modes were set while `EXTPROC` was on.
  */
 export type PtyEvent =
@@ -29,7 +31,7 @@ const BITS: readonly (readonly [PtyEvent, number])[] = [
   ["modesChanged", constants.TIOCPKT_IOCTL],
 ];
 
-/** The events in a packet's status byte. */
+/** Returns the events in a packet's status byte. */
 export function decodeEvents(status: number): PtyEvent[] {
   return BITS.filter(([, bit]) => status & bit).map(([event]) => event);
 }

@@ -5,7 +5,7 @@ import { readableBytes } from "../ffi/calls/terminal.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { pollNow, READABLE } from "../ffi/poll/poll.ts";
 import { foregroundGroupOf, sessionOf } from "../ffi/processes/session.ts";
-import { launch, reclaim } from "../ffi/spawn/launch.ts";
+import { launch, restoreOwner } from "../ffi/spawn/launch.ts";
 import type { Attachment } from "../ffi/spawn/posix_spawn.ts";
 import type { Program } from "../ffi/spawn/program.ts";
 import type { Termios } from "../ffi/structs/termios_types.ts";
@@ -14,27 +14,27 @@ import { attempt } from "../internal/attempt.ts";
 import { Channel } from "./io/channel.ts";
 import { SlaveHold } from "./slave_hold.ts";
 
+type StartOptions = Omit<Attachment, "slave" | "name"> & { singleUse: boolean };
+
 const DEFAULT_SIZE: WindowSize = { columns: 80, rows: 24 };
 
 /**
- * The descriptors behind a `Pty`, and when each is let go.
+ * Owns the file descriptors of a `Pty`, and decides when each is closed.
  *
- * A pair holds its own slave open, so that its output does not end between
- * children. One that was opened for a single child holds it only as long as the
- * platform needs, and is released when the child has ended and no one holds the
- * slave. So a child that is never disposed of leaks nothing.
- *
- * @internal
+ * A reusable pty keeps its own slave open, so that its output does not end between
+ * children. A single-use pty keeps it open only as long as the platform needs, and
+ * is released once the child has exited and no process has the slave open. So a
+ * child that is never disposed of leaks nothing.
  */
 export class Master {
   readonly name: string;
   readonly channel: Channel;
   readonly slave: SlaveHold;
-  /** The running child, and whether the slave is lent to its user for now. */
-  #child: { pid: number; lendsSlave: boolean } | undefined;
-  #lastChildEnded = false;
+  /** The running child. `ownsSlave` means that the slave was chowned to its uid. */
+  #child: { pid: number; singleUse: boolean; ownsSlave: boolean } | undefined;
+  #releasesAtEof = false;
   #groupAtClose: number | null = null;
-  /** The settings at the time of release, which no process can change any more. */
+  /** The settings when the descriptor was released. No process can change them. */
   #final: { size: WindowSize; termios: Termios } | undefined;
 
   private constructor(fd: number, name: string, slave?: number) {
@@ -42,13 +42,13 @@ export class Master {
     this.name = name;
     this.channel = new Channel(fd, {
       label: "the pty",
-      joinsReads: true,
-      onEnd: () => this.#lastChildEnded && this.release(),
+      mergesReads: true,
+      onEnd: () => this.#releasesAtEof && this.release(),
     });
     this.slave = SlaveHold.of(name, this.channel, slave);
   }
 
-  /** Opens a pair with valid `options`. */
+  /** Opens a pty. `options` must already be validated. */
   static open({ size = DEFAULT_SIZE, termios }: PairOptions): Master {
     const { master, slave, name } = openPair({
       size,
@@ -60,71 +60,73 @@ export class Master {
     );
   }
 
-  /** Takes over a master that was opened elsewhere. */
+  /** Takes ownership of a master that was opened elsewhere. */
   static adopt(fd: number): Master {
     return new Master(fd, ptsname_r(fd));
   }
 
-  /** The descriptor, or undefined once it is released. Throws once it is closed. */
-  peek(action: string): number | undefined {
+  /** Returns the descriptor, or undefined if it is released. Throws if it is closed. */
+  optionalFd(action: string): number | undefined {
     this.channel.assertOpen(action);
     return this.channel.fd;
   }
 
-  /** The descriptor. Throws once it is released or closed. */
-  require(action: string): number {
-    const fd = this.peek(action);
+  /** Returns the descriptor. Throws if it is released or closed. */
+  requireFd(action: string): number {
+    const fd = this.optionalFd(action);
     if (fd === undefined) throw this.channel.badResource(action);
     return fd;
   }
 
   get size(): WindowSize {
-    this.peek("read the window size");
+    this.channel.assertOpen("read the window size");
     return { ...(this.#final ?? this.slave).size };
   }
 
   get termios(): Termios {
-    this.peek("read the modes");
+    this.channel.assertOpen("read the modes");
     return this.#final ? { ...this.#final.termios } : this.slave.termios;
   }
 
-  /** Applies valid settings. */
+  /** Applies settings that are already validated. */
   configure(action: string, options: PairOptions): void {
-    this.peek(action);
+    this.channel.assertOpen(action);
     const final = this.#final;
     if (final === undefined) return this.slave.configure(options);
     final.size = options.size ?? final.size;
     Object.assign(final.termios, options.termios);
   }
 
-  /** The foreground group, or the one that was hung up on by a close. */
+  /** The foreground group, or the last one before the descriptor was closed. */
   get lastForegroundGroup(): number | null {
     const { fd } = this.channel;
     return fd === undefined ? this.#groupAtClose : foregroundGroupOf(fd);
   }
 
-  /** Lends both ends to `use`. Gives null instead if the pty has no queues now. */
+  /** Calls `use` with the slave. Returns null instead if the pty has no queues now. */
   withSlave<T>(
     action: string,
     use: (slave: number) => T,
   ): T | null {
-    const master = this.peek(action);
+    const master = this.optionalFd(action);
     if (master === undefined || this.slave.dormant) return null;
-    return this.slave.lend(use);
+    return this.slave.withDescriptor(use);
   }
 
-  /** How many bytes the kernel has for each end to read. */
+  /** Returns the number of bytes that the kernel holds for each end to read. */
   measureQueues(): { input: number; output: number } {
-    const master = this.peek("measure the queues");
+    const master = this.optionalFd("measure the queues");
     if (master === undefined || this.slave.dormant) {
       return { input: 0, output: 0 };
     }
     // Linux moves bytes between the ends on a worker thread. A poll waits for
     // that, and an ioctl does not.
-    const input = this.slave.neverOpened ? 0 : this.slave.lend((slave) => {
-      pollNow(slave, READABLE);
-      return readableBytes(slave);
-    });
+    const input = this.slave.neverOpened
+      ? 0
+      : this.slave.withDescriptor((slave) => {
+        pollNow(slave, READABLE);
+        return readableBytes(slave);
+      });
     pollNow(master, READABLE);
     const data = new Int32Array(1);
     const output = ioctl(master, platform.outputQueueRequest, {
@@ -135,58 +137,58 @@ export class Master {
     return { input, output };
   }
 
-  /** Starts `program` and gives its pid. `last` says that no child will follow. */
+  /** Starts `program`, and returns its pid. */
   start(
     program: Program,
-    options: Omit<Attachment, "slave" | "name"> & { last: boolean },
+    { singleUse, ...attachment }: StartOptions,
   ): number {
-    const fd = this.require("spawn");
+    const fd = this.requireFd("spawn");
     if (this.#child || sessionOf(fd) !== null) {
       throw new Deno.errors.Busy(
         "Cannot spawn: the pty is the terminal of a child that is still running",
       );
     }
-    const lendsSlave = !options.last && program.ids?.uid !== undefined;
+    const ownsSlave = !singleUse && program.ids?.uid !== undefined;
     try {
       const pid = this.slave.startChild(
-        (slave) => launch(program, { ...options, slave, name: this.name }),
-        options.last,
+        (slave) => launch(program, { ...attachment, slave, name: this.name }),
+        singleUse,
       );
-      this.#child = { pid, lendsSlave };
+      this.#child = { pid, singleUse, ownsSlave };
       return pid;
     } catch (error) {
-      // After a revoke, launch has no descriptor to do that through.
-      if (lendsSlave) this.#reclaimSlave();
+      // launch cannot restore the owner itself: a revoke may close its descriptor.
+      if (ownsSlave) this.#restoreSlaveOwner();
       throw error;
     }
   }
 
   /**
-   * Keeps the output from ending before the running child does. One that has
-   * closed its descriptors can still open `/dev/tty`, as ssh does for a password.
+   * Keeps the output from ending while the child is running. A child that has closed
+   * its descriptors can still open `/dev/tty`, as ssh does to ask for a password.
    */
   holdSlaveForChild(): void {
     if (this.#child && this.channel.fd !== undefined) this.slave.holdForChild();
   }
 
-  /** Notes that the running child, if there is one, may die of a signal. */
+  /** Called after sending a signal that may kill the running child. */
   childSignalled(): void {
     if (this.#child) this.slave.childSignalled(this.#child.pid);
   }
 
-  /** Notes that the child is reaped. `last` is as for {@linkcode Master.start}. */
-  childEnded(last: boolean): void {
-    const { lendsSlave } = this.#child!;
+  /** Called when the child has been reaped. */
+  childEnded(): void {
+    const { singleUse, ownsSlave } = this.#child!;
     this.#child = undefined;
-    this.#lastChildEnded = last;
-    if (!last) this.channel.setReferenced(true);
+    this.#releasesAtEof = singleUse;
+    if (!singleUse) this.channel.setReferenced(true);
     this.slave.childEnded();
     if (this.channel.fd === undefined) return;
-    if (last && this.channel.hungUp) this.release();
-    if (lendsSlave) this.#reclaimSlave();
+    if (singleUse && this.channel.hungUp) this.release();
+    if (ownsSlave) this.#restoreSlaveOwner();
   }
 
-  /** Gives the descriptors back, but keeps the unread output and the settings. */
+  /** Closes the descriptors, but keeps the unread output and the settings. */
   release(): void {
     if (this.channel.fd === undefined) return;
     if (this.#child) this.#groupAtClose = this.lastForegroundGroup;
@@ -201,8 +203,8 @@ export class Master {
     this.slave.release();
   }
 
-  /** Keeps the next child from running on a terminal that another user owns. */
-  #reclaimSlave(): void {
-    attempt(() => this.slave.lend(reclaim));
+  /** Prevents the next child from running on a terminal that another user owns. */
+  #restoreSlaveOwner(): void {
+    attempt(() => this.slave.withDescriptor(restoreOwner));
   }
 }

@@ -1,8 +1,16 @@
 import type { Termios } from "../ffi/structs/termios_types.ts";
 
 /**
- * The modes in which bytes cross unchanged in both directions, as cfmakeraw(3)
- * sets them: no echo, line editing, signals, flow control or translation.
+ * Terminal modes that pass bytes unchanged in both directions, as cfmakeraw(3) sets
+ * them: no echo, line editing, signals, flow control or newline translation.
+ *
+ * @example Capture output with "\n" line ends instead of "\r\n"
+ * ```ts
+ * import { RAW, spawn } from "@ptyscope/pty";
+ *
+ * await using child = spawn("echo", { args: ["hi"], termios: RAW });
+ * console.log((await child.output()).output); // The bytes of "hi\n"
+ * ```
  */
 export const RAW: Readonly<Partial<Termios>> = Object.freeze({
   IGNBRK: false,
@@ -23,7 +31,10 @@ export const RAW: Readonly<Partial<Termios>> = Object.freeze({
   VTIME: 0,
 });
 
-/** The modes of a new terminal: lines are echoed and edited, and Ctrl-C signals. */
+/**
+ * The usual terminal modes: input is echoed and edited a line at a time, and Ctrl-C
+ * sends SIGINT.
+ */
 export const COOKED: Readonly<Partial<Termios>> = Object.freeze({
   ...RAW,
   ICRNL: true,
@@ -40,7 +51,7 @@ export const COOKED: Readonly<Partial<Termios>> = Object.freeze({
   IEXTEN: true,
 });
 
-/** As {@linkcode COOKED}, but each key arrives at once and is not echoed. */
+/** Like {@linkcode COOKED}, but each key can be read at once and is not echoed. */
 export const CBREAK: Readonly<Partial<Termios>> = Object.freeze({
   ...COOKED,
   ECHO: false,

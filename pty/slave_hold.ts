@@ -25,26 +25,24 @@ import type { Channel } from "./io/channel.ts";
 
 const { O_NONBLOCK, TCOON } = platform.constants;
 
-/** How often to look whether a child that was signalled is stuck in its exit. */
+/** How often to check whether a signalled child is blocked in its exit. */
 const EXIT_CHECK_MS = 50;
 
 /**
- * A master's hold on its own slave, and its way to the settings that they share.
- * While the slave is held, the master's output does not end.
+ * Holds a master's slave open, so that the master's output does not end, and reads
+ * and writes the settings that the two ends share.
  *
- * This class is for Linux, whose ptys keep everything between opens.
- *
- * @internal
+ * This class is for Linux, whose ptys keep their state between opens.
  */
 export class SlaveHold {
   readonly name: string;
   protected readonly channel: Channel;
   protected held: number | undefined;
-  /** Whether the hold is to outlast the running child. */
-  protected lasting: boolean;
+  /** Whether to keep holding the slave after the running child has exited. */
+  protected keepOpen: boolean;
   #wasOpened: boolean;
 
-  /** The hold that this system needs. It takes over `slave`, if there is one. */
+  /** Creates the hold for this system. It takes ownership of `slave`, if given. */
   static of(name: string, channel: Channel, slave?: number): SlaveHold {
     const revokes = platform.revokesSlave || forced("revoke");
     return new (revokes ? RevocableHold : SlaveHold)(name, channel, slave);
@@ -54,7 +52,7 @@ export class SlaveHold {
     this.name = name;
     this.channel = channel;
     this.held = slave;
-    this.lasting = slave !== undefined;
+    this.keepOpen = slave !== undefined;
     this.#wasOpened = slave !== undefined || Deno.build.os !== "linux";
   }
 
@@ -66,7 +64,7 @@ export class SlaveHold {
     return tcgetattr(this.channel.fd!);
   }
 
-  /** Whether the pty has no queues now, so that there is nothing to look at. */
+  /** Whether the pty has no queues now, so that there is nothing to measure or flush. */
   get dormant(): boolean {
     return false;
   }
@@ -82,63 +80,63 @@ export class SlaveHold {
     return !this.#wasOpened;
   }
 
-  /** Applies valid settings. */
+  /** Applies settings that are already validated. */
   configure(options: PairOptions): void {
     configure(this.channel.fd!, options);
   }
 
-  /** Gives a new descriptor of the slave, which the caller closes. */
+  /** Returns a new descriptor of the slave, which the caller closes. */
   open(flags = 0): number {
     const slave = open(this.name, OPEN_FLAGS | flags);
     this.#wasOpened = true;
     return slave;
   }
 
-  /** Lends a descriptor of the slave to `use`. */
-  lend<T>(use: (slave: number) => T): T {
-    // A session's processes can hang up the one that is held, with vhangup. They
-    // can also forbid a new one, with TIOCEXCL or by changing its owner.
+  /** Calls `use` with a descriptor of the slave, which is valid only for that call. */
+  withDescriptor<T>(use: (slave: number) => T): T {
+    // A process of the session can hang up the held descriptor, with vhangup. It can
+    // also prevent a new open, with TIOCEXCL or by changing the slave's owner.
     const { held } = this;
     const slave = held === undefined ? this.open() : attempt(() => this.open());
     return slave === null ? use(held!) : useAndClose(slave, use);
   }
 
-  /** Lets go, so that the output ends when the slave's other holders have. */
+  /** Closes the held descriptor, so that the output ends at the slave's last close. */
   release(): void {
     const { held } = this;
     this.held = undefined;
-    this.lasting = false;
+    this.keepOpen = false;
     if (held !== undefined) close(held);
   }
 
-  /** To be called before closing what may be the slave's last descriptor. */
+  /** Call this before closing what may be the slave's last descriptor. */
   beforeClose(): void {}
 
-  /** Starts a child with `launch`. `last` says that no child will follow. */
-  startChild(launch: (slave: number) => number, last: boolean): number {
-    if (!last) return this.lend(launch);
+  /** Calls `launch` with a descriptor of the slave, and returns its pid. */
+  startChild(launch: (slave: number) => number, singleUse: boolean): number {
+    if (!singleUse) return this.withDescriptor(launch);
     const pid = launch(this.held!);
     this.release();
     return pid;
   }
 
-  /** Holds the slave at least until the running child has ended. */
+  /** Holds the slave at least until the running child has exited. */
   holdForChild(): void {
-    // Without it the output ends a little early at worst, which beats an error.
+    // If the open fails, the output may end early, which is better than an error.
     this.held ??= attempt(() => this.open(O_NONBLOCK)) ?? undefined;
   }
 
-  /** Notes that the running child, `pid`, may die of a signal. */
+  /** Called after sending a signal that may kill the running child, `pid`. */
   childSignalled(_pid: number): void {}
 
-  /** Notes that the child is reaped. */
+  /** Called when the child has been reaped. */
   childEnded(): void {
-    if (!this.lasting) this.release();
+    if (!this.keepOpen) this.release();
   }
 }
 
 /**
- * The hold for macOS and FreeBSD. There the exit of a session's leader revokes
+ * The hold for macOS and FreeBSD. There, a session leader's exit revokes
  * every descriptor of the slave, the slave's last close discards unread output,
  * and its next open starts from the default settings.
  */
@@ -147,13 +145,13 @@ class RevocableHold extends SlaveHold {
   readonly #exitCheck = new Timer({ unref: true });
   /**
    * On macOS a master has no settings until its slave is first opened. Until
-   * then, these are the ones that were asked for.
+   * then, this keeps the requested settings.
    */
   #deferred: PairOptions = {};
 
   constructor(name: string, channel: Channel, slave?: number) {
     super(name, channel, slave);
-    // A last close that may block waits for a reader, which is this thread.
+    // A blocking last close would wait for this very thread to read the output.
     if (slave !== undefined) setNonBlocking(slave);
   }
 
@@ -186,7 +184,7 @@ class RevocableHold extends SlaveHold {
       return super.configure({ size, termios });
     }
     // macOS discards unread output when modes are set through the master.
-    this.lend((slave) => configure(slave, { size, termios }));
+    this.withDescriptor((slave) => configure(slave, { size, termios }));
   }
 
   override open(flags = 0): number {
@@ -197,9 +195,9 @@ class RevocableHold extends SlaveHold {
     return slave;
   }
 
-  override lend<T>(use: (slave: number) => T): T {
+  override withDescriptor<T>(use: (slave: number) => T): T {
     const { held } = this;
-    // The revoke comes before the news of the exit.
+    // The held descriptor may be revoked before the exit is reported.
     const done = held === undefined
       ? null
       : attempt(() => [use(held)] as const);
@@ -207,7 +205,7 @@ class RevocableHold extends SlaveHold {
   }
 
   override release(): void {
-    this.lasting = false;
+    this.keepOpen = false;
     if (this.#childRuns && this.channel.fd !== undefined) return;
     this.beforeClose();
     super.release();
@@ -215,30 +213,30 @@ class RevocableHold extends SlaveHold {
 
   override beforeClose(): void {
     this.channel.source.drain();
-    // This also hands what was drained to a reader that is waiting.
+    // This also delivers the drained bytes to a waiting reader.
     this.channel.source.readAhead(this.#childRuns);
   }
 
   // A child cannot finish exiting until its output is read, hence the read-ahead.
   override startChild(
     launch: (slave: number) => number,
-    last: boolean,
+    singleUse: boolean,
   ): number {
     this.held ??= this.open(O_NONBLOCK);
-    if (last) this.lasting = false;
+    if (singleUse) this.keepOpen = false;
     this.#childRuns = true;
     this.channel.source.readAhead(true);
     try {
       return useAndClose(this.open(), launch);
     } catch (error) {
-      // A go-between may have got as far as leading a session.
+      // A spawn helper may have led a session, whose exit revokes the slave.
       this.childEnded();
       throw error;
     }
   }
 
-  // Not even SIGKILL spares it that wait, though the read-ahead is full or output
-  // is stopped. Nothing announces it, but getsid fails once the exit has begun.
+  // Even a killed child blocks in exit, if the read-ahead is full or output is
+  // stopped. No event reports that, but getsid fails once the exit has begun.
   override childSignalled(pid: number): void {
     if (this.#exitCheck.isSet) return;
     this.#exitCheck.repeat(() => {
@@ -252,12 +250,12 @@ class RevocableHold extends SlaveHold {
   override childEnded(): void {
     this.#exitCheck.clear();
     this.#childRuns = false;
-    const { held, lasting } = this;
-    if (held !== undefined && lasting && !isatty(held)) {
+    const { held, keepOpen } = this;
+    if (held !== undefined && keepOpen && !isatty(held)) {
       close(held);
       this.held = attempt(() => this.open(O_NONBLOCK)) ?? undefined;
     }
-    if (lasting) this.beforeClose();
+    if (keepOpen) this.beforeClose();
     else this.release();
   }
 
@@ -265,7 +263,7 @@ class RevocableHold extends SlaveHold {
     return attempt(() => tcgetwinsize(this.channel.fd!)) !== null;
   }
 
-  /** What an open of the slave would lose now. The master outlasts a revoke. */
+  /** Returns the settings that an open would reset. A revoke spares the master. */
   #settingsAtRisk(): PairOptions {
     if (!this.#hasSettings) return this.#deferred;
     return this.channel.hungUp

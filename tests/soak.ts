@@ -30,7 +30,7 @@ async function runChild(n: number) {
       : { success: code === 0, code, signal: null },
   );
   assert.ok(!exists(child.pid), `child ${n} was not reaped`);
-  // A third are disposed of. The rest must let go by themselves.
+  // A third are disposed of. The rest must release their descriptors by themselves.
   if (n % 3 === 0) await child[Symbol.asyncDispose]();
 }
 

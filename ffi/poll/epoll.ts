@@ -11,21 +11,21 @@ const EVENT = epoll.event[Deno.build.arch];
 const ready = new Int32Array(new ArrayBuffer(MAX_BATCH * EVENT.size));
 const request = new Int32Array(new ArrayBuffer(EVENT.size));
 
-/** Linux's poller. Idle descriptors cost it nothing. */
+/** The poller for Linux. Idle descriptors add no cost. */
 export class Epoll extends Poller {
   readonly #fd: number;
   readonly #watched = new Map<number, number>();
   /** The descriptors that epoll refuses because they are always ready. */
   readonly #files = new Map<number, number>();
-  #sleepers: ArrayBuffer | undefined;
+  #pollfds: ArrayBuffer | undefined;
 
   constructor() {
     const wakeUp = libc().eventfd!(0, epoll.constants.EFD_CLOEXEC);
-    if (wakeUp === -1) throw failure("eventfd");
+    if (wakeUp === -1) throw epollError("eventfd");
     super([wakeUp, wakeUp]);
     this.#fd = libc().epoll_create1!(epoll.constants.EPOLL_CLOEXEC);
     if (this.#fd !== -1) return;
-    const error = failure("epoll_create1");
+    const error = epollError("epoll_create1");
     super.close();
     throw error;
   }
@@ -37,7 +37,7 @@ export class Epoll extends Poller {
   set(fd: number, events: number): void {
     if (events === 0) {
       this.#files.delete(fd);
-      // Closing is not enough while a child that is starting holds a copy.
+      // Closing does not remove it while a starting child holds a copy.
       if (this.#watched.delete(fd)) this.#control(EPOLL_CTL_DEL, fd, 0);
       return;
     }
@@ -47,7 +47,7 @@ export class Epoll extends Poller {
     } else if (errno() === linux.errno.EPERM) {
       this.#files.set(fd, events);
       this.wake();
-    } else throw failure("epoll_ctl");
+    } else throw epollError("epoll_ctl");
   }
 
   poll(report: Report, limit: number): boolean {
@@ -56,8 +56,8 @@ export class Epoll extends Poller {
       const fd = ready[(i * EVENT.size + EVENT.data) / 4]!;
       const events = ready[(i * EVENT.size + EVENT.events) / 4]!;
       const asked = this.#watched.get(fd) ?? 0;
-      // What was asked for must be reported for as long as it holds.
-      if (isByEdge(asked) && events & asked) this.set(fd, asked);
+      // Rearm it, so that a requested event is reported for as long as it lasts.
+      if (isEdgeTriggered(asked) && events & asked) this.set(fd, asked);
       report(fd, events);
     }
     if (this.#files.size === 0) return count > 0;
@@ -66,10 +66,10 @@ export class Epoll extends Poller {
   }
 
   protected block(wakeUp: number): Promise<unknown> {
-    // The set itself is readable while any of it is ready, and no event is taken.
-    this.#sleepers ??= pollfds([this.#fd, wakeUp], READABLE)
+    // The epoll descriptor is readable while a member is ready. poll takes no event.
+    this.#pollfds ??= pollfds([this.#fd, wakeUp], READABLE)
       .buffer as ArrayBuffer;
-    return background().poll(this.#sleepers, 2n, this.#files.size > 0 ? 0 : -1);
+    return background().poll(this.#pollfds, 2n, this.#files.size > 0 ? 0 : -1);
   }
 
   override close(): void {
@@ -78,7 +78,7 @@ export class Epoll extends Poller {
   }
 
   #control(operation: number, fd: number, events: number): boolean {
-    const extra = isByEdge(events) ? READABLE | EPOLLET : 0;
+    const extra = isEdgeTriggered(events) ? READABLE | EPOLLET : 0;
     request[EVENT.events / 4] = events | extra;
     request[EVENT.data / 4] = fd;
     return libc().epoll_ctl!(this.#fd, operation, fd, request) === 0;
@@ -86,13 +86,13 @@ export class Epoll extends Poller {
 }
 
 /**
- * Linux announces a stop or start of output only to those who wait for data. So
- * one who does not must ask for data too, by edge so that it is not repeated.
+ * On Linux, a stop or start of output wakes only waits for data. So a wait for
+ * packet events alone also requests data, edge-triggered so that it does not spin.
  */
-function isByEdge(events: number): boolean {
+function isEdgeTriggered(events: number): boolean {
   return (events & (URGENT | READABLE)) === URGENT;
 }
 
-function failure(syscall: string): ErrnoError {
+function epollError(syscall: string): ErrnoError {
   return new ErrnoError(syscall, errno(), { action: "wait for a pty" });
 }

@@ -1,5 +1,5 @@
-// One descriptor's readiness, and reads and writes that do not wait for it. They
-// throw nothing and are not observed, since EAGAIN is their commonest outcome.
+// Polls, reads and writes of one file descriptor. They never throw, and
+// `posix.observe` does not see them, because EAGAIN is their most common result.
 
 import { background, errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
@@ -14,13 +14,13 @@ export const READABLE: number = POLLIN;
 export const WRITABLE: number = POLLOUT;
 /** A master in packet mode has an event to read. */
 export const URGENT: number = POLLPRI;
-/** The other end is gone. */
+/** The other end is closed. */
 export const HUNG_UP: number = POLLHUP | POLLERR;
 
-/** What a read or write gives when it has to be tried again later. */
+/** The result of a read or write that must be retried later. */
 export const WOULD_BLOCK: number = -EAGAIN;
 
-/** An array of `struct pollfd`, each asking for `events`. */
+/** Returns an array of `struct pollfd` that requests `events` for each of `fds`. */
 export function pollfds(fds: readonly number[], events: number): DataView {
   const view = new DataView(new ArrayBuffer(fds.length * POLLFD.size));
   fds.forEach((fd, i) => {
@@ -31,8 +31,8 @@ export function pollfds(fds: readonly number[], events: number): DataView {
 }
 
 /**
- * Which of `events` hold for `fd` now, or within `waitMs`, and whether it is hung
- * up. macOS cannot poll most devices, so those count as ready for anything.
+ * Returns the `events` that `fd` is ready for within `waitMs`, and any hangup.
+ * macOS cannot poll most devices, so those count as ready for every event.
  */
 export function pollNow(fd: number, events: number, waitMs = 0): number {
   const entry = pollfds([fd], events);
@@ -41,15 +41,16 @@ export function pollNow(fd: number, events: number, waitMs = 0): number {
   return found & POLLNVAL ? events : found;
 }
 
-/** Whether everyone at the other end of `fd` has closed it. */
+/** Returns whether every descriptor of the other end of `fd` has been closed. */
 export function isHungUp(fd: number): boolean {
-  // macOS reports a hang-up only to those who ask for data.
+  // macOS reports a hangup only if POLLIN is requested.
   return (pollNow(fd, READABLE) & HUNG_UP) !== 0;
 }
 
 /**
- * A descriptor that is readable once `pid` has ended, or -1: outside Linux,
- * before 5.3, in some sandboxes, and when out of descriptors. See pidfd_open(2).
+ * Returns a descriptor that becomes readable when `pid` exits. See pidfd_open(2).
+ * Returns -1 outside Linux, before 5.3, in some sandboxes, and when out of
+ * descriptors.
  */
 export function openPidfd(pid: number): number {
   const number = platform.constants.SYS_pidfd_open;
@@ -57,7 +58,7 @@ export function openPidfd(pid: number): number {
   return libc().syscall!(BigInt(number), BigInt(pid), 0n);
 }
 
-/** Closes what {@linkcode openPidfd} gave. */
+/** Closes a descriptor from {@linkcode openPidfd}. */
 export function closePidfd(fd: number): void {
   libc().close(fd);
 }
@@ -67,18 +68,18 @@ export function yieldCore(): void {
   libc().sched_yield();
 }
 
-/** Settles after the shortest sleep that a thread of Deno's pool can take. */
+/** Resolves after the shortest sleep that a thread of Deno's pool can take. */
 export function pause(): Promise<unknown> {
   return background().usleep(1);
 }
 
-/** Reads from `fd`. Gives the count, or the negated error number. */
+/** Reads from `fd`. Returns the count, or the negated errno. */
 export function tryRead(fd: number, buffer: Uint8Array<ArrayBuffer>): number {
   const length = BigInt(buffer.length);
   return transfer(() => libc().read(fd, buffer, length));
 }
 
-/** Writes up to `limit` bytes. Gives the count, or the negated error number. */
+/** Writes up to `limit` bytes. Returns the count, or the negated errno. */
 export function tryWrite(
   fd: number,
   bytes: Uint8Array<ArrayBuffer>,
@@ -90,7 +91,7 @@ export function tryWrite(
 
 /**
  * Writes a few bytes without returning to the event loop, for a process that is
- * about to end. It gives up on an error, or after half a second without room.
+ * about to exit. It gives up on an error, or after half a second without room.
  */
 export function writeNow(fd: number, bytes: Uint8Array<ArrayBuffer>): void {
   while (bytes.length > 0 && pollNow(fd, WRITABLE, 500) === WRITABLE) {
@@ -102,15 +103,15 @@ export function writeNow(fd: number, bytes: Uint8Array<ArrayBuffer>): void {
 
 /**
  * The runtime can change errno before JavaScript reads it, which must not end a
- * healthy stream. So an error that is out of the ordinary has to happen twice.
+ * healthy stream. So a call that fails with an unusual errno is made once more.
  */
 function transfer(call: () => number): number {
-  const first = outcome(call());
+  const first = countOrErrno(call());
   const isOrdinary = first >= 0 || first === WOULD_BLOCK || first === -EIO;
-  return isOrdinary ? first : outcome(call());
+  return isOrdinary ? first : countOrErrno(call());
 }
 
-function outcome(count: number): number {
+function countOrErrno(count: number): number {
   if (count >= 0) return count;
   const number = errno();
   return number === EINTR ? WOULD_BLOCK : -number;

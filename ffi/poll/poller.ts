@@ -1,12 +1,12 @@
 import { libc } from "../libc/load.ts";
 
-/** Takes the events that hold for a descriptor. */
+/** Called with the events that a descriptor is ready for. */
 export type Report = (fd: number, events: number) => void;
 
 /** The maximum number of descriptors that one poll reports. */
 export const MAX_BATCH = 64;
 
-// An eventfd takes eight bytes, and a pipe does not mind.
+// An eventfd needs writes of eight bytes, which also work for a pipe.
 const TOKEN = new BigUint64Array(new ArrayBuffer(8)).fill(1n);
 
 /** A level-triggered set of descriptors. */
@@ -15,26 +15,29 @@ export abstract class Poller {
   #waiting = false;
   #woken = false;
 
-  /** Takes over the two ends of a pipe, or an eventfd as both. */
+  /** Takes ownership of the two ends of a pipe, or of one eventfd as both. */
   constructor(wakeUp: readonly [read: number, write: number]) {
     this.#wakeUp = wakeUp;
   }
 
-  /** Whether a wait is under way. */
+  /** Whether a wait is in progress. */
   get isWaiting(): boolean {
     return this.#waiting;
   }
 
-  /** Watches `fd` for `events`. Pass 0 before closing it. */
+  /** Watches `fd` for `events`. Pass 0 before closing `fd`. */
   abstract set(fd: number, events: number): void;
 
-  /** Reports each descriptor that is ready now, and gives whether any was. */
+  /**
+   * Reports up to `limit` ready descriptors, and returns whether there were any.
+   * The next poll starts with those that were left out.
+   */
   abstract poll(report: Report, limit: number): boolean;
 
-  /** Blocks a thread of Deno's pool until the set is ready or `wakeUp` readable. */
+  /** Blocks a thread of Deno's pool until the set or `wakeUp` is ready. */
   protected abstract block(wakeUp: number): Promise<unknown>;
 
-  /** Settles when a descriptor may be ready, or on {@linkcode Poller.wake}. */
+  /** Resolves when a descriptor may be ready, or on {@linkcode Poller.wake}. */
   async wait(): Promise<void> {
     const [reader] = this.#wakeUp;
     this.#waiting = true;
@@ -43,14 +46,14 @@ export abstract class Poller {
     this.#waiting = this.#woken = false;
   }
 
-  /** Ends the wait that is under way, if there is one. */
+  /** Ends the wait in progress, if there is one. */
   wake(): void {
     if (!this.#waiting || this.#woken) return;
     this.#woken = true;
     libc().write(this.#wakeUp[1], TOKEN, 8n);
   }
 
-  /** Closes its own descriptors. No wait may be under way. */
+  /** Closes the poller's own descriptors. No wait may be in progress. */
   close(): void {
     for (const fd of new Set(this.#wakeUp)) libc().close(fd);
   }

@@ -3,7 +3,7 @@ import { background, libc } from "../libc/load.ts";
 import { HUNG_UP, READABLE, URGENT, WRITABLE } from "./poll.ts";
 import { Poller, type Report } from "./poller.ts";
 
-/** What select's three sets stand for. To it, a hang-up is something to read. */
+/** The events of select's three sets. select reports a hangup as readable. */
 const SETS = [READABLE | HUNG_UP, WRITABLE, URGENT] as const;
 /**
  * How often to look for packet events. A stop of output does not wake select, and
@@ -15,8 +15,8 @@ const AT_ONCE = timeval(0);
 type FdSet = Uint8Array<ArrayBuffer>;
 
 /**
- * The portable poller. It is not poll(2) or kqueue, since on macOS those refuse
- * most devices, and cannot tell a packet's event from plain output.
+ * The portable poller. It uses select(2) because on macOS, poll(2) and kqueue refuse
+ * most devices, and cannot distinguish a packet event from output.
  */
 export class Select extends Poller {
   readonly #watched = new Map<number, number>();
@@ -35,7 +35,7 @@ export class Select extends Poller {
   poll(report: Report, limit: number): boolean {
     const entries = [...this.#watched];
     const [nfds, ...sets] = fdSets(entries);
-    // A failure leaves the sets full. Trying them all finds the one at fault.
+    // A failure leaves the sets full. Reporting them all exposes the bad one.
     if (libc().select(nfds, ...sets, AT_ONCE) === 0) return false;
     for (const [fd, asked] of entries) {
       const events = SETS.reduce(
@@ -59,11 +59,11 @@ export class Select extends Poller {
   }
 }
 
-/** select's first four arguments, for pairs of a descriptor and its events. */
+/** Returns select's first four arguments, for descriptors and their events. */
 function fdSets(
   entries: readonly (readonly [number, number])[],
 ): [number, FdSet, FdSet, FdSet] {
-  const limit = entries.reduce((most, [fd]) => Math.max(most, fd + 1), 0);
+  const limit = entries.reduce((max, [fd]) => Math.max(max, fd + 1), 0);
   const fill = (bits: number): FdSet => {
     // The kernel copies whole words.
     const set = new Uint8Array(new ArrayBuffer((limit >> 6) * 8 + 8));

@@ -4,9 +4,9 @@ import { record, text } from "../../internal/validate.ts";
 
 /** A child's environment. */
 export interface Environment {
-  /** Whether it starts from this process's. */
+  /** Whether the child inherits this process's variables. */
   readonly inherits: boolean;
-  /** The variables to set, or with null to drop. */
+  /** The variables to set. A null value removes the variable. */
   readonly changes: ReadonlyMap<string, string | null>;
 }
 
@@ -14,7 +14,7 @@ const POINTER_SIZE = 8;
 const EQUALS = 0x3d;
 let environPointer: Deno.UnsafePointerView | undefined;
 
-/** Gives the variables that `env` sets. Throws for one that C would misread. */
+/** Returns the changes that `env` asks for. Throws for an invalid name or value. */
 export function validVariables(
   env: Readonly<Record<string, string | undefined>>,
 ): [name: string, value: string | null][] {
@@ -29,7 +29,7 @@ export function validVariables(
   });
 }
 
-/** Gives this process's variables, without `--allow-env`. See environ(7). */
+/** Returns this process's variables, without `--allow-env`. See environ(7). */
 export function environ(): Record<string, string> {
   const entries = entriesOf({ inherits: true, changes: new Map([["", null]]) });
   return Object.fromEntries(
@@ -38,7 +38,7 @@ export function environ(): Record<string, string> {
 }
 
 /**
- * Each `NAME=value` entry, by name. Entries are bytes, so that an inherited value
+ * Returns each `NAME=value` entry, by name. Entries are bytes, so that an inherited value
  * that is not UTF-8 passes unchanged.
  */
 export function entriesOf(
@@ -58,8 +58,8 @@ export function entriesOf(
 }
 
 /**
- * The same entries for handing straight to libc: an inherited one is the address
- * where libc keeps it, since copying them all slows every spawn.
+ * Returns the entries for passing directly to libc. An inherited entry is its
+ * address in libc's memory, because copying every entry would slow each spawn.
  */
 export function envpOf(
   { inherits, changes }: Environment,
@@ -73,7 +73,7 @@ export function envpOf(
   return entries;
 }
 
-/** The addresses of this process's entries, read without `--allow-env`. */
+/** Returns the addresses of this process's entries, read without `--allow-env`. */
 function inherited(): bigint[] {
   environPointer ??= new Deno.UnsafePointerView(addressOf("environ")!);
   const array = environPointer.getPointer();
@@ -85,11 +85,11 @@ function inherited(): bigint[] {
   return addresses;
 }
 
-/** Gives 0 if there is no such variable. */
+/** Returns the address of the entry for `name`, or 0 if there is none. */
 function addressOfEntry(name: string): bigint {
   const key = cString(name);
   const value = libc().getenv(key);
-  // The name's NUL stands for the entry's "=".
+  // `key` ends with a NUL, so it is as long as the entry's "NAME=".
   return value
     ? BigInt(Deno.UnsafePointer.value(value)) - BigInt(key.length)
     : 0n;

@@ -3,16 +3,16 @@ import { libc } from "../libc/load.ts";
 import { decode } from "../../internal/strings.ts";
 import { integer } from "../../internal/validate.ts";
 
-/** The ids that a child gets in place of ours. */
+/** The user and group to run a child as. */
 export interface Ids {
   uid?: number;
   gid?: number;
 }
 
-/** To the system, the next one means "leave it as it is". */
+/** The next value is -1 in C, which means "leave the id unchanged". */
 const MAX_ID = 2 ** 32 - 2;
 
-/** Checks the ids in `options`. Gives undefined if there is nothing to change. */
+/** Validates the ids in `options`. Returns undefined if there is nothing to change. */
 export function validIds(options: Ids): Ids | undefined {
   const ids: Ids = {};
   for (const name of ["uid", "gid"] as const) {
@@ -23,14 +23,14 @@ export function validIds(options: Ids): Ids | undefined {
   return areOwn(ids) && !isPrivileged() ? undefined : ids;
 }
 
-/** Whether each of `ids` is this process's, both real and effective. */
+/** Returns whether each id is both the real and the effective id of this process. */
 export function areOwn({ uid, gid }: Ids): boolean {
   const c = libc();
   return (uid === undefined || (uid === c.getuid() && uid === c.geteuid())) &&
     (gid === undefined || (gid === c.getgid() && gid === c.getegid()));
 }
 
-/** Whether this process may have groups or capabilities that it can drop. */
+/** Returns whether this process may have groups or capabilities that it can drop. */
 function isPrivileged(): boolean {
   if (Deno.build.os !== "linux") return libc().geteuid() === 0;
   const status = readHead("/proc/self/status", Infinity);

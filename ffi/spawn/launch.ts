@@ -3,17 +3,17 @@ import type { ErrnoErrorOptions } from "../libc/errno.ts";
 import { errno, forced, libc } from "../libc/load.ts";
 import { platform } from "../platform/current.ts";
 import { quote } from "../../internal/strings.ts";
+import { spawnWithDeno } from "./deno_helper.ts";
 import { envpOf } from "./environment.ts";
-import { shell } from "./go_between.ts";
-import { helper } from "./helper.ts";
 import {
   type Attachment,
   canChangeDirectory,
-  type Failure,
-  type Outcome,
   posixSpawn,
+  type SpawnFailure,
+  type SpawnResult,
 } from "./posix_spawn.ts";
 import { isScript, type Program } from "./program.ts";
+import { spawnWithShell } from "./shell_helper.ts";
 
 const { EINVAL, ENOENT, ENOEXEC, EPERM } = platform.errno;
 const SIG_IGN = 1n;
@@ -24,67 +24,73 @@ const ID_REASONS = {
   [EPERM!]: "this process lacks the privilege to change ids",
   [EINVAL!]: "that id is not valid here",
 };
-// The file itself was there a moment ago.
+// The program itself was just found, so ENOENT can only be about its interpreter.
 const EXEC_REASONS = { [ENOENT]: "its interpreter is missing" };
 
-/** Starts `program` as the leader of a new session on `terminal`. Gives its pid. */
+/** Starts `program` as the leader of a new session on `terminal`. Returns its pid. */
 export function launch(program: Program, terminal: Attachment): number {
   keepExitStatuses();
-  const outcome = lend(terminal, program.ids?.uid) ??
+  const result = setOwner(terminal, program.ids?.uid) ??
     start(program, terminal);
-  const shown = [program.path, [program.command, ...program.args]];
-  if (typeof outcome === "number") {
-    return succeeded("posix_spawn", shown, outcome);
+  const args = [program.path, [program.command, ...program.args]];
+  if (typeof result === "number") {
+    return succeeded("posix_spawn", args, result);
   }
-  const { call, errno } = outcome;
-  throw failed(call, shown, { errno, ...describe(outcome, program) });
+  const { call, errno } = result;
+  throw failed(call, args, { errno, ...describe(result, program) });
 }
 
-/** Makes a slave ours again after a launch with a `uid`, even one that failed. */
-export function reclaim(slave: number): void {
+/** Restores the slave's owner after a launch with a `uid`, even one that failed. */
+export function restoreOwner(slave: number): void {
   const uid = libc().geteuid();
   checked("fchown", {
     args: [slave, uid, -1],
-    action: "take the slave back",
+    action: "restore the owner of the slave",
     call: () => libc().fchown(slave, uid, SAME_GROUP),
   });
 }
 
-/** Gives the terminal to `uid`, if there is one, as login(1) does. */
-function lend(
+/** Makes `uid`, if given, the owner of the terminal, as login(1) does. */
+function setOwner(
   { slave, stderr, ownsStderr }: Attachment,
   uid: number | undefined,
-): Failure | undefined {
+): SpawnFailure | undefined {
   if (uid === undefined) return undefined;
-  // Linux checks a pipe's owner when /dev/stderr is opened. Others have none.
+  // Linux checks a pipe's owner when /dev/stderr is opened. Elsewhere it has none.
   if (ownsStderr) libc().fchown(stderr!, uid, SAME_GROUP);
   if (libc().fchown(slave, uid, SAME_GROUP) === 0) return undefined;
   return { call: "fchown", errno: errno() };
 }
 
-function start(program: Program, terminal: Attachment): Outcome {
+function start(program: Program, terminal: Attachment): SpawnResult {
   const route = chooseRoute(program);
-  const outcome = route(program, terminal);
+  const result = route(program, terminal);
   const { path, args } = program;
-  // As execvp(3) does, it gives sh a text file that has no #! line.
-  if (typeof outcome === "number" || outcome.errno !== ENOEXEC) return outcome;
-  if (route === helper || !isScript(path)) return outcome;
+  // As execvp(3) does, run a text file that has no #! line with sh.
+  if (typeof result === "number" || result.errno !== ENOEXEC) return result;
+  if (route === spawnWithDeno || !isScript(path)) return result;
   const sh = { command: "sh", path: "/bin/sh", args: [path, ...args] };
   return route({ ...program, ...sh }, terminal);
 }
 
-function chooseRoute({ cwd, ids }: Program): typeof direct {
-  if (ids || forced("helper-spawn")) return helper;
-  if (forced("shell-spawn")) return shell;
-  const route = { direct, shell, helper }[platform.spawnRoute];
-  return route === direct && cwd && !canChangeDirectory() ? shell : route;
+function chooseRoute({ cwd, ids }: Program): typeof spawnDirectly {
+  if (ids || forced("helper-spawn")) return spawnWithDeno;
+  if (forced("shell-spawn")) return spawnWithShell;
+  const route = {
+    direct: spawnDirectly,
+    shell: spawnWithShell,
+    helper: spawnWithDeno,
+  }[platform.spawnRoute];
+  return route === spawnDirectly && cwd && !canChangeDirectory()
+    ? spawnWithShell
+    : route;
 }
 
 /**
- * Linux's route. File actions run after setsid there, and a session's leader
+ * The route for Linux. File actions run after setsid there, and a session leader
  * acquires the first terminal that it opens by path. A dup2 acquires nothing.
  */
-function direct(program: Program, terminal: Attachment): Outcome {
+function spawnDirectly(program: Program, terminal: Attachment): SpawnResult {
   const stdin = terminal.controlling ? terminal.name : terminal.slave;
   return posixSpawn({
     path: program.path,
@@ -97,7 +103,7 @@ function direct(program: Program, terminal: Attachment): Outcome {
 }
 
 function describe(
-  { call, errno }: Failure,
+  { call, errno }: SpawnFailure,
   { command, cwd, ids = {} }: Program,
 ): ErrnoErrorOptions {
   const given = Object.entries(ids).map((entry) => entry.join(" "));
@@ -111,7 +117,7 @@ function describe(
   return { action, path: command, reason: reasons[errno] };
 }
 
-/** While SIGCHLD is ignored, as a parent may leave it, statuses are thrown away. */
+/** The kernel discards exit statuses if SIGCHLD is ignored, which can be inherited. */
 function keepExitStatuses(): void {
   const { size, sa_handler } = platform.structs["struct sigaction"];
   const { SIGCHLD } = platform.signals;

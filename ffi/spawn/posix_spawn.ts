@@ -5,21 +5,21 @@ import { platform } from "../platform/current.ts";
 import { cString, encode } from "../../internal/strings.ts";
 
 /** A C string: its text, its bytes, or its address in memory that libc owns. */
-type Text = string | Uint8Array | bigint;
+type CString = string | Uint8Array | bigint;
 
-/** A program to start, and the descriptors to give it. */
+/** A program to start, and its file descriptors. */
 export interface SpawnRequest {
   readonly path: string;
-  readonly argv: readonly Text[];
-  readonly envp: readonly Text[];
-  /** The child's descriptors from 0 up: one of ours to copy, or a path to open. */
+  readonly argv: readonly CString[];
+  readonly envp: readonly CString[];
+  /** The child's descriptors from 0 up: each a descriptor to dup, or a path to open. */
   readonly descriptors: readonly (number | string)[];
   readonly cwd?: string;
   /** Whether the child leads a new session. */
   readonly setsid: boolean;
 }
 
-/** The terminal that a child gets. */
+/** The terminal to attach a child to. */
 export interface Attachment {
   /** Our descriptor of the slave. */
   readonly slave: number;
@@ -27,39 +27,39 @@ export interface Attachment {
   readonly name: string;
   /** Whether the slave becomes the child's controlling terminal. */
   readonly controlling: boolean;
-  /** What the child gets as descriptor 2, in place of the slave. */
+  /** A descriptor to use as the child's stderr, instead of the slave. */
   readonly stderr?: number;
   /** Whether `stderr` is a pipe that was created for this child. */
   readonly ownsStderr?: boolean;
 }
 
-/** The call that kept a child from starting. A failed exec is posix_spawn's. */
-export interface Failure {
+/** The call that failed as a child was starting. A failed exec counts as posix_spawn. */
+export interface SpawnFailure {
   readonly call: string;
   readonly errno: number;
 }
 
-/** A child's pid, or why there is none. */
-export type Outcome = number | Failure;
+/** A child's pid, or the failure that prevented its start. */
+export type SpawnResult = number | SpawnFailure;
 
 const { constants, signals, structs } = platform;
 
-/** Whether posix_spawn can change the child's directory: from glibc 2.29. */
+/** Returns whether posix_spawn can change the directory. glibc can from 2.29. */
 export function canChangeDirectory(): boolean {
   return libc().posix_spawn_file_actions_addchdir_np !== null;
 }
 
 /**
- * Starts a child with every signal at its default and unblocked, and no other
- * descriptor of ours.
+ * Starts a child with every signal unblocked and at its default action. The child
+ * inherits only the requested descriptors.
  */
-export function posixSpawn(request: SpawnRequest): Outcome {
+export function posixSpawn(request: SpawnRequest): SpawnResult {
   const c = libc();
   const actions = aligned(structs.posix_spawn_file_actions_t.size);
   const attributes = aligned(structs.posix_spawnattr_t.size);
-  must(c.posix_spawn_file_actions_init(actions));
+  check(c.posix_spawn_file_actions_init(actions));
   try {
-    must(c.posix_spawnattr_init(attributes));
+    check(c.posix_spawnattr_init(attributes));
     try {
       addActions(actions, request);
       setAttributes(attributes, request);
@@ -84,7 +84,7 @@ export function posixSpawn(request: SpawnRequest): Outcome {
 function addActions(actions: BufferSource, request: SpawnRequest): void {
   const c = libc();
   request.descriptors.forEach((source, fd) => {
-    must(
+    check(
       typeof source === "number"
         ? c.posix_spawn_file_actions_adddup2(actions, source, fd)
         : c.posix_spawn_file_actions_addopen(
@@ -97,7 +97,7 @@ function addActions(actions: BufferSource, request: SpawnRequest): void {
     );
   });
   if (request.cwd !== undefined) {
-    must(
+    check(
       c.posix_spawn_file_actions_addchdir_np!(actions, cString(request.cwd)),
     );
   }
@@ -109,13 +109,13 @@ function addActions(actions: BufferSource, request: SpawnRequest): void {
 function closeFrom(actions: BufferSource, first: number): void {
   const c = libc();
   if (c.posix_spawn_file_actions_addclosefrom_np && !forced("no-closefrom")) {
-    return must(c.posix_spawn_file_actions_addclosefrom_np(actions, first));
+    return check(c.posix_spawn_file_actions_addclosefrom_np(actions, first));
   }
-  // Where descriptors cannot be listed, try those that select(2) could name.
+  // If descriptors cannot be listed, close those below select(2)'s limit.
   const open = numberedEntries(platform.descriptorDirectory) ??
     Array(1024).keys();
   for (const fd of open) {
-    // It refuses a number above the limit, and nothing can be done about that.
+    // This fails for a number above the descriptor limit, which cannot be helped.
     if (fd >= first) c.posix_spawn_file_actions_addclose(actions, fd);
   }
 }
@@ -123,15 +123,15 @@ function closeFrom(actions: BufferSource, first: number): void {
 function setAttributes(attributes: BufferSource, request: SpawnRequest): void {
   const c = libc();
   const set = new Uint8Array(structs.sigset_t.size);
-  must(c.posix_spawnattr_setsigmask(attributes, set));
+  check(c.posix_spawnattr_setsigmask(attributes, set));
   // Not sigfillset: it leaves out glibc's own two signals, which posix_spawn
   // would then leave ignored.
   set.fill(0xff);
   for (const signal of [signals.SIGKILL, signals.SIGSTOP]) {
     set[(signal - 1) >> 3]! &= ~(1 << ((signal - 1) & 7));
   }
-  must(c.posix_spawnattr_setsigdefault(attributes, set));
-  must(c.posix_spawnattr_setflags(
+  check(c.posix_spawnattr_setsigdefault(attributes, set));
+  check(c.posix_spawnattr_setflags(
     attributes,
     constants.POSIX_SPAWN_SETSIGDEF | constants.POSIX_SPAWN_SETSIGMASK |
       (constants.POSIX_SPAWN_CLOEXEC_DEFAULT ?? 0) |
@@ -140,10 +140,10 @@ function setAttributes(attributes: BufferSource, request: SpawnRequest): void {
 }
 
 /**
- * A NULL-terminated array of C strings. The strings follow the pointers in the
+ * Returns a NULL-terminated array of C strings. The strings follow the pointers in the
  * same buffer, so they live exactly as long as the array does.
  */
-function stringArray(strings: readonly Text[]): ArrayBuffer {
+function stringArray(strings: readonly CString[]): ArrayBuffer {
   const items = strings.map((s) => typeof s === "string" ? encode(s) : s);
   let offset = (items.length + 1) * 8;
   let size = offset;
@@ -163,12 +163,12 @@ function stringArray(strings: readonly Text[]): ArrayBuffer {
   return buffer;
 }
 
-/** Memory that is aligned for any struct and that the collector does not move. */
+/** Allocates memory that is aligned for any struct, and that the GC does not move. */
 function aligned(size: number): ArrayBuffer {
   return new ArrayBuffer(size);
 }
 
-function must(errno: number): void {
+function check(errno: number): void {
   if (errno === 0) return;
   throw new ErrnoError("posix_spawn", errno, { action: "prepare a child" });
 }

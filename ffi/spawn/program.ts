@@ -7,34 +7,43 @@ import { flag, mistyped, text } from "../../internal/validate.ts";
 import { type Environment, validVariables } from "./environment.ts";
 import { type Ids, validIds } from "./ids.ts";
 
-/** What to run a program with. The options are those of `Deno.Command`. */
+/** The options that describe a program to run. They follow `Deno.Command`. */
 export interface ProgramOptions {
-  /** Its arguments, each passed as it is. No shell reads them. */
+  /** The program's arguments, passed unchanged. No shell interprets them. */
   args?: readonly string[];
-  /** Its working directory. Defaults to this process's. */
+  /** The program's working directory. Defaults to that of this process. */
   cwd?: string | URL;
-  /** Variables to set, on top of those inherited. `undefined` removes one. */
+  /**
+   * Environment variables to add to the inherited ones. A value of `undefined`
+   * removes the variable, as in `{ CI: undefined }`.
+   */
   env?: Readonly<Record<string, string | undefined>>;
-  /** Inherit no variables. */
+  /**
+   * Whether to start from an empty environment, so that only `env` applies.
+   *
+   * @default {false}
+   */
   clearEnv?: boolean;
   /**
-   * The user to run it as, who also gets the slave. It has no supplementary
-   * groups then, but keeps this process's own group unless `gid` is given too.
-   * Any other user than this process's needs root, or it throws EPERM. A process
-   * that may not drop its groups can ask for its own ids, and the groups stay.
+   * The user to run the program as, who also becomes the owner of the slave. The
+   * program has no supplementary groups, but keeps this process's primary group
+   * unless `gid` is set too.
+   *
+   * Another user's id needs root, or EPERM is thrown. A process that may not drop
+   * its groups can still pass its own ids, and the program then keeps those groups.
    */
   uid?: number;
-  /** The group to run it as. It has no supplementary groups then. */
+  /** The group to run the program as. The program has no supplementary groups. */
   gid?: number;
 }
 
 /** A program that was found and may be run. */
 export interface Program {
-  /** The name that it was asked for by, which is its `argv[0]`. */
+  /** The command as the caller wrote it, which becomes `argv[0]`. */
   readonly command: string;
-  /** Its absolute path. */
+  /** The program's absolute path. */
   readonly path: string;
-  /** Later files of that name in PATH, in case its `ids` may not run the first. */
+  /** Later matches in PATH, to try if the user in `ids` may not run the first. */
   readonly alternatives: readonly string[];
   readonly args: readonly string[];
   /** An absolute path. */
@@ -49,7 +58,7 @@ const DEFAULT_PATH = "/usr/local/bin:/usr/bin:/bin";
 const PT_INTERP = 3;
 
 /**
- * Checks the members of `options`, and finds the program as `Deno.Command` does.
+ * Validates `options`, and finds the program as `Deno.Command` does.
  * `defaults` change an inherited environment before `options.env` does.
  */
 export function prepare(
@@ -65,12 +74,12 @@ export function prepare(
   flag("clearEnv", clearEnv);
   const ids = validIds(options);
 
-  // With other ids, it is for the child to find out what it is allowed.
+  // With other ids, only the child can check its permissions.
   const allows = (errno: number): boolean =>
     errno === 0 || (errno === EACCES && ids !== undefined);
   const cwd = options.cwd === undefined
     ? undefined
-    : enterable(pathOf("cwd", options.cwd), allows);
+    : validDirectory(pathOf("cwd", options.cwd), allows);
   const candidates = name.includes("/")
     ? [absolute(name, cwd)]
     : (env.PATH ?? getenv("PATH") ?? DEFAULT_PATH).split(":")
@@ -103,8 +112,8 @@ export function prepare(
 }
 
 /**
- * The error that execve(2) is sure to give for an executable file, or 0: its
- * interpreter cannot be run, or it is an ELF file and no program.
+ * Returns the errno that execve(2) is certain to fail with, or 0. It detects an
+ * interpreter that cannot be run, and an ELF file that is not a program.
  */
 export function execError(path: string, cwd: string | undefined): number {
   const head = readHead(path, 1024) ?? new Uint8Array();
@@ -120,12 +129,12 @@ export function execError(path: string, cwd: string | undefined): number {
   return interpreter ? runError(absolute(interpreter, cwd)) : 0;
 }
 
-/** Whether a file that the kernel cannot run is text, which execvp(3) gives to sh. */
+/** Returns whether a file is text. execvp(3) runs such a file with sh after ENOEXEC. */
 export function isScript(path: string): boolean {
   return readHead(path, 256)?.includes(0) === false;
 }
 
-/** The dynamic linker that a 64-bit ELF file for this machine names. */
+/** Returns the dynamic linker named by a 64-bit ELF file for this architecture. */
 function loaderOf(head: Uint8Array): string | undefined {
   const view = new DataView(head.buffer);
   const machine = { x86_64: 62, aarch64: 183 }[Deno.build.arch];
@@ -158,9 +167,9 @@ function absolute(path: string, base?: string): string {
   return path.startsWith("/") ? path : `${base ?? getcwd()}/${path}`;
 }
 
-// posix_spawn gives the same ENOENT for a missing directory as for a missing
-// program, and some routes give nothing, so both are checked beforehand.
-function enterable(
+// posix_spawn returns the same ENOENT for a missing directory as for a missing
+// program, and some routes report nothing, so both are checked beforehand.
+function validDirectory(
   directory: string,
   allows: (errno: number) => boolean,
 ): string {

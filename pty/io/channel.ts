@@ -13,13 +13,13 @@ import { Source, type SourceOptions } from "./source.ts";
 
 /** Options for a {@linkcode Channel}. */
 export interface ChannelOptions extends SourceOptions {
-  /** What the descriptor is, for error messages. */
+  /** The name of the descriptor in error messages. */
   label: string;
 }
 
 /**
- * A descriptor with its two directions. It owns the descriptor once it is
- * constructed, and never touches that number after closing it.
+ * Reads and writes one file descriptor. It owns the descriptor once constructed,
+ * and never uses that number after closing it.
  */
 export class Channel {
   readonly source: Source;
@@ -34,8 +34,8 @@ export class Channel {
     this.#label = options.label;
     this.#watcher = new Watcher(fd, (events) => {
       if (events & URGENT) this.source.readStatus();
-      if (events & READABLE) this.source.ready();
-      if (events & WRITABLE) this.sink.ready();
+      if (events & READABLE) this.source.onReadable();
+      if (events & WRITABLE) this.sink.onWritable();
       if (events & HUNG_UP && this.hungUp) this.#onHangUp?.();
     });
     this.source = new Source(this.#watcher, options);
@@ -48,15 +48,15 @@ export class Channel {
     return this.#watcher?.fd;
   }
 
-  /** Whether everyone at the other end has closed it. */
+  /** Whether every descriptor of the other end has been closed. */
   get hungUp(): boolean {
     const { fd } = this;
     return fd === undefined || isHungUp(fd);
   }
 
   /**
-   * Calls `listener` once no one is left to read what is written, without writing
-   * to find out. Outside Linux it stops listening if data comes the other way.
+   * Sets or removes the callback for a hangup, which is detected without writing.
+   * Outside Linux, the wait ends early if the descriptor becomes readable.
    */
   onHangUp(listener: (() => void) | undefined): void {
     this.#onHangUp = listener;
@@ -85,26 +85,26 @@ export class Channel {
     );
   }
 
-  /** Gives the descriptor back to the system, but keeps what is still unread. */
+  /** Closes the descriptor, but keeps the unread bytes for readers. */
   release(): void {
     if (this.#watcher === undefined) return;
     this.source.drain();
     this.#detach(brokenPipe);
   }
 
-  /** Closes the descriptor and drops what is unread or unwritten. */
+  /** Closes the descriptor, and discards unread and unwritten bytes. */
   close(): void {
     this.#closed = true;
     this.source.discard();
     this.#detach(() => this.badResource("write"));
   }
 
-  #detach(refusal: () => Error): void {
+  #detach(createError: () => Error): void {
     const watcher = this.#watcher;
     this.#watcher = undefined;
     watcher?.close();
     if (watcher) close(watcher.fd);
-    this.sink.detach(refusal);
+    this.sink.detach(createError);
     this.source.detach();
   }
 }

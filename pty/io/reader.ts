@@ -2,17 +2,18 @@ import { concat } from "../../internal/strings.ts";
 import type { Consumer, Source } from "./source.ts";
 
 /**
- * A view of a {@linkcode Source} as a stream. A stream that is cancelled or has
- * ended is replaced when next asked for, so leaving a `for await` loses nothing.
+ * Presents a {@linkcode Source} as a stream. A stream that was cancelled, has ended
+ * or has failed is replaced on the next access, so leaving a `for await` loses
+ * nothing.
  */
 export class Reader {
   readonly #source: Source;
   readonly #onStart: (() => void) | undefined;
   #stream: ReadableStream<Uint8Array<ArrayBuffer>> | undefined;
-  /** The last to have asked for a chunk. */
+  /** The consumer that last requested a chunk. */
   #consumer: Consumer | undefined;
-  #writerIsGone = false;
-  /** How many bytes of that writer's tail are left to give, once it is taken. */
+  #writerExited = false;
+  /** The number of bytes left in the tail: what was unread when the writer exited. */
   #tail: number | undefined;
 
   /** `onStart` is called before each stream's or collection's first read. */
@@ -21,7 +22,7 @@ export class Reader {
     this.#onStart = onStart;
   }
 
-  /** Whether someone is reading the stream. */
+  /** Whether the stream has a reader. */
   get locked(): boolean {
     return this.#stream?.locked ?? false;
   }
@@ -30,9 +31,9 @@ export class Reader {
     return this.#stream ??= this.#open();
   }
 
-  /** Ends once what is queued now has been read, even if others go on writing. */
+  /** Ends the stream after the queued bytes, even if other processes keep writing. */
   endAfterTail(): void {
-    this.#writerIsGone = true;
+    this.#writerExited = true;
     const consumer = this.#consumer;
     if (consumer && this.#source.cancel(consumer)) this.#request(consumer);
   }
@@ -84,10 +85,10 @@ export class Reader {
   #request(consumer: Consumer): void {
     if (consumer !== this.#consumer) this.#onStart?.();
     this.#consumer = consumer;
-    if (this.#writerIsGone) {
+    if (this.#writerExited) {
       this.#tail ??= this.#source.takeTail();
-      // Another reader may have had some of it.
-      if (this.#source.heldBytes === 0) this.#tail = 0;
+      // Another reader may have consumed part of the tail.
+      if (this.#source.bufferedBytes === 0) this.#tail = 0;
       if (this.#tail <= 0) return consumer.end();
     }
     this.#source.request(consumer);

@@ -4,16 +4,17 @@ import { INT_MAX, integer } from "../../internal/validate.ts";
 import { closePidfd, openPidfd, READABLE } from "../../ffi/poll/poll.ts";
 import { hold, release, Watcher } from "./loop.ts";
 
-/** How a child ended, or why that cannot be known. */
+/** A child's exit status, or the error from waitpid. */
 export type Exit = { status: Deno.CommandStatus } | { error: unknown };
 
 /** The checks of the children that have no pidfd. Any SIGCHLD runs them all. */
 const checks = new Set<() => void>();
 
 /**
- * Reaps the child `pid` when it ends, without blocking, and gives its status.
- * It is for a child of `posix.forkpty`; those of `spawn` are reaped already.
+ * Waits for a child of `posix.forkpty` to exit, without blocking the thread, and
+ * reaps it. Do not use it for a {@linkcode PtyProcess}, which reaps its own child.
  *
+ * @example Wait for a child of forkpty
  * ```ts
  * import { posix, reap } from "@ptyscope/pty";
  *
@@ -21,13 +22,16 @@ const checks = new Set<() => void>();
  * console.log(await reap(pid));
  * posix.close(master);
  * ```
+ *
+ * @param pid The process id of a child of this process.
+ * @returns A promise of the exit status. It rejects with ECHILD for any other pid.
  */
 export function reap(pid: number): Promise<Deno.CommandStatus> {
   integer("pid", pid, [1, INT_MAX]);
   return new Promise((resolve, reject) => {
     new ExitWatcher(
       pid,
-      (end) => "status" in end ? resolve(end.status) : reject(end.error),
+      (exit) => "status" in exit ? resolve(exit.status) : reject(exit.error),
     );
   });
 }

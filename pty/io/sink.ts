@@ -1,7 +1,5 @@
 import { ErrnoError } from "../../ffi/libc/errno.ts";
 import { platform } from "../../ffi/platform/current.ts";
-import { encode } from "../../internal/strings.ts";
-import { mistyped } from "../../internal/validate.ts";
 import {
   isHungUp,
   pollNow,
@@ -9,44 +7,46 @@ import {
   WOULD_BLOCK,
   WRITABLE,
 } from "../../ffi/poll/poll.ts";
+import { ignoreRejection } from "../../internal/attempt.ts";
+import { toBytes } from "../../internal/validate.ts";
 import { afterWrite, type Watcher, withinSlice } from "./loop.ts";
 
-/** How a descriptor has to be written. */
+/** Options for a {@linkcode Sink}. */
 export interface SinkOptions {
-  /** It would block, and its flags are not ours to change. */
+  /** The descriptor is blocking, and other processes share its flags. */
   blocking?: boolean;
 }
 
-/** A write that the kernel has not yet taken all of. */
-interface Pending {
+/** A write that the kernel has not fully accepted yet. */
+interface PendingWrite {
   bytes: Uint8Array<ArrayBuffer>;
-  /** Whether it came through the stream, whose abort drops it. */
+  /** Whether the write came from the stream. Aborting the stream discards it. */
   readonly streamed: boolean;
   readonly settle: PromiseWithResolvers<void>;
-  next?: Pending;
+  next?: PendingWrite;
 }
 
 const { EIO, EPIPE } = platform.errno;
-/** The most for one write, which goes on for as long as the reader keeps up. */
-const MOST = 0x10000;
+/** The limit for one write(2), which otherwise lasts as long as the reader keeps up. */
+const MAX_WRITE = 0x10000;
 
-/** The writing side of a descriptor. Writes go out whole and in order. */
+/** The writing side of a descriptor. Each write is sent whole, in order. */
 export class Sink {
   readonly #watcher: Watcher;
   readonly #options: SinkOptions;
-  #first: Pending | undefined;
-  #last: Pending | undefined;
+  #first: PendingWrite | undefined;
+  #last: PendingWrite | undefined;
   #queued = 0;
   #stream: WritableStream<Uint8Array | string> | undefined;
-  /** Makes the error for a write, once the descriptor is gone. */
-  #refusal: (() => Error) | undefined;
+  /** Creates the error for a write, once the descriptor is closed. */
+  #closedError: (() => Error) | undefined;
 
   constructor(watcher: Watcher, options: SinkOptions) {
     this.#watcher = watcher;
     this.#options = options;
   }
 
-  /** How many bytes are waiting for room in the kernel. */
+  /** The number of bytes waiting for room in the kernel. */
   get queuedBytes(): number {
     return this.#queued;
   }
@@ -72,21 +72,21 @@ export class Sink {
     });
   }
 
-  /** Settles when the kernel has all of `data`. It need not be awaited. */
+  /** Resolves when the kernel has accepted all of `data`. It need not be awaited. */
   write(data: Uint8Array | string): Promise<void> {
     return this.#write(toBytes(data), false);
   }
 
-  /** Takes word that there is room, or a hang-up. */
-  ready(): void {
+  /** Called when the descriptor is writable or hung up. */
+  onWritable(): void {
     for (let pending; (pending = this.#first);) {
-      const count = this.#attempt(pending.bytes);
-      // Linux answers EAGAIN for ever once the slave is closed and the queue full.
+      const count = this.#tryWrite(pending.bytes);
+      // Linux returns EAGAIN for ever once the slave is closed and the queue is full.
       if (count === WOULD_BLOCK && isHungUp(this.#watcher.fd)) {
         return this.discard(brokenPipe());
       }
       if (count === WOULD_BLOCK) break;
-      if (count < 0) return this.discard(failure(-count));
+      if (count < 0) return this.discard(writeError(-count));
       this.#queued -= count;
       pending.bytes = pending.bytes.subarray(count);
       if (pending.bytes.length > 0) break;
@@ -98,69 +98,72 @@ export class Sink {
     else this.#last = undefined;
   }
 
-  /** Rejects the writes that are waiting. */
+  /** Rejects the pending writes. */
   discard(reason: Error): void {
     this.#dropWhere(() => true, reason);
   }
 
-  /** Stops using the descriptor. Writes, waiting or later, fail with `refusal()`. */
-  detach(refusal: () => Error): void {
-    this.#refusal = refusal;
-    if (this.#first) this.discard(refusal());
+  /** Stops using the descriptor. Pending and later writes then reject. */
+  detach(createError: () => Error): void {
+    this.#closedError = createError;
+    if (this.#first) this.discard(createError());
   }
 
   #write(bytes: Uint8Array<ArrayBuffer>, streamed: boolean): Promise<void> {
-    if (this.#refusal) return this.#reject(this.#refusal(), streamed);
+    if (this.#closedError) return this.#reject(this.#closedError(), streamed);
     const idle = this.#first === undefined;
-    const count = idle ? this.#attempt(bytes) : 0;
+    const count = idle ? this.#tryWrite(bytes) : 0;
     if (idle && count === bytes.length) return afterWrite();
     if (count < 0 && count !== WOULD_BLOCK) {
-      return this.#reject(failure(-count), streamed);
+      return this.#reject(writeError(-count), streamed);
     }
     const rest = bytes.subarray(Math.max(count, 0));
-    const pending: Pending = {
-      // A caller is free to reuse its buffer at once, unlike a stream's writer.
+    const pending: PendingWrite = {
+      // The caller of write() may reuse its buffer at once. A stream's writer may not.
       bytes: streamed ? rest : new Uint8Array(rest),
       streamed,
       settle: Promise.withResolvers(),
     };
     this.#append(pending);
     this.#watcher.want(WRITABLE);
-    return optional(pending.settle.promise);
+    return ignoreRejection(pending.settle.promise);
   }
 
   #reject(reason: unknown, streamed: boolean): Promise<void> {
     if (streamed) this.#stream = undefined;
-    return optional(Promise.reject(reason));
+    return ignoreRejection(Promise.reject(reason));
   }
 
-  #attempt(bytes: Uint8Array<ArrayBuffer>): number {
+  #tryWrite(bytes: Uint8Array<ArrayBuffer>): number {
     const { fd } = this.#watcher;
     if (bytes.length === 0) return 0;
     if (!this.#options.blocking) {
-      return tryWrite(fd, bytes, MOST) || WOULD_BLOCK;
+      return tryWrite(fd, bytes, MAX_WRITE) || WOULD_BLOCK;
     }
-    // A pipe that is writable has room for this much.
+    // A writable pipe has room for PIPE_BUF bytes.
     return pollNow(fd, WRITABLE)
       ? tryWrite(fd, bytes, platform.constants.PIPE_BUF)
       : WOULD_BLOCK;
   }
 
-  #append(pending: Pending): void {
+  #append(pending: PendingWrite): void {
     if (this.#last) this.#last.next = pending;
     else this.#first = pending;
     this.#last = pending;
     this.#queued += pending.bytes.length;
   }
 
-  #dropWhere(doomed: (pending: Pending) => boolean, reason: unknown): void {
+  #dropWhere(
+    matches: (pending: PendingWrite) => boolean,
+    reason: unknown,
+  ): void {
     let pending = this.#first;
     this.#first = this.#last = undefined;
     this.#queued = 0;
     while (pending) {
       const { next } = pending;
       pending.next = undefined;
-      if (doomed(pending)) {
+      if (matches(pending)) {
         if (pending.streamed) this.#stream = undefined;
         pending.settle.reject(reason);
       } else this.#append(pending);
@@ -170,25 +173,13 @@ export class Sink {
   }
 }
 
-/** The error for a write that no one is left to read. */
+/** Creates the error for a write that has no reader left. */
 export function brokenPipe(): Error {
   return new Deno.errors.BrokenPipe("Cannot write: the other end is closed");
 }
 
-function failure(errno: number): Error {
+function writeError(errno: number): Error {
   return errno === EIO || errno === EPIPE
     ? brokenPipe()
     : new ErrnoError("write", errno, { action: "write" });
-}
-
-function toBytes(data: Uint8Array | string): Uint8Array<ArrayBuffer> {
-  if (typeof data === "string") return encode(data);
-  if (data instanceof Uint8Array) return data as Uint8Array<ArrayBuffer>;
-  throw mistyped("data", "a string or a Uint8Array", data);
-}
-
-/** Lets a promise go unawaited without becoming an unhandled rejection. */
-export function optional<T>(promise: Promise<T>): Promise<T> {
-  promise.catch(() => {});
-  return promise;
 }

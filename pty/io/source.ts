@@ -10,44 +10,44 @@ import {
 } from "../../ffi/poll/poll.ts";
 import { type Watcher, withinSlice } from "./loop.ts";
 
-/** Someone who wants one chunk. */
+/** Receives the result of one read request. */
 export interface Consumer {
-  /** Whether it still wants it. A reader may have let go of its stream. */
+  /** Returns whether the request stands. A reader may have released its stream. */
   isActive(): boolean;
   deliver(chunk: Uint8Array<ArrayBuffer>): void;
   end(): void;
   fail(error: Error): void;
 }
 
-/** How a descriptor has to be read. */
+/** Options for a {@linkcode Source}. */
 export interface SourceOptions {
-  /** It would block, and its flags are not ours to change. */
+  /** The descriptor is blocking, and other processes share its flags. */
   blocking?: boolean;
-  /** Its end lasts, so reads can be joined without swallowing a Ctrl-D. */
-  joinsReads?: boolean;
-  /** Called whenever a consumer has reached its end. */
+  /** EOF is permanent, so reads can be merged without losing a Ctrl-D. */
+  mergesReads?: boolean;
+  /** Called whenever a consumer reaches EOF. */
   onEnd?(): void;
 }
 
-/** More than any pty or pipe holds: the most that a writer can leave behind. */
-const TAIL_LIMIT = 0x100000;
+/** More than any pty or pipe holds, and so more than a writer can leave unread. */
+const MAX_TAIL = 0x100000;
 const CHUNK_SIZE = 0x10000;
 const scratch = new Uint8Array(CHUNK_SIZE);
 
-/** What a read found, if it was not data. */
-type Nothing = "empty" | "end" | ErrnoError;
+/** The result of a read that returned no data. */
+type NoData = "empty" | "end" | ErrnoError;
 
 /**
- * The reading side of a descriptor. It reads only for a consumer that is
- * waiting, so a writer that no one listens to is held back by the kernel.
+ * The reading side of a descriptor. It reads only while a consumer is waiting, so
+ * the kernel blocks a writer whose output is not being read.
  */
 export class Source {
   readonly #watcher: Watcher;
   readonly #options: SourceOptions;
   readonly #waiting: Consumer[] = [];
-  /** Bytes that were taken from the kernel before it could lose them. */
-  readonly #held: Uint8Array<ArrayBuffer>[] = [];
-  #heldBytes = 0;
+  /** Chunks that were read early, because the kernel might have discarded them. */
+  readonly #buffered: Uint8Array<ArrayBuffer>[] = [];
+  #bufferedBytes = 0;
   #attached = true;
   #readingAhead = false;
   #onStatus: ((status: number) => void) | undefined;
@@ -57,17 +57,17 @@ export class Source {
     this.#options = options;
   }
 
-  get heldBytes(): number {
-    return this.#heldBytes;
+  get bufferedBytes(): number {
+    return this.#bufferedBytes;
   }
 
-  /** Gives `consumer` the next chunk, or the end. */
+  /** Delivers the next chunk, or EOF, to `consumer`. */
   request(consumer: Consumer): void {
     if (!this.#waiting.includes(consumer)) this.#waiting.push(consumer);
     this.#serve();
   }
 
-  /** Withdraws a request, and gives whether there was one. */
+  /** Cancels a request. Returns whether there was one. */
   cancel(consumer: Consumer): boolean {
     const index = this.#waiting.indexOf(consumer);
     if (index !== -1) this.#waiting.splice(index, 1);
@@ -75,13 +75,13 @@ export class Source {
     return index !== -1;
   }
 
-  /** While on, reads a little without being asked, and puts off the end. */
+  /** While on, buffers up to one full chunk with no consumer, and holds back EOF. */
   readAhead(on: boolean): void {
     this.#readingAhead = on;
     this.#serve();
   }
 
-  /** Says that the descriptor is in packet mode, and who gets its status bytes. */
+  /** Sets the callback for status bytes. Pass undefined when packet mode is off. */
   receivePackets(onStatus: ((status: number) => void) | undefined): void {
     const { fd } = this.#watcher;
     this.#onStatus = onStatus;
@@ -91,21 +91,21 @@ export class Source {
     this.#watcher.want(URGENT);
   }
 
-  /** Reads a packet's status byte, which one byte of room takes without any data. */
+  /** Reads a packet's status byte. A read of one byte never consumes data. */
   readStatus(): void {
     const status = new Uint8Array(1);
     const count = tryRead(this.#watcher.fd, status);
     // A hung-up descriptor is always ready. The next data starts the wait again.
     if (!isHungUp(this.#watcher.fd)) this.#watcher.want(URGENT);
-    if (count === 1) this.#announce(status[0]!);
+    if (count === 1) this.#emitStatus(status[0]!);
   }
 
-  /** Takes word that there is something to read, and reads once. */
-  ready(): void {
+  /** Called when the descriptor is readable or hung up. Reads one chunk. */
+  onReadable(): void {
     if (!this.#wantsData()) return;
     const result = this.#read();
     if (result instanceof Uint8Array) {
-      this.#hold(result);
+      this.#buffer(result);
     } else if (result !== "empty") {
       if (this.#readingAhead) return;
       const consumer = this.#waiting.shift()!;
@@ -116,43 +116,45 @@ export class Source {
     this.#serve();
   }
 
-  /** Takes all that the kernel has now, and gives whether the end came after it. */
+  /** Buffers all that the kernel has now. Returns whether EOF followed. */
   drain(): boolean {
-    let result: Uint8Array<ArrayBuffer> | Nothing = "empty";
-    for (let total = 0; this.#attached && total < TAIL_LIMIT;) {
+    let result: Uint8Array<ArrayBuffer> | NoData = "empty";
+    for (let total = 0; this.#attached && total < MAX_TAIL;) {
       result = this.#read();
       if (!(result instanceof Uint8Array)) break;
-      this.#hold(result);
+      this.#buffer(result);
       total += result.length;
     }
     return result === "end";
   }
 
-  /** Takes what a writer that has gone left behind, and gives its length. */
+  /** Buffers what an exited writer left unread, and returns its length. */
   takeTail(): number {
     if (this.drain()) this.#options.onEnd?.();
-    return this.#heldBytes;
+    return this.#bufferedBytes;
   }
 
-  /** Forgets what has been taken from the kernel and not yet delivered. */
+  /** Discards the buffered chunks. */
   discard(): void {
-    this.#held.length = 0;
-    this.#heldBytes = 0;
+    this.#buffered.length = 0;
+    this.#bufferedBytes = 0;
   }
 
-  /** Stops using the descriptor. Consumers get what is held, and then the end. */
+  /** Stops using the descriptor. Consumers receive the buffered chunks, then EOF. */
   detach(): void {
     this.#attached = false;
     this.#onStatus = undefined;
     this.#serve();
   }
 
-  /** Hands out what is held, and waits for the kernel if anyone wants more. */
+  /** Delivers buffered chunks, and waits for the kernel if more are wanted. */
   #serve(): void {
-    while (this.#hasConsumer() && (this.#held.length > 0 || !this.#attached)) {
+    while (
+      this.#hasConsumer() && (this.#buffered.length > 0 || !this.#attached)
+    ) {
       const consumer = this.#waiting.shift()!;
-      const chunk = this.#held.shift();
-      this.#heldBytes -= chunk?.length ?? 0;
+      const chunk = this.#buffered.shift();
+      this.#bufferedBytes -= chunk?.length ?? 0;
       if (chunk) consumer.deliver(chunk);
       else consumer.end();
     }
@@ -166,26 +168,26 @@ export class Source {
   }
 
   #wantsData(): boolean {
-    const hasRoom = this.#readingAhead && this.#heldBytes < CHUNK_SIZE;
+    const hasRoom = this.#readingAhead && this.#bufferedBytes < CHUNK_SIZE;
     return this.#attached && (hasRoom || this.#hasConsumer());
   }
 
-  #hold(chunk: Uint8Array<ArrayBuffer>): void {
-    this.#held.push(chunk);
-    this.#heldBytes += chunk.length;
+  #buffer(chunk: Uint8Array<ArrayBuffer>): void {
+    this.#buffered.push(chunk);
+    this.#bufferedBytes += chunk.length;
   }
 
-  #read(): Uint8Array<ArrayBuffer> | Nothing {
+  #read(): Uint8Array<ArrayBuffer> | NoData {
     const { fd } = this.#watcher;
     if (this.#options.blocking && !pollNow(fd, READABLE)) return "empty";
     const count = tryRead(fd, scratch);
-    if (count <= 0) return explain(count);
-    return this.#onStatus ? this.#unpack(count) : copy(0, this.#join(count));
+    if (count <= 0) return noDataFrom(count);
+    return this.#onStatus ? this.#unpack(count) : copy(0, this.#merge(count));
   }
 
-  /** A chunk costs more than a read, so a flood that holds no one up reads on. */
-  #join(count: number): number {
-    if (!this.#options.joinsReads || !this.#watcher.isAlone) return count;
+  /** A chunk costs more than a read, so read on while no other descriptor is ready. */
+  #merge(count: number): number {
+    if (!this.#options.mergesReads || !this.#watcher.isAlone) return count;
     let last = count;
     while (last >= platform.inputCapacity && withinSlice()) {
       last = tryRead(this.#watcher.fd, scratch.subarray(count));
@@ -194,18 +196,18 @@ export class Source {
     return count;
   }
 
-  #unpack(count: number): Uint8Array<ArrayBuffer> | Nothing {
+  #unpack(count: number): Uint8Array<ArrayBuffer> | NoData {
     this.#watcher.want(URGENT);
     const status = scratch[0]!;
     if (status === 0 && count > 1) return copy(1, count);
-    // What follows a status is no output: macOS appends the new modes.
-    this.#announce(status);
+    // The bytes after a status are not output: macOS appends the new modes.
+    this.#emitStatus(status);
     return this.#read();
   }
 
-  #announce(status: number): void {
+  #emitStatus(status: number): void {
     const onStatus = this.#onStatus;
-    // A listener may do anything to the pty, so it must not run in mid-read.
+    // A listener may close or change the pty, so it must not run during a read.
     if (onStatus && status !== 0) queueMicrotask(() => onStatus(status));
   }
 }
@@ -218,7 +220,7 @@ function copy(start: number, end: number): Uint8Array<ArrayBuffer> {
   return chunk;
 }
 
-function explain(count: number): Nothing {
+function noDataFrom(count: number): NoData {
   if (count === WOULD_BLOCK) return "empty";
   // Linux reports the slave's last close as EIO.
   if (count === 0 || count === -platform.errno.EIO) return "end";

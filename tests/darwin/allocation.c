@@ -1,11 +1,11 @@
-// Making a pair. A slave keeps Linux's name, /dev/pts/N, so that children find it.
+// Opening a pair. A slave keeps Linux's name, /dev/pts/N, so that children find it.
 
 #include "model.h"
 #include <utmp.h>
 
 int darwin_posix_openpt(int flags) { return darwin_open("/dev/ptmx", flags); }
 
-/** Apple's libc makes one ioctl for each of these, which only a master knows. */
+/** Apple's libc makes one ioctl for each of these, which only a master supports. */
 static int refuse(int fd, int error) {
   // mem.c, mmioctl: /dev/null and /dev/zero have an error of their own.
   if (file_of(fd).kind == DEVICE && !isatty(fd)) return fail(ENODEV);

@@ -91,7 +91,7 @@ static long append_modes(int master, unsigned char *packet, size_t size) {
   return 1 + count;
 }
 
-// Linux shows a status only to a read, so the model takes it over.
+// Only a read shows a status on Linux, so the model reads it and keeps it.
 int pending_status(Pty *pty) {
   unsigned char status;
   if (!pty->packet_mode) return 0;
@@ -120,7 +120,7 @@ static long read_master(int fd, Pty *pty, unsigned char *buffer, size_t size) {
 }
 
 long darwin_read(int fd, unsigned char *buffer, size_t size) {
-  // spec_vnops.c, spec_read: the driver is not even asked.
+  // spec_vnops.c, spec_read: the driver is not called.
   if (size == 0) return 0;
   for (int round = 0;; round++) {
     lock();

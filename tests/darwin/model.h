@@ -1,6 +1,6 @@
 // A model of macOS 14's libSystem, over Linux's ptys. See README.md.
 //
-// darwin_NAME stands in for the function NAME. It takes and gives Darwin's
+// darwin_NAME stands in for the function NAME. It takes and returns Darwin's
 // numbers and layouts. Everything declared here uses Linux's, unless its name
 // says otherwise.
 
@@ -30,7 +30,7 @@ typedef struct {
 
 extern const Row ERRNOS[], SIGNALS[], OPEN_FLAGS[];
 
-/** These two leave a value alone if the table lacks it. */
+/** These two return the value unchanged if the table lacks it. */
 long value_to_darwin(const Row *table, long value);
 long value_to_linux(const Row *table, long value);
 /** These two drop a bit if the table lacks it. */
@@ -41,13 +41,13 @@ sigset_t signal_set_to_linux(uint32_t bits);
 
 // errors.c
 
-/** Sets Darwin's errno from Linux's number, and gives -1. */
+/** Sets Darwin's errno from Linux's number, and returns -1. */
 int fail(int number);
-/** Passes on the result of a Linux call, and its errno if that is -1. */
+/** Returns the result of a Linux call, and translates errno if the result is -1. */
 long checked(long result);
 /** Whether the last failure on this thread was Linux's `number`. */
 bool failed_with(int number);
-/** Reports something that a Mac may do and the model does not. Gives -1. */
+/** Reports something that a Mac may do and the model does not. Returns -1. */
 int not_modelled(const char *what, unsigned long number);
 int *darwin___error(void);
 
@@ -76,7 +76,7 @@ typedef struct {
   pid_t child;
   /** Whether it is that child's controlling terminal. */
   bool controls_child;
-  /** The modes as last set, for those that Linux has no place for. */
+  /** The modes as last set, including those that Linux lacks. */
   DarwinTermios modes;
 } Pty;
 
@@ -86,19 +86,19 @@ typedef struct {
   Pty *pty;
 } File;
 
-/** One recursive lock guards every Pty. `unlock` gives its argument back. */
+/** One recursive lock guards every Pty. `unlock` returns its argument. */
 void lock(void);
 long unlock(long result);
 
 File file_of(int fd);
 Pty *pty_at(const char *slave_path);
-/** Notes a descriptor that the model gave out, and gives it back. */
+/** Records a descriptor that the model has opened, and returns it. */
 int track(int fd);
 void master_opened(int fd);
 void master_closing(Pty *pty);
-/** What Linux's poll says of `fd` now. */
+/** Returns the events that Linux's poll reports for `fd` now. */
 int linux_events(int fd);
-/** Whether no one holds the slave, after someone has. */
+/** Whether the slave has been opened, and has then had its last close. */
 bool is_hung_up(const Pty *pty);
 /** Whether it is a master whose slave was never opened, which refuses most calls. */
 bool is_too_early(File file);
@@ -132,7 +132,7 @@ int pending_status(Pty *pty);
 // waiting.c
 
 double now_ms(void);
-/** Sleeps between two looks at something, for longer as `round` grows. */
+/** Sleeps between two polls, for longer as `round` grows. */
 void pause_for_round(int round);
 
 // procfs.c
@@ -144,7 +144,7 @@ typedef struct {
 } Process;
 
 bool describe(pid_t pid, Process *process);
-/** Reads /proc/PID/NAME, ends it with a NUL, and gives its length, or -1. */
+/** Reads /proc/PID/NAME, ends it with a NUL, and returns its length, or -1. */
 int read_proc(pid_t pid, const char *name, char *buffer, int size);
-/** Gives the next pid in an open /proc, or 0. */
+/** Returns the next pid in an open /proc, or 0. */
 pid_t next_pid(DIR *proc);

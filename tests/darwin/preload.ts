@@ -1,5 +1,5 @@
-// Makes this Deno call itself a Mac's, and load the model in place of libSystem.
-// `run` gives the directory of what it has built as this module's query.
+// Makes this Deno report macOS, and load the model in place of libSystem.
+// `run` passes its build directory as the query of this module's URL.
 
 import { modelDevfs } from "./devfs.ts";
 
@@ -7,7 +7,7 @@ const directory = decodeURIComponent(new URL(import.meta.url).search.slice(1));
 const MODEL = `${directory}/libsystem.so`;
 const LIBSYSTEM = /^\/usr\/lib\/lib(System(\.B)?|c|proc|util)\.dylib$/;
 
-/** What a real Mac lacks too. */
+/** The functions that macOS lacks too. */
 const ABSENT = new RegExp(`^(${
   [
     "epoll_.*|eventfd|signalfd|timerfd_.*|pidfd_.*|prctl|ppoll|pipe2|getpt",

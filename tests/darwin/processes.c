@@ -150,5 +150,5 @@ pid_t darwin_waitpid(pid_t pid, int *status, int darwin_options) {
   }
 }
 
-/** A Mac has it, but no number means there what it does on Linux. */
+/** macOS has syscall(2), but its numbers differ from Linux's. */
 long darwin_syscall(long number) { return not_modelled("syscall", number); }

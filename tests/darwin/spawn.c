@@ -9,13 +9,13 @@ enum {
   SHARED_FLAGS = 0xf,
   DARWIN_SPAWN_SETSID = 0x400,
   DARWIN_SPAWN_CLOEXEC_DEFAULT = 0x4000,
-  /** An action may give the child a descriptor below this. */
+  /** An action's target descriptor must be below this. */
   TARGET_LIMIT = 32,
 };
 
 typedef struct {
   posix_spawn_file_actions_t list;
-  /** Which descriptors an action gives the child. */
+  /** The descriptors that an action opens in the child. */
   bool given[TARGET_LIMIT];
   /** What the model has opened for the child. */
   int opened[TARGET_LIMIT], opened_count;
@@ -130,7 +130,7 @@ static bool matches(const char *pattern, const char *text) {
 
 // bash 3.2's redir.c, add_undo_redirect: for `exec command 3>&-` it saves a copy
 // of descriptor 3, which the command inherits. An exec with only redirections
-// leaves none. Linux's bash is newer, so this goes by the script's text.
+// leaves none. Linux's bash is newer, so the model matches the script's text.
 static bool leaks_descriptor_3(const char *script) {
   const char *closes = "3[<>]&-";
   const char *closes_alone =
@@ -173,9 +173,9 @@ int darwin_posix_spawn(pid_t *pid, const char *path, Actions **actions_pointer,
   int error = posix_spawn(pid, is_bash ? "/bin/bash" : path, &actions->list,
                           &attributes->attributes, arguments, envp);
   if (!error && actions->pty) {
-    // A child may be gone before anyone has seen whether it took the terminal.
+    // A child may exit before the model can see whether it acquired the terminal.
     // bash opens its stdin's by name (general.c, check_dev_tty), and so does
-    // Linux's. A leader that is given the name is taken to open it too.
+    // Linux's. A leader that is given the name is assumed to open it too.
     bool opens = (is_bash && actions->pty_is_stdin) || names_slave(argv, actions->pty);
     child_started(actions->pty, *pid, opens && attributes->flags & DARWIN_SPAWN_SETSID);
   }

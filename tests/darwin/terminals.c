@@ -85,7 +85,7 @@ static void modes_to_linux(const DarwinTermios *from, struct termios *to) {
   to->c_cc[VTIME] = from->cc[DARWIN_VTIME];
 }
 
-/** Replaces those bits of `word` that Linux has too. */
+/** Replaces the bits of `word` that also exist on Linux. */
 static void merge(unsigned long *word, const Row *table, tcflag_t bits) {
   *word = (*word & ~bits_to_darwin(table, ~0ul)) | bits_to_darwin(table, bits);
 }
@@ -103,7 +103,7 @@ static void modes_to_darwin(const struct termios *from, DarwinTermios *to) {
   to->cc[DARWIN_VTIME] = from->c_cc[VTIME];
 }
 
-// tty_dev.c, ptsopen, and tty.c, ttyopen: a slave that no one held starts afresh.
+// tty_dev.c, ptsopen, and tty.c, ttyopen: opening an unused slave resets its settings.
 void reset_terminal(Pty *pty, int slave) {
   struct termios modes;
   tcgetattr(slave, &modes);
@@ -176,7 +176,7 @@ void set_stopped(Pty *pty, bool stopped) {
   pty->status = stopped ? TIOCPKT_STOP : TIOCPKT_START;
 }
 
-/** XNU has one way to be stopped, so whatever starts output undoes Ctrl-S too. */
+/** XNU has a single stopped state, so anything that starts output undoes Ctrl-S. */
 static void undo_ctrl_s(const Pty *pty) {
   int slave = borrow_slave(pty);
   if (!(linux_events(slave) & POLLOUT)) {

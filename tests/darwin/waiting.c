@@ -1,4 +1,4 @@
-// poll and select, which wait by looking again and again.
+// poll and select, which wait by polling in a loop.
 
 #include "model.h"
 #include <sched.h>
@@ -11,10 +11,10 @@ typedef struct {
   int microseconds;
 } DarwinTimeval;
 
-/** What a descriptor is ready for. One that has ended is ready for both ways. */
+/** What a descriptor is ready for. One that has ended is readable and writable. */
 typedef struct {
   bool read, write, ended;
-  /** A master in packet mode has a status to give. */
+  /** A master in packet mode has a status to read. */
   bool status;
 } Readiness;
 
@@ -92,8 +92,8 @@ enum { READ_SET, WRITE_SET, EXCEPTION_SET, SET_COUNT };
 
 static bool is_selected(int fd, int set) {
   File file = file_of(fd);
-  // Files, /dev/null and revoked descriptors say yes to every question, even for
-  // the exception set. /dev/tty passes it on to the terminal.
+  // Files, /dev/null and revoked descriptors are always ready, even in the
+  // exception set. /dev/tty forwards the select to the terminal.
   if (file.kind == REGULAR || file.kind == REVOKED) return true;
   if (file.kind == DEVICE && !isatty(fd)) return true;
   Readiness ready = readiness_of(fd, file);

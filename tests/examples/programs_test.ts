@@ -32,7 +32,7 @@ test("capture_colour.ts gets colour although its own output is a pipe", async ()
   );
 });
 
-test("shell.ts relays a shell at the terminal's size, and gives its code", async () => {
+test("shell.ts relays a shell at the terminal's size, and exits with its code", async () => {
   const child = spawn(DENO, {
     args: documentedArgs("shell.ts"),
     cwd: ROOT,

@@ -21,7 +21,7 @@ async function announced({ pty }: PtyProcess, label: string) {
   };
 }
 
-test("disposing of a child hangs up on it, even a stopped one", async () => {
+test("disposing of a child sends SIGHUP, even to a stopped one", async () => {
   for (const stopped of [false, true]) {
     const child = spawn("sleep", { args: ["100"] });
     if (stopped) child.kill("SIGSTOP");
@@ -89,7 +89,7 @@ test(
   { ignore: !has("python3") },
 );
 
-test("a job has the grace to tidy up in", async () => {
+test("a job has time to clean up before it is killed", async () => {
   const shell = spawn("bash", BASH);
   await shell.pty.write(
     `sh -c 'trap "sleep 0.05; exit" HUP; echo job=$$; while :; do sleep 0.01; done'\r`,

@@ -43,7 +43,7 @@ test("status tells a signal from an exit code", async () => {
   }
 });
 
-test("kill takes a signal's other name, and status gives the usual one", async () => {
+test("kill takes a signal's other name, and status has the usual one", async () => {
   const names = { SIGIOT: "SIGABRT", ...isLinux && { SIGPOLL: "SIGIO" } };
   for (const [other, usual] of Object.entries(names)) {
     const script = "ulimit -c 0; echo ready; read _";
@@ -62,7 +62,7 @@ test("a stop is not an exit", async () => {
 });
 
 test(
-  "a child that a debugger holds after its end starves nothing",
+  "a child that a debugger holds after its exit starves nothing",
   async () => {
     // Yama lets a process be traced only by its ancestors, unless it asks for
     // more with PR_SET_PTRACER. Where there is no Yama, that fails and is not needed.
@@ -88,13 +88,13 @@ test(
   { ignore: !isLinux || !mayTrace() || !has("python3") },
 );
 
-test("a child is reaped and its pty given back, though no one asks", () =>
+test("a child is reaped and its pty released, even if nothing awaits it", () =>
   leaksNothing(async () => {
     const { pid } = spawn("echo", { stderr: "piped" });
     await until(() => !exists(pid));
   }));
 
-test("a pty that was given back still answers, and touches nothing", async () => {
+test("a released pty keeps its settings, and uses no descriptor", async () => {
   await using child = spawn("stty", { args: ["-echo", "rows", "9"] });
   await child.output();
   using next = Pty.open();
@@ -253,7 +253,7 @@ test("an endless run of brief children starves no timer", async () => {
   }
 });
 
-test("a lone child that runs on frees the event loop, even on a frozen clock", async () => {
+test("a long-running child frees the event loop, even on a frozen clock", async () => {
   const { stdout } = await piped(DENO, {
     args: script(`
       performance.now = () => 1;

@@ -33,7 +33,7 @@ test("a pair echoes and edits with no child at all", async () => {
   assert.equal(await readUntil(pty.readable, "\n"), "out\r\n");
 });
 
-test("Ctrl-D ends a slave's stream, and the next goes on", async () => {
+test("Ctrl-D ends a slave's stream, and the next stream continues", async () => {
   using pty = Pty.open();
   const slave = pty.openSlave();
   await pty.write(`${"x".repeat(300)}\r\x04more\r`);
@@ -74,7 +74,7 @@ test("releaseSlave() lets the last close end the output", async () => {
   assert.equal(text(await all), "bye");
 });
 
-test("hungUp tells whether the slave's last holder has closed it", async () => {
+test("hungUp is true after the slave's last close", async () => {
   using pty = Pty.open();
   assert.equal(pty.hungUp, false);
   pty.releaseSlave();
@@ -100,7 +100,7 @@ test("a slave that is opened by path sees the hangup", async () => {
   await assert.rejects(slave.write("x"), Deno.errors.BrokenPipe);
 });
 
-test("Pty.from() and PtySlave.from() take over the ends of openpty()", () =>
+test("Pty.from() and PtySlave.from() take ownership of the ends of openpty()", () =>
   leaksNothing(async () => {
     const pair = posix.openpty();
     using pty = Pty.from(pair.master);
@@ -136,7 +136,7 @@ test("close() ends reads, rejects writes and types nothing", () =>
     await assert.rejects(write, Deno.errors.BadResource);
   }));
 
-test("close() hangs up on a child, which reads no newline or Ctrl-D", async () => {
+test("close() hangs up, and the child reads no newline or Ctrl-D", async () => {
   using directory = scratchDirectory();
   await using child = spawn("sh", {
     args: ["-c", "trap '' HUP; echo ready; cat >typed"],
@@ -193,7 +193,7 @@ test("resize() signals the child, and size is read from the kernel", async () =>
   assert.deepEqual(pty.size, { ...size, rows: 5 });
 });
 
-test("the presets lead to each other", () => {
+test("RAW, CBREAK and COOKED can follow each other", () => {
   using pty = Pty.open();
   const before = pty.termios;
   pty.setTermios(RAW);
@@ -304,7 +304,7 @@ test("startOutput() undoes stopOutput() and Ctrl-S", async () => {
 });
 
 test(
-  "onEvent() reports flow control and flushes, though no one reads",
+  "onEvent() reports flow control and flushes, even if output is not read",
   async () => {
     using pty = Pty.open();
     const events: PtyEvent[] = [];
@@ -328,7 +328,7 @@ test(
   },
 );
 
-test("packet mode takes no byte and adds none, as it comes and goes", async () => {
+test("turning packet mode on and off neither loses nor adds a byte", async () => {
   await using child = spawn("head", {
     args: ["-c", "300000", "/dev/zero"],
     termios: RAW,

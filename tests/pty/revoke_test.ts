@@ -1,5 +1,5 @@
 // What Linux's ptys do by themselves and macOS's do not: keep their settings and
-// output when the slave is closed or revoked, and let a killed leader go.
+// output when the slave is closed or revoked, and let a killed leader exit.
 
 import assert from "node:assert/strict";
 import { posix, Pty, spawn } from "../../mod.ts";
@@ -56,7 +56,7 @@ test("the settings outlast the slave's last close", async () => {
 });
 
 test(
-  "looking at a pair whose slave is closed does not open it, which would reset it",
+  "inspecting a pair whose slave is closed does not open it, which would reset it",
   async () => {
     using pty = Pty.open();
     pty.releaseSlave();
@@ -78,7 +78,7 @@ test("the settings that a child leaves behind are the next child's", async () =>
   assert.equal(await report(pty), REPORTED);
 });
 
-test("a pair works between its child's exit and the news of it", async () => {
+test("a pair works after its child has exited and before the exit is reported", async () => {
   using pty = Pty.open();
   const slave = pty.openSlave();
   const child = pty.spawn("true");
@@ -102,7 +102,7 @@ test("setTermios() keeps output that is unread", async () => {
   assert.equal(pty.queues.output, 4);
 });
 
-test("output outlasts the slave's last close, whoever makes it", async () => {
+test("output outlasts the slave's last close, by any process", async () => {
   for (const last of ["pty", "slave"]) {
     using pty = Pty.open();
     const slave = pty.openSlave();
@@ -114,7 +114,7 @@ test("output outlasts the slave's last close, whoever makes it", async () => {
   }
 });
 
-test("a child that is killed ends, though no one reads its flood", async () => {
+test("a child that is killed ends, even if its flood is not read", async () => {
   await using child = spawn("yes");
   // Where there is a read-ahead, it has to be full.
   await until(() => child.pty.queues.output > (isMac ? 0x10000 : 0));

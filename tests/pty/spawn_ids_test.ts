@@ -92,7 +92,7 @@ test("a root that may not change ids can ask for its own", async () => {
   }
 }, withSetpriv);
 
-test("a uid takes as many arguments as xargs would give", async () => {
+test("a uid takes as many arguments as xargs would pass", async () => {
   const args = ["-c", 'echo $# ${#0} "[$1]" "$2"', "a".repeat(131_071), "", "é"]
     .concat(Array(50_000).fill("a"));
   const { output } = await capture("sh", { ...IDS, args });

@@ -1,13 +1,11 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
-import { throughGoBetween } from "../../ffi/spawn/go_between.ts";
 import { posix, Pty, spawn, type SpawnOptions } from "../../mod.ts";
-import { exists, leaksNothing } from "../resources.ts";
+import { leaksNothing } from "../resources.ts";
 import {
   capture,
   DENO,
-  has,
   isEmulated,
   isLinux,
   piped,
@@ -16,7 +14,6 @@ import {
   sh,
   test,
   text,
-  until,
 } from "../support.ts";
 
 function programs(files: Record<string, [content: string, mode: number]>) {
@@ -87,50 +84,6 @@ test("spawn() returns while the program runs", async () => {
   await child.pty.write("typed\r");
   assert.equal(text((await child.output()).output), "typed\r\ntyped\r\n");
 });
-
-/** Runs `script` as a go-between, and gives the pids that it wrote to a file. */
-function failingGoBetween(script: string, error: object) {
-  using directory = scratchDirectory();
-  const file = `${directory.path}/pids`;
-  assert.throws(() =>
-    throughGoBetween({
-      path: "/bin/sh",
-      argv: ["sh", "-c", script, file],
-      envp: ["PATH=/bin:/usr/bin"],
-      descriptors: ["/dev/null", 0, 0],
-      setsid: true,
-    }), error);
-  return Deno.readTextFileSync(file).trim().split(" ").map(Number);
-}
-
-test(
-  "a go-between that keeps its pipe open is an error, and is killed",
-  () =>
-    leaksNothing(async () => {
-      const [own, childs] = failingGoBetween(
-        'echo ready >&3; sleep 60 & echo $$ $! >"$0"; exec sleep 60',
-        {
-          name: "TimedOut",
-          message: /"\/bin\/sh" did not start .* within 4 s/,
-        },
-      );
-      assert.ok(!exists(own!));
-      // An orphan stays a zombie where pid 1 does not reap.
-      await until(async () => {
-        const args = ["-o", "stat=", "-p", String(childs)];
-        return /^Z|^$/.test((await piped("ps", { args })).stdout);
-      });
-    }),
-  { ignore: !has("ps") },
-);
-
-test("a go-between that dies is an error, not the program's status", () =>
-  leaksNothing(() => {
-    const [pid] = failingGoBetween('echo $$ >"$0"; exit 1', {
-      message: /ended without starting the program/,
-    });
-    assert.ok(!exists(pid!));
-  }));
 
 test(
   "a script with no #! line runs under sh, as with Deno.Command",
@@ -237,7 +190,7 @@ test("a variable that is set at run time, or is not UTF-8, is inherited", async 
   assert.equal(stdout, "255,122\n");
 });
 
-test("the size and modes are there before the child looks", async () => {
+test("the size and modes are there before the child starts", async () => {
   for (let i = 0; i < 10; i++) {
     const size = { columns: 111, rows: 37 };
     const { output } = await capture("stty", { args: ["size"], size });
@@ -251,7 +204,7 @@ test("the size and modes are there before the child looks", async () => {
   assert.match(output, /\siutf8\s/);
 });
 
-test("every way of spawning gives a controlling terminal", async () => {
+test("every way of spawning sets the controlling terminal", async () => {
   const args = ["-c", ": </dev/tty && echo yes"];
   using pty = Pty.open();
   for (
@@ -328,7 +281,7 @@ test("a child of Deno.Command gets no descriptor of ours", async () => {
   assert.ok(!stdout.includes(`${pty.name}\n`));
 }, { ignore: !isLinux });
 
-test("an option that C would misread is refused by name before any call", () => {
+test("an invalid option is refused by name before any call", () => {
   const calls: unknown[] = [];
   using _ = posix.observe((call) => calls.push(call));
   const refusals: [unknown, RegExp][] = [

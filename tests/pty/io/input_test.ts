@@ -85,7 +85,7 @@ test("a waiting write rejects when the child exits, and nothing leaks", () =>
     await assert.rejects(child.pty.write("x"), Deno.errors.BrokenPipe);
   }));
 
-test("writes that no one awaits never become unhandled rejections", async () => {
+test("writes that are not awaited never become unhandled rejections", async () => {
   const child = raw("exec sleep 100");
   for (let i = 0; i < 50; i++) child.pty.write(new Uint8Array(10000));
   await child[Symbol.asyncDispose]();

@@ -24,8 +24,10 @@ import {
 function follow(name: keyof typeof INVALID, after: () => void) {
   if (!libc()[name]) return null;
   // A function is replaced once, when it has become hot, so get past that.
-  for (let i = 0; i < 20; i++) Reflect.apply(libc()[name], null, INVALID[name]);
-  const call = libc()[name];
+  for (let i = 0; i < 20; i++) {
+    Reflect.apply(libc()[name]!, null, INVALID[name]);
+  }
+  const call = libc()[name]!;
   const define = (value: unknown) =>
     Object.defineProperty(libc(), name, { value });
   define((...args: unknown[]) => {
@@ -36,7 +38,7 @@ function follow(name: keyof typeof INVALID, after: () => void) {
   return { [Symbol.dispose]: () => void define(call) };
 }
 
-/** How many reads and polls the library makes while `work` runs. */
+/** Counts the reads and polls that the library makes while `work` runs. */
 async function countCalls(work: () => Promise<unknown>) {
   let calls = 0;
   using _read = follow("read", () => calls++);
@@ -85,27 +87,7 @@ test("an errno that the runtime changes is not taken for an error", () => {
   let calls = 0;
   using _ = follow("read", () => calls++ || accessError("/no/such/file", 0));
   assert.equal(tryRead(pty.fd, new Uint8Array(1)), WOULD_BLOCK);
-  assert.equal(tryRead(-1, new Uint8Array(1)), -platform.errno.EBADF);
-});
-
-test("a flood with a slow reader starves no socket", async () => {
-  using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-  using client = await Deno.connect(listener.addr);
-  using server = await listener.accept();
-  await using flood = spawn("yes");
-  const reader = flood.readable.getReader();
-  for (let round = 0; round < 9; round++) {
-    let arrived = false;
-    server.read(new Uint8Array(1)).then(() => arrived = true);
-    await client.write(Uint8Array.of(0));
-    for (let chunks = 0; !arrived; chunks++) {
-      // One or two is usual. On a slow thread a pause may be over before Deno
-      // looks at its sockets, but it does look once in 61 turns.
-      assert.ok(chunks < 200, "the socket is still waiting");
-      await reader.read();
-      for (const end = performance.now() + 1; performance.now() < end;);
-    }
-  }
+  assert.equal(tryRead(-1, new Uint8Array(1)), -platform.errno.EBADF!);
 });
 
 type Flood = ReadableStream<Uint8Array>;
@@ -140,10 +122,10 @@ function countSleeps() {
 // once in 61 turns, so the loop has to pause. Without its limit on a pass, a message
 // would also wait for one chunk from each flood.
 for (const [name, read] of Object.entries(READERS)) {
-  for (const count of [4, 32]) {
-    test(`a socket waits for few chunks beside ${count} floods that are read with ${name}`, async () => {
+  for (const count of [1, 4, 32]) {
+    test(`a socket waits for few chunks beside ${count} flood(s), read with ${name}`, async () => {
       using listener = Deno.listen({ hostname: "127.0.0.1", port: 0 });
-      using client = await Deno.connect(listener.addr);
+      using client = await Deno.connect({ port: listener.addr.port });
       using server = await listener.accept();
       const floods = Array.from({ length: count }, () => spawn("yes"));
       using sleeps = countSleeps();
@@ -180,7 +162,7 @@ for (const [name, read] of Object.entries(READERS)) {
   }
 }
 
-test("a listener for events costs nothing while output is unread", async () => {
+test("an event listener costs nothing while output is unread", async () => {
   using pty = Pty.open();
   using _ = pty.onEvent(() => {});
   await pty.openSlave().write("unread");
@@ -189,7 +171,7 @@ test("a listener for events costs nothing while output is unread", async () => {
   await readUntil(pty.readable, "unread");
 });
 
-test("a listener for events costs nothing once the slave is closed", async () => {
+test("an event listener costs nothing once the slave is closed", async () => {
   using pty = Pty.open();
   using _ = pty.onEvent(() => {});
   pty.releaseSlave();

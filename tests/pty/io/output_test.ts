@@ -80,7 +80,7 @@ test(
   { ignore: !isLinux },
 );
 
-test("a child that closes its terminal is not hung up on, and can reopen it", async () => {
+test("a child that closes its terminal receives no SIGHUP, and can reopen it", async () => {
   const { output, code } = await sh(
     "exec </dev/null >/dev/null 2>&1; sleep 0.1; echo hi >/dev/tty; exit 4",
   );
@@ -108,7 +108,7 @@ test("a character that is split between reads decodes as one", async () => {
   assert.deepEqual(await Array.fromAsync(decoded), ["€"]);
 });
 
-test("a child that no one reads is blocked, and nothing is buffered for it", async () => {
+test("a child whose output is not read blocks, and nothing is buffered for it", async () => {
   await using child = spawn("yes");
   const { pty } = child;
   const reader = pty.readable.getReader();
@@ -173,7 +173,7 @@ test("cancelling settles a pending read, and loses nothing", async () => {
   assert.equal(await readUntil(child.pty.readable, "after"), "after");
 });
 
-test("a reader that lets go in mid-read strands nothing", async () => {
+test("releasing a reader during a read loses nothing", async () => {
   await using child = shell("read _; echo kept", { termios: { ECHO: false } });
   const reader = child.pty.readable.getReader();
   const read = reader.read();
@@ -194,7 +194,7 @@ test("several reads at once are served in order", async () => {
   assert.deepEqual(lines, ["a\n", "b\n", "c\n"]);
 });
 
-test("output() refuses to compete with a reader, and can be asked again", async () => {
+test("output() refuses to compete with a reader, and can be called again", async () => {
   await using child = spawn("echo", { args: ["once"] });
   const reader = child.pty.readable.getReader();
   await assert.rejects(child.output(), /^TypeError.*being read already/);
