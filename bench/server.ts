@@ -70,7 +70,7 @@ export async function typists(
   return { cpu: (cpuTime() - cpu) / (keys - before) };
 }
 
-/** Runs `work`, and gives the longest gaps that a 1 ms timer saw meanwhile. */
+/** Runs `work`, and returns the longest gaps that a 1 ms timer saw meanwhile. */
 export async function timerGap(work: () => Promise<unknown>): Promise<Figures> {
   const gaps: number[] = [];
   let last = performance.now();

@@ -108,19 +108,36 @@ const READERS: Record<string, (stream: Flood, work: () => void) => unknown> = {
   "pipeTo": (stream, write) => stream.pipeTo(new WritableStream({ write })),
 };
 
-/** Counts the sleeps that the loop's pauses are made of. */
-function countSleeps() {
-  const { usleep } = background();
-  const define = (value: unknown) =>
-    Object.defineProperty(background(), "usleep", { value });
-  const counter = { count: 0, [Symbol.dispose]: () => void define(usleep) };
-  define((microseconds: number) => (counter.count++, usleep(microseconds)));
-  return counter;
+/**
+ * Makes each wait on the pool return in the next task, as it can under a flood. Deno
+ * is then idle only in the loop's pauses. `onSleep` is called for each of their sleeps.
+ */
+function skipWaits(onSleep: () => void) {
+  const { poll, select, usleep } = background();
+  const cell = new Int32Array(new SharedArrayBuffer(4));
+  const nextTask = () => {
+    const { value } = Atomics.waitAsync(cell, 0, 0);
+    Atomics.notify(cell, 0);
+    return value;
+  };
+  const define = (calls: object) => {
+    for (const [name, value] of Object.entries(calls)) {
+      Object.defineProperty(background(), name, { value });
+    }
+  };
+  define({
+    poll: nextTask,
+    select: nextTask,
+    usleep: (microseconds: number) => (onSleep(), usleep(microseconds)),
+  });
+  return () => define({ poll, select, usleep });
 }
 
-// Each chunk takes a whole slice. Deno polls its sockets when it is idle, and else
-// once in 61 turns, so the loop has to pause. Without its limit on a pass, a message
-// would also wait for one chunk from each flood.
+const median = (list: number[]) =>
+  list.toSorted((a, b) => a - b)[list.length >> 1]!;
+
+// Each chunk takes a whole slice. Without the pause Deno would poll its sockets once in
+// 61 turns, and without the limit on a pass a turn would have a chunk from each flood.
 for (const [name, read] of Object.entries(READERS)) {
   for (const count of [1, 4, 32]) {
     test(`a socket waits for few chunks beside ${count} flood(s), read with ${name}`, async () => {
@@ -128,21 +145,19 @@ for (const [name, read] of Object.entries(READERS)) {
       using client = await Deno.connect({ port: listener.addr.port });
       using server = await listener.accept();
       const floods = Array.from({ length: count }, () => spawn("yes"));
-      using sleeps = countSleeps();
-      let chunks = 0;
+      const limit = 6 * count + 50;
+      let [chunks, sinceSleep, starved] = [0, 0, false];
+      const restore = skipWaits(() => sinceSleep = 0);
       const readers = floods.map(({ readable }) =>
         read(readable, () => {
           chunks++;
+          if ((starved ||= ++sinceSleep > limit)) return restore();
           for (const end = performance.now() + 1; performance.now() < end;);
         })
       );
       const waits: number[] = [];
       try {
-        await until(() => chunks > 4 * count + 50);
-        const [slept, read] = [sleeps.count, chunks];
-        await until(() => chunks > read + 100);
-        const perSleep = (chunks - read) / (sleeps.count - slept);
-        assert.ok(perSleep < 8, `${perSleep} chunks for each sleep`);
+        await until(() => chunks > limit + 10);
         while (waits.length < 15) {
           const arrived = server.read(new Uint8Array(1));
           const before = chunks;
@@ -152,12 +167,13 @@ for (const [name, read] of Object.entries(READERS)) {
           await until(() => chunks > before);
         }
       } finally {
+        restore();
         await Promise.all(floods.map((flood) => flood[Symbol.asyncDispose]()));
         await Promise.all(readers);
       }
-      // On a crowded machine a pause can end before Deno is idle, hence the median.
-      waits.sort((a, b) => a - b);
-      assert.ok(waits[7]! <= 12, `waited for ${waits} chunks`);
+      assert.ok(!starved, `${limit} chunks were read without a pause`);
+      // On a crowded machine, Deno is not idle in every pause.
+      assert.ok(median(waits) <= 12, `waited for ${waits} chunks`);
     });
   }
 }
