@@ -100,6 +100,8 @@ int pending_status(Pty *pty) {
     if (status & (TIOCPKT_START | TIOCPKT_STOP)) {
       pty->status &= ~(TIOCPKT_START | TIOCPKT_STOP);
     }
+    // tty.c, ttyflush: a flush of output restarts it with no event. Linux sends one.
+    if (status & TIOCPKT_FLUSHWRITE) status &= ~TIOCPKT_START;
     pty->status |= status;
   }
   return pty->status;
@@ -144,6 +146,16 @@ static bool starts_output(int master, const char *typed, size_t size) {
   return modes.c_iflag & IXON && memchr(typed, modes.c_cc[VSTART], size);
 }
 
+/** tty.c, ttyinput: VINTR and VQUIT also flush output, unless NOFLSH is on. */
+static bool flushes_output(int master, const char *typed, size_t size) {
+  struct termios modes;
+  tcgetattr(master, &modes);
+  if ((modes.c_lflag & (ISIG | NOFLSH)) != ISIG) return false;
+  const cc_t keys[] = {modes.c_cc[VINTR], modes.c_cc[VQUIT]};
+  return (keys[0] && memchr(typed, keys[0], size)) ||
+         (keys[1] && memchr(typed, keys[1], size));
+}
+
 long darwin_write(int fd, const char *buffer, size_t size) {
   lock();
   File file = file_of(fd);
@@ -153,6 +165,7 @@ long darwin_write(int fd, const char *buffer, size_t size) {
     if (is_too_early(file)) return unlock(fail(EAGAIN));
     if (is_hung_up(file.pty)) return unlock(fail(EIO));
     touch_input(file.pty);
+    if (flushes_output(fd, buffer, size)) file.pty->stopped = false;
     if (file.pty->stopped && starts_output(fd, buffer, size)) {
       set_stopped(file.pty, false);
     }

@@ -1,7 +1,17 @@
 import assert from "node:assert/strict";
 import { libc, libutil } from "../../ffi/libc/load.ts";
 import { LIBC_SYMBOLS } from "../../ffi/libc/symbols.ts";
-import { DENO, onModel, piped, ROOT, script, test } from "../support.ts";
+import { Pty, type PtyEvent } from "../../mod.ts";
+import {
+  DENO,
+  onModel,
+  piped,
+  readUntil,
+  ROOT,
+  script,
+  test,
+  until,
+} from "../support.ts";
 
 const modelOnly = { ignore: !onModel };
 
@@ -38,3 +48,18 @@ test(
   },
   modelOnly,
 );
+
+test("a flush of output restarts it, with no event for the start", async () => {
+  using pty = Pty.open();
+  const slave = pty.openSlave();
+  const events: PtyEvent[] = [];
+  using _ = pty.onEvent((event) => events.push(event));
+  for (const stop of [() => pty.stopOutput(), () => pty.write("\x13")]) {
+    await stop();
+    await until(() => events.includes("outputStopped"));
+    pty.flush("output");
+    await slave.write("flows");
+    await readUntil(pty.readable, "flows");
+    assert.deepEqual(events.splice(0), ["outputStopped", "outputFlushed"]);
+  }
+}, modelOnly);

@@ -212,6 +212,7 @@ int darwin_tcflush(int fd, int queue) {
   if (queue & DARWIN_TCOFLUSH) {
     tcflush(file.pty->master, TCIFLUSH);
     file.pty->stopped = false;
+    undo_ctrl_s(file.pty);
   }
   return unlock(0);
 }
