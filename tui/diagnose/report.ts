@@ -1,6 +1,6 @@
 import type { Termios } from "../../mod.ts";
 import { describeModes } from "../explain/modes.ts";
-import { hang } from "../screen/plain_text.ts";
+import { wrapPlain } from "../screen/plain_text.ts";
 import { STYLE } from "../screen/style.ts";
 import { type Line, span, wrap } from "../screen/text.ts";
 import type { EmulatorFacts } from "./emulator.ts";
@@ -110,25 +110,25 @@ export function reportAsText(report: DoctorReport): string[] {
   const { terminal, fixed, findings, remarks, unchecked } = report;
   const notes = (title: string, list: string[]): string[] =>
     list.length > 0
-      ? [title, ...list.flatMap((note) => hang("  - ", note))]
+      ? [title, ...list.flatMap((note) => wrapPlain("  - ", note))]
       : [];
   const paragraphs = [
-    terminal ? hang("", introduce(terminal)) : [],
+    terminal ? wrapPlain("", introduce(terminal)) : [],
     ...fixed.map(({ complaint, evidence, cure, fix }) => [
       `"${complaint}"`,
-      ...hang("  Evidence  ", evidence),
-      ...hang("  Changed   ", fix!.done),
-      ...fix!.caveat ? hang("  But       ", `${fix!.caveat} ${cure}`) : [],
+      ...wrapPlain("  Evidence  ", evidence),
+      ...wrapPlain("  Changed   ", fix!.done),
+      ...fix!.caveat ? wrapPlain("  But       ", `${fix!.caveat} ${cure}`) : [],
     ]),
     ...findings.map((finding) => [
       `"${finding.complaint}"`,
-      ...hang("  Evidence  ", finding.evidence),
-      ...hang("  Cure      ", finding.cure),
-      ...hang("  Lesson    ", `ptyscope learn ${finding.lesson}`),
+      ...wrapPlain("  Evidence  ", finding.evidence),
+      ...wrapPlain("  Cure      ", finding.cure),
+      ...wrapPlain("  Lesson    ", `ptyscope learn ${finding.lesson}`),
     ]),
     notes("Remarks", remarks),
     notes("Not checked", unchecked),
-    hang("", verdict(report)),
+    wrapPlain("", verdict(report)),
   ];
   return paragraphs.filter((lines) => lines.length > 0)
     .flatMap((lines) => ["", ...lines]).slice(1);

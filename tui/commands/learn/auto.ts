@@ -1,4 +1,4 @@
-import { hang } from "../../screen/plain_text.ts";
+import { wrapPlain } from "../../screen/plain_text.ts";
 import type { EvidenceKind } from "./evidence.ts";
 import type { LabOptions } from "./lab.ts";
 import type { Experiment, Lesson } from "./lesson.ts";
@@ -29,7 +29,7 @@ export async function playThrough(
     [...lines, ""].forEach((l) => print(l));
   const { name, title, intro, experiments, code, c, stty } = lesson;
   say([`Lesson ${name}: ${title}`]);
-  for (const paragraph of paragraphs(intro)) say(hang("", paragraph));
+  for (const paragraph of paragraphs(intro)) say(wrapPlain("", paragraph));
   let differences = 0;
   for (const [index, experiment] of experiments.entries()) {
     say([`Experiment ${index + 1} of ${experiments.length}`]);
@@ -41,11 +41,13 @@ export async function playThrough(
   if (stty) {
     say(["In your own shell:"]);
     say([`    ${stty.line}`]);
-    say(hang("", stty.effect));
+    say(wrapPlain("", stty.effect));
   }
   say([
     "What it showed:",
-    ...experiments.flatMap((experiment) => hang("  - ", learned(experiment))),
+    ...experiments.flatMap((experiment) =>
+      wrapPlain("  - ", learned(experiment))
+    ),
   ]);
   print(
     differences === 0
@@ -62,8 +64,8 @@ async function perform(
 ): Promise<boolean> {
   const { question, choices, steps, why, macos } = experiment;
   say([
-    ...hang("", paragraphs(question).join(" ")),
-    ...choices.flatMap((choice, i) => hang(`  ${i + 1}. `, choice)),
+    ...wrapPlain("", paragraphs(question).join(" ")),
+    ...choices.flatMap((choice, i) => wrapPlain(`  ${i + 1}. `, choice)),
   ]);
   await using trial = new Trial(experiment, { deadline });
   await trial.start();
@@ -73,18 +75,18 @@ async function perform(
     (evidence.get(step) ?? []).flatMap(describe);
   if (evidence.has(0)) say(["Beforehand:", ...rowsOf(0)]);
   steps.slice(0, trial.stepsTaken).forEach((step, index) =>
-    say([...hang("", instruction(step)), ...rowsOf(index + 1)])
+    say([...wrapPlain("", instruction(step)), ...rowsOf(index + 1)])
   );
   const { answer, observation: { saw, matches, skipped } } = trial;
   const expected = choices[answer - 1]!;
   say([
-    ...hang(skipped ? "" : "Observed: ", saw),
+    ...wrapPlain(skipped ? "" : "Observed: ", saw),
     ...matches
-      ? hang("Answer: ", `${answer}. ${expected}`)
-      : hang("DIFFERENT: ", difference(expected)),
+      ? wrapPlain("Answer: ", `${answer}. ${expected}`)
+      : wrapPlain("DIFFERENT: ", difference(expected)),
   ]);
   for (const paragraph of [why, macos?.note ?? []].flat().flatMap(paragraphs)) {
-    say(hang("", paragraph));
+    say(wrapPlain("", paragraph));
   }
   return matches;
 }
@@ -92,5 +94,5 @@ async function perform(
 function describe({ kind, text, remark, pty }: StepEvidence): string[] {
   const why = remark.text;
   const label = pty ? `On the ${pty} pty, ${kind}: ` : LABELS[kind] ?? "";
-  return hang("  - ", `${label}${text}${why && ` (${why})`}`);
+  return wrapPlain("  - ", `${label}${text}${why && ` (${why})`}`);
 }

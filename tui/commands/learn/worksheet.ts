@@ -1,7 +1,7 @@
 // A handout in Markdown. It has each question and its steps, but no answer,
 // explanation or closing program, since those would give the answer away.
 
-import { hang } from "../../screen/plain_text.ts";
+import { wrapPlain } from "../../screen/plain_text.ts";
 import type { Experiment, Lesson } from "./lesson.ts";
 import { instruction, paragraphs } from "./words.ts";
 
@@ -44,7 +44,7 @@ function prose(text: string): string[] {
 }
 
 function wrap(marker: string, text: string): string {
-  return hang(marker, escape(text)).join("\n");
+  return wrapPlain(marker, escape(text)).join("\n");
 }
 
 function blank(label: string): string {

@@ -1,4 +1,4 @@
-import { hang, truncate } from "../../screen/plain_text.ts";
+import { truncate, wrapPlain } from "../../screen/plain_text.ts";
 import type {
   Comparison,
   ProbeFinding,
@@ -40,11 +40,11 @@ export function formatSummary({ system, findings }: ProbeReport): string {
   const summary = (brief: boolean): string[] => {
     const row = (label: string, text: string): string[] => {
       const start = `  ${label.padEnd(31)} `;
-      return brief ? [truncate(start + text)] : hang(start, text);
+      return brief ? [truncate(start + text)] : wrapPlain(start, text);
     };
     return [
       describeSystem(system),
-      ...hang("", totals(findings)),
+      ...wrapPlain("", totals(findings)),
       ...section(
         "The library",
         library.flatMap(({ id, verdict, observed }) =>
@@ -76,13 +76,13 @@ export function formatSummary({ system, findings }: ProbeReport): string {
 
 /** Formats every finding, beside what each manual says. */
 export function formatAll({ system, findings }: ProbeReport): string {
-  const lines = [describeSystem(system), "", ...hang("", KEY)];
+  const lines = [describeSystem(system), "", ...wrapPlain("", KEY)];
   const calls = Map.groupBy(findings, ({ id }) => id.split(".")[0]!);
   for (const [call, group] of calls) {
     lines.push("", call, "-".repeat(call.length));
     lines.push(...group.flatMap((finding) => ["", ...describe(finding)]));
   }
-  return [...lines, "", ...hang("", totals(findings))].join("\n");
+  return [...lines, "", ...wrapPlain("", totals(findings))].join("\n");
 }
 
 function isLibrary({ id }: ProbeFinding): boolean {
@@ -108,10 +108,13 @@ function explain(finding: ProbeFinding): string[] {
     each.applies && each.verdict === "differs"
   );
   return [
-    ...hang("  ", `${id}: ${question}`),
-    ...hang(verdict === "failed" ? "    FAILED: " : "    Here: ", observed),
+    ...wrapPlain("  ", `${id}: ${question}`),
+    ...wrapPlain(
+      verdict === "failed" ? "    FAILED: " : "    Here: ",
+      observed,
+    ),
     ...groupByText(against).flatMap((group) =>
-      hang("    ", quoteManuals(group))
+      wrapPlain("    ", quoteManuals(group))
     ),
   ];
 }
@@ -133,11 +136,11 @@ function describe(finding: ProbeFinding): string[] {
   const mark = ({ verdict }: Comparison): string =>
     verdict === null ? " " : MARKS[verdict];
   return [
-    ...hang("", question),
+    ...wrapPlain("", question),
     `    [${label}]`,
-    ...hang("    Here: ", observed),
+    ...wrapPlain("    Here: ", observed),
     ...groupByText(isLibrary(finding) ? [] : manuals).flatMap((group) =>
-      hang(`  ${mark(group[0]!)} `, quoteManuals(group))
+      wrapPlain(`  ${mark(group[0]!)} `, quoteManuals(group))
     ),
   ];
 }
