@@ -7,8 +7,8 @@ import type { Terminal } from "./xterm.ts";
 /** An answer, and the sequence that asked for it. */
 export type Answer = [answer: string, query: string];
 
-/** Plain text only prints, sets the style, and moves the cursor along or down. */
-const NOT_PLAIN = /[^\t\n\r\x1b -~\xa0-\uffff]|\x1b(?!\[[0-;]{0,64}m)/;
+const OTHER_CONTROL = /[\0-\x08\v\f\x0e-\x1a\x1c-\x1f\x7f-\x9f]/;
+const OTHER_SEQUENCE = /\x1b(?!\[[0-;]{0,64}m)/;
 const SGR = /\x1b[^m]*m/g;
 const C1_CONTROLS = /[\x80-\x9f]/g;
 /** How much plain text is deferred. Parsing this much takes about 10 ms. */
@@ -55,7 +55,7 @@ export class OutputParser {
   /** Processes `output`, and returns the answers to its queries. */
   write(output: string | Uint8Array): Answer[] {
     const text = this.#decode(output);
-    if (this.#scanner.pendingKind || NOT_PLAIN.test(text)) this.#scan(text);
+    if (this.#scanner.pendingKind || !isPlain(text)) this.#scan(text);
     else this.#defer(text);
     return this.#answers.splice(0);
   }
@@ -99,7 +99,7 @@ export class OutputParser {
   }
 
   #accept(text: string): void {
-    if (!NOT_PLAIN.test(text)) return this.#defer(text);
+    if (isPlain(text)) return this.#defer(text);
     this.flush();
     this.#parse(text);
   }
@@ -131,18 +131,29 @@ export class OutputParser {
     }
     // The column is known only after a carriage return.
     start = Math.max(text.lastIndexOf("\r", start), 0);
-    // The lost lines still set the pen.
-    const reset = Math.max(
-      ...["\x1b[m", "\x1b[0m"].map((sgr) => text.lastIndexOf(sgr, start)),
-      0,
-    );
-    const styles = text.slice(reset, start).match(SGR) ?? [];
-    return styles.join("") + text.slice(start);
+    return stylesIn(text.slice(0, start)) + text.slice(start);
   }
 
   #parse(text: string): void {
     if (text !== "") this.#terminal._core._inputHandler.parse(text);
   }
+}
+
+/** Whether `text` has only characters, styles (SGR), tabs and line endings. */
+function isPlain(text: string): boolean {
+  return !OTHER_CONTROL.test(text) &&
+    !(text.includes("\x1b") && OTHER_SEQUENCE.test(text));
+}
+
+/** Returns sequences that leave the pen as plain `text` does. */
+function stylesIn(text: string): string {
+  if (!text.includes("\x1b")) return "";
+  const reset = Math.max(
+    text.lastIndexOf("\x1b[m"),
+    text.lastIndexOf("\x1b[0m"),
+    0,
+  );
+  return text.slice(reset).match(SGR)!.join("");
 }
 
 /** Returns the length of `bytes` without an incomplete UTF-8 character at the end. */
