@@ -109,7 +109,7 @@ async function runFlood(
 async function benchFloods(): Promise<void> {
   for (const [name, command] of Object.entries(FLOODS)) {
     await using ui = start(["--", ...command], { size });
-    await ui.see("← output");
+    await ui.see(/← output|→ answer/);
     const memory = await repeat(
       3,
       () => sleep(FLOOD_MS).then(() => residentMiB(ui)),

@@ -43,6 +43,15 @@ test("Backspace that prints ^? is explained, until it is cured", async () => {
   await ui.gone("Findings");
 });
 
+test("stopped output is a finding until Ctrl-Q", async () => {
+  await using ui = inspect("exec yes");
+  await ui.see("│y ");
+  await ui.keys("Ctrl+S");
+  await ui.see('"It is frozen"');
+  await ui.keys("Ctrl+Q");
+  await ui.gone("Findings");
+});
+
 test("Ctrl-Z says when the kernel discards the stop", async () => {
   await using ui = start(["--", "cat"], { size });
   await ui.see("typing goes to cat");
@@ -145,7 +154,7 @@ test(
 for (const [name, command] of Object.entries(FLOODS)) {
   test(`the inspector takes keys and quits under a flood of ${name}`, async () => {
     await using ui = start(["--", ...command], { size });
-    await ui.see("← output");
+    await ui.see(/← output|→ answer/);
     await ui.keys("Ctrl+G", "w", "f", "f", "f");
     await ui.see(/events only[^]*left out/);
     await ui.keys("q");

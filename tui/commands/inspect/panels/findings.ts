@@ -115,7 +115,9 @@ class Examination {
       now - this.#since.get(keyOf(finding))! >= LASTS_MS
     );
     this.findings = [...lasting, ...state ? this.#tracker.findings : []]
-      .filter(({ id }) => !HIDDEN.includes(id));
+      .filter(({ id }) => !HIDDEN.includes(id))
+      // Unless output is stopped, a full queue only means that we are behind a flood.
+      .filter(({ id }) => id !== "output-blocked" || pair.readings.stopped);
     // The size of a nested pty changes without any event here.
     return nested.length === 0 && lasting.length === own.length &&
       (!state || this.#tracker.settled);
