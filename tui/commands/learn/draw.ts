@@ -16,6 +16,7 @@ import { drawSlave } from "../../widgets/slave.ts";
 import { DIAGRAM, drawDiagram } from "./diagram.ts";
 import { drawEvidence, evidenceHeight } from "./evidence_panel.ts";
 import { SIZE } from "./lab.ts";
+import type { Panel } from "./lesson.ts";
 import { caption, type PageText, pageText } from "./pages.ts";
 import {
   type ExperimentPage,
@@ -155,6 +156,18 @@ function drawText(
   return top;
 }
 
+/** Returns the panels that suit an experiment in its present state, best first. */
+function panelsOf({ lesson, trial, phase }: ExperimentPage): Panel[] {
+  const panels = [trial.experiment.panel ?? [], lesson.panels].flat()
+    // This panel says in words what the modes do, which is often the answer.
+    .filter((panel) => panel !== "modes" || phase !== "predict")
+    // A program's reads of the slave cannot be seen.
+    .map((panel) =>
+      panel === "slave" && trial.lab.pair.child ? "processes" : panel
+    );
+  return [...new Set(panels)];
+}
+
 /** Draws the inspector's panels: stacked at the side, or as many as fit in a row. */
 function drawPanels(
   canvas: Canvas,
@@ -162,9 +175,9 @@ function drawPanels(
   page: ExperimentPage,
 ): void {
   if (area.height < 3) return;
-  const { lesson, trial: { experiment, lab } } = page;
+  const { lab } = page.trial;
   const stacked = area.x > 0;
-  const wanted = [...new Set([experiment.panel ?? [], lesson.panels].flat())];
+  const wanted = panelsOf(page);
   const panels = stacked
     ? wanted
     : wanted.slice(0, Math.max(1, area.width / PANEL.width));

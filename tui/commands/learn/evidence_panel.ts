@@ -3,7 +3,7 @@ import { drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import { inset, type Rect } from "../../screen/rect.ts";
 import { STYLE, type Style } from "../../screen/style.ts";
-import { indent, type Line, pad, span, wrap } from "../../screen/text.ts";
+import { hang, indent, type Line, pad, span, wrap } from "../../screen/text.ts";
 import type { EvidenceKind } from "./evidence.ts";
 import type { Lesson } from "./lesson.ts";
 import type { StepEvidence } from "./trial.ts";
@@ -24,8 +24,7 @@ const STYLES: Readonly<Partial<Record<EvidenceKind, Style>>> = {
   output: STYLE.accent,
   wrote: STYLE.accent,
 };
-/** The width of the columns for the mark, the step and the kind. */
-const LEAD_WIDTH = 12;
+
 /** Modes that act on nearly every line, in the same way. */
 const ROUTINE: readonly ModeName[] = [
   "ICRNL",
@@ -56,7 +55,10 @@ export function drawEvidence(
 
 /** Returns the height that a box of `width` needs for the marked rows and the observation. */
 export function evidenceHeight(page: ExperimentPage, width: number): number {
-  const marked = evidenceOf(page).filter(({ marked }) => marked);
+  const rows = evidenceOf(page);
+  const bodies = bodiesOf(rows, width - 4);
+  const marked = rows.filter(({ marked }) => marked)
+    .flatMap((row) => bodies.get(row)!.wrapped);
   return marked.length + observed(page, width - 4).length + 2;
 }
 
@@ -92,21 +94,19 @@ function observed({ trial, phase }: ExperimentPage, width: number): Line[] {
 }
 
 /**
- * Returns the lines for `rows`. A marked row may wrap onto a second line. If they
- * do not fit, unmarked events go first, then other unmarked rows, then second
- * lines, and last the oldest marked rows other than typed keys.
+ * Returns the lines for `rows`. If they do not fit, unmarked events are dropped
+ * first, and then other unmarked rows. After that rows are clipped rather than
+ * wrapped, and last the oldest marked rows other than typed keys are dropped.
  */
 function evidenceLines(
   rows: readonly StepEvidence[],
   { width, height, lit }: Layout,
 ): Line[] {
-  const lengths = rows.filter(({ remark }) => remark.text)
-    .map(({ text }) => text.length).filter((length) => length <= width / 5);
-  const column = Math.max(0, ...lengths);
-  const bodyWidth = width - LEAD_WIDTH - (rows[0]?.pty ? "outer ".length : 0);
-  const wraps = (row: StepEvidence): boolean =>
-    row.marked && wrap(bodyOf(row, column), bodyWidth).length === 2;
-  const secondLines = rows.filter(wraps).length;
+  const bodies = bodiesOf(rows, width);
+  const extraLines = (row: StepEvidence): number =>
+    bodies.get(row)!.wrapped.length - 1;
+  const markedExtra = rows.filter(({ marked }) => marked)
+    .reduce((sum, row) => sum + extraLines(row), 0);
 
   let kept = rows;
   const dropOldest = (
@@ -116,37 +116,54 @@ function evidenceLines(
     const dropped = kept.filter(test).slice(0, Math.max(0, kept.length - max));
     kept = kept.filter((row) => !dropped.includes(row));
   };
-  if (kept.length + secondLines > height) {
+  if (kept.length + markedExtra > height) {
     kept = kept.filter(({ marked, event }) => marked || !event);
   }
-  dropOldest(height - secondLines, ({ marked }) => !marked);
+  dropOldest(height - markedExtra, ({ marked }) => !marked);
   dropOldest(height, ({ kind }) => kind !== "typed");
   dropOldest(height, () => true);
 
   let room = height - kept.length;
   return kept.flatMap((row, index) => {
-    const { kind, text, remark, marked, step, pty } = row;
+    const { kind, marked, step, pty } = row;
     const number = step !== kept[index - 1]?.step && step < 10 ? step : " ";
     const lead = pad([
       span(marked ? "▶ " : "  ", STYLE.good),
       span(`${number} `, lit.includes(step) ? STYLE.key : STYLE.faint),
       span(pty ? `${pty} ${kind}` : kind, marked ? STYLE.strong : STYLE.faint),
-    ], width - bodyWidth);
-    const body = bodyOf(row, column);
-    if (room < 1 || !wraps(row)) return [[...lead, ...body]];
-    room--;
-    const [first, second] = wrap(body, bodyWidth);
-    const gap = remark.text && text.length <= column ? column + 2 : 0;
-    return indent(lead, [first!, [span(" ".repeat(gap)), ...second!]]);
+    ], leadWidth(row));
+    const { line, wrapped } = bodies.get(row)!;
+    if (!marked || extraLines(row) > room) return [[...lead, ...line]];
+    room -= extraLines(row);
+    return indent(lead, wrapped);
   });
 }
 
-/** Returns a row's bytes or event, and its remark aligned after `column` cells. */
-function bodyOf(row: StepEvidence, column: number): Line {
-  const { kind, text, remark, marked } = row;
-  const style = marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint;
-  return [
-    span(remark.text ? `${text.padEnd(column)}  ` : text, style),
-    span(remark.text, marked ? STYLE.plain : STYLE.faint),
-  ];
+/** Returns the width of the columns for a row's mark, step and kind. */
+function leadWidth({ pty }: StepEvidence): number {
+  return "▶ 1 process ".length + (pty ? "outer ".length : 0);
+}
+
+/** Returns each row's bytes or event with its remark, both on one line and wrapped. */
+function bodiesOf(
+  rows: readonly StepEvidence[],
+  width: number,
+): Map<StepEvidence, { line: Line; wrapped: Line[] }> {
+  // Remarks line up after the bytes, except after a long run of bytes.
+  const lengths = rows.filter(({ remark }) => remark.text)
+    .map(({ text }) => text.length).filter((length) => length <= width / 5);
+  const column = Math.max(0, ...lengths);
+  return new Map(rows.map((row) => {
+    const { kind, text, remark, marked } = row;
+    const data = span(
+      remark.text ? `${text.padEnd(column)}  ` : text,
+      marked ? STYLES[kind] ?? STYLE.plain : STYLE.faint,
+    );
+    const comment = span(remark.text, marked ? STYLE.plain : STYLE.faint);
+    const room = width - leadWidth(row);
+    const wrapped = remark.text && text.length <= column
+      ? hang([data], [comment], room)
+      : wrap([data, comment], room);
+    return [row, { line: [data, comment], wrapped }];
+  }));
 }

@@ -1,5 +1,6 @@
 import { messageOf } from "../../../internal/attempt.ts";
 import { posix } from "../../../mod.ts";
+import { explain } from "../../explain/explanation.ts";
 import { condense, type Evidence, type EvidenceKind } from "./evidence.ts";
 import { Lab, type LabOptions } from "./lab.ts";
 import type { Experiment, Observation, Step } from "./lesson.ts";
@@ -165,7 +166,8 @@ function rowsOf(
     ...outer.filter(({ kind }) => kind !== "output"),
     ...condense(lab.inner.record(step))
       .map((row) => ({ ...row, pty: "inner" as const })),
-    ...outer.filter(({ kind }) => kind === "output"),
+    ...outer.filter(({ kind }) => kind === "output")
+      .map((row) => ({ ...row, remark: explain("copied by the relay") })),
   ];
 }
 

@@ -6,8 +6,9 @@ import type { Experiment, Lesson } from "./lesson.ts";
 import { instruction, paragraphs } from "./words.ts";
 
 const INSTRUCTIONS =
-  "For each experiment, tick your prediction before you try it. Then follow " +
-  "the steps, and write down what happened and why.";
+  "For each experiment, tick your prediction. Then follow the steps, which " +
+  "are on the screen and at the end of this sheet. Write down what happened " +
+  "and why.";
 
 /** Returns one worksheet for `lessons`. */
 export function worksheet(lessons: readonly Lesson[]): string {
@@ -15,27 +16,43 @@ export function worksheet(lessons: readonly Lesson[]): string {
     "# How ptys work: a worksheet",
     blank("Name"),
     ...prose(INSTRUCTIONS),
-    ...lessons.flatMap(({ name, title, intro, experiments }) => [
-      `## ${name}: ${escape(title)}`,
-      `Start it with \`ptyscope learn ${name}\`.`,
-      ...prose(intro),
-      ...experiments.flatMap((experiment, index) => [
-        `### ${name} ${index + 1}`,
-        ...experimentBlocks(experiment),
-      ]),
+    ...lessons.flatMap((lesson) => [
+      `## ${lesson.name}: ${escape(lesson.title)}`,
+      `Start it with \`ptyscope learn ${lesson.name}\`.`,
+      ...prose(lesson.intro),
+      ...sections(lesson, questionBlocks),
     ]),
+    // Steps such as "Press Ctrl-D" twice would answer the question above them.
+    "## Steps",
+    "Predict first: the steps can give the answer away.",
+    ...lessons.flatMap((lesson) => sections(lesson, stepBlocks)),
   ].join("\n\n");
 }
 
-function experimentBlocks({ question, choices, steps }: Experiment): string[] {
+/** Returns a heading and `blocks` for each experiment of a lesson. */
+function sections(
+  { name, experiments }: Lesson,
+  blocks: (experiment: Experiment) => string[],
+): string[] {
+  return experiments.flatMap((experiment, index) => [
+    `### ${name} ${index + 1}`,
+    ...blocks(experiment),
+  ]);
+}
+
+function questionBlocks({ question, choices }: Experiment): string[] {
   return [
     ...prose(question),
     choices.map((choice, i) => wrap("- [ ] ", `(${i + 1}) ${choice}`))
       .join("\n"),
-    "Steps:",
-    steps.map((step, i) => wrap(`${i + 1}. `, instruction(step))).join("\n"),
     blank("What happened"),
     blank("Why"),
+  ];
+}
+
+function stepBlocks({ steps }: Experiment): string[] {
+  return [
+    steps.map((step, i) => wrap(`${i + 1}. `, instruction(step))).join("\n"),
   ];
 }
 

@@ -96,12 +96,20 @@ test("learn --code prints only the closing program", async () => {
 test("learn --worksheet has the questions and steps, and no answers", async () => {
   const squeeze = (text: string) => text.replace(/[\s\\]/g, "");
   const all = (await learn(["--worksheet"])).stdout;
-  assert.deepEqual(all.match(/(?<=^## )\w+/gm), LESSONS.map((l) => l.name));
+  assert.deepEqual(
+    all.match(/(?<=^## )\w+/gm),
+    [...LESSONS.map(({ name }) => name), "Steps"],
+  );
+  const [questions, appendix] = all.split("## Steps").map(squeeze);
   const shown = squeeze(all);
   for (const experiment of LESSONS.flatMap(({ experiments }) => experiments)) {
     const { question, choices, steps, why, learned } = experiment;
-    for (const text of [question, ...choices, ...steps.map(instruction)]) {
-      assert.ok(shown.includes(squeeze(text)), text);
+    for (const text of [question, ...choices]) {
+      assert.ok(questions!.includes(squeeze(text)), text);
+    }
+    for (const text of steps.map(instruction)) {
+      assert.ok(appendix!.includes(squeeze(text)), text);
+      assert.ok(!questions!.includes(squeeze(text)), text);
     }
     for (const text of [why, learned!]) {
       assert.ok(!shown.includes(squeeze(text)), text);
@@ -116,7 +124,7 @@ test("learn --worksheet has the questions and steps, and no answers", async () =
   const one = (await learn(["eof", "--worksheet"])).stdout;
   assert.deepEqual(
     one.match(/(?<=^### ).*/gm),
-    [1, 2, 3, 4].map((n) => `eof ${n}`),
+    [1, 2, 3, 4, 1, 2, 3, 4].map((n) => `eof ${n}`),
   );
 });
 

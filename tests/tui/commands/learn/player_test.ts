@@ -60,7 +60,10 @@ async function play(ui: Learner, experiment: Experiment) {
   await ui.wait(() => ui.page().trial?.experiment === experiment);
   await ui.see("Predict");
   assertShows(ui, question, ...choices);
+  // The modes in words would give the answer away.
+  assert.doesNotMatch(ui.screen(), /whole lines|key by key/);
   const { trial } = ui.page();
+  if (trial.lab.pair.child) assert.doesNotMatch(ui.screen(), /Each read of/);
   const wrong = trial.answer === 1 ? 2 : 1;
   ui.keys(`${wrong}`);
   await ui.wait(() => ui.page().phase !== "predict");
@@ -76,6 +79,7 @@ async function play(ui: Learner, experiment: Experiment) {
   // On macOS its note comes first, and the rest may need a scroll.
   assertShows(ui, isMac && experiment.macos?.note || why);
   assertEvidence(ui);
+  if (!isMac) assert.doesNotMatch(ui.screen(), /…|↓ more/);
 }
 
 test("each lesson shows its points and their evidence at 80×24", async () => {

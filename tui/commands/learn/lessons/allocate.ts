@@ -104,11 +104,10 @@ export const allocate: Lesson = {
         lab.pair.call("posix_openpt");
         lab.pair.call("grantpt");
       },
-      question:
-        `A new slave's file exists and is yours, but unlockpt has not been
-        called. What happens if you open it?`,
+      question: `grantpt has been called, but unlockpt has not. What happens if
+        you open the slave?`,
       choices: [
-        "It opens, since the file is yours.",
+        "It opens, since the slave is yours.",
         "The open fails until unlockpt is called.",
         "The open waits until unlockpt is called.",
       ],

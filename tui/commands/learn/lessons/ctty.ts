@@ -58,9 +58,8 @@ export const ctty: Lesson = {
         { type: "hi\r", until: (lab) => /\n.*\n/s.test(lab.shown) },
       ],
       observe: (lab) => ({
-        saw: `cat ${lab.fate}. The pty's session is ${
-          lab.pty.session ?? "none"
-        }.`,
+        saw: `cat ${lab.fate}. The pty controls ` +
+          `${lab.pty.session === null ? "no" : "a"} session.`,
         matches: lab.pair.running && lab.shown === "^Chi\r\nhi\r\n",
       }),
       marks: ["echo", "output"],

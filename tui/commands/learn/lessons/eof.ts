@@ -40,8 +40,9 @@ export const eof: Lesson = {
     },
     {
       setup: (lab) => lab.open(),
-      question: `On an empty line Ctrl-D hands over 0 bytes, which means end of
-        file. Can the program read any more after that?`,
+      question:
+        `On an empty line, Ctrl-D makes a read return 0 bytes, which means
+        end of file. Can the program read any more after that?`,
       choices: [
         "Yes, just as if nothing had happened.",
         "No: its input is closed for good.",
@@ -73,8 +74,9 @@ export const eof: Lesson = {
         { type: "\x04", until: (lab) => lab.finished },
       ],
       observe: (lab) => ({
-        saw: `After the first, the screen had ${quote(lab.after(1).shown)}. ` +
-          `After the second, cat ${lab.fate}.`,
+        saw:
+          `The screen had ${quote(lab.after(1).shown)} after one. After two, ` +
+          `cat ${lab.fate}.`,
         matches: lab.pair.child!.status!.success,
       }),
       marks: ["output", "process"],

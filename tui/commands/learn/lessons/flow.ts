@@ -74,11 +74,10 @@ export const flow: Lesson = {
       steps: [{ press: "s", to: "start it", run: flood, until: isBlocked }],
       observe(lab) {
         const { output } = lab.pty.queues;
-        lab.note(`${output} bytes are waiting for the master to be read`);
+        const state = lab.process("seq")?.state ?? "gone";
+        lab.note(`${output} bytes or more wait for the master to be read`);
         return {
-          saw: `seq is ${
-            lab.process("seq")?.state ?? "gone"
-          }, with ${output} bytes or more queued.`,
+          saw: `seq is ${state}, with ${output} bytes or more queued.`,
           matches: isBlocked(lab),
         };
       },
@@ -92,8 +91,8 @@ export const flow: Lesson = {
         flood(lab);
         await lab.until(() => isBlocked(lab));
       },
-      question:
-        "seq is blocked on a full queue. If reading resumes, is anything lost?",
+      question: `No one has read the master since seq began to print ${LINES}
+        lines. If reading starts now, is anything lost?`,
       choices: [
         "No: all of it arrives.",
         "Yes: what did not fit in the queue.",
@@ -102,7 +101,7 @@ export const flow: Lesson = {
       panel: "processes",
       steps: [{
         press: "g",
-        to: "go on reading the master",
+        to: "start reading the master",
         run: (lab) => lab.pair.setReading("master", true),
         until: (lab) => lab.finished,
       }],

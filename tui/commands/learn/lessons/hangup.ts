@@ -71,8 +71,8 @@ export const hangup: Lesson = {
       learned: "On Linux, the master's output ends with the error EIO.",
       macos: {
         answer: 1,
-        note: `On macOS that read returns 0 bytes, and output that is unread at
-          the close can be lost.`,
+        note: `On macOS the output ends with a read of 0 bytes, and what is
+          unread when the slave closes can be lost.`,
       },
     },
     {
@@ -107,8 +107,9 @@ export const hangup: Lesson = {
         lab.run(["sh", "-c", LEAVE_HELPER]);
         await lab.until(() => !lab.pair.running && lab.shown.includes("\n"));
       },
-      question: `A script has printed "bye" and exited. It left a helper behind,
-        which ignores SIGHUP and had the slave open. Is the output over?`,
+      question:
+        `A script has printed "bye" and exited. Its helper, which ignores
+        SIGHUP, lives on and waits for Enter on the slave. Is the output over?`,
       choices: [
         "No: the helper can still write more.",
         "Yes: it ends when the child exits.",

@@ -60,7 +60,7 @@ export const jobs: Lesson = {
         lab.pair.type("cat\r");
         await lab.until(() => foregroundName(lab) === "cat");
       },
-      question: "cat has the foreground. What does Ctrl-Z do to it?",
+      question: "The shell is running cat. What does Ctrl-Z do to cat?",
       choices: [
         "Freezes it, and the shell takes the terminal back.",
         "Lets it run on in the background, behind the shell.",
@@ -106,7 +106,7 @@ export const jobs: Lesson = {
       question: `"tty" prints the terminal's name. What happens when it does so
         in the background?`,
       choices: [
-        "The kernel stops it, as for a read.",
+        "The kernel stops it.",
         "It prints at once.",
         "Its output waits until it has the foreground.",
       ],

@@ -1,5 +1,5 @@
 import { RAW } from "../../../../mod.ts";
-import { formatSize } from "../../../explain/calls.ts";
+
 import type { Lab } from "../lab.ts";
 import { type Lesson, runScript } from "../lesson.ts";
 import { listReads, quote } from "../words.ts";
@@ -44,8 +44,9 @@ export const nested: Lesson = {
         matches: shown === "hi\r\nhi\r\r\n",
       }),
       marks: ["echo", "output"],
-      why: `Each line discipline echoed it, and the outer one held it until
-        Enter. So ssh and tmux make the outer pty raw while they run.`,
+      why:
+        `Each line discipline echoed it and added a CR, and the outer one held
+        it until Enter. So ssh and tmux make the outer pty raw while they run.`,
       learned: "Two ptys would both echo, so a relay makes the outer one raw.",
     },
     {
@@ -133,8 +134,8 @@ export const nested: Lesson = {
       observe(lab) {
         const [before, after] = [lab.shownInStep(1), lab.shownInStep(2)];
         return {
-          saw: `It printed ${quote(before)} at first, and ${quote(after)} at ` +
-            `${formatSize(lab.inner!.pty.size)}.`,
+          saw: `The program printed ${before.length} bytes, and then ` +
+            `${quote(after)}.`,
           matches: before === "" && after === "SIGWINCH\r\n8 20\r\n",
         };
       },

@@ -39,7 +39,8 @@ export const newlines: Lesson = {
     },
     {
       setup: (lab) => lab.open({ ICRNL: false }),
-      question: "ICRNL is off, so CR stays CR. Will Enter still finish a line?",
+      question: `The mode ICRNL is off, so typed input is not translated. Will
+        Enter still finish a line?`,
       choices: ["No. Only Ctrl-J will.", "Yes, but with CR at its end."],
       answer: 1,
       steps: [
@@ -77,8 +78,8 @@ export const newlines: Lesson = {
     },
     {
       setup: (lab) => lab.open({ ONLCR: false }),
-      question: `ONLCR is off, so no CR is added. A program writes two lines,
-        each ending in LF. How will they look?`,
+      question: `The mode ONLCR is off, so output is not translated. A program
+        writes two lines, each ending in LF. How will they look?`,
       choices: [
         "The second starts below the end of the first.",
         "Both start at the left edge, one under the other.",

@@ -60,7 +60,7 @@ export const pipes: Lesson = {
       question: `In "tr a-z A-Z | cat", tr turns its input into capitals and
         writes to a pipe. When will it answer a line?`,
       choices: [
-        "At once, as before.",
+        "At once.",
         "After a short delay.",
         "When its input ends.",
       ],

@@ -43,8 +43,8 @@ export const shortcuts: Lesson = {
         matches: lab.pair.slave === null,
       }),
       marks: ["call"],
-      why: `getpt is posix_openpt without the flags, and only glibc has it. The
-        other three calls are still yours to make.`,
+      why: `getpt is posix_openpt without the flags. It comes from glibc, and is
+        not portable. The other three calls are still yours to make.`,
       learned: "getpt is glibc's short form of posix_openpt.",
       macos: {
         note: "macOS has no getpt.",

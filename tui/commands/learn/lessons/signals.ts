@@ -12,13 +12,13 @@ export const signals: Lesson = {
   name: "signals",
   title: "Ctrl-C as a byte and as a signal",
   intro: `
-    Ctrl-C stops a program even when it is not reading its input. Yet all that
-    your terminal window does is write one byte, number 3, to the master of a
-    pty.
+    Ctrl-C ends most programs. Like any other key, it has a byte: number 3. A
+    key passes from your terminal window to the master of a pty, and through the
+    line discipline, a part of the kernel, to the program on the slave. Any of
+    the three could be the one that acts on it.
 
-    A signal is the kernel's way of interrupting a process, and most signals end
-    it unless it has arranged otherwise. Something must turn the byte into one:
-    the line discipline, the part of the kernel between the two ends of a pty.`,
+    A signal is a way of interrupting a process. Most signals end the process,
+    unless it has arranged otherwise.`,
   panels: ["processes", "modes"],
   experiments: [
     {
@@ -26,7 +26,7 @@ export const signals: Lesson = {
       question: "cat is waiting for input. What does Ctrl-C do to it?",
       choices: [
         "cat reads byte 3, and decides by itself to exit.",
-        "The terminal window finds cat, and kills it.",
+        "The terminal window finds cat, and signals it.",
         "The kernel sends it a signal, which kills it.",
       ],
       answer: 3,
@@ -54,7 +54,7 @@ export const signals: Lesson = {
       panel: "modes",
       steps: [{ type: "\x03\r", until: (lab) => /\n/.test(lab.shown) }],
       observe: (lab) => ({
-        saw: `cat wrote the bytes ${hex(lab.shown)}, and ${lab.fate}.`,
+        saw: `The screen was sent ${hex(lab.shown)} in hex. cat ${lab.fate}.`,
         matches: lab.shown === "\x03\r\n" && lab.pair.running,
       }),
       marks: ["output"],
@@ -84,7 +84,7 @@ export const signals: Lesson = {
         return { saw, matches: matches && lab.shown.endsWith("x") };
       },
       marks: ["modes", "process"],
-      why: `Ctrl-C did nothing, and x interrupted. The kernel only compares each
+      why: `Ctrl-C was only data, and x interrupted. The kernel compares each
         byte with the setting VINTR, which "stty -a" prints. So to be sure of
         interrupting a program from code, send the signal and not the byte.`,
       learned: "Any byte can be the interrupt key: it is the setting VINTR.",

@@ -77,10 +77,11 @@ export const winsize: Lesson = {
     },
     {
       setup: startSizeWatcher,
-      question: "What if the window size is set to what it is already?",
+      question: `The window size is set to what it is already. Does the program
+        hear of it?`,
       choices: [
-        "The program gets SIGWINCH again.",
-        "The program gets no signal.",
+        "Yes, as of any other resize.",
+        "No: it is told nothing.",
       ],
       answer: 2,
       steps: [{
