@@ -19,58 +19,65 @@ int login_tty(int);
 pid_t forkpty(int *, char *, struct termios *, struct winsize *);
 `;
 
-/** Returns a directory that holds every lesson's program. */
-function sources() {
-  const directory = scratchDirectory();
-  for (const lesson of LESSONS) {
-    const path = `${directory.path}/${lesson.name}.c`;
-    Deno.writeTextFileSync(path, `${cProgram(lesson)}\n`);
-  }
-  return directory;
+/** Builds `source` as the manual says, and runs it with the shell script `run`. */
+async function buildAndRun(source: string, run = "exec ./a.out") {
+  using directory = scratchDirectory();
+  const cwd = directory.path;
+  Deno.writeTextFileSync(`${cwd}/lesson.c`, `${source}\n`);
+  const args = [...STRICT, "lesson.c", "-lutil"];
+  const built = await piped("cc", { args, cwd });
+  assert.deepEqual([built.code, built.stderr], [0, ""]);
+  return await piped("sh", { args: ["-c", run], cwd });
 }
 
-/** Runs `a.out` as a shell would, even if this process ignores SIGINT or SIGHUP. */
-const runBuilt = (cwd: string) =>
-  piped("env", { args: ["--default-signal", "./a.out"], cwd });
+const sourceOf = (lesson: string) =>
+  cProgram(LESSONS.find(({ name }) => name === lesson)!)!;
 
 for (const { name, code } of LESSONS) {
   test(`${name}.c prints what the TypeScript program does`, async () => {
-    using directory = sources();
-    const cwd = directory.path;
-    const args = [...STRICT, `${name}.c`, "-lutil"];
-    const built = await piped("cc", { args, cwd });
-    assert.deepEqual([built.code, built.stderr], [0, ""]);
-    assert.deepEqual(await runBuilt(cwd), {
+    // The second run inherits ignored signals, as under nohup or a script's &.
+    const run = "./a.out && trap '' INT HUP TSTP && exec ./a.out";
+    assert.deepEqual(await buildAndRun(sourceOf(name), run), {
       code: 0,
       signal: null,
-      stdout: await runTypeScript(code),
+      stdout: (await runTypeScript(code)).repeat(2),
       stderr: "",
     });
   });
 }
 
-test("a C program names the call that failed", async () => {
-  using directory = sources();
-  const cwd = directory.path;
-  await piped("cc", { args: [...STRICT, "echo.c", "-lutil"], cwd });
-  const args = ["-c", "ulimit -n 4; exec ./a.out"];
-  const { code, stderr } = await piped("sh", { args, cwd });
-  assert.equal(code, 1);
-  assert.match(stderr, /openpty\(.*\): Too many open files/);
-});
+for (
+  const [title, lesson, run, message] of [
+    ["a call", "echo", "ulimit -n 4;", /openpty\(.*\): Too many open files/],
+    ["an exec", "newlines", "PATH=/none;", /printf: No such file or directory/],
+    ["a child", "terminfo", "ln -s /bin/false tput; PATH=.;", /child failed/],
+  ] as const
+) {
+  test(`a C program reports ${title} that fails`, async () => {
+    const { code, stderr } = await buildAndRun(
+      sourceOf(lesson),
+      `${run} exec ./a.out`,
+    );
+    assert.equal(code, 1);
+    assert.match(stderr, message);
+  });
+}
 
 test("signals.c fails without login_tty, as the plan for a class says", async () => {
-  using directory = sources();
-  const cwd = directory.path;
-  const source = Deno.readTextFileSync(`${cwd}/signals.c`).replace(
-    "CHECK(login_tty(slave));",
-    "for (int fd = 0; fd <= 2; fd++) CHECK(dup2(slave, fd));",
+  const { code, stderr } = await buildAndRun(
+    sourceOf("signals").replace(
+      "CHECK(login_tty(slave));",
+      "for (int fd = 0; fd <= 2; fd++) CHECK(dup2(slave, fd));",
+    ),
   );
-  Deno.writeTextFileSync(`${cwd}/signals.c`, source);
-  await piped("cc", { args: [...STRICT, "signals.c", "-lutil"], cwd });
-  const { code, stderr } = await runBuilt(cwd);
   assert.equal(code, 1);
   assert.match(stderr, /cat does not have the foreground/);
+});
+
+test("flow.c sees output if it does not stop it", async () => {
+  const source = sourceOf("flow").replace("TCOOFF", "TCOON")
+    .replace(".tv_usec = 200000", ".tv_sec = 20");
+  assert.match((await buildAndRun(source)).stdout, /while stopped: output/);
 });
 
 for (
@@ -83,10 +90,11 @@ for (
   ]
 ) {
   test(`the C programs compile with ${[compiler, ...flags]}`, async () => {
-    using directory = sources();
+    using directory = scratchDirectory();
     const cwd = directory.path;
     Deno.writeTextFileSync(`${cwd}/util.h`, MACOS_UTIL_H);
     for (const { name } of LESSONS) {
+      Deno.writeTextFileSync(`${cwd}/${name}.c`, `${sourceOf(name)}\n`);
       const args = [...flags, ...STRICT, "-c", `${name}.c`];
       const { code, stderr } = await piped(compiler!, { args, cwd });
       assert.equal(code, 0, stderr);

@@ -5,6 +5,7 @@ import type { Lesson } from "./lesson.ts";
 
 const HEADERS = String.raw`
 #define _GNU_SOURCE
+#include <ctype.h>
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -13,6 +14,7 @@ const HEADERS = String.raw`
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/select.h>
 #include <sys/wait.h>
 #include <termios.h>
 #include <unistd.h>`;
@@ -28,6 +30,7 @@ const LIBUTIL_HEADERS = String.raw`
 #include <utmp.h>
 #endif`;
 
+/** A helper may call only those above it. */
 const HELPERS: Readonly<Record<string, string>> = {
   CHECK: String.raw`
 /* Returns the result of a call, or exits with its error if that is -1. */
@@ -37,23 +40,37 @@ static long check(long result, const char *call) {
   return result;
 }`,
 
+  set_signal: String.raw`
+/* Sets the action of a signal. An ignored signal stays so across exec. */
+static void set_signal(int number, void (*action)(int)) {
+  if (signal(number, action) == SIG_ERR) err(1, "signal");
+}`,
+
   start: String.raw`
 /* Runs a program on the slave, and closes our descriptor of the slave. */
 static pid_t start(int master, int slave, char *argv[]) {
-  int gate[2]; /* The child's exec closes this pipe. */
-  CHECK(pipe(gate));
-  CHECK(fcntl(gate[1], F_SETFD, FD_CLOEXEC));
+  int error, report[2]; /* An exec closes this pipe, or sends its error. */
+  CHECK(pipe(report));
+  CHECK(fcntl(report[1], F_SETFD, FD_CLOEXEC));
+  CHECK(fflush(stdout)); /* Or the child would inherit the buffer. */
   pid_t pid = CHECK(fork());
   if (pid == 0) {
-    CHECK(close(gate[0]));
+    CHECK(close(report[0]));
     CHECK(close(master));
+    set_signal(SIGINT, SIG_DFL);
+    set_signal(SIGHUP, SIG_DFL);
     CHECK(login_tty(slave));
-    CHECK(execvp(argv[0], argv));
+    execvp(argv[0], argv);
+    error = errno;
+    CHECK(write(report[1], &error, sizeof error));
+    _exit(127);
   }
-  char none;
-  CHECK(close(gate[1]));
-  CHECK(read(gate[0], &none, 1)); /* A key typed sooner could miss it. */
-  CHECK(close(gate[0]));
+  CHECK(close(report[1]));
+  /* Wait for the exec, since a key typed sooner could miss the program. */
+  if (CHECK(read(report[0], &error, sizeof error)) > 0) {
+    errx(1, "%s: %s", argv[0], strerror(error));
+  }
+  CHECK(close(report[0]));
   CHECK(close(slave));
   return pid;
 }`,
@@ -69,11 +86,12 @@ static const char *read_once(int fd) {
   read_to_end: String.raw`
 /* Returns the rest of a master's output. Linux reports its end as EIO. */
 static const char *read_to_end(int master) {
-  static char text[1 << 18];
+  static char text[256];
   char *end = text, *limit = text + sizeof text - 1;
   ssize_t count;
   while ((count = read(master, end, limit - end)) > 0) end += count;
   if (count == -1 && errno != EIO) err(1, "read");
+  if (end == limit) errx(1, "too much output");
   *end = '\0';
   return text;
 }`,
@@ -85,9 +103,19 @@ static void show(const char *label, const char *text) {
   for (; *text != '\0'; text++) {
     if (*text == '\r') printf("\\r");
     else if (*text == '\n') printf("\\n");
-    else printf(*text < ' ' ? "\\u%04x" : "%c", *text);
+    else printf(iscntrl((unsigned char)*text) ? "\\u%04x" : "%c", *text);
   }
   puts("\"");
+}`,
+
+  wait_for_success: String.raw`
+/* Waits for a child, and exits unless the child succeeded. */
+static void wait_for_success(pid_t pid) {
+  int status;
+  CHECK(waitpid(pid, &status, 0));
+  if (!WIFEXITED(status) || WEXITSTATUS(status) != 0) {
+    errx(1, "the child failed");
+  }
 }`,
 
   fatal_signal: String.raw`
@@ -102,10 +130,14 @@ static const char *fatal_signal(pid_t pid) {
 }`,
 };
 
-/** Returns the source of each helper that the C code `source` calls. */
+/** Returns the source of each helper that the C code `source` needs. */
 export function cHelpers(source: string): string[] {
-  return Object.entries(HELPERS)
-    .flatMap(([name, helper]) => source.includes(`${name}(`) ? [helper] : []);
+  const helpers: string[] = [];
+  for (const [name, helper] of Object.entries(HELPERS).toReversed()) {
+    const isCalled = [source, ...helpers].join("").includes(`${name}(`);
+    if (isCalled) helpers.unshift(helper);
+  }
+  return helpers;
 }
 
 /** Returns the whole source of a lesson's C program, or undefined if it has none. */

@@ -33,7 +33,7 @@ const PRINTS: Record<string, string[]> = {
   ],
   jobs: ["stopped"],
   winsize: ["40 120", "8 30"],
-  flow: ["still running: true", "bytes in the end: 128894"],
+  flow: ["while stopped: nothing", 'afterwards: "hi"'],
   hangup: [String.raw`the master reads "bye\r\n"`, "SIGHUP"],
   pipes: ["captured output is a pipe", "a pty is a terminal"],
   escapes: [

@@ -199,7 +199,10 @@ int main(void) {
   CHECK(grantpt(master));
   const char *name = ptsname(master);
   if (name == NULL) err(1, "ptsname");
-  if (open(name, flags) == -1) puts("still locked");
+  int early = open(name, flags);
+  if (early != -1) CHECK(close(early)); /* Not every system locks it. */
+  else if (errno == EIO || errno == EAGAIN) puts("still locked");
+  else err(1, "open");
 
   CHECK(unlockpt(master));
   int slave = CHECK(open(name, flags));

@@ -122,8 +122,10 @@ int main(void) {
   for (int claim = 0; claim <= 1; claim++) {
     int master, slave;
     CHECK(openpty(&master, &slave, NULL, NULL, NULL));
+    CHECK(fflush(stdout)); /* Or the child would inherit the buffer. */
     pid_t pid = CHECK(fork());
     if (pid == 0) {
+      set_signal(SIGINT, SIG_DFL);
       CHECK(setsid());
       if (claim) CHECK(ioctl(slave, TIOCSCTTY, 0));
       for (int fd = 0; fd <= 2; fd++) CHECK(dup2(slave, fd));

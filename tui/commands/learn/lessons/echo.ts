@@ -111,7 +111,7 @@ int main(void) {
     pid_t pid = start(master, slave, (char *[]){"head", "-n", "1", NULL});
     CHECK(write(master, "hi\r", 3));
     show(echo ? "ECHO on:" : "ECHO off:", read_to_end(master));
-    CHECK(waitpid(pid, NULL, 0));
+    wait_for_success(pid);
     CHECK(close(master));
   }
 }`,

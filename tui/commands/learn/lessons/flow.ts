@@ -129,28 +129,35 @@ import { Pty } from "@ptyscope/pty";
 
 using pty = Pty.open();
 pty.stopOutput(); // As Ctrl-S does.
-const child = pty.spawn("seq", { args: ["20000"] });
-await new Promise((done) => setTimeout(done, 200));
-console.log("still running:", pty.processes.length > 0);
+await using child = pty.spawn("printf", { args: ["hi"] });
+const read = pty.readable.getReader().read();
+const pause = new Promise((done) => setTimeout(done, 200));
+const early = await Promise.race([read, pause]);
+console.log("while stopped:", early ? "output" : "nothing");
 
 pty.startOutput(); // As Ctrl-Q does.
-const { output } = await child.output(); // Reads while it waits.
-console.log("bytes in the end:", output.length);`,
+const screen = new TextDecoder().decode((await read).value);
+console.log("afterwards:", JSON.stringify(screen));
+await child.status;`,
   c: String.raw`
 int main(void) {
   int master, slave;
   CHECK(openpty(&master, &slave, NULL, NULL, NULL));
   int ours = CHECK(fcntl(slave, F_DUPFD_CLOEXEC, 0));
   CHECK(tcflow(ours, TCOOFF)); /* As Ctrl-S does. */
-  pid_t pid = start(master, slave, (char *[]){"seq", "20000", NULL});
-  CHECK(usleep(200000));
-  int running = CHECK(waitpid(pid, NULL, WNOHANG)) == 0;
-  printf("still running: %s\n", running ? "true" : "false");
+  pid_t pid = start(master, slave, (char *[]){"printf", "hi", NULL});
+
+  fd_set readable;
+  FD_ZERO(&readable);
+  FD_SET(master, &readable);
+  struct timeval limit = {.tv_usec = 200000};
+  int early = CHECK(select(master + 1, &readable, NULL, NULL, &limit));
+  printf("while stopped: %s\n", early ? "output" : "nothing");
 
   CHECK(tcflow(ours, TCOON)); /* As Ctrl-Q does. */
   CHECK(close(ours));
-  printf("bytes in the end: %zu\n", strlen(read_to_end(master)));
-  CHECK(waitpid(pid, NULL, 0)); /* Only after reading, or it would hang. */
+  show("afterwards:", read_to_end(master));
+  wait_for_success(pid); /* Read first: a full queue would block it. */
 }`,
   stty: {
     line: "stty -ixon; head -n 1 | od -An -tu1; stty ixon",

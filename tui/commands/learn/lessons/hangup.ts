@@ -155,7 +155,7 @@ int main(void) {
   CHECK(openpty(&master, &slave, NULL, NULL, NULL));
   pid_t pid = start(master, slave, (char *[]){"echo", "bye", NULL});
   show("the master reads", read_to_end(master));
-  CHECK(waitpid(pid, NULL, 0));
+  wait_for_success(pid);
   CHECK(close(master));
 
   CHECK(openpty(&master, &slave, NULL, NULL, NULL));

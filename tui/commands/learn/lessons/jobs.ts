@@ -184,10 +184,10 @@ static void shell(void) {
   pid_t job = CHECK(fork());
   if (job == 0) {
     CHECK(setpgid(0, 0));
-    signal(SIGTTOU, SIG_IGN); /* We are still in the background. */
+    set_signal(SIGTTOU, SIG_IGN); /* We are still in the background. */
     CHECK(tcsetpgrp(STDIN_FILENO, getpid()));
-    signal(SIGTTOU, SIG_DFL);
-    signal(SIGTSTP, SIG_DFL);
+    set_signal(SIGTTOU, SIG_DFL);
+    set_signal(SIGTSTP, SIG_DFL);
     CHECK(write(STDOUT_FILENO, "!", 1));
     CHECK(execlp("cat", "cat", (char *)NULL));
   }
@@ -200,14 +200,14 @@ static void shell(void) {
 }
 
 int main(void) {
-  int master, status;
+  int master;
   pid_t pid = CHECK(forkpty(&master, NULL, NULL, NULL));
   if (pid == 0) shell();
   read_once(master);               /* The job has the foreground. */
   CHECK(write(master, "\032", 1)); /* Ctrl-Z */
   read_to_end(master);
-  CHECK(waitpid(pid, &status, 0));
-  puts(status == 0 ? "stopped" : "not stopped");
+  wait_for_success(pid);
+  puts("stopped");
 }`,
   stty: {
     line: "stty tostop; tty & sleep 1; jobs; stty -tostop; fg",

@@ -188,6 +188,8 @@ int main(void) {
   struct winsize size = {.ws_col = 100, .ws_row = 30};
   struct termios modes;
   CHECK(openpty(&window, &relay, NULL, NULL, &size));
+  CHECK(fcntl(window, F_SETFD, FD_CLOEXEC)); /* cat must not get them. */
+  CHECK(fcntl(relay, F_SETFD, FD_CLOEXEC));
   CHECK(tcgetattr(relay, &modes));
   cfmakeraw(&modes);
   CHECK(tcsetattr(relay, TCSANOW, &modes));

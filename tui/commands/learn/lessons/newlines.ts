@@ -125,7 +125,7 @@ int main(void) {
     char *argv[] = {"printf", "one\ntwo\n", NULL};
     pid_t pid = start(master, slave, argv);
     show(onlcr ? "ONLCR on:" : "ONLCR off:", read_to_end(master));
-    CHECK(waitpid(pid, NULL, 0));
+    wait_for_success(pid);
     CHECK(close(master));
   }
 }`,

@@ -104,13 +104,13 @@ int main(void) {
   if (output == NULL) err(1, "popen");
   if (!fgets(line, sizeof line, output)) errx(1, "sh printed nothing");
   printf("captured output is %s", line);
-  CHECK(pclose(output));
+  if (CHECK(pclose(output)) != 0) errx(1, "sh failed");
 
   int master, slave;
   CHECK(openpty(&master, &slave, NULL, NULL, NULL));
   pid_t pid = start(master, slave, (char *[]){"sh", "-c", script, NULL});
   const char *text = read_to_end(master);
   printf("a pty is %.*s\n", (int)strcspn(text, "\r"), text);
-  CHECK(waitpid(pid, NULL, 0));
+  wait_for_success(pid);
 }`,
 };

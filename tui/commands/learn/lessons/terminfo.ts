@@ -134,7 +134,7 @@ int main(void) {
     char *argv[] = {"tput", "cup", "1", "5", NULL};
     pid_t pid = start(master, slave, argv);
     show(names[i], read_to_end(master));
-    CHECK(waitpid(pid, NULL, 0));
+    wait_for_success(pid);
     CHECK(close(master));
   }
 }`,

@@ -149,7 +149,7 @@ static void ask(int master, int slave) {
     errx(1, "stty printed no size");
   }
   printf("%d %d\n", rows, columns);
-  CHECK(waitpid(pid, NULL, 0));
+  wait_for_success(pid);
   CHECK(close(master));
 }
 
