@@ -42,6 +42,9 @@ interface Cost {
   serializeMs: number;
 }
 
+/** Kept alive, or freeing one emulator would count against the next one's memory. */
+const measured: Emulator[] = [];
+
 /** Measures an 80 by 24 emulator's time and memory at 1× and 10× each flood. */
 export async function benchEmulator(): Promise<void> {
   const table = [[
@@ -67,7 +70,8 @@ export async function benchEmulator(): Promise<void> {
 
 function measure(bytes: Uint8Array): Cost {
   const before = memoryInUse();
-  using emulator = new Emulator({ onAnswer() {} });
+  const emulator = new Emulator({ onAnswer() {} });
+  measured.push(emulator);
   let [ms, chunkMs] = [0, 0];
   for (let at = 0; at < bytes.length; at += CHUNK) {
     const time = timeOf(() => emulator.write(bytes.subarray(at, at + CHUNK)));

@@ -14,6 +14,9 @@ const WIDE_EMOJI =
 /** Each code point's width plus one, or 0 until it is measured. */
 let known: Uint8Array | undefined;
 let segmenter: Intl.Segmenter | undefined;
+/** Recent results of {@linkcode clusterWidth}, since segmenting is slow. */
+const clusterWidths = new Map<string, number | undefined>();
+const MAX_CACHED_CLUSTERS = 4096;
 
 /**
  * Returns the number of cells that a printable character fills: 1, 2, or 0 if it
@@ -27,6 +30,14 @@ export function characterWidth(codePoint: number): 0 | 1 | 2 {
 
 /** Returns the width of `text`, or undefined if it is not one grapheme cluster. */
 export function clusterWidth(text: string): number | undefined {
+  if (!clusterWidths.has(text)) {
+    if (clusterWidths.size >= MAX_CACHED_CLUSTERS) clusterWidths.clear();
+    clusterWidths.set(text, measureCluster(text));
+  }
+  return clusterWidths.get(text);
+}
+
+function measureCluster(text: string): number | undefined {
   segmenter ??= new Intl.Segmenter();
   if (segmenter.segment(text).containing(0)?.segment !== text) return undefined;
   return WIDE_EMOJI.test(text) ? 2 : characterWidth(text.codePointAt(0)!);
