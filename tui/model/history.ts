@@ -198,7 +198,7 @@ function isEvent(entry: WireEntry): boolean {
 }
 
 function categoryOf(entry: WireEntry): keyof typeof MAX_ENTRIES {
-  if (entry.kind === "syscall") return "syscalls";
+  if (entry.kind === "syscall" || entry.kind === "signal") return "syscalls";
   if (!("data" in entry)) return entry.kind === "call" ? "calls" : "events";
   if (entry.reply) return "answers";
   // Echo stays with its input, or each key would be followed by a gap.

@@ -3,6 +3,7 @@ import { isOrphanedGroup } from "../../pty/terminals/mod.ts";
 import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { explain, type Explanation } from "../explain/explanation.ts";
 import type { InputContext, KeyEncoding } from "../explain/input.ts";
+import { Child, type StartedProcess } from "./child.ts";
 import { Readings } from "./readings.ts";
 import { SyscallLog } from "./syscalls/log.ts";
 import type { Tracer } from "./syscalls/tracer.ts";
@@ -37,6 +38,7 @@ export class MasterMonitor {
   muted = false;
   /** The master, from `attach` until it is closed. */
   pty: Pty | null = null;
+  #traced: { tracer: Tracer; log: SyscallLog } | undefined;
 
   /** Starts monitoring `pty`, which keeps Deno alive until `pty` is closed. */
   attach(pty: Pty, onEvent?: () => void): void {
@@ -54,12 +56,22 @@ export class MasterMonitor {
 
   /** Adds the calls and signals that `tracer` sees to the wire. */
   follow(tracer: Tracer, onChange?: () => void): void {
+    if (this.#traced?.tracer === tracer) return;
     const log = new SyscallLog(this.wire, this.pty!);
-    this.readings.isReallyStopped = (pid) => log.isStopped(pid);
-    void tracer.read((records) => {
+    this.#traced = { tracer, log };
+    this.readings.untraced = (process) => log.untraced(process);
+    tracer.onRecords = (records) => {
       for (const record of records) log.add(record);
       onChange?.();
-    });
+    };
+  }
+
+  /** Records the start of a child, and its exit after its last traced call. */
+  addChild(command: readonly string[], process: StartedProcess): Child {
+    const status = process.status.finally(() => this.#traced?.tracer.poll());
+    const child = new Child(command, { pid: process.pid, status }, this.wire);
+    this.#traced?.log.started(child);
+    return child;
   }
 
   /** Stops monitoring, because the master is closed. */
@@ -97,6 +109,7 @@ export class MasterMonitor {
   refresh(author?: string): InputContext | null {
     this.#read((pty) => this.readings.refresh(pty, author));
     const { modes, foreground } = this.readings;
+    if (author && modes) this.#traced?.log.setModes(modes);
     return modes && { modes, foreground };
   }
 
@@ -115,6 +128,7 @@ export class MasterMonitor {
   }
 
   #noteEvent(event: PtyEvent): void {
+    this.#traced?.tracer.poll();
     if (event === "inputFlushed") return this.wire.flushed("input");
     if (event === "outputFlushed") {
       this.wire.flushed("output");
@@ -132,6 +146,7 @@ export class MasterMonitor {
   }
 
   #read(read: (pty: Pty) => void): void {
+    this.#traced?.tracer.poll();
     const { pty, readings: { modes } } = this;
     // A relay closes the master when it hangs up on its child.
     if (pty && unlessClosed(() => read(pty)) === null) this.detach();

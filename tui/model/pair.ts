@@ -14,12 +14,12 @@ import { slaveHolders } from "../../pty/terminals/mod.ts";
 import { isControl } from "../explain/characters.ts";
 import { explain } from "../explain/explanation.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
-import { Child, type StartedProcess, TERM } from "./child.ts";
+import { type Child, type StartedProcess, TERM } from "./child.ts";
 import { PanelEmulator } from "./emulator.ts";
 import { MasterMonitor } from "./monitor.ts";
 import type { Readings } from "./readings.ts";
 import { readSlaveFile } from "./slave_file.ts";
-import { Tracer } from "./syscalls/tracer.ts";
+import type { Tracer } from "./syscalls/tracer.ts";
 import type { Wire } from "./wire.ts";
 
 /** An end of a pair. */
@@ -76,9 +76,8 @@ export class Pair implements AsyncDisposable {
    * serial port does, and to leave the slave's input to them.
    */
   sharesSlave = false;
-  /** Whether programs are run under strace, so that their calls are on the wire. */
-  tracesSyscalls = false;
-  #tracer: Tracer | undefined;
+  /** If set, programs are run under it. It is disposed of with the pair. */
+  tracer: Tracer | undefined;
   readonly #onChange: () => void;
   readonly #readers = new Map<End, ReadableStreamDefaultReader<Uint8Array>>();
   /** Whether the window size follows the emulator's. */
@@ -147,7 +146,7 @@ export class Pair implements AsyncDisposable {
   /** Runs `command` on the pair, and closes our slave as a terminal would. */
   spawn(command: readonly string[], options: ChildOptions = {}): Child {
     const pty = this.#requireMaster("run a program");
-    const [program, ...args] = this.#traced(command);
+    const [program, ...args] = this.tracer?.wrap(command) ?? command;
     this.#applySize();
     const process = this.calls.record(
       () => pty.spawn(program!, { ...options, args }),
@@ -161,7 +160,7 @@ export class Pair implements AsyncDisposable {
   /** Opens the pair and runs `command` on it, in one call. */
   forkpty(command: readonly string[]): Child {
     this.#assertUnused();
-    const [program, ...args] = this.#traced(command);
+    const [program, ...args] = this.tracer?.wrap(command) ?? command;
     const { size } = this.emulator;
     const { pid, master } = this.calls.record(
       () => posix.forkpty(program!, { args, size, env: { TERM } }),
@@ -283,8 +282,7 @@ export class Pair implements AsyncDisposable {
     if (this.slave) this.close("slave");
     if (this.pty) this.close("master");
     await this.child?.end();
-    await this.#tracer?.finish();
-    this.#tracer?.[Symbol.dispose]();
+    this.tracer?.[Symbol.dispose]();
     this.emulator[Symbol.dispose]();
   }
 
@@ -346,18 +344,10 @@ export class Pair implements AsyncDisposable {
     this.setReading("slave", !this.running && this.pty?.session === null);
   }
 
-  /** Returns the command to spawn for `command`, and replaces the tracer. */
-  #traced(command: readonly string[]): readonly string[] {
-    if (!this.tracesSyscalls) return command;
-    this.#tracer?.[Symbol.dispose]();
-    this.#tracer = new Tracer();
-    return this.#tracer.wrap(command);
-  }
-
   #adoptChild(command: readonly string[], process: StartedProcess): Child {
     this.#slaveOpened();
-    if (this.#tracer) this.#monitor.follow(this.#tracer, this.#onChange);
-    this.child = new Child(command, process, this.wire);
+    if (this.tracer) this.#monitor.follow(this.tracer, this.#onChange);
+    this.child = this.#monitor.addChild(command, process);
     this.child.ended.then(() => this.#changed());
     this.#changed();
     return this.child;

@@ -82,8 +82,8 @@ export class Readings {
   file: SlaveFile | null = null;
   /** Whether the terminal is closed, so that `modes` are its last ones. */
   closed = false;
-  /** Set under a tracer, which makes a process look stopped at each traced call. */
-  isReallyStopped: ((pid: number) => boolean) | undefined;
+  /** Set under a tracer, to hide what tracing does to a process. */
+  untraced: (process: ProcessInfo) => ProcessInfo = (process) => process;
   readonly #note: Note;
   #lastSpeed: number | null = null;
   #filesReadAt = -Infinity;
@@ -168,12 +168,7 @@ export class Readings {
   readProcesses(terminal: ReadingSource): void {
     const known = new Map(this.processes.map((p) => [p.pid, p]));
     this.session = terminal.session;
-    this.processes = terminal.processes.map((process) =>
-      process.state === "stopped" &&
-        this.isReallyStopped?.(process.pid) === false
-        ? { ...process, state: "running" }
-        : process
-    );
+    this.processes = terminal.processes.map(this.untraced);
     for (const { pid, name, state } of this.processes) {
       if (state === "zombie") continue;
       const before = known.get(pid);

@@ -1,4 +1,5 @@
 import { posix, type PtyProcess, spawn, type SpawnOptions } from "../../mod.ts";
+import { assertCanTrace, Tracer } from "../model/syscalls/tracer.ts";
 import { UsageError } from "../screen/failure.ts";
 import { Recorder, type RecordFlags } from "./recorder.ts";
 import { holdSignals, relayCommand } from "./signals.ts";
@@ -24,7 +25,7 @@ export async function checkFlags(
   if (overwrite && record === undefined && trace === undefined) {
     throw new UsageError("--overwrite needs --record or --trace");
   }
-  if (syscalls) await (await import("./trace.ts")).assertCanTrace();
+  if (syscalls) await assertCanTrace();
 }
 
 /** Relays `command`, traced and recorded as `flags` say, and returns its exit code. */
@@ -44,8 +45,7 @@ export async function relaySession(
     : await import("./trace.ts");
   await using recorder = await Recorder.open(flags);
   await using trace = await tracing?.Trace.open(flags);
-
-  using tracer = flags.syscalls ? new tracing!.Tracer() : undefined;
+  using tracer = flags.syscalls ? new Tracer() : undefined;
 
   const [program, ...args] = tracer?.wrap(command) ?? command;
   const calls: posix.Call[] = [];
@@ -57,8 +57,7 @@ export async function relaySession(
   await using child = start();
   onStart?.(child, calls);
   recorder?.start({ command, size: child.pty.size, term });
-  using tap = trace?.monitor(child, { command, calls });
-  if (tracer) tap?.follow(tracer);
+  using tap = trace?.monitor(child, { command, calls, tracer });
   const { code, interrupted } = await relayCommand(child, {
     followSize,
     onInput: (chunk) => recorder?.input(chunk),
@@ -74,7 +73,6 @@ export async function relaySession(
     onSignal: (signal) =>
       tap?.wire.note("process", `ptyscope got ${signal}, and passes it on`),
   });
-  await tracer?.finish();
   await Promise.all([
     recorder?.finish(code, { interrupted }),
     trace?.finish({ interrupted }),

@@ -2,15 +2,13 @@ import { Timer } from "../../internal/timer.ts";
 import type { posix, PtyProcess } from "../../mod.ts";
 import { isShown } from "../explain/calls.ts";
 import { CallLog } from "../model/call_log.ts";
-import { Child } from "../model/child.ts";
 import { MasterMonitor } from "../model/monitor.ts";
 import { UsageError, warn } from "../screen/failure.ts";
 import type { WireEntry } from "../model/entries.ts";
+import type { Tracer } from "../model/syscalls/tracer.ts";
 import type { Wire } from "../model/wire.ts";
 import { OutputFile } from "./output_file.ts";
 import { formatHeading, type Heading, TraceFormatter } from "./trace_format.ts";
-
-export { assertCanTrace, Tracer } from "../model/syscalls/tracer.ts";
 
 /** The flags that ask for a trace. */
 export interface TraceFlags {
@@ -84,17 +82,19 @@ export class Trace implements AsyncDisposable {
    */
   monitor(
     process: PtyProcess,
-    { command, calls }: {
+    { command, calls, tracer }: {
       command: readonly string[];
       calls: readonly posix.Call[];
+      tracer?: Tracer;
     },
   ): MasterMonitor & Disposable {
     const monitor = new MasterMonitor();
     const following = this.follow(monitor.wire, process.pty);
     const log = new CallLog(monitor.wire);
     for (const call of calls.filter(isShown)) log.add(call);
-    new Child(command, process, monitor.wire);
     monitor.attach(process.pty);
+    if (tracer) monitor.follow(tracer);
+    monitor.addChild(command, process);
     monitor.survey();
     this.start({ command });
     const timer = new Timer().repeat(() => monitor.survey(), SURVEY_MS);

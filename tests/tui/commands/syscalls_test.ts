@@ -52,8 +52,10 @@ test(
       trace,
       new RegExp(`process sh started as ${pid}`),
       /call {4}stty \(\d+\) tcsetattr\(0, TCSADRAIN, ICANON off\) = 0 -- now cbreak\n/,
+      /process sh \(\d+\) exited with 7/,
     );
     assert.doesNotMatch(trace, /modes {3}ICANON off/);
+    assert.doesNotMatch(trace, /process .*(\(strace\)|\(env\)|stopped)/);
     assert.ok(tracerIn(stdout) > 0);
     await until(() => !isAlive(tracerIn(stdout)));
   },
@@ -88,6 +90,75 @@ for _ in range(50): os.get_terminal_size(0); os.tcgetpgrp(0)`,
     assert.doesNotMatch(trace, /ENOTTY/);
   },
   python,
+);
+
+test(
+  "a call is listed before the output and the events that follow it",
+  async () => {
+    const { trace } = await traced([
+      "sh",
+      "-c",
+      "stty -F /dev/tty -ixon; echo one; stty tostop; echo two",
+    ]);
+    const call = /tcsetattr\(0, TCSADRAIN, IXON off\) = 0\n/;
+    assertInOrder(trace, call, /flow {4}\^S and \^Q no longer/);
+    assertInOrder(trace, call, /output {2}"one/);
+    assertInOrder(trace, /TCSADRAIN, TOSTOP on\)/, /output {2}"two/);
+  },
+  { ignore },
+);
+
+test(
+  "a thread's calls are its process's, and repeated signals are folded",
+  async () => {
+    const { stdout, trace } = await traced([
+      "python3",
+      "-c",
+      `import os, signal, termios, threading, time
+print(os.getpid())
+for _ in range(10):
+    thread = threading.Thread(target=termios.tcdrain, args=[1])
+    thread.start(); thread.join()
+signal.signal(signal.SIGUSR1, lambda *_: None)
+for _ in range(50): os.kill(os.getpid(), signal.SIGUSR1)
+threading.Thread(target=os.execvp, args=["stty", ["stty", "tostop"]]).start()
+time.sleep(60)`,
+    ]);
+    const pid = stdout.trim();
+    const callers = [...trace.matchAll(/\((\d+)\) tcdrain/g)].map(([, id]) =>
+      id
+    );
+    assert.deepEqual([...new Set(callers)], [pid]);
+    assert.match(trace, /SIGUSR1 from .* ×\d+\n/);
+    assert.match(trace, new RegExp(`stty \\(${pid}\\) tcsetattr.*TOSTOP on`));
+  },
+  python,
+);
+
+test(
+  "a survivor is still traced after another program is run on the pair",
+  async () => {
+    using directory = scratchDirectory();
+    const go = `${directory.path}/go`;
+    await piped("mkfifo", { args: [go] });
+    const script = `trap '' HUP; (read x <${go}; stty tostop <&1; echo over) &`;
+    await using ui = start(["--syscalls", "--", "sh", "-c", script], {
+      size: { columns: 160, rows: 50 },
+    });
+    try {
+      await ui.see("sh exited with 0");
+      await ui.keys("Ctrl+G", "r", "Ctrl+U");
+      await ui.send("cat\r");
+      await ui.see("cat started as");
+    } finally {
+      await Deno.writeTextFile(go, "\n");
+    }
+    await ui.see(/stty \(\d+\) tcsetattr\(0, TCSADRAIN, TOSTOP on\)/);
+    await ui.see("│over");
+    await ui.keys("Ctrl+G", "q");
+    await ui.waitForExit();
+  },
+  { ignore },
 );
 
 test("a program that makes a pair of its own is seen making it", async () => {

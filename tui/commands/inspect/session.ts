@@ -3,6 +3,7 @@ import type { WindowSize } from "../../../mod.ts";
 import type { Finding } from "../../diagnose/finding.ts";
 import { Recorder } from "../../session/recorder.ts";
 import type { Key } from "../../../internal/keys.ts";
+import { Tracer } from "../../model/syscalls/tracer.ts";
 import { Screen } from "../../screen/screen.ts";
 import { STYLE } from "../../screen/style.ts";
 import { type Line, span } from "../../screen/text.ts";
@@ -93,7 +94,7 @@ class InspectorSession implements Context {
       size: terminalSize(this.size, this.view),
       onPair: (pair) => {
         pair.sharesSlave = true;
-        pair.tracesSyscalls = options.syscalls ?? false;
+        if (options.syscalls) pair.tracer = new Tracer();
         this.#host.applyTo(pair.emulator);
         return trace?.follow(pair.wire, pair);
       },

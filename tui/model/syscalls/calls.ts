@@ -39,6 +39,14 @@ interface Decoded extends Change {
   readonly remark?: string;
 }
 
+/** A `struct termios`. */
+interface Settings {
+  readonly modes: Termios;
+  readonly speed?: string;
+  /** strace's text for it. Most calls repeat the last, which saves parsing it. */
+  readonly text?: string;
+}
+
 // strace names every request that has the number: "SNDCTL_TMR_START or TCSETS".
 const IOCTL =
   /^(-?\d+)(?:<(.*?)(?:<\w+ \d+:\d+(?: @(\S+?))?>)?>)?(?:\(deleted\))?, (?:\w+ or )*?(T(?:C|IOC)\w+|FION(?:READ|BIO))(?: or \w+)*(?:, *(.*))?$/;
@@ -54,15 +62,25 @@ export class CallDecoder {
   readonly #path: string;
   /** Any modes of this system. They supply the names. */
   readonly #template: Termios;
-  /** The modes and speed that each terminal was last seen to have. */
-  readonly #known = new Map<string, { modes: Termios; speed?: string }>();
+  /** The settings that each terminal was last seen to have. */
+  readonly #known = new Map<string, Settings>();
   /** The slave of each master, by process and file descriptor. */
   readonly #slaves = new Map<string, string>();
+  /** Once a process has started a session, /dev/tty may be another terminal. */
+  #hasOtherSessions = false;
 
   constructor({ name, termios }: { name: string; termios: Termios }) {
     this.#path = name;
     this.#template = termios;
-    this.#known.set(name, { modes: termios });
+    this.setModes(termios);
+  }
+
+  /** Records modes that the terminal did not get from a traced call. */
+  setModes(modes: Termios): void {
+    this.#known.set(this.#path, {
+      modes,
+      speed: this.#known.get(this.#path)?.speed,
+    });
   }
 
   /** Returns undefined for a call that has nothing to do with a terminal. */
@@ -70,6 +88,7 @@ export class CallDecoder {
     const { syscall, args, result } = record;
     if (syscall === "ioctl") return this.#ioctl(record, pid);
     if (syscall !== "setsid" && syscall !== "setpgid") return undefined;
+    this.#hasOtherSessions ||= syscall === "setsid";
     const text = `${syscall}(${withoutNames(args)}) = ${result}`;
     return { name: syscall, text, modes: [], remarks: [], isQuery: false };
   }
@@ -90,7 +109,9 @@ export class CallDecoder {
       remember(this.#slaves, key, `/dev/pts/${numberIn(argument)}`);
       this.#known.delete(this.#slaves.get(key)!);
     }
-    const terminal = isMaster ? slave ?? this.#slaves.get(key) ?? file : file;
+    const terminal = isMaster
+      ? slave ?? this.#slaves.get(key) ?? file
+      : this.#resolve(file);
     const decoded = /^TC[GS]ETS/.test(request)
       ? this.#termios(request, argument, { terminal, succeeded })
       : decodeRequest(request, argument);
@@ -112,15 +133,23 @@ export class CallDecoder {
     };
   }
 
+  #resolve(file: string): string {
+    return file === "/dev/tty" && !this.#hasOtherSessions ? this.#path : file;
+  }
+
   #termios(
     request: string,
     argument: string,
     { terminal, succeeded }: { terminal: string; succeeded: boolean },
   ): Decoded {
     const old = this.#known.get(terminal);
-    const modes = parseTermios(argument, this.#template);
+    const modes = argument === old?.text
+      ? old.modes
+      : parseTermios(argument, this.#template);
     const speed = /c_cflag=B(\d+)/.exec(argument)?.[1];
-    if (modes && succeeded) remember(this.#known, terminal, { modes, speed });
+    if (modes && succeeded) {
+      remember(this.#known, terminal, { modes, speed, text: argument });
+    }
     if (request.startsWith("TCGETS")) {
       return { name: "tcgetattr", args: modes ? [styleOf(modes)] : [] };
     }

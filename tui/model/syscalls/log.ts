@@ -2,7 +2,7 @@
 
 import { explain, type Explanation } from "../../explain/explanation.ts";
 import { formatSize } from "../../explain/calls.ts";
-import type { Termios } from "../../../mod.ts";
+import type { ProcessInfo, Termios } from "../../../mod.ts";
 import type { Fact, WireEvent } from "../entries.ts";
 import type { Wire } from "../wire.ts";
 import { CallDecoder, type Change } from "./calls.ts";
@@ -15,6 +15,7 @@ import {
   type Subject,
   unescape,
 } from "./parse.ts";
+import { WRAPPERS } from "./tracer.ts";
 
 /** A traced process. Its threads share one of these. */
 interface Process {
@@ -26,7 +27,7 @@ interface Process {
   lastSignal?: { signal: string; row: WireEvent };
 }
 
-/** A row that later calls can be folded into. */
+/** A row that later calls or signals can be folded into. */
 interface Repeatable {
   readonly row: WireEvent;
   readonly text: string;
@@ -44,8 +45,10 @@ export class SyscallLog {
   readonly #wire: Wire;
   readonly #decoder: CallDecoder;
   readonly #threads = new Map<number, Process>();
-  /** The last rows of the wire, if they are calls that may repeat. */
+  /** The last rows of the wire, if they may repeat. */
   #repeatable: Repeatable[] = [];
+  /** The program that was last started. */
+  #program: { pid: number; name: string } | undefined;
 
   /** `terminal` is the one that the program was started on. */
   constructor(wire: Wire, terminal: { name: string; termios: Termios }) {
@@ -53,9 +56,29 @@ export class SyscallLog {
     this.#decoder = new CallDecoder(terminal);
   }
 
-  /** Whether a signal has stopped `pid`. */
-  isStopped(pid: number): boolean {
-    return this.#threads.get(pid)?.stopped ?? false;
+  /** Records that `program` was started under strace. */
+  started(program: { pid: number; name: string }): void {
+    this.#program = program;
+  }
+
+  /** Records modes that the terminal did not get from a traced call. */
+  setModes(modes: Termios): void {
+    this.#decoder.setModes(modes);
+  }
+
+  /**
+   * Returns `process` as it would be without strace, which stops it at each traced
+   * call, and which the program's process runs first.
+   */
+  untraced(process: ProcessInfo): ProcessInfo {
+    let { pid, name, state } = process;
+    if (state === "stopped" && !this.#threads.get(pid)?.stopped) {
+      state = "running";
+    }
+    if (pid === this.#program?.pid && WRAPPERS.includes(name)) {
+      name = this.#program.name.slice(0, NAME_LENGTH);
+    }
+    return { ...process, name, state };
   }
 
   add(record: StraceRecord): void {
@@ -66,6 +89,9 @@ export class SyscallLog {
 
   #addCall(record: CallRecord): void {
     const process = this.#processOf(record);
+    // A short-lived thread has gone before /proc can say whose it is.
+    const started = threadStartedBy(record);
+    if (started) remember(this.#threads, started, process);
     const name = record.thread === process.pid && newNameIn(record);
     if (name) {
       process.name = name;
@@ -86,17 +112,16 @@ export class SyscallLog {
 
     const remarks = call.remarks.length ? ` -- ${call.remarks.join(", ")}` : "";
     const text = `${labelOf(process)} ${call.text}${remarks}`;
-    if (this.#fold(text, call.isQuery)) return;
-    const row = this.#wire.addEvent({
-      kind: "syscall",
-      call: call.name,
-      explanation: explain(text, ...call.modes),
-    });
-    this.#repeatable.push({ row, text, isQuery: call.isQuery, count: 1 });
+    const explanation = explain(text, ...call.modes);
+    this.#addRow(
+      { kind: "syscall", call: call.name, explanation },
+      call.isQuery,
+    );
   }
 
-  /** Counts a call in an earlier row, if only queries have come between the two. */
-  #fold(text: string, isQuery: boolean): boolean {
+  /** Adds a row, or counts it in an earlier one if only queries lie between the two. */
+  #addRow(event: Omit<WireEvent, "time">, isQuery = false): WireEvent {
+    const { text } = event.explanation;
     const last = this.#repeatable.at(-1);
     const continues = last?.row === this.#wire.entries.at(-1) &&
       (last?.text === text || (isQuery && last?.isQuery));
@@ -105,8 +130,13 @@ export class SyscallLog {
         .slice(-MAX_REPEATABLE)
       : [];
     const same = this.#repeatable.find((earlier) => earlier.text === text);
-    if (same) reword(same.row, `${text} ×${++same.count}`);
-    return same !== undefined;
+    if (same) {
+      reword(same.row, `${text} ×${++same.count}`);
+      return same.row;
+    }
+    const row = this.#wire.addEvent(event);
+    this.#repeatable.push({ row, text, isQuery, count: 1 });
+    return row;
   }
 
   #addSignal(record: SignalRecord): void {
@@ -120,7 +150,7 @@ export class SyscallLog {
     process.lastSignal = { signal, row };
     if (signal !== "SIGCONT" || !process.stopped) return;
     this.#setStopped(process, false);
-    reword(row, `${row.explanation.text}; continued`);
+    this.#addOutcome(row, "continued");
   }
 
   #addState({ type, signal, ...subject }: StateRecord): void {
@@ -132,7 +162,7 @@ export class SyscallLog {
     const outcome = type === "stopped" ? "stopped" : "killed";
     const last = process.lastSignal;
     if (last?.signal === signal && this.#wire.isOpen(last.row)) {
-      reword(last.row, `${last.row.explanation.text}; ${outcome}`);
+      this.#addOutcome(last.row, outcome);
     } else this.#addSignalRow(process, signal, `; ${outcome}`);
   }
 
@@ -141,7 +171,12 @@ export class SyscallLog {
       ...explain(`${labelOf(process)} ${signal}${rest}`),
       signal: signal as Deno.Signal,
     };
-    return this.#wire.addEvent({ kind: "signal", explanation });
+    return this.#addRow({ kind: "signal", explanation });
+  }
+
+  #addOutcome(row: WireEvent, outcome: string): void {
+    reword(row, `${row.explanation.text}; ${outcome}`);
+    this.#repeatable = [];
   }
 
   #setStopped(process: Process, stopped: boolean): void {
@@ -165,6 +200,12 @@ function newNameIn({ syscall, args, result }: CallRecord): string | undefined {
   if (text === undefined || result !== "0") return undefined;
   const name = syscall === "execve" ? text.split("/").at(-1)! : text;
   return unescape(name).slice(0, NAME_LENGTH);
+}
+
+/** Returns the id of the thread that a call starts, or 0 if it starts none. */
+function threadStartedBy({ syscall, args, result }: CallRecord): number {
+  const isThread = syscall.startsWith("clone") && args.includes("CLONE_THREAD");
+  return isThread && Number(result) || 0;
 }
 
 function labelOf({ name, pid }: { name: string; pid: number }): string {

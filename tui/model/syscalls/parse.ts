@@ -40,7 +40,9 @@ export const MAX_LINE_LENGTH = 8192;
 const MAX_THREADS = 4096;
 
 const LINE = /^(\d+)<([^>]*)> +(.*)$/;
-const UNFINISHED = " <unfinished ...>";
+const UNFINISHED = / <(?:unfinished|pid changed to \d+) \.\.\.>$/;
+/** A thread that calls execve continues under its process's id. */
+const SUPERSEDED = /^\+\+\+ superseded by execve in pid (\d+)/;
 const RESUMED = /^<\.\.\. \w+ resumed>/;
 const CALL = /^(\w+)\((.*)\) += (?:(\d+|-1 \w+)|\? ERESTART)/;
 const SIGNAL = /^--- (SIG\w+) \{(?:.*?si_pid=([1-9]\d*)(?:<([^>]*)>)?)?/;
@@ -83,12 +85,18 @@ export class StraceParser {
     const thread = Number(id);
     const start = this.#unfinished.get(thread) ?? "";
     this.#unfinished.delete(thread);
-    if (rest.endsWith(UNFINISHED)) {
-      remember(this.#unfinished, thread, rest.slice(0, -UNFINISHED.length));
+    if (UNFINISHED.test(rest)) {
+      remember(this.#unfinished, thread, rest.replace(UNFINISHED, ""));
       return undefined;
     }
-    const whole = rest.replace(RESUMED, () => start);
-    return parseEvent({ thread, name: unescape(name) }, whole);
+    const subject = { thread, name: unescape(name) };
+    const caller = SUPERSEDED.exec(rest)?.[1];
+    if (caller !== undefined) {
+      // The execve succeeded, but strace may not report its result.
+      const execve = this.#unfinished.get(Number(caller));
+      return parseEvent(subject, `${execve}) = 0`);
+    }
+    return parseEvent(subject, rest.replace(RESUMED, () => start));
   }
 }
 

@@ -1,25 +1,32 @@
 // Runs a program under the system's strace.
 
 import { toBinary } from "../../../internal/ansi.ts";
-import { within } from "../../../internal/timer.ts";
-import { Pty, RAW } from "../../../mod.ts";
+import { Timer } from "../../../internal/timer.ts";
+import { ErrnoError, posix, Pty, RAW } from "../../../mod.ts";
 import { StraceParser, type StraceRecord } from "./parse.ts";
 
 const FLAGS = [
   "--follow-forks",
   // Only the traced calls stop the program, so its reads and writes are as fast.
   "--seccomp-bpf",
-  // execve and prctl change a process's name.
-  "--trace=ioctl,setsid,setpgid,execve,prctl",
-  "--abbrev=execve",
+  // execve and prctl change a process's name, and clone starts its threads.
+  "--trace=ioctl,setsid,setpgid,execve,prctl,clone,clone3",
+  "--abbrev=execve,clone,clone3",
   "--signal=!SIGCHLD,SIGURG,SIGIO,SIGALRM,SIGVTALRM,SIGPROF",
   "--decode-fds=path,dev",
   "--decode-pids=comm",
   "--quiet=attach,personality",
 ];
 
-/** How long strace may take to log the end of a program that has been reaped. */
-const LAST_LINE_MS = 1000;
+/** The names that a program's process has before the program itself is running. */
+export const WRAPPERS: readonly string[] = ["strace", "env"];
+
+/** The longest time between two reads of a quiet log. */
+const MAX_POLL_MS = 16;
+/** The most that Linux returns from one read of a master. */
+const READ_BYTES = 4095;
+/** More than a pty can hold, so that one poll reads all that was logged before it. */
+const MAX_READS = 8;
 
 /** Throws an error that names the cause if strace cannot trace a program here. */
 export async function assertCanTrace(): Promise<void> {
@@ -50,16 +57,20 @@ export async function assertCanTrace(): Promise<void> {
 }
 
 /**
- * Traces one program and its children.
+ * Traces programs and their children, with one strace for each program.
  *
  * strace exits by itself after the last of them. It is never killed, because the
  * traced calls of a process that outlived it would fail with ENOSYS.
  */
 export class Tracer implements Disposable {
-  // strace needs a path to log to. Unlike a file, a pty holds strace back when
-  // the reader is behind. Unlike a FIFO, it can be read without blocking a thread.
-  readonly #log = Pty.open({ termios: RAW });
-  #programEnded: PromiseWithResolvers<void> | undefined;
+  /** Called with the records of each read. */
+  onRecords: ((records: StraceRecord[]) => void) | undefined;
+  // strace needs a path to log to. Unlike a file, a pty holds strace back when the
+  // reader is behind. Each stays open until its strace exits, which would otherwise
+  // complain on the program's terminal.
+  readonly #logs = new Map<Pty, StraceParser>();
+  readonly #buffer = new Uint8Array(READ_BYTES);
+  readonly #timer = new Timer({ unref: true });
 
   /**
    * Returns the command that runs `command` under strace. The program is still
@@ -69,11 +80,14 @@ export class Tracer implements Disposable {
     const program = command[0]!;
     // Spawning it then fails with the usual error and exit code.
     if (!isExecutable(program)) return command;
+    const log = Pty.open({ termios: RAW });
+    this.#logs.set(log, new StraceParser());
+    this.#pollAfter(1);
     return [
       "strace",
       ...FLAGS,
       "--daemonize=session",
-      `--output=${this.#log.name}`,
+      `--output=${log.name}`,
       "--",
       // env(1) uses execvp, which runs a script that has no #! line.
       ...program.includes("=") ? [] : ["env", "--"],
@@ -81,30 +95,56 @@ export class Tracer implements Disposable {
     ];
   }
 
-  /** Passes the log's records to `onRecords`, until the tracer is disposed of. */
-  async read(onRecords: (records: StraceRecord[]) => void): Promise<void> {
-    const parser = new StraceParser();
-    const ended = this.#programEnded = Promise.withResolvers();
-    let pid: number | undefined;
-    for await (const chunk of this.#log.readable) {
-      const records = parser.push(toBinary(chunk));
-      onRecords(records);
-      pid ??= records[0]?.thread;
-      if (
-        records.some(({ type, thread }) => type === "ended" && thread === pid)
-      ) {
-        ended.resolve();
-      }
+  /**
+   * Reads what strace has logged so far, and returns whether there was anything.
+   *
+   * strace logs a call before it lets the program continue. So if this is called
+   * before an event is recorded, the calls that led to the event come first. A
+   * stream could not promise that, so the logs are otherwise read on a timer.
+   */
+  poll(): boolean {
+    let found = false;
+    for (const [log, parser] of this.#logs) {
+      const text = this.#readAvailable(log);
+      if (text === "") continue;
+      found = true;
+      this.onRecords?.(parser.push(text));
     }
-  }
-
-  /** Call this after the program is reaped. Resolves once its log has been read. */
-  async finish(): Promise<void> {
-    await within(LAST_LINE_MS, this.#programEnded?.promise);
+    return found;
   }
 
   [Symbol.dispose](): void {
-    this.#log.close();
+    this.#timer.clear();
+    for (const log of this.#logs.keys()) log.close();
+    this.#logs.clear();
+  }
+
+  #pollAfter(ms: number): void {
+    if (this.#logs.size === 0) return;
+    this.#timer.set(() => {
+      this.#pollAfter(this.poll() ? 1 : Math.min(ms * 2, MAX_POLL_MS));
+    }, ms);
+  }
+
+  #readAvailable(log: Pty): string {
+    let text = "";
+    try {
+      // Only a read of an empty queue waits for bytes that the kernel is still passing on.
+      for (let reads = 0, short = 0; reads < MAX_READS && short < 2; reads++) {
+        const count = posix.read(log.fd, this.#buffer);
+        if (count < READ_BYTES) short++;
+        text += toBinary(this.#buffer.subarray(0, count));
+        // strace has opened the slave, so EIO will now mean that it has exited.
+        log.releaseSlave();
+      }
+    } catch (error) {
+      if (!(error instanceof ErrnoError)) throw error;
+      if (error.code === "EIO") {
+        this.#logs.delete(log);
+        log.close();
+      }
+    }
+    return text;
   }
 }
 
