@@ -1,7 +1,7 @@
 import { attempt } from "../../internal/attempt.ts";
 import { posix } from "../../mod.ts";
 import { ownTerminal, Tty } from "../../pty/terminals/mod.ts";
-import { legible } from "../diagnose/emulator.ts";
+import { EmulatorProbe, legible } from "../diagnose/emulator.ts";
 import { applyFixes, examine } from "../diagnose/examine.ts";
 import { printJson, printLines, withExitCode } from "../diagnose/output.ts";
 import {
@@ -28,8 +28,9 @@ export function doctor(
   return withExitCode(async () => {
     const path = name ?? ownTerminal();
     const tty = path === null ? null : new Tty(path);
-    let report = tty && await examine(tty);
-    if (tty && report && fix) report = await applyFixes(tty, report);
+    const probe = new EmulatorProbe();
+    let report = tty && await examine(tty, probe);
+    if (tty && report && fix) report = await applyFixes(tty, report, probe);
     const machine = checkPtyLimit();
     // A user who cannot open a pty may have no terminal.
     if (report === null && machine.length === 0) {

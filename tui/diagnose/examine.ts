@@ -1,11 +1,11 @@
 import { delay } from "../../internal/timer.ts";
 import { ownTerminal, type Tty } from "../../pty/terminals/mod.ts";
-import { queryEmulator, resetEmulator } from "./emulator.ts";
+import { EmulatorProbe } from "./emulator.ts";
 import { nonBlockingStdio, readEnvironment } from "./environment.ts";
-import { type Facts, factsOf, type LocalFacts } from "./facts.ts";
+import { type Facts, factsOf, type LocalFacts, readersOf } from "./facts.ts";
 import type { Finding } from "./finding.ts";
 import { type DoctorReport, remarksOn, uncheckedIn } from "./report.ts";
-import { summarize } from "./summary.ts";
+import { dimensions, summarize } from "./summary.ts";
 import { FindingTracker, missingFrom } from "./tracker.ts";
 
 const READ_INTERVAL_MS = 40;
@@ -15,11 +15,12 @@ const MAX_EXAMINE_MS = 2500;
 /** Follows a terminal until it is clear what is wrong with it. */
 export async function examine(
   tty: Tty,
-  { wasReset = false } = {},
+  probe = new EmulatorProbe(),
 ): Promise<DoctorReport> {
   let facts = read(tty);
+  const firstSize = dimensions(facts.size);
   const local = facts.self && {
-    emulator: canUseEmulator(facts) ? await queryEmulator() : null,
+    emulator: canUseEmulator(facts) ? await probe.query() : null,
     environment: await readEnvironment(),
     nonBlocking: nonBlockingStdio(tty.name),
   };
@@ -30,13 +31,20 @@ export async function examine(
     if (tracker.settled || performance.now() > end) break;
     await delay(READ_INTERVAL_MS);
   }
+  // If the window was resized meanwhile, the emulator's answer is out of date.
+  if (local?.emulator && dimensions(facts.size) !== firstSize) {
+    return examine(tty, probe);
+  }
   return {
     terminal: { ...summarize(facts, ownTerminal()), termios: facts.termios },
     emulator: local?.emulator ?? null,
     fixed: [],
     findings: tracker.findings,
-    remarks: remarksOn(facts, { wasReset }),
-    unchecked: uncheckedIn(facts, { canReset: !wasReset && canReset(facts) }),
+    remarks: remarksOn(facts, probe),
+    unchecked: uncheckedIn(facts, {
+      timedOut: probe.timedOut,
+      canReset: !probe.wasReset && canReset(facts),
+    }),
   };
 }
 
@@ -44,19 +52,21 @@ export async function examine(
 export async function applyFixes(
   tty: Tty,
   report: DoctorReport,
+  probe = new EmulatorProbe(),
 ): Promise<DoctorReport> {
   const tried: Finding[] = [];
-  let wasReset = false;
+  let triedReset = false;
   // One fault can hide another: the size is unknown while output is stopped.
   while (true) {
     const untried = missingFrom(tried, report.findings).filter((f) => f.fix);
+    if (untried.length > 0) checkNotInBackground(read(tty));
     tty.withSlave((fd) => untried.forEach(({ fix }) => fix!.apply?.(fd)));
     tried.push(...untried);
-    if (!wasReset && canReset(read(tty))) {
-      await resetEmulator(report.emulator);
-      wasReset = true;
+    if (!triedReset && canReset(read(tty))) {
+      await probe.reset(report.emulator);
+      triedReset = true;
     } else if (untried.length === 0) break;
-    report = await examine(tty, { wasReset });
+    report = await examine(tty, probe);
   }
   const withoutFix = ({ fix, ...finding }: Finding): Finding => ({
     ...finding,
@@ -70,9 +80,20 @@ export async function applyFixes(
   };
 }
 
-/** Using the emulator changes the modes briefly, so no program may own them. */
-function canUseEmulator({ self, modeOwner, writable }: Facts): boolean {
-  return !!self && modeOwner === "nobody" && writable &&
+/** SIGTTOU would stop a background job, which would later set outdated modes. */
+function checkNotInBackground({ name, self, processes }: Facts): void {
+  if (self || !processes.some(({ pid }) => pid === Deno.pid)) return;
+  throw new Error(
+    `Cannot fix ${name} from one of its background jobs: run the doctor in the foreground`,
+  );
+}
+
+/** Using the emulator sets modes and reads input, so no other program may do either. */
+function canUseEmulator(facts: Facts): boolean {
+  const { self, processes, shared, modeOwner, writable } = facts;
+  return !!self && processes.includes(self) && !shared &&
+    modeOwner === "nobody" &&
+    readersOf(facts).length === 0 && writable &&
     (Deno.env.get("TERM") || "dumb") !== "dumb";
 }
 

@@ -53,6 +53,11 @@ export interface Facts extends TtyState, SlaveState, Partial<LocalFacts> {
    * relying on the terminal's state, such as a pager or an editor that ran it.
    */
   alone: boolean;
+  /**
+   * Whether a process that runs beside this one may read the terminal or set its
+   * modes at any moment, as sudo does in `ptyscope doctor | sudo tee report`.
+   */
+  shared: boolean;
   /** The shell that is at its prompt, if there is one. */
   prompt: Process | undefined;
   modeOwner: ModeOwner;
@@ -82,12 +87,25 @@ export function factsOf(
   const prompt = job.filter(isInteractiveShell).find(({ waitsIn, state }) =>
     waitsIn ?? (!self && job.length === 1 && state === "sleeping")
   );
+  const ancestors = ancestorsOf(self, [...state.processes, ...state.detached]);
   const isBystander = (process: Process): boolean =>
-    process.waitsIn !== "read" &&
-    (isFilter(process) || isShell(process) || isLauncher(process));
+    !process.waitsIn &&
+    (isFilter(process) || isShell(process) && process.waitsIn === false ||
+      ancestors.has(process) && (isShell(process) || isLauncher(process)));
+  const shared = !!self &&
+    !job.every((p) => ancestors.has(p) || isBystander(p));
   const alone = !!self &&
     (job.length === 0 || Deno.stdin.isTerminal() && job.every(isBystander));
-  const roles = { ...state, ...slave, ...local, job, self, alone, prompt };
+  const roles = {
+    ...state,
+    ...slave,
+    ...local,
+    job,
+    self,
+    alone,
+    shared,
+    prompt,
+  };
   const modeOwner = modeOwnerOf(roles);
   const { ICANON, ECHO } = slave.termios;
   const password = ICANON && !ECHO && modeOwner !== "nobody" &&
@@ -95,12 +113,29 @@ export function factsOf(
   return { ...roles, modeOwner, password };
 }
 
+function ancestorsOf(
+  child: Process | undefined,
+  all: readonly Process[],
+): Set<Process> {
+  const ancestors = new Set<Process>();
+  const parentOf = (process?: Process): Process | undefined =>
+    all.find(({ pid }) => pid === process?.parent);
+  for (let p = parentOf(child); p && !ancestors.has(p); p = parentOf(p)) {
+    ancestors.add(p);
+  }
+  return ancestors;
+}
+
 function modeOwnerOf(facts: Omit<Facts, "modeOwner" | "password">): ModeOwner {
-  const { job, self, alone, prompt, master, termios } = facts;
+  const { job, self, alone, shared, prompt, master, termios } = facts;
   if (master && editsLinesItself(master, termios)) return "master";
   if (prompt) return hasLineEditor(prompt) ? "editor" : "nobody";
-  // Raw modes may belong to a pager after this process, or to its parent.
-  if (self) return termios.ICANON || alone ? "nobody" : "program";
+  if (self) {
+    // Raw modes may belong to a pager after this process, or to its parent. Echo
+    // may be off for a password prompt in the same pipeline.
+    const mayBeChosen = !termios.ICANON || shared && !termios.ECHO;
+    return mayBeChosen && !alone ? "program" : "nobody";
+  }
   // A script may run stty for raw keys, or read a password itself.
   const isIdleScript = (process: Process): boolean =>
     termios.ICANON && isShell(process) && process.waitsIn === false;

@@ -2,7 +2,7 @@
 // only to the terminal that the doctor runs on.
 
 import { posix, type WindowSize } from "../../mod.ts";
-import type { EmulatorMode } from "./emulator.ts";
+import type { EmulatorMode } from "./emulator_modes.ts";
 import type { Facts } from "./facts.ts";
 import { type Diagnosis, type FindingRule, joinWords } from "./finding.ts";
 import { dimensions } from "./summary.ts";

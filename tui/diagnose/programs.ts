@@ -17,7 +17,7 @@ const SHELLS = words("sh bash dash zsh fish ash ksh ksh93 mksh yash csh tcsh");
 
 /** Programs that never change the modes or ask for a password. */
 const FILTERS = words(
-  "cat tee tail sleep yes grep sed sort uniq wc cut tr jq find make ping",
+  "cat tee head tail sleep yes grep sed sort uniq wc cut tr jq find make ping",
 );
 
 /** Programs that may start this command on behalf of a shell. */

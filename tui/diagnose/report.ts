@@ -3,7 +3,11 @@ import { describeModes } from "../explain/modes.ts";
 import { wrapPlain } from "../screen/plain_text.ts";
 import { STYLE } from "../screen/style.ts";
 import { type Line, span, wrap } from "../screen/text.ts";
-import type { EmulatorFacts } from "./emulator.ts";
+import {
+  ANSWER_TIMEOUT_MS,
+  type EmulatorFacts,
+  type EmulatorProbe,
+} from "./emulator.ts";
 import { isUtf8 } from "./environment.ts";
 import type { Facts } from "./facts.ts";
 import { type Finding, joinWords, listProcesses } from "./finding.ts";
@@ -28,12 +32,14 @@ export interface DoctorReport {
 /** Returns the notes that are not faults. */
 export function remarksOn(
   { environment }: Facts,
-  { wasReset }: { wasReset: boolean },
+  { wasReset, droppedKeys }: EmulatorProbe,
 ): string[] {
   const locale = environment?.locale;
   return [
     wasReset &&
     "Reset the emulator's modes, including any that it does not report.",
+    droppedKeys &&
+    "Keys that were typed while the emulator was being asked are lost.",
     locale?.missing.length === 0 && !isUtf8(locale.encoding) &&
     `The locale's encoding is ${locale.encoding}, not UTF-8, so programs may ` +
       "garble other characters. LANG or LC_ALL selects the locale.",
@@ -43,7 +49,7 @@ export function remarksOn(
 /** Returns what could not be checked, so that "No findings" claims no more than is known. */
 export function uncheckedIn(
   facts: Facts,
-  { canReset }: { canReset: boolean },
+  { timedOut, canReset }: { timedOut: boolean; canReset: boolean },
 ): string[] {
   const { modeOwner, prompt, password, self, environment, job } = facts;
   const { ICANON } = facts.termios;
@@ -63,7 +69,7 @@ export function uncheckedIn(
     !self && "The emulator's size and modes (such as the mouse), TERM, the " +
       "locale and O_NONBLOCK. Run the doctor in that terminal to check them.",
     self &&
-    uncheckedInEmulator(facts) +
+    uncheckedInEmulator(facts, { timedOut }) +
       (canReset ? " `ptyscope doctor --fix` resets the modes anyway." : ""),
     environment?.hasTerminfo === null &&
     "TERM: no terminfo database was found.",
@@ -71,7 +77,10 @@ export function uncheckedIn(
   ].filter((note) => typeof note === "string");
 }
 
-function uncheckedInEmulator({ alone, emulator, job }: Facts): string {
+function uncheckedInEmulator(
+  { alone, emulator, job }: Facts,
+  { timedOut }: { timedOut: boolean },
+): string {
   if (!alone) {
     const what = emulator ? "modes" : "size and modes,";
     return `The emulator's ${what} and O_NONBLOCK: ${
@@ -79,8 +88,11 @@ function uncheckedInEmulator({ alone, emulator, job }: Facts): string {
     } may be using the terminal.`;
   }
   if (!emulator) {
-    return "The emulator's size and modes (such as the mouse): it did not " +
-      "answer, or could not be asked, as when keys are typed ahead.";
+    const reason = timedOut
+      ? `it did not answer within ${ANSWER_TIMEOUT_MS / 1000} seconds. ` +
+        "If a late answer types junk at the prompt, press Ctrl-C."
+      : "it could not be asked, as when keys are typed ahead.";
+    return `The emulator's size and modes (such as the mouse): ${reason}`;
   }
   const names = [
     ...emulator.unreported.map(({ name }) => name),
