@@ -26,7 +26,8 @@ const UNKNOWN = "?";
 const NONE = "-";
 /** Arguments can fill many screens, so only `--json` prints them in full. */
 const MAX_COMMAND_LENGTH = 200;
-const MIN_COMMAND_WIDTH = 20;
+/** Room for the heading, or for a pid. */
+const MIN_COMMAND_WIDTH = 10;
 
 const COLUMNS: Readonly<Record<string, (terminal: TtySummary) => string>> = {
   "  TTY": ({ name, current }) => `${current ? "*" : " "} ${shortName(name)}`,

@@ -37,7 +37,7 @@ export function remarksOn(
   const locale = environment?.locale;
   return [
     wasReset &&
-    "Reset the emulator's modes, including any that it does not report.",
+    "The emulator's modes were reset, including any that it does not report.",
     droppedKeys &&
     "Keys that were typed while the emulator was being asked are lost.",
     locale?.missing.length === 0 && !isUtf8(locale.encoding) &&

@@ -271,7 +271,9 @@ export const RULES: readonly FindingRule[] = [
     complaint: JUNK,
     lesson: "canonical",
     examine(facts) {
-      const wrong = differences(facts, { ICANON: true });
+      // cfmakeraw also turns IEXTEN off, which Ctrl-W and Ctrl-V need.
+      const wrong = !facts.termios.ICANON &&
+        differences(facts, { ICANON: true, IEXTEN: true });
       return wrong && facts.modeOwner === "nobody" && {
         evidence:
           `${describeWrong(facts, wrong)}, and nothing edits lines in its ` +

@@ -53,6 +53,16 @@ test("ls prints each terminal's owner, master, job, size and modes", async () =>
   );
 });
 
+test("ls cuts the command so that a row fits the screen", async () => {
+  await using shell = await startShell("bash");
+  const wide = await shell.run(`${PTYSCOPE} ls ${shell.name}`);
+  const columns =
+    /^ +TTY.*WAITS +/m.exec(wide.replaceAll("\r", "\n"))![0].length + 12;
+  shell.pty.resize({ columns, rows: 24 });
+  const narrow = await shell.run(`${PTYSCOPE} ls ${shell.name}`);
+  assert.equal(/^\* .*…/m.exec(narrow)![0].length, columns);
+});
+
 test("ls marks the terminal that it runs on", async () => {
   await using shell = await startShell("bash");
   const output = await shell.run(`${PTYSCOPE} ls ${shell.name} | cat`);

@@ -135,5 +135,5 @@ test("--fix with no controlling terminal does not claim a reset", async () => {
   await using shell = await startShell("bash");
   const output = await shell.run(`sh -c "setsid -w ${FIX}; :"`);
   assert.match(output, /could not be\s+asked/);
-  assert.doesNotMatch(output, /Reset the emulator|resets the modes/);
+  assert.doesNotMatch(output, /were reset|resets\s+the\s+modes/);
 }, onLinux("setsid"));

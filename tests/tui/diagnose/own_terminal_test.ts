@@ -93,6 +93,21 @@ test("--fix leaves the emulator to a program that is using it", async () => {
   assert.ok(shell.user.state().alternateScreen);
 }, needs("python3"));
 
+test(
+  "--fix restores line editing after cfmakeraw, Ctrl-W included",
+  async () => {
+    await using shell = await startBash();
+    const prefix = "python3 -c 'import tty; tty.setraw(0)';";
+    await shell.user.send(
+      `${prefix} ${PTYSCOPE} doctor --fix; echo ty''pe; tr a-z A-Z\n`,
+    );
+    await shell.see("type\r\n");
+    await shell.user.send("keep drop\x17this\r");
+    await shell.see("KEEP THIS\r\n");
+  },
+  needs("python3"),
+);
+
 test("doctor finds O_NONBLOCK, and --fix clears it", async () => {
   await using shell = await startBash();
   const prefix = `python3 -c 'import os; os.set_blocking(0, False)';`;
