@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import { timingSafeEqual } from "node:crypto";
 import { spawn } from "@ptyscope/pty";
 import { isSize } from "./page.ts";
@@ -5,12 +6,6 @@ import { Session } from "./session.ts";
 // Only the page runs these packages, but an import is what makes Deno fetch them.
 import "@xterm/addon-fit/package.json" with { type: "json" };
 import "@xterm/xterm/package.json" with { type: "json" };
-
-/** A running server. Disposing of it ends every child. */
-export interface TerminalServer extends AsyncDisposable {
-  /** The page's address, which holds the token. */
-  readonly url: string;
-}
 
 /** The only files that are served. The packages' files come from Deno's npm cache. */
 const FILES = new Map<string, [specifier: string, type: string]>([
@@ -31,13 +26,13 @@ const HEADERS = {
 
 /**
  * Serves a page on a free loopback port, and runs `command` for each new visitor.
- * A terminal ends once it has had no page for `keepMs`.
+ * A terminal ends once it has had no page for `keepMs`, or the server is disposed of.
  */
 export function serveTerminal(
   command: string,
   args: string[],
   { keepMs = 60_000 } = {},
-): TerminalServer {
+): AsyncDisposable & { url: string } {
   const token = crypto.randomUUID();
   const sessions = new Map<string, Session>();
   const sockets = new Set<WebSocket>();
@@ -116,7 +111,6 @@ function refuse(status: number, reason: string): Response {
 }
 
 function isSame(given: string, secret: string): boolean {
-  const encoder = new TextEncoder();
-  const [a, b] = [encoder.encode(given), encoder.encode(secret)];
+  const [a, b] = [Buffer.from(given), Buffer.from(secret)];
   return a.length === b.length && timingSafeEqual(a, b);
 }

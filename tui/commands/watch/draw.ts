@@ -2,7 +2,7 @@ import { findingLines } from "../../diagnose/report.ts";
 import { hint } from "../../widgets/hints.ts";
 import { drawModes, MODES_TITLE, modesNote } from "../../widgets/modes.ts";
 import { drawProcesses, PROCESSES_TITLE } from "../../widgets/processes.ts";
-import { type BoxOptions, drawBox } from "../../screen/box.ts";
+import { drawBox } from "../../screen/box.ts";
 import type { Canvas } from "../../screen/canvas.ts";
 import {
   clamp,
@@ -30,8 +30,6 @@ const TIMELINE_ROWS = 4;
 export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
   const { width, height } = canvas;
   const { readings, summary, findings } = observer;
-  const frame = (box: Rect, options: BoxOptions): Rect =>
-    drawBox(canvas, box, options);
   const row = (y: number): Rect => ({ x: 0, y, width, height: 1 });
   const master = summary.master ? mention(summary.master) : "unknown";
   canvas.lines(row(0), [[
@@ -53,10 +51,10 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
     const [top, below] = splitRows(rest, clamp(rest.height >> 1, [7, 14]));
     const [left, right] = splitColumns(top, Math.round(width * 0.52));
     const note = modesNote(readings);
-    drawModes(canvas, frame(left, { title: MODES_TITLE, note }), {
+    drawModes(canvas, drawBox(canvas, left, { title: MODES_TITLE, note }), {
       readings,
     });
-    drawProcesses(canvas, frame(right, { title: PROCESSES_TITLE }), {
+    drawProcesses(canvas, drawBox(canvas, right, { title: PROCESSES_TITLE }), {
       readings,
     });
     rest = below;
@@ -69,9 +67,9 @@ export function draw(canvas: Canvas, { observer, timeline }: Watched): void {
   const note = findings.some(({ fix }) => fix)
     ? `ptyscope doctor --fix ${shortName(summary.name)}`
     : "";
-  canvas.lines(frame(upper, { title: "Findings", note }), lines);
+  canvas.lines(drawBox(canvas, upper, { title: "Findings", note }), lines);
   if (lower.height < 3) return;
-  const area = frame(lower, { title: "Timeline" });
+  const area = drawBox(canvas, lower, { title: "Timeline" });
   const changes = timeline.slice(-area.height)
     .flatMap((change) => changeLines(change, area.width));
   canvas.lines(area, changes.slice(-area.height));
