@@ -95,7 +95,7 @@ export class Page {
   }
 
   #print(output: string): void {
-    let text = output.replaceAll("\r\n", "\n");
+    let text = output.replace(/\r\n/g, "\n");
     if (EDITING.test(text)) text = text.replace(/(?<!\r)\r+\n/g, "\n");
     else if (this.#atEnd()) return this.#append(text);
     for (const piece of text.match(PIECE)!) {
