@@ -10,6 +10,7 @@ import { Epoll } from "../../ffi/poll/epoll.ts";
 import {
   HUNG_UP,
   pause,
+  pollNow,
   READABLE,
   URGENT,
   yieldCore,
@@ -18,7 +19,7 @@ import { MAX_BATCH, type Poller } from "../../ffi/poll/poller.ts";
 import { Select } from "../../ffi/poll/select.ts";
 import { Timer } from "../../internal/timer.ts";
 
-const SLICE_MS = 1;
+const SLICE_MS = 2;
 /** A task that outlasts its slice by this much had slow readers. */
 const OVERRUN_MS = 1;
 /** After this long with nothing to run, Deno has polled its timers and sockets. */
@@ -61,6 +62,8 @@ let lastFound = 0;
 /** The descriptor that was last ready, and how many times in a row. */
 let lastReady = -1;
 let streak = 0;
+/** The watcher of the last write, until its reply has been served. */
+let lastWritten: Watcher | undefined;
 
 /**
  * Waits for events on a file descriptor, without owning it. Each wanted event is
@@ -88,6 +91,10 @@ export class Watcher {
   /** Whether no other descriptor has been ready since this one last was. */
   get isAlone(): boolean {
     return lastReady === this.fd && streak > 1;
+  }
+
+  get wantsToRead(): boolean {
+    return (this.#wanted & READABLE) !== 0;
   }
 
   /** Starts waiting for `events`. */
@@ -169,8 +176,9 @@ export function withinSlice(): boolean {
  * A write that directly follows a read comes from a program, not a typist, so its
  * reply is worth a short spin.
  */
-export function afterWrite(): Promise<void> {
+export function afterWrite(watcher: Watcher): Promise<void> {
   const time = now();
+  lastWritten = watcher;
   if (time < lastFound + SPIN_MS) {
     lastFound = 0;
     spinEnd = time + SPIN_MS;
@@ -245,7 +253,7 @@ function queuePass(): void {
 /** Serves the ready descriptors. Returns whether there were any. */
 function pass(): boolean {
   const start = now();
-  while (!poller!.poll(dispatch, batch)) {
+  while (!serveReply() && !poller!.poll(dispatch, batch)) {
     if (now() >= spinEnd) return false;
     // The child may be waiting for this very core.
     yieldCore();
@@ -254,6 +262,16 @@ function pass(): boolean {
   spinEnd = 0;
   // Its task would keep Deno alive for an unreferenced flood.
   if (turn && idleSince !== Infinity) adaptBatch(start);
+  return true;
+}
+
+/** Serves the echo of a key ahead of the floods, but never twice in a row. */
+function serveReply(): boolean {
+  if (!lastWritten?.wantsToRead || lastWritten.fd === lastReady) return false;
+  const { fd } = lastWritten;
+  if ((pollNow(fd, READABLE) & READABLE) === 0) return false;
+  lastWritten = undefined;
+  dispatch(fd, READABLE);
   return true;
 }
 

@@ -113,7 +113,7 @@ export class Sink {
     if (this.#closedError) return this.#reject(this.#closedError(), streamed);
     const idle = this.#first === undefined;
     const count = idle ? this.#tryWrite(bytes) : 0;
-    if (idle && count === bytes.length) return afterWrite();
+    if (idle && count === bytes.length) return afterWrite(this.#watcher);
     if (count < 0 && count !== WOULD_BLOCK) {
       return this.#reject(writeError(-count), streamed);
     }

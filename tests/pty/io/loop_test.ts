@@ -136,7 +136,7 @@ function skipWaits(onSleep: () => void) {
 const median = (list: number[]) =>
   list.toSorted((a, b) => a - b)[list.length >> 1]!;
 
-// Each chunk takes a whole slice. Without the pause Deno would poll its sockets once in
+// Each chunk takes 1 ms. Without the pause Deno would poll its sockets once in
 // 61 turns, and without the limit on a pass a turn would have a chunk from each flood.
 for (const [name, read] of Object.entries(READERS)) {
   for (const count of [1, 4, 32]) {
@@ -177,6 +177,36 @@ for (const [name, read] of Object.entries(READERS)) {
     });
   }
 }
+
+test("the echo of a key is read ahead of floods, which still advance", async () => {
+  const ptys = Array.from({ length: 16 }, () => Pty.open({ termios: RAW }));
+  using typed = Pty.open({ termios: RAW });
+  const program = typed.openSlave();
+  try {
+    for (const pty of ptys) pty.openSlave().write(new Uint8Array(0x20000));
+    await until(() => ptys.every((pty) => pty.queues.output > 0));
+    const order: string[] = [];
+    const floods = ptys.map(async (pty) => {
+      await pty.readable.getReader().read();
+      order.push("flood");
+    });
+    const reader = typed.readable.getReader();
+    const echoes = (async () => {
+      for (let keys = 0; keys < 200; keys++) {
+        // The echo is written first, so that it is certain to be ready.
+        program.write("x");
+        typed.write("x");
+        await reader.read();
+        order.push("echo");
+      }
+    })();
+    await Promise.all([echoes, ...floods]);
+    assert.equal(order[0], "echo");
+    assert.ok(order.lastIndexOf("flood") < 100, `served as ${order}`);
+  } finally {
+    for (const pty of ptys) pty.close();
+  }
+});
 
 test("an event listener costs nothing while output is unread", async () => {
   using pty = Pty.open();
