@@ -86,7 +86,8 @@ export class Pair implements AsyncDisposable {
   #slaveUsed = false;
   #unwritten = 0;
   #displayed = Promise.resolve();
-  #holdersReadAt = -Infinity;
+  /** When the slave's holders were listed. Null if the list cannot be trusted. */
+  #holdersReadAt: number | null = null;
 
   /** `size` is the emulator's. `onChange` is called whenever the pair may look different. */
   constructor(size: WindowSize, onChange: () => void) {
@@ -177,12 +178,7 @@ export class Pair implements AsyncDisposable {
     if (this.held(end) === null) {
       throw new Error(`Cannot type: the ${end} is not open`);
     }
-    if (end === "master") {
-      // A client may have just opened the slave, and our read must not take its input.
-      const isHeld = this.readings.modes?.ICANON && !bytes.some(isControl);
-      if (this.#readers.has("slave") && !isHeld) this.#findHolders(0);
-      return this.#writeMaster(bytes);
-    }
+    if (end === "master") return this.#writeMaster(bytes);
     this.#noteSlave("write", bytes);
     this.slave!.write(bytes).catch((error) => this.#noteFailure(end, error));
   }
@@ -270,11 +266,19 @@ export class Pair implements AsyncDisposable {
         : this.slave !== null || pty.session !== null;
       this.#monitor.survey({ queues });
       readings.file = this.#readSlaveFile();
-      this.#findHolders(HOLDERS_MS);
     }
     void this.#read("master");
     void this.#read("slave");
     if (state() !== before) this.#onChange();
+  }
+
+  /**
+   * Samples the pair, and also searches for the slave's holders if that is due.
+   * The search reads the files of every process, so only a timer should call this.
+   */
+  poll(): void {
+    if (this.sharesSlave) this.#findHolders();
+    this.sample();
   }
 
   /** Closes both ends and waits for the child, which is killed if it does not exit. */
@@ -359,23 +363,24 @@ export class Pair implements AsyncDisposable {
     this.#slaveUsed = true;
   }
 
-  /** Lists the slave's other holders, unless the list is newer than `maxAge` ms. */
-  #findHolders(maxAge: number): void {
+  #findHolders(): void {
     const { pty, readings } = this;
-    if (!pty || !this.sharesSlave) return;
+    const age = performance.now() - (this.#holdersReadAt ?? -Infinity);
+    if (!pty || age < HOLDERS_MS) return;
     if (this.running || readings.session !== null || this.hungUp) {
       readings.holders = [];
-      return;
+    } else {
+      const others = slaveHolders(pty.name).filter((p) => p.pid !== Deno.pid);
+      if (readings.setHolders(others)) this.#onChange();
+      if (others.length > 0) this.#stopReader("slave");
     }
-    // The search reads the files of every process.
-    if (performance.now() - this.#holdersReadAt < maxAge) return;
-    const holders = slaveHolders(pty.name).filter(({ pid }) =>
-      pid !== Deno.pid
-    );
-    readings.setHolders(holders);
     this.#holdersReadAt = performance.now();
-    if (holders.length > 0) this.#stopReader("slave");
-    else void this.#read("slave");
+  }
+
+  /** Whether reading the slave might take input from another process that holds it. */
+  get #mayHaveClient(): boolean {
+    if (!this.sharesSlave || !this.pty) return false;
+    return this.#holdersReadAt === null || this.readings.holders.length > 0;
   }
 
   #applySize(): void {
@@ -392,6 +397,12 @@ export class Pair implements AsyncDisposable {
     const { pty } = this;
     if (pty === null || bytes.length === 0) return;
     this.#monitor.input(bytes, { query, keyboard: this.emulator.keyEncoding });
+    // A client may have just opened the slave, so our read waits for the next search.
+    const isReadable = !this.readings.modes?.ICANON || bytes.some(isControl);
+    if (this.sharesSlave && isReadable && this.readings.holders.length === 0) {
+      this.#holdersReadAt = null;
+      this.#stopReader("slave");
+    }
     this.#unwritten += bytes.length;
     pty.write(bytes).catch((error) => this.#noteFailure("master", error))
       .finally(() => this.#unwritten -= bytes.length);
@@ -401,7 +412,7 @@ export class Pair implements AsyncDisposable {
 
   /** Reads `end` until EOF, if it should be read and is not being read already. */
   async #read(end: End): Promise<void> {
-    const isClients = end === "slave" && this.readings.holders.length > 0;
+    const isClients = end === "slave" && this.#mayHaveClient;
     if (!this.reading[end] || isClients || this.#readers.has(end)) return;
     const reader = this.held(end)?.readable.getReader();
     if (reader === undefined) return;

@@ -138,7 +138,7 @@ export class PairList implements AsyncDisposable {
       // Unselected pairs take turns, so that at most two pairs are polled each time.
       const other = this.all[this.#turn++ % this.all.length]!;
       const due = awaited ? this.all : new Set([this.current, other]);
-      for (const pair of due) pair.sample();
+      for (const pair of due) pair.poll();
       this.#check();
     }, interval);
   }

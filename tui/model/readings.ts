@@ -200,21 +200,18 @@ export class Readings {
     );
   }
 
-  /** Records the other processes that have the slave open. */
-  setHolders(holders: readonly ProcessInfo[]): void {
-    const report = (
-      list: typeof holders,
-      except: typeof holders,
-      verb: string,
-    ): void => {
-      for (const { pid, name } of list) {
-        if (except.some((other) => other.pid === pid)) continue;
-        this.#note("process", explain(`${name} (${pid}) ${verb} the slave`));
-      }
-    };
-    report(this.holders, holders, "closed");
-    report(holders, this.holders, "opened");
+  /** Records the other processes that have the slave open. Returns whether they changed. */
+  setHolders(holders: readonly ProcessInfo[]): boolean {
+    const changes = (from: typeof holders, to: typeof holders, verb: string) =>
+      from.filter(({ pid }) => !to.some((other) => other.pid === pid))
+        .map(({ pid, name }) => `${name} (${pid}) ${verb} the slave`);
+    const notes = [
+      ...changes(this.holders, holders, "closed"),
+      ...changes(holders, this.holders, "opened"),
+    ];
     this.holders = holders;
+    for (const text of notes) this.#note("process", explain(text));
+    return notes.length > 0;
   }
 
   /** Clears the state that only an open terminal has. */
