@@ -33,7 +33,8 @@ export function draw(canvas: Canvas, context: Context): Frame {
   const { places, header, footer } = layOut(size, {
     view,
     slave: current.slave !== null,
-    findingLines: findingsHeight(context),
+    findingLines: (width) => findingsHeight(context.findings, width),
+    fullScreen: current.emulator.buffer.type === "alternate",
     footerRows: hints.length,
   });
   const scrolls: Frame["scrolls"] = {};

@@ -15,8 +15,10 @@ export interface Arrangement {
     & Partial<Pick<View, "help" | "detailOpen">>;
   /** Whether the inspector holds the slave. */
   readonly slave?: boolean;
-  /** How many lines the findings need. */
-  readonly findingLines?: number;
+  /** Returns how many lines the findings need at a width. */
+  findingLines?(width: number): number;
+  /** Whether the program uses every row of its window, so that none may be covered. */
+  readonly fullScreen?: boolean;
   readonly footerRows?: number;
 }
 
@@ -66,6 +68,7 @@ export function layOut(size: WindowSize, arrangement: Arrangement): Layout {
       ? { [view.focus]: body }
       : layOutPanels(body, { focus: view.focus, rows });
     boxes = { ...terminal && layOutEnds(terminal, arrangement), ...others };
+    Object.assign(boxes, layOutFindings(boxes, arrangement));
   }
 
   const places = new Map<PaneName, Place>();
@@ -148,19 +151,31 @@ function layOutSide(side: Rect, focus: PanelName): Boxes {
   return { calls, modes, processes };
 }
 
-/** Puts the menu of calls, the slave or the findings below the terminal, if they fit. */
-function layOutEnds(box: Rect, arrangement: Arrangement): Boxes {
-  const { view: { focus }, slave, findingLines = 0 } = arrangement;
-  const half = Math.round(box.height / 2);
-  const [name, rows] = focus === "calls"
-    ? ["menu", MENU_ROWS]
-    : slave
-    ? ["slave", half]
-    : ["findings", Math.min(findingLines + 2, half)];
-  if (focus === "calls" && box.height < rows + 2) return { menu: box };
-  if (rows <= 2 || focus === "wire") return { terminal: box };
+/** Puts the menu of calls or the slave below the terminal. */
+function layOutEnds(box: Rect, { view: { focus }, slave }: Arrangement): Boxes {
+  if (focus === "calls") {
+    if (box.height < MENU_ROWS + 2) return { menu: box };
+    const [terminal, menu] = splitRows(box, box.height - MENU_ROWS + 1);
+    return { terminal, menu };
+  }
+  const rows = Math.round(box.height / 2);
+  if (!slave || rows <= 2 || focus === "wire") return { terminal: box };
   const [terminal, lower] = splitRows(box, box.height - rows + 1);
-  return { terminal, [name]: lower };
+  return { terminal, slave: lower };
+}
+
+/** Gives the findings the last rows of the terminal, or of the wire. */
+function layOutFindings(boxes: Boxes, arrangement: Arrangement): Boxes {
+  const { view: { focus }, fullScreen, findingLines } = arrangement;
+  const name = fullScreen ? "wire" : "terminal";
+  const box = boxes[name];
+  if (!box || boxes.slave || focus === "calls" || focus === "wire") return {};
+  const most = fullScreen ? box.height - 2 : Math.round(box.height / 2);
+  // Leave room for a border and margins.
+  const rows = Math.min((findingLines?.(box.width - 4) ?? 0) + 2, most);
+  if (rows <= 2) return {};
+  const [rest, findings] = splitRows(box, box.height - rows + 1);
+  return { [name]: rest, findings };
 }
 
 /** Shares `box` between the wire and a row's detail, which takes all of a small one. */

@@ -52,6 +52,12 @@ test("stopped output is a finding until Ctrl-Q", async () => {
   await ui.gone("Findings");
 });
 
+test("findings leave every row of a full-screen program in view", async () => {
+  await using ui = inspect(String.raw`stty erase ^H
+    printf '\033[?1049h\033[99Hstatus line\033[Htop line'; cat`);
+  await ui.see(/│top line[^]*│status line[^]*Wire[^]*"Backspace prints junk"/);
+});
+
 test("Ctrl-Z says when the kernel discards the stop", async () => {
   await using ui = start(["--", "cat"], { size });
   await ui.see("typing goes to cat");

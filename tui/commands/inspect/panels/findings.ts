@@ -9,8 +9,7 @@ import { shortName } from "../../../diagnose/summary.ts";
 import { FindingTracker } from "../../../diagnose/tracker.ts";
 import { formatSize } from "../../../explain/calls.ts";
 import type { Pair } from "../../../model/pair.ts";
-import { terminalRect } from "../layout.ts";
-import type { Context, Pane } from "../view.ts";
+import type { Pane } from "../view.ts";
 
 /** The delay between examinations, and after a key. One can block for 20 ms. */
 const EXAMINE_MS = 300;
@@ -20,7 +19,7 @@ const LASTS_MS = 1000;
 const HIDDEN = ["waiting-for-input", "job-stopped"];
 const MAX_NESTED = 4;
 
-/** The findings, shown below the terminal while there are any. */
+/** The findings, shown while there are any. */
 export const FINDINGS_PANE: Pane = {
   border: () => ({ title: "Findings" }),
   draw: (canvas, rect, { findings }) =>
@@ -28,10 +27,11 @@ export const FINDINGS_PANE: Pane = {
 };
 
 /** Returns how many lines the findings need. */
-export function findingsHeight({ findings, size, view }: Context): number {
+export function findingsHeight(
+  findings: readonly Finding[],
+  width: number,
+): number {
   if (findings.length === 0) return 0;
-  // The pane may have a border and margins that the terminal lacks.
-  const width = terminalRect(size, view).width - 2;
   return findingLines(findings, { width, height: Infinity }).length;
 }
 
