@@ -50,7 +50,7 @@ export function unfinished(binary: string): string {
 }
 
 /** Formats a binary string as quoted text: `"ok\r\n"`. */
-export function quote(binary: string): string {
+export function quoteBytes(binary: string): string {
   return `"${escape(binary)}"`;
 }
 
@@ -62,7 +62,7 @@ export function isText(token: string): boolean {
 
 /** Formats a token: `^C ETX`, `\e[2J` or `"ok\r\n"`. */
 export function showToken(token: string): string {
-  if (isText(token)) return quote(token);
+  if (isText(token)) return quoteBytes(token);
   const byte = token.charCodeAt(0);
   return token.length === 1
     ? `${caret(byte)} ${controlName(byte)}`

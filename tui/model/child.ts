@@ -13,8 +13,8 @@ const GRACE_MS = 500;
 /** A process that has just been started. */
 export type StartedProcess = Pick<PtyProcess, "pid" | "status">;
 
-/** A program that was started on a pair. */
-export class Child {
+/** A program that was started on a pty, whose start and exit are put on the wire. */
+export class TrackedChild {
   readonly pid: number;
   readonly command: readonly string[];
   /** The base name of its program. */

@@ -3,7 +3,7 @@ import { isOrphanedGroup } from "../../pty/terminals/mod.ts";
 import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { explain, type Explanation } from "../explain/explanation.ts";
 import type { InputContext, KeyEncoding } from "../explain/input.ts";
-import { Child, type StartedProcess } from "./child.ts";
+import { type StartedProcess, TrackedChild } from "./child.ts";
 import { Readings } from "./readings.ts";
 import { SyscallLog } from "./syscalls/log.ts";
 import type { Tracer } from "./syscalls/tracer.ts";
@@ -67,9 +67,13 @@ export class MasterMonitor {
   }
 
   /** Records the start of a child, and its exit after its last traced call. */
-  addChild(command: readonly string[], process: StartedProcess): Child {
+  addChild(command: readonly string[], process: StartedProcess): TrackedChild {
     const status = process.status.finally(() => this.#traced?.tracer.poll());
-    const child = new Child(command, { pid: process.pid, status }, this.wire);
+    const child = new TrackedChild(
+      command,
+      { pid: process.pid, status },
+      this.wire,
+    );
     this.#traced?.log.started(child);
     return child;
   }

@@ -14,7 +14,7 @@ import { slaveHolders } from "../../pty/terminals/mod.ts";
 import { isControl } from "../explain/characters.ts";
 import { explain } from "../explain/explanation.ts";
 import { type CallEntry, CallLog } from "./call_log.ts";
-import { type Child, type StartedProcess, TERM } from "./child.ts";
+import { type StartedProcess, TERM, type TrackedChild } from "./child.ts";
 import { PanelEmulator } from "./emulator.ts";
 import { MasterMonitor } from "./monitor.ts";
 import type { Readings } from "./readings.ts";
@@ -67,7 +67,7 @@ export class Pair implements AsyncDisposable {
   /** This process's own descriptor of the slave, while it has one. */
   slave: PtySlave | null = null;
   /** The program that was last started on the pair. */
-  child: Child | null = null;
+  child: TrackedChild | null = null;
   /** Whether reading the master has shown that no process holds the slave. */
   hungUp = false;
   transcript: Transcript | undefined;
@@ -145,7 +145,7 @@ export class Pair implements AsyncDisposable {
   }
 
   /** Runs `command` on the pair, and closes our slave as a terminal would. */
-  spawn(command: readonly string[], options: ChildOptions = {}): Child {
+  spawn(command: readonly string[], options: ChildOptions = {}): TrackedChild {
     const pty = this.#requireMaster("run a program");
     const [program, ...args] = this.tracer?.wrap(command) ?? command;
     this.#applySize();
@@ -159,7 +159,7 @@ export class Pair implements AsyncDisposable {
   }
 
   /** Opens the pair and runs `command` on it, in one call. */
-  forkpty(command: readonly string[]): Child {
+  forkpty(command: readonly string[]): TrackedChild {
     this.#assertUnused();
     const [program, ...args] = this.tracer?.wrap(command) ?? command;
     const { size } = this.emulator;
@@ -348,7 +348,10 @@ export class Pair implements AsyncDisposable {
     this.setReading("slave", !this.running && this.pty?.session === null);
   }
 
-  #adoptChild(command: readonly string[], process: StartedProcess): Child {
+  #adoptChild(
+    command: readonly string[],
+    process: StartedProcess,
+  ): TrackedChild {
     this.#slaveOpened();
     if (this.tracer) this.#monitor.follow(this.tracer, this.#onChange);
     this.child = this.#monitor.addChild(command, process);

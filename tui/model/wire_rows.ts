@@ -2,7 +2,13 @@ import { combine, explain, type Explanation } from "../explain/explanation.ts";
 import { describeEnter } from "../explain/input.ts";
 import { explainOutput } from "../explain/output.ts";
 import { explainSequence, type SequenceMeaning } from "../explain/sequences.ts";
-import { hex, isText, quote, showToken, tokens } from "../explain/tokens.ts";
+import {
+  hex,
+  isText,
+  quoteBytes,
+  showToken,
+  tokens,
+} from "../explain/tokens.ts";
 import type { Range, Transfer, WireEntry } from "./entries.ts";
 
 /** Options for {@linkcode wireRows}. */
@@ -87,7 +93,7 @@ export class WireRow {
     const token = this.#piece.token.slice(0, maxBytes);
     if (masked) return "••••••";
     if (!("data" in this.entry)) return "";
-    const shown = this.kind === "read" ? quote(token) : showToken(token);
+    const shown = this.kind === "read" ? quoteBytes(token) : showToken(token);
     return count > 1 ? `${shown} ×${count}` : shown;
   }
 

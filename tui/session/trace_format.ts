@@ -1,7 +1,7 @@
 import type { Termios } from "../../mod.ts";
 import { modeValue } from "../explain/characters.ts";
 import { flagsOn, modeNames } from "../explain/modes.ts";
-import { hex, quote } from "../explain/tokens.ts";
+import { hex, quoteBytes } from "../explain/tokens.ts";
 import type { WireEntry } from "../model/entries.ts";
 import { rowsOf, samePassword, type WireRow } from "../model/wire_rows.ts";
 import { printable } from "../../internal/printable.ts";
@@ -108,7 +108,7 @@ export class TraceFormatter {
     }
     if (!ends && !masked && line.data.length < MAX_LINE) return undefined;
     this.#line = { data: "", entries: new Set() };
-    return line.entries.size > 1 ? quote(line.data) : undefined;
+    return line.entries.size > 1 ? quoteBytes(line.data) : undefined;
   }
 }
 

@@ -3,14 +3,14 @@ import type { Canvas } from "../screen/canvas.ts";
 import { clamp, type Rect } from "../screen/rect.ts";
 import { STYLE } from "../screen/style.ts";
 import { type Line, lineWidth, pad, span, wrap } from "../screen/text.ts";
-import type { Child } from "../model/child.ts";
+import type { TrackedChild } from "../model/child.ts";
 import type { Readings } from "../model/readings.ts";
 
 /** Options for {@linkcode drawProcesses}. */
 export interface ProcessesOptions {
   readings: Readings;
   /** The program that was started on the terminal. It is described if there is no session. */
-  child?: Child | null;
+  child?: TrackedChild | null;
   /** The pid to mark. */
   selected?: number;
 }
@@ -104,7 +104,7 @@ function describeFiles({ files, name }: Readings, pid: number): string[] {
 
 function noSession(
   { holders }: Readings,
-  child: Child | null | undefined,
+  child: TrackedChild | null | undefined,
 ): Line {
   if (holders.length > 0) {
     const names = holders.map(({ name, pid }) => `${name} (${pid})`);

@@ -14,7 +14,7 @@ import { FindingsWatcher } from "./panels/findings.ts";
 import { draw } from "./draw.ts";
 import { handleKeys } from "./keys.ts";
 import { terminalSize } from "./layout.ts";
-import { type Child, TERM } from "../../model/child.ts";
+import { TERM, type TrackedChild } from "../../model/child.ts";
 import { PairList } from "../../model/pair_list.ts";
 import type { Pair } from "../../model/pair.ts";
 import { type Context, type Frame, View } from "./view.ts";
@@ -78,7 +78,7 @@ class InspectorSession implements Context {
     () => this.#screen.invalidate(),
   );
   /** The program from the command line. */
-  #child: Child | undefined;
+  #child: TrackedChild | undefined;
   #recorded: Promise<void> | undefined;
   #reports: Promise<unknown> = Promise.resolve();
 

@@ -1,7 +1,7 @@
 // What crossed a pair, condensed so that a whole experiment fits a few rows.
 
 import { type Explanation, UNEXPLAINED } from "../../explain/explanation.ts";
-import { quote } from "../../explain/tokens.ts";
+import { quoteBytes } from "../../explain/tokens.ts";
 import type { Transfer, WireEntry, WireEvent } from "../../model/entries.ts";
 import { type WireRow, wireRows } from "../../model/wire_rows.ts";
 
@@ -102,10 +102,10 @@ function bytesRow(
   const data = transfers.map(({ data }) => data).join("");
   const length = whole ? `${data.length} bytes` : "a flood";
   const text = data.length > MAX_BYTES
-    ? `${length}, ending ${quote(data.slice(-TAIL_BYTES))}`
+    ? `${length}, ending ${quoteBytes(data.slice(-TAIL_BYTES))}`
     : data === ""
     ? "0 bytes"
-    : quote(data);
+    : quoteBytes(data);
   // The label of a read or a write says all that a remark would.
   const silent = kind === "wrote" || (kind === "read" && data !== "");
   const remark = silent ? UNEXPLAINED : mainRemark(transfers);
@@ -128,6 +128,6 @@ function mainRemark(transfers: readonly Transfer[]): Explanation {
   if (main === undefined) return UNEXPLAINED;
   const { explanation, isText, data } = main;
   if (isText || all.every(({ why }) => why === main.why)) return explanation;
-  const text = `${quote(data).slice(1, -1)}: ${explanation.text}`;
+  const text = `${quoteBytes(data).slice(1, -1)}: ${explanation.text}`;
   return { ...explanation, text };
 }

@@ -8,7 +8,7 @@ import {
 } from "../../../mod.ts";
 import { attempt } from "../../../internal/attempt.ts";
 import type { Cell } from "../../../layers/emulator/mod.ts";
-import { quote } from "../../explain/tokens.ts";
+import { quoteBytes } from "../../explain/tokens.ts";
 import type { Pair } from "../../model/pair.ts";
 import { PairList } from "../../model/pair_list.ts";
 import type { Transfer } from "../../model/entries.ts";
@@ -235,7 +235,7 @@ export class Lab implements Snapshot, AsyncDisposable {
     if (held) return;
     throw new Error(
       `What the lesson waits for did not happen in ${timeout / 1000} s. The ` +
-        `screen was last sent ${quote(this.shown.slice(-LAST_BYTES))}.`,
+        `screen was last sent ${quoteBytes(this.shown.slice(-LAST_BYTES))}.`,
     );
   }
 

@@ -2,10 +2,10 @@
 
 import { type Key, KeyDecoder } from "../../../internal/keys.ts";
 import { decode, encode } from "../../../internal/strings.ts";
-import { quote } from "../../explain/tokens.ts";
+import { quoteBytes } from "../../explain/tokens.ts";
 import type { Experiment, Step } from "./lesson.ts";
 
-export { quote };
+export { quoteBytes };
 
 function decodeKeys(text: string): Key[] {
   const decoder = new KeyDecoder();
@@ -62,6 +62,6 @@ export function learned(experiment: Experiment): string {
 
 /** Describes reads, as in `nothing`, or `"a", then "b"`. */
 export function listReads(reads: readonly string[]): string {
-  return reads.map((read) => read === "" ? "0 bytes" : quote(read))
+  return reads.map((read) => read === "" ? "0 bytes" : quoteBytes(read))
     .join(", then ") || "nothing";
 }

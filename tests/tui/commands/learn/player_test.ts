@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import * as fc from "fast-check";
-import { quote } from "../../../../tui/explain/tokens.ts";
+import { quoteBytes } from "../../../../tui/explain/tokens.ts";
 import { Canvas } from "../../../../tui/screen/canvas.ts";
 import { draw } from "../../../../tui/commands/learn/draw.ts";
 import type {
@@ -46,7 +46,7 @@ function assertEvidence(ui: Learner) {
     );
   trial.experiment.steps.forEach((step, index) => {
     find(index + 1);
-    if ("type" in step) find(index + 1, "typed", quote(step.type));
+    if ("type" in step) find(index + 1, "typed", quoteBytes(step.type));
   });
   for (const row of trial.evidence()) {
     if (row.marked && row.step > 0) find(row.step, row.kind, row.text);

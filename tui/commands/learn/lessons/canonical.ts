@@ -1,6 +1,6 @@
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 
 const READ_ONCE = ["sh", "-c", 'echo "[$(dd bs=64 count=1 2>/dev/null)]"'];
 const hasRead = (lab: Lab): boolean => lab.reads.length > 0;
@@ -105,8 +105,9 @@ export const canonical: Lesson = {
       panel: "modes",
       steps: [{ type: "ab" }, { type: "c", until: (lab) => lab.finished }],
       observe: (lab) => ({
-        saw: `After two keys it had printed ${quote(lab.after(1).shown)}. ` +
-          `After three, ${quote(lab.shown)}.`,
+        saw:
+          `After two keys it had printed ${quoteBytes(lab.after(1).shown)}. ` +
+          `After three, ${quoteBytes(lab.shown)}.`,
         matches: lab.after(1).shown === "" && lab.shown.startsWith("[abc]"),
       }),
       marks: ["output"],
@@ -135,7 +136,9 @@ export const canonical: Lesson = {
         const start = lab.pair.wire.entries.find((e) => e.kind === "process")!;
         const seconds = lab.transfers("output")[0]!.time - start.time;
         return {
-          saw: `It printed ${quote(lab.shown)} after ${seconds.toFixed(1)} s.`,
+          saw: `It printed ${quoteBytes(lab.shown)} after ${
+            seconds.toFixed(1)
+          } s.`,
           matches: lab.shown.startsWith("[]") && seconds > 0.5,
         };
       },

@@ -1,5 +1,5 @@
 import type { Lesson, Step } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 const DETACHED = { controllingTerminal: false };
 
@@ -35,7 +35,7 @@ export const ctty: Lesson = {
       answer: 3,
       steps: [runDetached("tty")],
       observe: (lab) => ({
-        saw: `tty printed ${quote(lab.shown)} and ${lab.fate}.`,
+        saw: `tty printed ${quoteBytes(lab.shown)} and ${lab.fate}.`,
         matches: lab.shown.trim() === lab.pty.name,
       }),
       marks: ["output"],
@@ -75,7 +75,7 @@ export const ctty: Lesson = {
       answer: 2,
       steps: [runDetached("cat", "/dev/tty")],
       observe: (lab) => ({
-        saw: `cat printed ${quote(lab.shown.trim())} and ${lab.fate}.`,
+        saw: `cat printed ${quoteBytes(lab.shown.trim())} and ${lab.fate}.`,
         matches: !lab.pair.child!.status!.success,
       }),
       marks: ["output"],

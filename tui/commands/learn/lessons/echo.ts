@@ -1,5 +1,5 @@
 import type { Lesson } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 
 export const echo: Lesson = {
   name: "echo",
@@ -27,7 +27,7 @@ export const echo: Lesson = {
       answer: 2,
       steps: [{ type: "hello", until: (lab) => lab.shown.length >= 5 }],
       observe: ({ shown, reads, pty }) => ({
-        saw: `The screen was sent ${quote(shown)}, with ` +
+        saw: `The screen was sent ${quoteBytes(shown)}, with ` +
           `${pty.processes.length} processes on the pty. The slave read ` +
           `${listReads(reads)}.`,
         matches: shown === "hello" && reads.length === 0,
@@ -77,7 +77,7 @@ export const echo: Lesson = {
       panel: "processes",
       steps: [{ type: "hi\r", until: (lab) => lab.shown.length >= 8 }],
       observe: ({ shown }) => ({
-        saw: `The screen was sent ${quote(shown)}.`,
+        saw: `The screen was sent ${quoteBytes(shown)}.`,
         matches: shown === "hi\r\nhi\r\n",
       }),
       marks: ["echo", "output"],

@@ -1,5 +1,5 @@
 import type { Lesson } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 
 export const eof: Lesson = {
   name: "eof",
@@ -75,7 +75,9 @@ export const eof: Lesson = {
       ],
       observe: (lab) => ({
         saw:
-          `The screen had ${quote(lab.after(1).shown)} after one. After two, ` +
+          `The screen had ${
+            quoteBytes(lab.after(1).shown)
+          } after one. After two, ` +
           `cat ${lab.fate}.`,
         matches: lab.pair.child!.status!.success,
       }),

@@ -1,6 +1,6 @@
 import type { Lab } from "../lab.ts";
 import type { Lesson, Step } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 
 const RED = "\x1b[31mred\x1b[m";
 const UP = "\x1b[A";
@@ -12,7 +12,7 @@ const UNBUFFERED = { ICANON: false, ECHO: false };
 
 const write = (data: string, until?: (lab: Lab) => unknown): Step => ({
   press: "w",
-  to: `write ${quote(data)} to the slave, as a program would`,
+  to: `write ${quoteBytes(data)} to the slave, as a program would`,
   run: (lab) => lab.pair.type(data, "slave"),
   until,
 });
@@ -34,7 +34,7 @@ export const escapes: Lesson = {
   experiments: [
     {
       setup: (lab) => lab.open(),
-      question: `A program writes ${quote(RED)}. Who makes the word red?`,
+      question: `A program writes ${quoteBytes(RED)}. Who makes the word red?`,
       choices: [
         "The emulator: the pty passes the bytes on unchanged.",
         "The line discipline, which takes the sequences out.",
@@ -42,7 +42,7 @@ export const escapes: Lesson = {
       answer: 1,
       steps: [write(RED, (lab) => lab.shown.endsWith("\x1b[m"))],
       observe: ({ shown, firstColour, pair: { emulator } }) => ({
-        saw: `The emulator drew ${quote(emulator.screen())} in colour ` +
+        saw: `The emulator drew ${quoteBytes(emulator.screen())} in colour ` +
           `${firstColour}, where 1 is red.`,
         matches: shown === RED && emulator.screen() === "red" &&
           firstColour === 1,

@@ -1,6 +1,6 @@
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 const LINES = 20_000;
 
@@ -46,8 +46,10 @@ export const flow: Lesson = {
       ],
       observe: (lab) => ({
         saw:
-          `Before Ctrl-Q the screen was sent ${quote(lab.after(2).shown)}. ` +
-          `After it, ${quote(lab.shown)}.`,
+          `Before Ctrl-Q the screen was sent ${
+            quoteBytes(lab.after(2).shown)
+          }. ` +
+          `After it, ${quoteBytes(lab.shown)}.`,
         matches: lab.after(2).shown === "" && lab.shown === "hi\r\nhi\r\n",
       }),
       marks: ["echo", "output"],

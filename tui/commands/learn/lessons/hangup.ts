@@ -2,7 +2,7 @@ import { posix } from "../../../../mod.ts";
 import { outcomeOf } from "../../../../internal/attempt.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 // The helper waits on the terminal, so it cannot outlive the master.
 const LEAVE_HELPER =
@@ -58,7 +58,7 @@ export const hangup: Lesson = {
         const ending = nextRead(lab);
         return {
           saw: `The master read ${
-            quote(lab.shown)
+            quoteBytes(lab.shown)
           }. The next read returned ${ending}.`,
           matches: lab.shown === "bye" &&
             ending === (lab.macos ? "0 bytes" : "EIO"),
@@ -120,7 +120,9 @@ export const hangup: Lesson = {
         const late = lab.shownInStep(1);
         return {
           saw:
-            `After the script ${lab.fate}, the master read ${quote(late)}, ` +
+            `After the script ${lab.fate}, the master read ${
+              quoteBytes(late)
+            }, ` +
             `and then ${nextRead(lab)}.`,
           matches: late.includes("late") !== lab.macos,
         };

@@ -2,7 +2,7 @@ import { RAW } from "../../../../mod.ts";
 
 import type { Lab } from "../lab.ts";
 import { type Lesson, runScript } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 import { startSizeWatcher } from "./winsize.ts";
 
 /** Neither reads nor writes, so whatever shows is echo. */
@@ -40,7 +40,7 @@ export const nested: Lesson = {
       answer: 3,
       steps: [{ type: "hi\r", until: (lab) => /\n[^]*\n/.test(lab.shown) }],
       observe: ({ shown }) => ({
-        saw: `The screen was sent ${quote(shown)}.`,
+        saw: `The screen was sent ${quoteBytes(shown)}.`,
         matches: shown === "hi\r\nhi\r\r\n",
       }),
       marks: ["echo", "output"],
@@ -73,7 +73,9 @@ export const nested: Lesson = {
       ],
       observe: (lab) => ({
         saw: `While it stalled, the screen was sent ` +
-          `${quote(lab.after(1).shown)}. Afterwards, ${quote(lab.shown)}.`,
+          `${quoteBytes(lab.after(1).shown)}. Afterwards, ${
+            quoteBytes(lab.shown)
+          }.`,
         matches: lab.after(1).shown === "" && lab.shown === "hi",
       }),
       marks: ["echo", "output"],
@@ -135,7 +137,7 @@ export const nested: Lesson = {
         const [before, after] = [lab.shownInStep(1), lab.shownInStep(2)];
         return {
           saw: `The program printed ${before.length} bytes, and then ` +
-            `${quote(after)}.`,
+            `${quoteBytes(after)}.`,
           matches: before === "" && after === "SIGWINCH\r\n8 20\r\n",
         };
       },
@@ -159,7 +161,7 @@ export const nested: Lesson = {
         until: (lab) => lab.shown.endsWith("\n"),
       }],
       observe: ({ shown }) => ({
-        saw: `tty printed ${quote(shown)}.`,
+        saw: `tty printed ${quoteBytes(shown)}.`,
         matches: shown === "not a tty\r\n",
       }),
       marks: ["output"],

@@ -1,5 +1,5 @@
 import type { Lesson, Step } from "../lesson.ts";
-import { listReads, quote } from "../words.ts";
+import { listReads, quoteBytes } from "../words.ts";
 
 const WRITE: Step = {
   press: "w",
@@ -67,7 +67,7 @@ export const newlines: Lesson = {
       answer: 3,
       steps: [WRITE],
       observe: ({ shown }) => ({
-        saw: `The screen was sent ${shown.length} bytes: ${quote(shown)}.`,
+        saw: `The screen was sent ${shown.length} bytes: ${quoteBytes(shown)}.`,
         matches: shown === "one\r\ntwo\r\n",
       }),
       marks: ["output"],
@@ -91,7 +91,8 @@ export const newlines: Lesson = {
         const column = pair.emulator.screen().split("\n")[1]!.indexOf("two") +
           1;
         return {
-          saw: `The screen was sent ${quote(shown)}, and "two" starts in ` +
+          saw:
+            `The screen was sent ${quoteBytes(shown)}, and "two" starts in ` +
             `column ${column}.`,
           matches: column === 4,
         };

@@ -1,5 +1,5 @@
 import { type Lesson, runScript } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 export const pipes: Lesson = {
   name: "pipes",
@@ -29,7 +29,9 @@ export const pipes: Lesson = {
       observe(lab) {
         const [direct, piped] = [lab.shownInStep(1), lab.shownInStep(2)];
         return {
-          saw: `On the pty: ${quote(direct)}. On a pipe: ${quote(piped)}.`,
+          saw: `On the pty: ${quoteBytes(direct)}. On a pipe: ${
+            quoteBytes(piped)
+          }.`,
           matches: direct.includes("\x1b[") && piped === "/\r\n",
         };
       },
@@ -47,7 +49,9 @@ export const pipes: Lesson = {
       answer: 1,
       steps: [{ type: "hi\r", until: (lab) => lab.shown.includes("HI") }],
       observe: (lab) => ({
-        saw: `The screen was sent ${quote(lab.shown)}, and tr ${lab.fate}.`,
+        saw: `The screen was sent ${
+          quoteBytes(lab.shown)
+        }, and tr ${lab.fate}.`,
         matches: lab.pair.running,
       }),
       marks: ["output"],
@@ -74,8 +78,10 @@ export const pipes: Lesson = {
       ],
       observe: (lab) => ({
         saw:
-          `With the line read, the screen had ${quote(lab.after(1).shown)}. ` +
-          `After Ctrl-D, ${quote(lab.shown)}.`,
+          `With the line read, the screen had ${
+            quoteBytes(lab.after(1).shown)
+          }. ` +
+          `After Ctrl-D, ${quoteBytes(lab.shown)}.`,
         matches: !lab.after(1).shown.includes("HI") && lab.shown.includes("HI"),
       }),
       marks: ["output"],

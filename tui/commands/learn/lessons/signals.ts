@@ -1,10 +1,10 @@
 import { hex } from "../../../explain/tokens.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson, Observation } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 const interrupted = (lab: Lab): Observation => ({
-  saw: `cat ${lab.fate}. The screen was sent ${quote(lab.shown)}.`,
+  saw: `cat ${lab.fate}. The screen was sent ${quoteBytes(lab.shown)}.`,
   matches: lab.pair.child!.status?.signal === "SIGINT",
 });
 

@@ -1,5 +1,5 @@
 import { type Lesson, runScript } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 const RED = "\x1b[31m";
 
@@ -34,7 +34,9 @@ export const terminfo: Lesson = {
       observe(lab) {
         const [vt100, xterm] = [lab.shownInStep(1), lab.shownInStep(2)];
         return {
-          saw: `As vt100: ${quote(vt100)}. As xterm: ${quote(xterm)}.`,
+          saw: `As vt100: ${quoteBytes(vt100)}. As xterm: ${
+            quoteBytes(xterm)
+          }.`,
           matches: vt100 === "one\r\n" && xterm === `${RED}two\r\n`,
         };
       },
@@ -57,7 +59,9 @@ export const terminfo: Lesson = {
       steps: [runScript("a", String.raw`TERM=dumb printf '\033[31mred'`)],
       observe: (lab) => ({
         saw:
-          `The emulator drew ${quote(lab.pair.emulator.screen())} in colour ` +
+          `The emulator drew ${
+            quoteBytes(lab.pair.emulator.screen())
+          } in colour ` +
           `${lab.firstColour}, where 1 is red.`,
         matches: lab.shown === `${RED}red` && lab.firstColour === 1,
       }),
@@ -81,7 +85,8 @@ export const terminfo: Lesson = {
       answer: 2,
       steps: [runScript("a", "TERM=vt52 tput cup 1 5")],
       observe: ({ pair: { emulator }, fate }) => ({
-        saw: `tput ${fate}. The screen shows ${quote(emulator.screen())} ` +
+        saw:
+          `tput ${fate}. The screen shows ${quoteBytes(emulator.screen())} ` +
           `in row ${emulator.cursor().row + 1}.`,
         matches: emulator.screen() === "!%" && emulator.cursor().row === 0,
       }),

@@ -1,7 +1,7 @@
 import { formatSize } from "../../../explain/calls.ts";
 import type { Lab } from "../lab.ts";
 import type { Lesson } from "../lesson.ts";
-import { quote } from "../words.ts";
+import { quoteBytes } from "../words.ts";
 
 /** Starts a program that prints the size whenever it gets SIGWINCH. */
 export async function startSizeWatcher(lab: Lab): Promise<void> {
@@ -65,7 +65,7 @@ export const winsize: Lesson = {
         until: (lab) => /\d\r\n/.test(lab.shown),
       }],
       observe: (lab) => ({
-        saw: `The program printed ${quote(lab.shownInStep(1))}.`,
+        saw: `The program printed ${quoteBytes(lab.shownInStep(1))}.`,
         matches: lab.shownInStep(1) === "SIGWINCH\r\n8 20\r\n",
       }),
       marks: ["resize", "output"],
