@@ -107,9 +107,8 @@ export const hangup: Lesson = {
         lab.run(["sh", "-c", LEAVE_HELPER]);
         await lab.until(() => !lab.pair.running && lab.shown.includes("\n"));
       },
-      question:
-        `A script has printed "bye" and exited. Its helper, which ignores
-        SIGHUP, lives on and waits for Enter on the slave. Is the output over?`,
+      question: `A script has printed "bye" and exited. It left a helper, which
+        ignores SIGHUP and was waiting for Enter. Is the output over?`,
       choices: [
         "No: the helper can still write more.",
         "Yes: it ends when the child exits.",
