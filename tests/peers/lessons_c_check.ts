@@ -7,6 +7,7 @@ import { LESSONS } from "../../tui/commands/learn/lessons/mod.ts";
 import { piped, scratchDirectory, test } from "../support.ts";
 import { runTypeScript } from "../tui/commands/learn/programs.ts";
 
+const WITH_C = LESSONS.filter(({ c }) => c !== undefined);
 const STRICT = ["-Wall", "-Werror"];
 const zig = (target: string) => [Deno.env.get("ZIG") ?? "zig", "cc", target];
 
@@ -33,7 +34,7 @@ async function buildAndRun(source: string, run = "exec ./a.out") {
 const sourceOf = (lesson: string) =>
   cProgram(LESSONS.find(({ name }) => name === lesson)!)!;
 
-for (const { name, code } of LESSONS) {
+for (const { name, code } of WITH_C) {
   test(`${name}.c prints what the TypeScript program does`, async () => {
     // The second run inherits ignored signals, as under nohup or a script's &.
     const run = "./a.out && trap '' INT HUP TSTP && exec ./a.out";
@@ -74,6 +75,10 @@ test("signals.c fails without login_tty, as the plan for a class says", async ()
   assert.match(stderr, /cat does not have the foreground/);
 });
 
+test("the lessons have their sixteen C programs", () => {
+  assert.ok(WITH_C.length >= 16);
+});
+
 test("flow.c sees output if it does not stop it", async () => {
   const source = sourceOf("flow").replace("TCOOFF", "TCOON")
     .replace(".tv_usec = 200000", ".tv_sec = 20");
@@ -93,7 +98,7 @@ for (
     using directory = scratchDirectory();
     const cwd = directory.path;
     Deno.writeTextFileSync(`${cwd}/util.h`, MACOS_UTIL_H);
-    for (const { name } of LESSONS) {
+    for (const { name } of WITH_C) {
       Deno.writeTextFileSync(`${cwd}/${name}.c`, `${sourceOf(name)}\n`);
       const args = [...flags, ...STRICT, "-c", `${name}.c`];
       const { code, stderr } = await piped(compiler!, { args, cwd });

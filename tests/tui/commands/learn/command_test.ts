@@ -196,10 +196,10 @@ test("learn ticks every lesson that the released version saved", async () => {
   await using ui = start([], { env: { XDG_STATE_HOME: state.path } });
   await ui.see("▶ terminfo");
   await ui.see(/✓ +shortcuts .* 1 mispredicted/);
-  assert.deepEqual(
-    ui.screen().match(/(?<=✓ +)\w+/g),
-    LESSONS.map(({ name }) => name)
-      .filter((name) => name !== "terminfo" && name !== "nested"),
+  assert.equal(
+    ui.screen().match(/(?<=✓ +)\w+/g)!.join(" "),
+    "allocate echo canonical newlines signals eof ctty jobs winsize flow " +
+      "hangup pipes escapes shortcuts",
   );
 });
 

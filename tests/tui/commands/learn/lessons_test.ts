@@ -88,12 +88,15 @@ test("neither a choice's position nor its length tells the answer", () => {
     assert.ok(Math.abs(right - chance) < 4, `${name}: ${right} for ${chance}`);
   }
   for (const { name, experiments } of LESSONS) {
-    assert.ok(new Set(experiments.map(({ answer }) => answer)).size > 1, name);
+    const positions = new Set(experiments.map(({ answer }) => answer));
+    assert.ok(positions.size > 1 || experiments.length === 1, name);
   }
 });
 
 test("no line of a C program is wider than the screen's text", () => {
-  const lines = LESSONS.flatMap((lesson) => cProgram(lesson)!.split("\n"));
+  const lines = LESSONS.flatMap((lesson) =>
+    cProgram(lesson)?.split("\n") ?? []
+  );
   assert.deepEqual(lines.filter(({ length }) => length > 76), []);
 });
 

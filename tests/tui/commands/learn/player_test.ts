@@ -182,6 +182,6 @@ test("Player reaches the menu from wherever any keys lead", async () => {
     }
     // The first Esc may only end free typing.
     ui.keys("Escape", "Escape", ...LESSONS.map(() => "Down"));
-    await ui.see("▶ shortcuts");
+    await ui.see(`▶ ${LESSONS.at(-1)!.name}`);
   });
 }, { seconds: 120 });
