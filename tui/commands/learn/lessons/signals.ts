@@ -14,8 +14,8 @@ export const signals: Lesson = {
   intro: `
     Ctrl-C ends most programs. Like any other key, it has a byte: number 3. A
     key passes from your terminal window to the master of a pty, and through the
-    line discipline, a part of the kernel, to the program on the slave. Any of
-    the three could be the one that acts on it.
+    line discipline, a part of the kernel, to the program on the slave. The
+    window, the kernel or the program could be the one that acts on it.
 
     A signal is a way of interrupting a process. Most signals end the process,
     unless it has arranged otherwise.`,
