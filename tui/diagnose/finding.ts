@@ -104,5 +104,7 @@ export function listProcesses(processes: readonly Process[]): string {
 
 /** Joins `words` as in `a, b and c`. */
 export function joinWords(words: readonly string[]): string {
-  return new Intl.ListFormat("en-GB").format(words);
+  // Intl.ListFormat would block for tens of milliseconds while it loads ICU.
+  if (words.length < 2) return words.join("");
+  return `${words.slice(0, -1).join(", ")} and ${words.at(-1)}`;
 }

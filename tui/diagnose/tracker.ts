@@ -1,4 +1,4 @@
-import type { Finding } from "./finding.ts";
+import type { Finding, FindingRule } from "./finding.ts";
 import { RULES } from "./rules.ts";
 import type { TtyState } from "../../pty/terminals/mod.ts";
 import { factsOf, type LocalFacts } from "./facts.ts";
@@ -22,7 +22,12 @@ const MAX_CHANGES = 3;
  * passes through most faulty states briefly, so only a state that lasts is reported.
  */
 export class FindingTracker {
+  readonly #rules: readonly FindingRule[];
   #suspicions = new Map<string, Suspicion>();
+
+  constructor(rules = RULES) {
+    this.#rules = rules;
+  }
 
   /** The findings that have lasted long enough, as of the latest reading. */
   get findings(): Finding[] {
@@ -43,7 +48,7 @@ export class FindingTracker {
     this.#suspicions = new Map();
     if (state.slave === null) return;
     const facts = factsOf(state, state.slave, local);
-    for (const { examine, lastsMs = PASSING_MS, ...rule } of RULES) {
+    for (const { examine, lastsMs = PASSING_MS, ...rule } of this.#rules) {
       const diagnosis = examine(facts);
       if (!diagnosis) continue;
       const before = earlier.get(rule.id);
