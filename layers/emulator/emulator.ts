@@ -30,11 +30,7 @@ import { createTerminal, lineAt, type Terminal } from "./xterm.ts";
 
 /** Options for an {@linkcode Emulator}. */
 export interface EmulatorOptions {
-  /**
-   * The size of the screen.
-   *
-   * @default {{ columns: 80, rows: 24 }}
-   */
+  /** The size of the screen. Defaults to 80 columns and 24 rows. */
   size?: WindowSize;
   /**
    * The number of rows to keep after they scroll off the top, up to a million.
@@ -180,6 +176,7 @@ export class Emulator implements Disposable {
     return this.#theme;
   }
 
+  /** Changes the colours, for later answers and pictures. */
   set theme(theme: ThemeOption) {
     this.#theme = validTheme(theme);
   }

@@ -13,6 +13,8 @@ const SGR = /\x1b[^m]*m/g;
 const C1_CONTROLS = /[\x80-\x9f]/g;
 /** How much plain text is deferred. Parsing this much takes about 10 ms. */
 const MAX_DEFERRED = 2 ** 18;
+/** No text is deferred for a buffer of more lines, as they would be slow to scroll in. */
+const MAX_DEFERRED_LINES = 2 ** 13;
 /** A string cannot hold part of a UTF-8 character, so this APC carries the bytes. */
 const PARTIAL_BYTES = /^ptyscope;utf8=(\d{3}(?:,\d{3}){0,2})$/;
 /** For a sequence that is too long to keep: a start of its kind that has no effect. */
@@ -56,7 +58,7 @@ export class OutputParser {
   write(output: string | Uint8Array): Answer[] {
     const text = this.#decode(output);
     if (this.#scanner.pendingKind || !isPlain(text)) this.#scan(text);
-    else this.#defer(text);
+    else this.#acceptPlain(text);
     return this.#answers.splice(0);
   }
 
@@ -99,9 +101,8 @@ export class OutputParser {
   }
 
   #accept(text: string): void {
-    if (isPlain(text)) return this.#defer(text);
-    this.flush();
-    this.#parse(text);
+    if (isPlain(text)) this.#acceptPlain(text);
+    else this.#parseNow(text);
   }
 
   #readApc(data: string): void {
@@ -109,22 +110,34 @@ export class OutputParser {
     if (bytes) this.#partialBytes = Uint8Array.from(bytes.split(","), Number);
   }
 
-  #defer(text: string): void {
+  #acceptPlain(text: string): void {
+    if (!this.#canDefer(text)) return this.#parseNow(text);
     this.#deferred += text;
     if (this.#deferred.length < MAX_DEFERRED) return;
     this.#deferred = this.#withoutLostLines(this.#deferred);
     if (this.#deferred.length > MAX_DEFERRED * 3 / 4) this.flush();
   }
 
+  /** Whether lines of `text` can be skipped later, and the rest parsed quickly. */
+  #canDefer(text: string): boolean {
+    const { rows, _core } = this.#terminal;
+    const { scrollTop, scrollBottom } = _core.buffers.active;
+    return scrollBottom - scrollTop + 1 === rows &&
+      !_core.coreService.modes.insertMode &&
+      this.#linesNeeded <= MAX_DEFERRED_LINES &&
+      (text.includes("\r") || !text.includes("\n"));
+  }
+
+  /** The line feeds that take the cursor to the last row, and then replace every line. */
+  get #linesNeeded(): number {
+    const { rows, options } = this.#terminal;
+    return 2 * rows + options.scrollback!;
+  }
+
   /** Removes the start of plain `text`, if the rest scrolls it out of the buffer. */
   #withoutLostLines(text: string): string {
-    const { rows, options, _core } = this.#terminal;
-    const { scrollTop, scrollBottom } = _core.buffers.active;
-    // Line feeds take the cursor to the last row, and then replace every line.
-    const needed = 2 * rows + options.scrollback!;
-    if (text.length < needed || scrollBottom - scrollTop + 1 < rows) {
-      return text;
-    }
+    const needed = this.#linesNeeded;
+    if (text.length < needed) return text;
     let start = text.length;
     for (let line = 0; line < needed && start > 0; line++) {
       start = text.lastIndexOf("\n", start - 1);
@@ -132,6 +145,11 @@ export class OutputParser {
     // The column is known only after a carriage return.
     start = Math.max(text.lastIndexOf("\r", start), 0);
     return stylesIn(text.slice(0, start)) + text.slice(start);
+  }
+
+  #parseNow(text: string): void {
+    this.flush();
+    this.#parse(text);
   }
 
   #parse(text: string): void {

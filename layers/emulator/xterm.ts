@@ -79,6 +79,7 @@ interface Core {
   readonly coreMouseService: { activeEncoding: string };
   readonly coreService: {
     isCursorHidden: boolean;
+    modes: { insertMode: boolean };
     decPrivateModes: {
       wraparound: boolean;
       cursorStyle?: "block" | "underline" | "bar";

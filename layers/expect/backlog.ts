@@ -119,7 +119,8 @@ export class Backlog {
   }
 
   #consume(start: number, length: number): string {
-    const before = this.#passed.splice(0).join("") +
+    // Unlike join(), `+` copies nothing unless the caller reads the result.
+    const before = this.#passed.splice(0).reduce((a, b) => a + b, "") +
       this.#window.slice(0, start);
     this.#window = this.#window.slice(start + length);
     this.#length -= before.length + length;

@@ -8,6 +8,8 @@ export interface Store {
   accept(text: string): void;
   /** Drops the output that is over the store's limit. */
   makeRoom(): void;
+  /** Returns a promise while accepted output is still being processed. */
+  busy?(): Promise<void> | undefined;
 }
 
 /** Receives output as it is read. Reading pauses for any promise that it returns. */
@@ -27,6 +29,7 @@ const SLOWEST_POLL_MS = 40;
 /**
  * Reads a child's output as text into a store, and rechecks the pending waits. A
  * full store pauses reading, unless a wait or a write needs the child to continue.
+ * A busy store pauses both reading and checks.
  */
 export class Feed {
   /** Resolves once all output is read and the child has exited, or reading has failed. */
@@ -102,7 +105,7 @@ export class Feed {
     const runCheck = (polled: boolean): void => {
       try {
         signal?.throwIfAborted();
-        const found = check(polled);
+        const found = this.#store.busy?.() ? undefined : check(polled);
         if (found === undefined && this.#failure) throw this.#failure.error;
         if (found === undefined && this.#status === null) return;
         resolve(found);
@@ -148,6 +151,7 @@ export class Feed {
       for await (const chunk of child.readable) {
         const pause = push(decoder.decode(chunk, { stream: true }));
         if (pause) await pause;
+        if (this.#store.busy?.()) await this.#store.busy();
         while (this.#store.isFull() && !this.#needed) {
           await new Promise<void>((resolve) => this.#resume = resolve);
         }
@@ -155,6 +159,7 @@ export class Feed {
     } finally {
       push(decoder.decode());
       this.#frames.flush();
+      await this.#store.busy?.();
     }
     this.#status = await child.status;
   }
@@ -164,6 +169,9 @@ export class Feed {
       this.#store.accept(text);
       this.#lastOutput = performance.now();
     }
+    const busy = this.#store.busy?.();
+    // The read loop reports a failure.
+    if (busy) return void busy.then(() => this.#deliver(""), () => {});
     this.#wake();
     if (this.#needed) this.#store.makeRoom();
   }

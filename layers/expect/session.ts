@@ -1,4 +1,5 @@
 import { ignoreRejection } from "../../internal/attempt.ts";
+import { Timer } from "../../internal/timer.ts";
 import { mistyped } from "../../internal/validate.ts";
 import type { PtyProcess } from "../../mod.ts";
 import { Emulator } from "../emulator/emulator.ts";
@@ -13,6 +14,7 @@ import {
   validWaitOptions,
   type WaitOptions,
 } from "./options.ts";
+import { Pacer } from "./pacer.ts";
 import { Recorder } from "./recorder.ts";
 import { Transcript } from "./transcript.ts";
 
@@ -36,6 +38,8 @@ export interface SessionStore extends Store {
 
 /** How much unmatched output an error keeps. */
 const ERROR_OUTPUT_LENGTH = 2000;
+/** How long disposal waits for the last output to be drawn. */
+const LAST_OUTPUT_MS = 2000;
 
 /** A child with an emulator and a keyboard. The driver and the shell are built on it. */
 export class Session implements AsyncDisposable {
@@ -44,6 +48,7 @@ export class Session implements AsyncDisposable {
   readonly feed: Feed;
   readonly keyboard: Keyboard;
   readonly #emulator: Emulator;
+  readonly #pacer: Pacer;
   readonly #timeout: number;
   readonly #recorded: Promise<void> | undefined;
 
@@ -59,13 +64,16 @@ export class Session implements AsyncDisposable {
       graphemes,
       onAnswer: (answer) => this.keyboard.reply(answer),
     });
+    this.#pacer = new Pacer(this.#emulator);
     const output: SessionStore = store ?? this.transcript;
     this.feed = new Feed(child, {
       isFull: () => output.isFull(),
       accept: (text) => {
         output.accept(text);
-        this.emulator.write(text);
+        this.#followSize();
+        this.#pacer.write(text);
       },
+      busy: () => this.#pacer.busy,
       makeRoom: () => output.makeRoom(),
     }, (text) => {
       const pause = recorder?.output(text);
@@ -85,8 +93,7 @@ export class Session implements AsyncDisposable {
 
   /** The emulator, resized to the pty's current size, which the child can change too. */
   get emulator(): Emulator {
-    const size = ask(() => this.child.pty.size);
-    if (size) this.#emulator.resize(size);
+    this.#followSize();
     return this.#emulator;
   }
 
@@ -165,8 +172,16 @@ export class Session implements AsyncDisposable {
 
   async [Symbol.asyncDispose](): Promise<void> {
     await this.child[Symbol.asyncDispose]();
+    const timer = new Timer();
+    timer.set(() => this.#emulator[Symbol.dispose](), LAST_OUTPUT_MS);
     await this.feed.finish();
+    timer.clear();
     await this.keyboard.busy;
     await this.#recorded;
+  }
+
+  #followSize(): void {
+    const size = ask(() => this.child.pty.size);
+    if (size) this.#emulator.resize(size);
   }
 }

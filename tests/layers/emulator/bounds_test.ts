@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import * as fc from "fast-check";
 import { terminalOf } from "../../../layers/emulator/emulator.ts";
 import { Emulator } from "../../../layers/emulator/mod.ts";
+import { endOfStep } from "../../../layers/emulator/steps.ts";
 import { createTerminal } from "../../../layers/emulator/xterm.ts";
 import { test } from "../../support.ts";
 import { piece, pieces, size } from "./sequences.ts";
@@ -164,6 +165,38 @@ test("no output or size makes the emulator throw", async () => {
   );
 });
 
+test("a step has at most one sequence that can redraw the screen", () => {
+  const steps = [
+    "a\x1b[1mb\x1b[2;3H\x1b[K",
+    "\x1bc",
+    "\x1b#8c",
+    "\x1b[2J",
+    "\x9b9b",
+    "\x1b[?1049h".padEnd(4096, "\n"),
+    "\n",
+  ];
+  let start = 0;
+  for (const { length } of steps) {
+    assert.equal(endOfStep(steps.join(""), start), start += length);
+  }
+});
+
+test("text is not deferred if it could not be skipped or parsed quickly", () => {
+  for (
+    const [setUp, text, scrollback] of [
+      ["\x1b[2;20r", "y\r\n", 1000],
+      ["\x1b[4h", "y\r\n", 1000],
+      ["", "y\n", 1000],
+      ["", "y\r\n", 100_000],
+    ] as const
+  ) {
+    using emulator = new Emulator({ scrollback });
+    emulator.write(setUp);
+    emulator.write(text.repeat(100));
+    assert.equal(stepsOf(() => emulator.cursor()), 0, JSON.stringify(setUp));
+  }
+});
+
 test("plain text that scrolls away unparsed leaves the same screen", async () => {
   const styles = ["\x1b[m", "\x1b[1m", "\x1b[44m"];
   const plain = fc.array(
@@ -182,7 +215,7 @@ test("plain text that scrolls away unparsed leaves the same screen", async () =>
           emulator.write(part);
           if (readEach) emulator.cursor();
         }
-        return appearance(emulator);
+        return [appearance(emulator), emulator.serialize()];
       });
       assert.deepEqual(lazy, eager);
     }),

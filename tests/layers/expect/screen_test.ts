@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { Timer } from "../../../internal/timer.ts";
+import { Emulator } from "../../../layers/emulator/mod.ts";
 import { RAW } from "../../../mod.ts";
 import { timersLeftBy } from "../../resources.ts";
 import { test, until } from "../../support.ts";
@@ -43,6 +45,32 @@ test("screen() survives absurd sizes and repeat counts", async () => {
   );
   await sh.waitForExit();
   assert.equal(sh.screen(), "ab");
+});
+
+test("output that is slow to draw leaves turns for timers, and is drawn whole", async () => {
+  // One frame, so that the resets reach the emulator together.
+  const resets = String.raw`printf '\033c%.0s' $(seq 200)`;
+  await using sh = driveSh(
+    String
+      .raw`printf '\033[?2026h'; ${resets}; printf 'end\033[?2026l'; read x`,
+    { size: { columns: 500, rows: 200 } },
+  );
+  const { write } = Emulator.prototype;
+  const written = new Set<number>();
+  let turn = 0;
+  Emulator.prototype.write = function (output) {
+    if (String(output).includes("\x1bc")) written.add(turn);
+    write.call(this, output);
+  };
+  const ticker = new Timer().repeat(() => turn++, 0);
+  try {
+    await sh.expect("end");
+  } finally {
+    Emulator.prototype.write = write;
+    ticker.clear();
+  }
+  assert.equal(sh.screen(), "end");
+  assert.ok(written.size > 1, `${written.size} turns`);
 });
 
 test("waitForScreen() matches across styles, and consumes nothing", async () => {
