@@ -144,6 +144,9 @@ export class ScreenModes {
       this.#change("keypad", id === "=", { set: raw, undo: "\x1b>" });
     } else if (id === "(0" || id === "(B") {
       this.#change("line drawing", id === "(0", { set: raw, undo: "\x1b(B" });
+    } else if (id === ")0" || id === ")B") {
+      // Under TERM=screen or tmux, SO selects this set and SI leaves it.
+      this.#change("shifted drawing", id === ")0", { set: raw, undo: "\x0f" });
     }
   }
 

@@ -107,6 +107,8 @@ export class ReplyFilter {
 
   /** Forgets the queries, and returns the bytes that were held. */
   flush(): Uint8Array {
+    // The terminal is inside this sequence, and swallows text until the next ESC.
+    if (this.#output.pendingKind) this.#onToken("\x1b", true);
     this.#output.flush();
     this.#unanswered = 0;
     this.#mayReply = false;

@@ -396,6 +396,19 @@ test("relay() pops each level of keyboard flags that a killed child pushed", asy
   );
 });
 
+test("relay() ends the sequence or the shift that a killed child was in", async () => {
+  for (
+    const [left, undo] of [
+      ["\\033]0;title", "\x1b[m"],
+      ["\\033)0\\016", "\x0f\x1b[m"],
+    ]
+  ) {
+    await using outer = inTerminal(relaying(`printf '${left}.'; kill -9 $$`));
+    await outer.ended();
+    assert.equal(outer.output.split(".")[1], undo);
+  }
+});
+
 test("a hang-up listener that is removed no longer keeps Deno alive", async () => {
   const { code } = await onPipes([
     DENO,
