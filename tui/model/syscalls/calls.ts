@@ -107,18 +107,20 @@ export class CallDecoder {
     const key = `${pid} ${fd}`;
     if (request === "TIOCGPTN" && succeeded) {
       remember(this.#slaves, key, `/dev/pts/${numberIn(argument)}`);
-      this.#known.delete(this.#slaves.get(key)!);
     }
     const terminal = isMaster
       ? slave ?? this.#slaves.get(key) ?? file
       : this.#resolve(file);
+    // A new pair may have the name of an old one.
+    const isNew = request === "TIOCSPTLCK";
+    if (isNew && terminal !== this.#path) this.#known.delete(terminal);
     const decoded = /^TC[GS]ETS/.test(request)
       ? this.#termios(request, argument, { terminal, succeeded })
       : decodeRequest(request, argument);
 
     const call = `${decoded.name}(${[fd, ...decoded.args ?? []].join(", ")})`;
     const isOurs = terminal === this.#path;
-    const place = placeOf(terminal, { isTerminal, isMaster, request });
+    const place = placeOf(terminal, { isTerminal, isMaster, isNew });
     return {
       name: decoded.name,
       modes: decoded.listed ?? [],
@@ -224,17 +226,16 @@ function decodeRequest(request: string, argument: string): Decoded {
 
 function placeOf(
   path: string,
-  { isTerminal, isMaster, request }: {
+  { isTerminal, isMaster, isNew }: {
     isTerminal: boolean;
     isMaster: boolean;
-    request: string;
+    isNew: boolean;
   },
 ): string {
   if (path === "") return "";
   if (!isTerminal) return `on ${unescape(path)}, which is not a terminal`;
   const name = path.replace(/^\/dev\/(?=pts\/\d)/, "");
   if (!isMaster) return `on ${name}`;
-  const isNew = request === "TIOCGPTN" || request === "TIOCSPTLCK";
   if (MASTER.test(path)) return isNew ? "on a new pair" : "on a master";
   return isNew ? `on a new pair, ${name}` : `on the master of ${name}`;
 }

@@ -151,7 +151,9 @@ export class Tracer implements Disposable {
 function isExecutable(program: string): boolean {
   const paths = program.includes("/")
     ? [program]
-    : (Deno.env.get("PATH") ?? "").split(":").map((d) => `${d}/${program}`);
+    : (Deno.env.get("PATH") ?? "").split(":").map((directory) =>
+      `${directory || "."}/${program}`
+    );
   return paths.some((path) => {
     try {
       const { isFile, mode } = Deno.statSync(path);
