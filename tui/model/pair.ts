@@ -155,6 +155,7 @@ export class Pair implements AsyncDisposable {
     );
     const child = this.#adoptChild(command, process);
     if (this.slave) this.close("slave");
+    else this.#changed();
     return child;
   }
 
@@ -169,7 +170,9 @@ export class Pair implements AsyncDisposable {
     );
     this.#sized = true;
     this.#adoptMaster(master);
-    return this.#adoptChild(command, { pid, status: reap(pid) });
+    const child = this.#adoptChild(command, { pid, status: reap(pid) });
+    this.#changed();
+    return child;
   }
 
   /** Writes to the master as a keyboard does, or to the slave as a program does. */
@@ -356,7 +359,6 @@ export class Pair implements AsyncDisposable {
     if (this.tracer) this.#monitor.follow(this.tracer, this.#onChange);
     this.child = this.#monitor.addChild(command, process);
     this.child.ended.then(() => this.#changed());
-    this.#changed();
     return this.child;
   }
 

@@ -89,9 +89,8 @@ function drawHeader(
   const room = rect.width - lineWidth(line) - 3;
   const { overflow } = terminalHeading(context);
   const state = clip([span(overflow, STYLE.accent)], room - lineWidth(files));
-  const right = [...overflow ? [state] : keyPaths(current), []].map((
-    path,
-  ) => [...path, ...files])
+  const details = overflow ? [state] : keyPaths(current);
+  const right = [...details.map((detail) => [...detail, ...files]), files]
     .find((form) => lineWidth(form) <= room) ?? [];
   const width = lineWidth(right);
   canvas.lines({ ...rect, x: rect.width - width - 1, width }, [right]);

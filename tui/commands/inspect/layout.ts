@@ -9,7 +9,7 @@ import {
 import type { PanelName, PaneName, View } from "./view.ts";
 
 /** What the layout depends on, other than the size of the screen. */
-export interface Arrangement {
+interface Arrangement {
   readonly view:
     & Pick<View, "focus" | "zoom">
     & Partial<Pick<View, "help" | "detailOpen">>;
@@ -23,7 +23,7 @@ export interface Arrangement {
 }
 
 /** Where a pane goes. */
-export interface Place {
+interface Place {
   /** Its box, including the border, which neighbours share. */
   readonly box: Rect;
   /** Whether it has no border. */

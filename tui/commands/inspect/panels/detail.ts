@@ -49,7 +49,7 @@ function detailLines(row: WireRow, width: number): Line[] {
       heading,
       ...field("what", [[span(why)]]),
       ...field("source", isTraced ? [[span("observed by strace")]] : []),
-      ...field("modes", named.map(define)),
+      ...field("modes", named.map((name) => define(name))),
     ];
   }
   const { modes, foreground, earlier = [] } = entry;
@@ -69,7 +69,7 @@ function detailLines(row: WireRow, width: number): Line[] {
       [span(describeModes(modes).join("; "))],
       [span(flagsOn(modes).join(" "), STYLE.faint)],
       ...earlier.length > 0 ? [[span(doubt)]] : [],
-      ...meaning ? [] : explanation.modes.map((name) => setting(name, modes)),
+      ...meaning ? [] : explanation.modes.map((name) => define(name, modes)),
     ]),
     ...field(
       "bytes",
@@ -83,17 +83,12 @@ function term(name: string, meaning: string): Line {
   return [span(name, STYLE.strong), span(`${name && "  "}${meaning}`)];
 }
 
-/** Only flags have names that do not start with V. */
-function define(name: ModeName): Line {
-  return term(
-    name,
-    `${name.startsWith("V") ? "" : "when on: "}${MEANINGS[name]}`,
-  );
-}
-
-function setting(name: ModeName, modes: Termios): Line {
-  const when = modes[name] === false ? "when on: " : "";
-  return term(`${name} ${modeValue(name, modes)}`, when + MEANINGS[name]);
+/** Defines a mode, and shows its value if `modes` are known. */
+function define(name: ModeName, modes?: Termios): Line {
+  // Only flags have names that do not start with V.
+  const when = name.startsWith("V") || modes?.[name] ? "" : "when on: ";
+  const value = modes ? ` ${modeValue(name, modes)}` : "";
+  return term(name + value, when + MEANINGS[name]);
 }
 
 /** Formats bytes as hexdump -C does. */
