@@ -71,11 +71,8 @@ export function showToken(token: string): string {
 
 /** Formats a binary string in hex: `6f 6b`. */
 export function hex(binary: string): string {
-  return Array.from(
-    binary,
-    (c) => c.charCodeAt(0).toString(16).padStart(2, "0"),
-  )
-    .join(" ");
+  const digits = (c: string) => c.charCodeAt(0).toString(16).padStart(2, "0");
+  return Array.from(binary, digits).join(" ");
 }
 
 /** Escapes control characters, and writes invalid UTF-8 in hex so that no byte is lost. */

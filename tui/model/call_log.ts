@@ -23,9 +23,9 @@ export interface CallEntry extends CallText {
 }
 
 const MAX_ENTRIES = 500;
-const EQUIVALENTS: Readonly<Record<string, readonly string[]>> = {
-  posix_openpt: ["getpt"],
-  ptsname: ["ptsname_r"],
+const EQUIVALENTS: Readonly<Record<string, string>> = {
+  posix_openpt: "getpt",
+  ptsname: "ptsname_r",
 };
 
 /** The calls that this process made on a pair, oldest first. */
@@ -43,13 +43,8 @@ export class CallLog {
 
   /** Whether the function `name` has succeeded, or another that does its work. */
   isDone(name: string): boolean {
-    const equivalents = [
-      name,
-      "openpty",
-      "forkpty",
-      ...EQUIVALENTS[name] ?? [],
-    ];
-    return equivalents.some((other) => this.#succeeded.has(other));
+    return [name, "openpty", "forkpty", EQUIVALENTS[name] ?? name]
+      .some((other) => this.#succeeded.has(other));
   }
 
   /**

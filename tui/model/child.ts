@@ -1,6 +1,6 @@
 import { posix, type PtyProcess } from "../../mod.ts";
 import { attempt } from "../../internal/attempt.ts";
-import { Timer } from "../../internal/timer.ts";
+import { within } from "../../internal/timer.ts";
 import { explain } from "../explain/explanation.ts";
 import type { Wire } from "./wire.ts";
 
@@ -55,8 +55,8 @@ export class TrackedChild {
   async end(): Promise<void> {
     this.#signal("SIGHUP");
     this.#signal("SIGCONT");
-    const timer = new Timer().set(() => this.#signal("SIGKILL"), GRACE_MS);
-    await this.ended.finally(() => timer.clear());
+    if (!await within(GRACE_MS, this.ended)) this.#signal("SIGKILL");
+    await this.ended;
   }
 
   #signal(signal: Deno.Signal): void {

@@ -74,10 +74,6 @@ export function ownership(
 ): { uid: number; gid: number; mode: string; text: string } {
   const { uid, gid, mode } = Deno.statSync(path);
   const octal = (mode! & 0o777).toString(8).padStart(4, "0");
-  return {
-    uid: uid!,
-    gid: gid!,
-    mode: octal,
-    text: `uid ${uid}, gid ${gid}, mode ${octal}`,
-  };
+  const text = `uid ${uid}, gid ${gid}, mode ${octal}`;
+  return { uid: uid!, gid: gid!, mode: octal, text };
 }

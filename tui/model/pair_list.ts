@@ -1,4 +1,4 @@
-import { Timer } from "../../internal/timer.ts";
+import { Timer, within } from "../../internal/timer.ts";
 import type { WindowSize } from "../../mod.ts";
 import { Pair } from "./pair.ts";
 
@@ -75,25 +75,21 @@ export class PairList implements AsyncDisposable {
   }
 
   /** Resolves to true once `condition` holds, or to false after `timeout` ms. */
-  until(condition: () => unknown, { timeout = 5000 } = {}): Promise<boolean> {
-    return new Promise((resolve) => {
-      const settle = (result: boolean): void => {
-        timer.clear();
-        this.#waiting.delete(check);
-        resolve(result);
-      };
-      const check = (): void => {
-        if (this.#interval === "disposed") settle(false);
-        else if (condition()) settle(true);
-      };
-      const timer = new Timer().set(
-        () => settle(Boolean(condition())),
-        timeout,
-      );
-      this.#waiting.add(check);
-      this.#pollSoon();
-      check();
-    });
+  async until(
+    condition: () => unknown,
+    { timeout = 5000 } = {},
+  ): Promise<boolean> {
+    const { promise, resolve } = Promise.withResolvers<boolean>();
+    const check = (): void => {
+      if (this.#interval === "disposed") resolve(false);
+      else if (condition()) resolve(true);
+    };
+    this.#waiting.add(check);
+    this.#pollSoon();
+    check();
+    const result = await within(timeout, promise);
+    this.#waiting.delete(check);
+    return result ?? Boolean(condition());
   }
 
   /** Closes every pair, and waits for their children. */

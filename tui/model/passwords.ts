@@ -1,6 +1,6 @@
 import type { Termios } from "../../mod.ts";
-import type { InputEffect } from "../explain/input.ts";
-import { erasedBy } from "./discipline.ts";
+import type { InputEffect, InputRole } from "../explain/input.ts";
+import { erasedBy, LINE_ENDS } from "./discipline.ts";
 import type { Range, Transfer } from "./entries.ts";
 import type { History } from "./history.ts";
 
@@ -13,7 +13,7 @@ const MAX_REMEMBERED = 32;
 const LOOK_BACK = 256;
 /** How long the start of a password is kept out of a trace, to see if the rest follows. */
 const HOLD_SECONDS = 10;
-const UNMASKED = ["signal", "flow", "newline", "end-of-line", "end-of-file"];
+const UNMASKED: readonly InputRole[] = ["signal", "flow", ...LINE_ENDS];
 
 /** Masks input that may be a password, and masks it again wherever it reappears. */
 export class PasswordMask {

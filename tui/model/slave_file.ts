@@ -1,4 +1,5 @@
 import { posix } from "../../mod.ts";
+import { ownership } from "./descriptors.ts";
 
 /** The slave, as the file system and the master describe it. */
 export interface SlaveFile {
@@ -20,9 +21,8 @@ export function readSlaveFile(master: number): SlaveFile {
 
 function readAccess(path: string): string {
   try {
-    const { uid, gid, mode } = Deno.statSync(path);
-    const bits = (mode! & 0o777).toString(8).padStart(4, "0");
-    return `${nameOf("passwd", uid!)}:${nameOf("group", gid!)} ${bits}`;
+    const { uid, gid, mode } = ownership(path);
+    return `${nameOf("passwd", uid)}:${nameOf("group", gid)} ${mode}`;
   } catch {
     return "owner unknown";
   }

@@ -181,12 +181,8 @@ export class Wire extends History {
   }
 
   /** Adds bytes that this process read from the slave or wrote to it. */
-  slave(
-    kind: "read" | "write",
-    bytes: Uint8Array,
-    context: InputContext,
-  ): void {
-    this.#addTransfer(this.#transfer(kind, toBinary(bytes), context));
+  slave(kind: "read" | "write", data: Uint8Array, context: InputContext): void {
+    this.#addTransfer(this.#transfer(kind, toBinary(data), context));
   }
 
   #transfer(

@@ -24,17 +24,12 @@ export function drawCalls(
   { pair, brief, scroll = 0 }: CallsOptions,
 ): void {
   const { width, height } = rect;
-  const entries = pair.calls.entries.slice(
-    0,
-    pair.calls.entries.length - scroll,
-  );
+  const entries = pair.calls.entries.slice(0, -scroll || undefined);
   const now = slaveNow(pair, width).slice(0, Math.max(0, height - PINNED));
   const room = height - now.length;
   const lines = brief
     ? summary(entries, room).map((entry) => briefLine(entry, width))
-    : entries.slice(-room).flatMap((entry) => fullLines(entry, width)).slice(
-      -room,
-    );
+    : entries.slice(-room).flatMap((e) => fullLines(e, width)).slice(-room);
   if (entries.length === 0) lines.push([span("No call yet.", STYLE.faint)]);
   canvas.lines({ ...rect, height: room }, lines);
   canvas.lines({ ...rect, y: rect.y + room, height: now.length }, now);
@@ -54,23 +49,22 @@ function slaveNow(
   width: number,
 ): Line[] {
   if (file === null) return [];
-  const lock = file.locked === null
-    ? ""
-    : file.locked
-    ? " locked"
-    : " unlocked";
-  const state = span(
-    `${knownName ?? "the slave is"} ${file.access}${lock}`,
-    STYLE.accent,
-  );
-  return wrap([span("now ", STYLE.faint), state], width);
+  const lock = file.locked ? " locked" : " unlocked";
+  const path = knownName ?? "the slave is";
+  const text = `${path} ${file.access}${file.locked === null ? "" : lock}`;
+  return wrap([span("now ", STYLE.faint), span(text, STYLE.accent)], width);
 }
 
-function callLine({ name, code, result }: CallEntry, call: string): Line {
+function callLine(
+  { name, code, result }: CallEntry,
+  call: string,
+  remark = "",
+): Line {
   return [
     span(name, STYLE.strong),
     span(`${call.slice(name.length)} = `),
     span(result, code ? STYLE.bad : STYLE.good),
+    span(remark && `  ${remark}`),
   ];
 }
 
@@ -78,11 +72,9 @@ function callLine({ name, code, result }: CallEntry, call: string): Line {
 function briefLine(entry: CallEntry, width: number): Line {
   const { call, effect, code, name, after } = entry;
   const accessAfter = name === "grantpt" && after ? after.access : effect;
+  const remarks = code ? [""] : [effect, accessAfter, ""];
   const forms = [
-    ...code ? [] : [effect, accessAfter].map((
-      text,
-    ) => [...callLine(entry, call), span(text && `  ${text}`)]),
-    callLine(entry, call),
+    ...remarks.map((remark) => callLine(entry, call, remark)),
     callLine(entry, call.replaceAll(/\bO_/g, "")),
   ];
   const over = lineWidth(callLine(entry, call)) - width;
@@ -93,7 +85,7 @@ function briefLine(entry: CallEntry, width: number): Line {
 
 function fullLines(entry: CallEntry, width: number): Line[] {
   const call = callLine(entry, entry.call);
-  const whole = [...call, span(entry.effect && `  ${entry.effect}`)];
+  const whole = callLine(entry, entry.call, entry.effect);
   if (lineWidth(whole) <= width) return [whole];
   const short = callLine(entry, entry.call.replaceAll(/\bO_/g, ""));
   const fitting = [call, short].find((line) => lineWidth(line) <= width);

@@ -113,22 +113,14 @@ function overview(
   const short = groups.map(([first]) => first!);
   const flags = [...short.slice(0, -1), gauge];
   const all = words(modes, { width });
+  const faint = (text: string): Line => [span(text, STYLE.faint)];
   const glossary = EXPLAINED.flatMap((name) =>
-    hang([span(name.padEnd(LABEL_WIDTH), STYLE.faint)], [
-      span(MEANINGS[name], STYLE.faint),
-    ], width)
+    hang(faint(name.padEnd(LABEL_WIDTH)), faint(MEANINGS[name]), width)
   );
+  const spaced = [...all, [], ...groups.flat(), gauge];
   const forms = [
-    [
-      ...all,
-      [],
-      ...groups.flat(),
-      gauge,
-      [],
-      [span("When on:", STYLE.faint)],
-      ...glossary,
-    ],
-    [...all, [], ...groups.flat(), gauge],
+    [...spaced, [], faint("When on:"), ...glossary],
+    spaced,
     [...all, ...groups.flat(), gauge],
     [...all, ...short, gauge],
   ];
@@ -200,9 +192,8 @@ function label(name: ModeName, modes: Termios): string {
 /** Returns the window size and the queues, in the longest form that fits. */
 function gauges({ size, queues, stopped }: Readings, width: number): Line {
   const gauge = (name: string, depth: number | null | undefined): Line => {
-    const more = name !== "waiting" && (depth ?? 0) >= MAX_MEASURABLE
-      ? "+"
-      : "";
+    const isFull = name !== "waiting" && (depth ?? 0) >= MAX_MEASURABLE;
+    const more = isFull ? "+" : "";
     return [
       span(` ${name} `, STYLE.faint),
       span(`${depth ?? "?"}${more}`, depth ? STYLE.bad : STYLE.plain),
@@ -218,9 +209,8 @@ function gauges({ size, queues, stopped }: Readings, width: number): Line {
     ...gauge("out", queues?.output),
     ...queues?.unwritten ? gauge("waiting", queues.unwritten) : [],
   ];
-  const forms = [[title, window, queued], [title, window], [
-    stopped ? title : window,
-  ], []]
-    .map((lead) => [...lead, ...depths]);
-  return forms.find((form) => lineWidth(form) <= width) ?? depths;
+  const shortest = stopped ? title : window;
+  return [[title, window, queued], [title, window], [shortest]]
+    .map((lead) => [...lead, ...depths])
+    .find((form) => lineWidth(form) <= width) ?? depths;
 }

@@ -58,12 +58,11 @@ export function drawProcesses(
     const mark = span(text && ` ${text}`, STYLE.accent);
     // The mark may replace an ordinary state, and otherwise takes a line of its own.
     const isOrdinary = status.style === STYLE.plain;
-    const line = [[status, mark], ...isOrdinary ? [[mark]] : []]
-      .map((rest) => [...lead, ...rest])
+    const endings = isOrdinary ? [[status, mark], [mark]] : [[status, mark]];
+    const fitting = endings.map((ending) => [...lead, ...ending])
       .find((line) => !text || lineWidth(line) <= rect.width);
-    return (line
-      ? [line]
-      : [[...lead, status], [span(" ".repeat(cell + 1)), mark]])
+    const split = [[...lead, status], [span(" ".repeat(cell + 1)), mark]];
+    return (fitting ? [fitting] : split)
       .map((line) => line.map((part) => ({ ...part, target: { pid } })));
   });
   const lines = items.flat();

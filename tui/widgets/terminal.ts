@@ -70,11 +70,8 @@ function styleOf(cell: IBufferCell): Style {
 }
 
 function colour(base: number, value: number, rgb: boolean): string {
-  if (rgb) {
-    return `${base + 8};2;${value >> 16};${(value >> 8) & 0xff};${
-      value & 0xff
-    }`;
-  }
+  const channels = [value >> 16, (value >> 8) & 0xff, value & 0xff];
+  if (rgb) return `${base + 8};2;${channels.join(";")}`;
   if (value >= 16) return `${base + 8};5;${value}`;
   return String(base + (value < 8 ? value : value + 52));
 }

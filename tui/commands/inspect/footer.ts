@@ -9,12 +9,24 @@ import { PANELS } from "./panels/mod.ts";
 import { type Binding, type Context, type Prompt, typedEnd } from "./view.ts";
 
 const GAP = "  ";
+const HELP_HINTS = [
+  hint("Esc q", "close", "escape"),
+  hint("↑↓ j k PgUp PgDn", "scroll"),
+];
+const DETAIL_HINTS = [
+  hint("Esc", "close", "escape"),
+  hint("↑↓", "row"),
+  hint("PgUp PgDn", "scroll"),
+  hint("/", "search", "/"),
+  hint("←→", "match"),
+  hint("q", "quit", "q"),
+];
 
 /** Returns the lines below the panels: the last key's result, and the available keys. */
 export function footerLines(context: Context, width: number): Line[] {
   const { view } = context;
-  const pack = (items: Line[]): Line[] =>
-    flow(items, { width: width - 1, gap: GAP });
+  const pack = (items: Line[], maxLines: number): Line[] =>
+    flow(items, { width: width - 1, gap: GAP }).slice(0, maxLines);
   const panel = PANELS[view.focus];
   const notice = view.notice.length > 0
     ? view.notice
@@ -22,32 +34,13 @@ export function footerLines(context: Context, width: number): Line[] {
   const above = notice.length > 0 ? wrap(notice, width - 1).slice(0, 2) : [];
   let lines: Line[];
   if (view.prompt) lines = promptLines(view.prompt, width - 1);
-  else if (view.help !== null) {
-    lines = pack([
-      hint("Esc q", "close", "escape"),
-      hint("↑↓ j k PgUp PgDn", "scroll"),
-    ]).slice(0, 1);
-  } else if (view.detailOpen) {
-    const keys = [
-      hint("Esc", "close", "escape"),
-      hint("↑↓", "row"),
-      hint("PgUp PgDn", "scroll"),
-      hint("/", "search", "/"),
-      hint("←→", "match"),
-      hint("q", "quit", "q"),
-    ];
-    lines = [...above, ...pack(keys).slice(0, 1)];
-  } else if (view.typing) lines = [...above, typingLine(context, width - 1)];
+  else if (view.help !== null) lines = pack(HELP_HINTS, 1);
+  else if (view.detailOpen) lines = [...above, ...pack(DETAIL_HINTS, 1)];
+  else if (view.typing) lines = [...above, typingLine(context, width - 1)];
   else {
-    const menuShown = layOut(context.size, { view }).places.has("menu");
-    const own = panel.keys.filter((key) =>
-      !menuShown || !CALL_KEYS.includes(key)
-    );
-    lines = [
-      ...above,
-      ...pack(hints(own)).slice(0, 3),
-      ...pack(hints(GLOBAL_KEYS)).slice(0, 1),
-    ];
+    const hasMenu = layOut(context.size, { view }).places.has("menu");
+    const own = panel.keys.filter((k) => !hasMenu || !CALL_KEYS.includes(k));
+    lines = [...above, ...pack(hints(own), 3), ...pack(hints(GLOBAL_KEYS), 1)];
   }
   return lines.map((line) => [span(" "), ...line]);
 }
@@ -65,21 +58,18 @@ function promptLines(prompt: Prompt, width: number): Line[] {
   const label = span(`${prompt.label} `, STYLE.key);
   if (!("text" in prompt)) return wrap([label], width);
   const answer = [label, span(prompt.text), span(" ", STYLE.selected)];
-  const keys = [
-    ...hint("Enter", "accept"),
-    span(GAP),
-    ...hint("Esc", "cancel"),
+  const keys = [hint("Enter", "accept"), hint("Esc", "cancel")];
+  return [
+    ...flow(keys, { width, gap: GAP }).slice(0, 1),
+    ...wrap(answer, width).slice(-2),
   ];
-  return [keys, ...wrap(answer, width).slice(-2)];
 }
 
 function typingLine(context: Context, width: number): Line {
   const { label } = context.prefix;
   const keys = hint(label, "inspector keys");
-  const then = (
-    key: string,
-    action: string,
-  ): Line => [span(" · "), ...hint(`${label} ${key}`, action)];
+  const then = (key: string, action: string): Line =>
+    [span(" · ")].concat(hint(`${label} ${key}`, action));
   const state = [...destination(context), span(" · ")];
   const forms = [
     [...state, ...keys, ...then("?", "help"), ...then("q", "quit")],
@@ -93,12 +83,8 @@ function typingLine(context: Context, width: number): Line {
 function destination(context: Context): Line {
   const { pty, slave, child, readings } = context.pairs.current;
   if (slave === null && child?.status) {
-    return [
-      span(
-        `${child.name} ${child.fate}`,
-        child.status.success ? STYLE.good : STYLE.bad,
-      ),
-    ];
+    const style = child.status.success ? STYLE.good : STYLE.bad;
+    return [span(`${child.name} ${child.fate}`, style)];
   }
   if (pty === null && slave === null) return [span("nothing is open")];
   const end = typedEnd(context);

@@ -20,8 +20,7 @@ import type { Pair } from "../../model/pair.ts";
 import { type Context, type Frame, View } from "./view.ts";
 
 /** Options for {@linkcode inspectOnScreen}. */
-export interface InteractiveOptions extends SessionFlags {
-  prefix: Context["prefix"];
+interface ScreenOptions extends SessionFlags, Pick<Context, "prefix"> {
   step?: boolean;
 }
 
@@ -36,7 +35,7 @@ const SAVE_MS = 1000;
  */
 export async function inspectOnScreen(
   command: readonly string[],
-  options: InteractiveOptions,
+  options: ScreenOptions,
 ): Promise<number> {
   await checkFlags(options);
   await using recorder = await Recorder.open(options);
@@ -51,7 +50,7 @@ export async function inspectOnScreen(
   return code;
 }
 
-interface SessionOptions extends Omit<InteractiveOptions, "trace"> {
+interface SessionOptions extends Omit<ScreenOptions, "trace"> {
   recorder?: Recorder;
   trace?: Trace;
 }

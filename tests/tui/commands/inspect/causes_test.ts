@@ -81,6 +81,13 @@ test("late output is traced to the process that writes to a pipe", async () => {
   await ui.see(/sleep +stdout: pipe[^]*cat +stdin: pipe/);
 });
 
+test("output that ceases after a while is also found to be late", async () => {
+  await using ui = inspect(
+    "(for i in 1 2 3 4 5 6; do echo $i; sleep .3; done; exec sleep 600) | cat",
+  );
+  await ui.see(/│6 [^]*"Output comes late" sleep/);
+});
+
 test("a size that is lost in a nested terminal is found", async () => {
   await using ui = inspect(`exec python3 -c 'import pty; pty.spawn("sh")'`);
   const [, name] = await ui.see(/master of (pts\/\d+)/);

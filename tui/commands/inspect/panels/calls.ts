@@ -76,18 +76,13 @@ export const CALLS_PANEL: Panel = {
   ],
   draw(canvas, rect, { view, pairs: { current: pair } }) {
     const brief = view.focus !== "calls";
-    drawCalls(canvas, rect, {
-      pair,
-      brief,
-      scroll: brief ? 0 : view.callScroll,
-    });
+    const scroll = brief ? 0 : view.callScroll;
+    drawCalls(canvas, rect, { pair, brief, scroll });
   },
-  border({ pairs: { current: { pty, knownName } } }, box) {
-    // A taller panel has a line for the slave.
-    return {
-      note: pty && knownName && box.height < 7 ? `now ${knownName}` : "",
-    };
-  },
+  // A taller panel has a line for the slave.
+  border: ({ pairs: { current: { pty, knownName } } }, box) => ({
+    note: pty && knownName && box.height < 7 ? `now ${knownName}` : "",
+  }),
 };
 
 /** The keys that make calls, each with its purpose if there is room. */
@@ -95,10 +90,8 @@ export const MENU_PANE: Pane = {
   border: () => ({ title: "Make a call" }),
   draw(canvas, rect, { pairs: { current } }) {
     const next = nextCall(current);
-    const item = (
-      { keys: [key], hint: name }: Binding,
-      width: number,
-    ): Line => {
+    const item = (binding: Binding, width: number): Line => {
+      const { keys: [key], hint: name } = binding;
       const isStep = OPENING_CALLS.some((step) => step === name);
       const done = isStep && current.calls.isDone(name!);
       const mark = done ? "✓ " : name === next ? "▶ " : width ? "  " : "";
@@ -109,11 +102,8 @@ export const MENU_PANE: Pane = {
       span(binding.help, STYLE.faint),
     ]);
     const brief = CALL_KEYS.map((binding) => item(binding, 0));
-    const fits = full.length <= rect.height;
-    canvas.lines(
-      rect,
-      fits ? full : flow(brief, { width: rect.width, gap: "  " }),
-    );
+    const packed = flow(brief, { width: rect.width, gap: "  " });
+    canvas.lines(rect, full.length <= rect.height ? full : packed);
   },
 };
 

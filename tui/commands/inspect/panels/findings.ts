@@ -3,21 +3,25 @@
 
 import { Timer } from "../../../../internal/timer.ts";
 import { Tty } from "../../../../pty/terminals/mod.ts";
-import type { Finding } from "../../../diagnose/finding.ts";
+import type {
+  Diagnosis,
+  Finding,
+  FindingRule,
+} from "../../../diagnose/finding.ts";
 import { findingLines } from "../../../diagnose/report.ts";
+import { RULES } from "../../../diagnose/rules.ts";
 import { shortName } from "../../../diagnose/summary.ts";
 import { FindingTracker } from "../../../diagnose/tracker.ts";
 import { formatSize } from "../../../explain/calls.ts";
 import type { Pair } from "../../../model/pair.ts";
 import type { Pane } from "../view.ts";
 
-/** The delay between examinations, and after a key. One can block for 20 ms. */
+/** The delay between examinations, and after a key. Each may scan every process. */
 const EXAMINE_MS = 300;
 /** How long the inspector's own findings must last before they are shown. */
 const LASTS_MS = 1000;
 /** The Processes panel already shows these, and they are usually intended. */
 const HIDDEN = ["waiting-for-input", "job-stopped"];
-const MAX_NESTED = 4;
 
 /** The findings, shown while there are any. */
 export const FINDINGS_PANE: Pane = {
@@ -83,49 +87,72 @@ export class FindingsWatcher implements Disposable {
 class Examination {
   readonly pair: Pair;
   findings: readonly Finding[] = [];
-  readonly #tracker = new FindingTracker();
-  /** When each of the inspector's own findings was first seen, by `keyOf`. */
-  #since = new Map<string, number>();
-  #terminals = new Map<string, Tty | null>();
+  readonly #tracker: FindingTracker;
+  readonly #terminal: Tty | null;
+  #nested: Tty | null = null;
 
   constructor(pair: Pair) {
     this.pair = pair;
+    this.#terminal = findTerminal(pair.name!);
+    const own: FindingRule[] = [{
+      id: "piped-output",
+      complaint: "Output comes late",
+      lesson: "pipes",
+      lastsMs: LASTS_MS,
+      examine: () => lateOutput(pair),
+    }, {
+      id: "nested-size",
+      complaint: "The layout is garbled",
+      lesson: "nested",
+      lastsMs: LASTS_MS,
+      examine: () => this.#lostSize(),
+    }];
+    this.#tracker = new FindingTracker([...own, ...RULES]);
   }
 
   /** Takes a reading, and returns whether the findings have settled. */
   update(): boolean {
-    const { pair } = this;
-    const nested = Object.values(pair.readings.files)
-      .flatMap(({ masters }) => masters).slice(0, MAX_NESTED);
-    this.#terminals = new Map(
-      [pair.name!, ...nested].map((name) => [
-        name,
-        this.#terminals.get(name) ?? findTerminal(name),
-      ]),
-    );
-    const state = this.#terminals.get(pair.name!)?.read();
-    if (state) this.#tracker.update(state);
-
-    const now = performance.now();
-    const own = [...lateOutput(pair), ...lostSize(pair, this.#terminals)];
-    this.#since = new Map(
-      own.map(keyOf).map((key) => [key, this.#since.get(key) ?? now]),
-    );
-    const lasting = own.filter((finding) =>
-      now - this.#since.get(keyOf(finding))! >= LASTS_MS
-    );
-    this.findings = [...lasting, ...state ? this.#tracker.findings : []]
+    const state = this.#terminal?.read();
+    if (!state) return true;
+    this.#tracker.update(state);
+    this.findings = this.#tracker.findings
       .filter(({ id }) => !HIDDEN.includes(id))
       // Unless output is stopped, a full queue only means that we are behind a flood.
-      .filter(({ id }) => id !== "output-blocked" || pair.readings.stopped);
-    // The size of a nested pty changes without any event here.
-    return nested.length === 0 && lasting.length === own.length &&
-      (!state || this.#tracker.settled);
+      .filter(({ id }) =>
+        id !== "output-blocked" || this.pair.readings.stopped
+      );
+    // No event here reports a nested pty's resize, or that output has ceased.
+    const mayBeLate = lateOutput(this.pair) &&
+      !this.findings.some(({ id }) => id === "piped-output");
+    return this.#tracker.settled && !this.#nested && !mayBeLate;
   }
-}
 
-function keyOf({ evidence, progress }: Finding): string {
-  return `${evidence} ${progress}`;
+  /** A foreground process runs another pty, whose size is not this terminal's. */
+  #lostSize(): Diagnosis | false {
+    const { processes, files, foregroundGroup, modes, size } =
+      this.pair.readings;
+    // A relay makes this terminal raw. With several ptys, it may be splitting the window.
+    const relay = processes.find(({ pid, group }) =>
+      group === foregroundGroup && files[pid]?.masters.length === 1
+    );
+    const name = relay && !modes?.ICANON
+      ? files[relay.pid]!.masters[0]
+      : undefined;
+    if (name !== this.#nested?.name) {
+      this.#nested = name ? findTerminal(name) : null;
+    }
+    const state = this.#nested?.read();
+    // A closed pty's name may be reused.
+    if (!state) this.#nested = null;
+    const inner = state?.slave?.size;
+    if (!inner || !size || formatSize(inner) === formatSize(size)) return false;
+    const who = `${relay!.name} (${relay!.pid})`;
+    return {
+      evidence: `${who} runs another pty, ${shortName(name!)}, whose size is ` +
+        `${formatSize(inner)}, not ${formatSize(size)} as here.`,
+      cure: `Type \`stty cols ${size.columns} rows ${size.rows}\` in it.`,
+    };
+  }
 }
 
 /** Returns null if the terminal has closed, or if Deno lacks `--allow-all`. */
@@ -138,7 +165,7 @@ function findTerminal(name: string): Tty | null {
 }
 
 /** A foreground process writes to a pipe, and no pager is waiting for keys. */
-function lateOutput({ readings, wire }: Pair): Finding[] {
+function lateOutput({ readings, wire }: Pair): Diagnosis | false {
   const { processes, files, foregroundGroup, modes } = readings;
   const writers = processes.filter(({ pid, group, state }) =>
     group === foregroundGroup && state !== "zombie" &&
@@ -148,11 +175,8 @@ function lateOutput({ readings, wire }: Pair): Finding[] {
   const writer = writers.find(({ pid }) =>
     !writers.some(({ parent }) => parent === pid)
   );
-  if (!writer || !modes?.ICANON) return [];
-  return [{
-    id: "piped-output",
-    complaint: "Output comes late",
-    lesson: "pipes",
+  if (!writer || !modes?.ICANON) return false;
+  return {
     // While output keeps arriving, it is not late.
     progress: wire.entries.findLast((e) => e.kind === "output" && !e.echo)
       ?.time,
@@ -162,31 +186,5 @@ function lateOutput({ readings, wire }: Pair): Finding[] {
     cure:
       "Make it flush each line (`stdbuf -oL`, `python3 -u`), or give it a " +
       "pty with `ptyscope run`.",
-  }];
-}
-
-/** A foreground process runs another pty, whose size is not this terminal's. */
-function lostSize(
-  { readings: { processes, files, foregroundGroup, modes, size } }: Pair,
-  terminals: ReadonlyMap<string, Tty | null>,
-): Finding[] {
-  // A relay makes this terminal raw. With several ptys, it may be splitting the window.
-  const relay = processes.find(({ pid, group }) =>
-    group === foregroundGroup && files[pid]?.masters.length === 1
-  );
-  if (!relay || !size || !modes || modes.ICANON) return [];
-  const name = files[relay.pid]!.masters[0]!;
-  const inner = terminals.get(name)?.read()?.slave?.size;
-  if (!inner || formatSize(inner) === formatSize(size)) return [];
-  return [{
-    id: "nested-size",
-    complaint: "The layout is garbled",
-    lesson: "nested",
-    evidence:
-      `${relay.name} (${relay.pid}) runs another pty, ${
-        shortName(name)
-      }, whose ` +
-      `size is ${formatSize(inner)}, not ${formatSize(size)} as here.`,
-    cure: `Type \`stty cols ${size.columns} rows ${size.rows}\` in it.`,
-  }];
+  };
 }

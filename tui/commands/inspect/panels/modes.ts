@@ -19,9 +19,9 @@ export const MODES_PANEL: Panel = {
   about: "The kernel's rules for bytes that cross the pair. -ECHO means that " +
     "ECHO is off, and a mode that has just changed is highlighted. Queued in " +
     "is typed and not yet read (whole lines only, under ICANON); out is " +
-    "written and not yet shown; + means more than the kernel counts. The kernel does not announce a change of " +
-    "modes, so they are sampled, and one that is soon undone can be missed. " +
-    "Start with --syscalls to see every change, and which process made it.",
+    "written and not yet shown; + means more than the kernel counts. Modes " +
+    "are sampled, so a change that is soon undone can be missed. Start with " +
+    "--syscalls to see every change, and which process made it.",
   keys: [
     movement({ hint: "row", help: "select a mode" }, (context, rows) => {
       const { view, size } = context;

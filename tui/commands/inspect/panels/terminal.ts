@@ -124,15 +124,11 @@ export function terminalHeading(
   const { slave, reading, emulator } = pairs.current;
   const title = slave ? "Terminal, at the master" : "Terminal";
   const state = describeState(emulator).join(", ");
-  const warning = emulator.scrolledBy > 0
-    ? `${emulator.scrolledBy} lines back`
-    : reading.master
-    ? ""
-    : "not being read";
-  const { x, width } = contentRect(size, {
-    focus: "terminal",
-    zoom: view.zoom,
-  });
+  const { scrolledBy } = emulator;
+  const unread = reading.master ? "" : "not being read";
+  const warning = scrolledBy > 0 ? `${scrolledBy} lines back` : unread;
+  const focus = "terminal";
+  const { x, width } = contentRect(size, { focus, zoom: view.zoom });
   const hasBorder = x > 0;
   const fits = hasBorder && !warning &&
     title.length + state.length + 4 <= width;
