@@ -20,7 +20,7 @@ import { boundedSize, guard, resize } from "./guards.ts";
 import { KeyboardModes } from "./keyboard_modes.ts";
 import { OutputParser } from "./output.ts";
 import { Matcher, type Pattern } from "./pattern.ts";
-import { answerQueries } from "./queries.ts";
+import { answerQueries, CELL_PIXELS } from "./queries.ts";
 import { searchScreen } from "./search.ts";
 import { charsetName, serialize } from "./serialize.ts";
 import { toSnapshot } from "./snapshot.ts";
@@ -171,12 +171,11 @@ export class Emulator implements Disposable {
     return { columns: this.#terminal.cols, rows: this.#terminal.rows };
   }
 
-  /** The colours that are reported to a program that asks, and that `svg` uses. */
+  /** The colours that are reported to a program, and that `svg` uses. They can be set. */
   get theme(): Theme {
     return this.#theme;
   }
 
-  /** Changes the colours, for later answers and pictures. */
   set theme(theme: ThemeOption) {
     this.#theme = validTheme(theme);
   }
@@ -334,15 +333,20 @@ export class Emulator implements Disposable {
    * Encodes a mouse event as the program has asked.
    *
    * @returns The bytes to write to the pty. They are empty if the program has not
-   * asked for such events, or if its encoding cannot express the position.
+   * asked for such events, or if its encoding cannot express the event.
+   * @throws {RangeError} If the position is off the screen.
    */
-  encodeMouse({ button, released, row, column }: MouseInput): Uint8Array {
+  encodeMouse(event: MouseInput): Uint8Array {
+    const { row, column } = validPosition(event, this.size);
+    const { button, released } = event;
     const { modes: { mouseTrackingMode: tracking }, _core } = this.#terminal;
-    if (tracking === "none" || (tracking === "x10" && released)) {
-      return new Uint8Array();
-    }
-    const [x, y] = [column + 1, row + 1];
-    if (_core.coreMouseService.activeEncoding !== "DEFAULT") {
+    const wanted = tracking !== "none" && !(tracking === "x10" && released);
+    if (!wanted || button !== (button & 0xff)) return new Uint8Array();
+    const encoding = _core.coreMouseService.activeEncoding;
+    const [x, y] = encoding === "SGR_PIXELS"
+      ? [column * CELL_PIXELS.width + 1, row * CELL_PIXELS.height + 1]
+      : [column + 1, row + 1];
+    if (encoding !== "DEFAULT") {
       return encode(`\x1b[<${button};${x};${y}${released ? "m" : "M"}`);
     }
     const codes = [released ? button | 3 : button, x, y].map((n) => n + 32);

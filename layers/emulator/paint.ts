@@ -85,6 +85,8 @@ class Painter {
   readonly #columns: number;
   readonly #cell: IBufferCell & Attributes;
   #pen = DEFAULT_STYLE;
+  /** The last result of {@linkcode setPen}, since most cells have their neighbour's style. */
+  #lastStyle = { fg: 0, bg: 0, pen: DEFAULT_STYLE };
   /** The cursor's column. It equals `#columns` while a wrap is pending. */
   #column = 0;
 
@@ -106,7 +108,7 @@ class Painter {
     } else if (this.#column <= last) {
       // A wide character wraps from the last column, and leaves that empty.
       this.#moveTo(last);
-      this.#usePen(setPen(this.#load(line, last)));
+      this.#usePen(this.#penOf(this.#load(line, last)));
       this.output += `${WIDE}\r`;
     } else if (this.#load(next, 0).getChars().length !== 1) {
       this.output += " \r";
@@ -127,7 +129,7 @@ class Painter {
         continue;
       }
       this.#moveTo(column);
-      this.#usePen(setPen(cell));
+      this.#usePen(this.#penOf(cell));
       this.output += text ? printCell(text, width) : " ";
       this.#column = column += text ? width : 1;
     }
@@ -136,7 +138,7 @@ class Painter {
   /** Draws the empty cells from `start` that have one background. Returns their end. */
   #drawEmptyRun(line: IBufferLine, start: number): number {
     const { bg } = this.#cell;
-    const pen = setPen(this.#cell);
+    const pen = this.#penOf(this.#cell);
     let end = start + 1;
     for (; end < this.#columns; end++) {
       const cell = this.#load(line, end);
@@ -154,6 +156,15 @@ class Painter {
   #load(line: IBufferLine, column: number): IBufferCell & Attributes {
     line.getCell(column, this.#cell);
     return this.#cell;
+  }
+
+  #penOf(style: Attributes): string {
+    const { fg, bg } = style;
+    const last = this.#lastStyle;
+    if (fg !== last.fg || bg !== last.bg || style.hasExtendedAttrs()) {
+      this.#lastStyle = { fg, bg, pen: setPen(style) };
+    }
+    return this.#lastStyle.pen;
   }
 
   #moveTo(column: number): void {

@@ -13,12 +13,7 @@ import type {
 // By path, as the package's `module` field names a missing file, which breaks bundlers.
 import * as xterm from "@xterm/headless/lib-headless/xterm-headless.mjs";
 
-export type {
-  IBuffer,
-  IBufferCell,
-  IBufferLine,
-  IModes,
-} from "@xterm/headless";
+export type { IBuffer, IBufferCell, IBufferLine } from "@xterm/headless";
 
 /** An xterm.js terminal, with its private members. */
 export interface Terminal extends PublicTerminal {

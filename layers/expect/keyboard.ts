@@ -9,8 +9,8 @@ export type Input = string | Uint8Array;
 
 /** How long a program may leave its input unread before keys are typed ahead. */
 const UNREAD_MS = 500;
-/** Further answers are dropped for a child that queries and never reads. */
-const MAX_PENDING_REPLIES = 1024;
+/** Beyond both of these, answers are dropped: the child queries and never reads. */
+const [MAX_PENDING_REPLIES, MAX_UNWRITTEN_BYTES] = [1024, 8192];
 /** The longest line that canonical mode keeps, less some room for its end. */
 const MAX_LINE_BYTES = (Deno.build.os === "linux" ? 4096 : 1024) - 16;
 const [LF, CR] = [0x0a, 0x0d];
@@ -25,6 +25,7 @@ export class Keyboard {
   /** Whether input was left unread for `UNREAD_MS`, and still is. */
   #typingAhead = false;
   #pendingReplies = 0;
+  #droppingReplies = false;
   #written = false;
 
   constructor(pty: Pty, feed: Feed, beforeWrite?: (input: Input) => void) {
@@ -78,11 +79,17 @@ export class Keyboard {
 
   /** Answers a query, ahead of any queued keys. */
   reply(answer: string): void {
-    if (this.#pendingReplies >= MAX_PENDING_REPLIES) return;
+    // A write stays pending until the next microtask, even if the kernel took it.
+    this.#droppingReplies ||= this.#pendingReplies >= MAX_PENDING_REPLIES &&
+      (ask(() => this.#pty.queues.unwritten) ?? 0) >= MAX_UNWRITTEN_BYTES;
+    if (this.#droppingReplies) return;
     this.#pendingReplies++;
     this.#written = true;
     this.#beforeWrite?.(answer);
-    const settled = (): void => void this.#pendingReplies--;
+    const settled = (): void => {
+      this.#pendingReplies--;
+      this.#droppingReplies = false;
+    };
     this.#pty.write(answer).then(settled, settled);
   }
 

@@ -127,6 +127,13 @@ test("Emulator.encodeMouse() follows the program's modes", () => {
   assert.deepEqual([report(222, true), report(223)], ['\x1b[M#\xff"', ""]);
   emulator.write("\x1b[?1006h");
   assert.equal(report(223, true), "\x1b[<0;224;2m");
+  emulator.write("\x1b[?1016h");
+  assert.equal(report(2), "\x1b[<0;19;20M");
+  assert.throws(() => report(300), RangeError);
+  assert.equal(
+    emulator.encodeMouse({ button: -1, row: 0, column: 0 }).length,
+    0,
+  );
 });
 
 test("state() follows the program's modes, and a reset", () => {

@@ -109,6 +109,16 @@ test("drive() answers a program's queries", async () => {
   }
 });
 
+test("drive() answers every query of a burst", async () => {
+  // The 1100 answers have 7 bytes each, and the last has 4.
+  await using sh = driveSh(
+    String.raw`printf '\033[c%.0s' $(seq 1100); printf '\033[5n'; ` +
+      "head -c 7704 | tail -c 3",
+    { termios: RAW },
+  );
+  assert.ok((await sh.waitForExit()).output.endsWith("[5n[0n"));
+});
+
 test("drive() does not pile up answers that are never read", async () => {
   await using sh = driveSh(
     String
