@@ -50,6 +50,19 @@ export function waitpid(pid: number, options = 0): WaitResult | null {
 }
 
 /**
+ * Returns whether a signal has stopped the child `pid`, or null if that is unknown.
+ * Unlike Linux's process table, this does not count a tracer's stops. See waitid(2).
+ */
+export function isStoppedBySignal(pid: number): boolean | null {
+  const { P_PID, WNOHANG, WNOWAIT, WSTOPPED } = platform.constants;
+  if (!P_PID || !WNOWAIT || !WSTOPPED) return null;
+  // A siginfo_t. Its first field stays 0 if there is nothing to report.
+  const info = new Int32Array(32);
+  const options = WSTOPPED | WNOHANG | WNOWAIT;
+  return libc().waitid(P_PID, pid, info, options) === 0 ? info[0] !== 0 : null;
+}
+
+/**
  * `kill(pid, signal)`: sends a signal to one process. See kill(2).
  *
  * @param pid A positive id. C's 0 and -1 are refused, because they signal the

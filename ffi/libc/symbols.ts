@@ -121,6 +121,8 @@ export const LIBC_SYMBOLS = {
   killpg: TWO_INTS,
   // pid_t waitpid(pid_t pid, int *status, int options);
   waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32" },
+  // int waitid(idtype_t idtype, id_t id, siginfo_t *info, int options);
+  waitid: { parameters: ["i32", "u32", "buffer", "i32"], result: "i32" },
   // int sigaction(int sig, const struct sigaction *act, struct sigaction *old);
   sigaction: { parameters: ["i32", "buffer", "buffer"], result: "i32" },
 

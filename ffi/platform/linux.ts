@@ -69,6 +69,9 @@ export const linux: Platform = {
     PIPE_BUF: 4096,
     SIG_SETMASK: 2,
     SYS_pidfd_open: 434,
+    P_PID: 1,
+    WSTOPPED: 2,
+    WNOWAIT: 0x1000000,
     _POSIX_VDISABLE: 0,
   },
   errno: {

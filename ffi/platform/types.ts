@@ -34,6 +34,9 @@ export type OptionalConstant =
   | "POSIX_SPAWN_CLOEXEC_DEFAULT"
   | "POSIX_SPAWN_SETSID"
   | "SYS_pidfd_open"
+  | "P_PID"
+  | "WSTOPPED"
+  | "WNOWAIT"
   | "TIOCEXT"
   | "TIOCGPTLCK";
 

@@ -1,4 +1,4 @@
-import { killpg } from "../../ffi/calls/process.ts";
+import { isStoppedBySignal, killpg } from "../../ffi/calls/process.ts";
 import { processTable } from "../../ffi/processes/session.ts";
 import { attempt, unlessClosed } from "../../internal/attempt.ts";
 import { Timer } from "../../internal/timer.ts";
@@ -67,7 +67,9 @@ export class JobLink implements Disposable {
 
   #childIsStopped(): boolean {
     const { pid } = this.#child;
-    return this.#running && processTable?.info(pid)?.state === "stopped";
+    if (!this.#running) return false;
+    return isStoppedBySignal(pid) ??
+      processTable?.info(pid)?.state === "stopped";
   }
 
   #signal(signal: Deno.Signal): void {

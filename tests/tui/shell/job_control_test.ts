@@ -56,6 +56,23 @@ shellTest(["bash"], "timeout ends run from a script", async (shell) => {
 }, { needs: ["ps"], ignore: !isLinux });
 
 shellTest(
+  ["bash"],
+  "under --syscalls the job stops with the child, and not at strace's own stops",
+  async (shell) => {
+    shell.save(
+      "calls",
+      `calls() { i=0; while [ $((i += 1)) -lt 2000 ]; do [ -t 0 ]; done; }
+      calls; echo before; kill -STOP $$; calls; exit 3`,
+    );
+    await shell.enter("run --syscalls --trace trace -- sh calls");
+    await shell.see(/^before\n[^]*Stopped/m);
+    await shell.enter("fg");
+    assert.equal(await shell.status(), 3);
+  },
+  { needs: ["strace"], ignore: !isLinux },
+);
+
+shellTest(
   ["bash", "zsh", "dash"],
   "a child that stops stops the job, and fg continues it",
   async (shell) => {
