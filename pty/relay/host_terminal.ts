@@ -143,6 +143,7 @@ export class HostTerminal implements Disposable, AsyncDisposable {
   /** The fatal signal to raise again once this is closed. */
   #signal: Deno.Signal | undefined;
 
+  /** @ignore */
   private constructor(options: HostTerminalOptions) {
     this.#options = options;
     const { input = "stdin" } = options;

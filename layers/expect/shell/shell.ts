@@ -67,6 +67,7 @@ export class Shell implements AsyncDisposable {
   #busy = false;
   #disposed = false;
 
+  /** @ignore */
   private constructor(process: ShellProcess, job: ShellJob) {
     this.#process = process;
     this.#job = job;
