@@ -1,3 +1,9 @@
+// Bound now, because a user's test may replace them with fakes.
+const REAL_TIMERS = {
+  setTimeout: setTimeout.bind(globalThis),
+  clearTimeout: clearTimeout.bind(globalThis),
+};
+
 /**
  * A timeout that can be replaced or cleared. Use it for any timer that may be
  * cleared: up to at least Deno 2.5, a due timer runs despite `clearTimeout`.
@@ -5,10 +11,15 @@
 export class Timer {
   #id: ReturnType<typeof setTimeout> | undefined;
   readonly #unref: boolean;
+  readonly #timers: typeof REAL_TIMERS;
 
-  /** With `unref`, a pending callback does not keep the process running. */
+  /**
+   * With `unref`, a pending callback does not keep the process running. Such a
+   * timer ignores a test's fake timers, whose ids Deno would take for its own.
+   */
   constructor({ unref = false } = {}) {
     this.#unref = unref;
+    this.#timers = unref ? REAL_TIMERS : globalThis;
   }
 
   /** Whether a callback is pending. */
@@ -19,7 +30,7 @@ export class Timer {
   /** Calls `callback` after `ms`, replacing any pending callback. */
   set(callback: () => void, ms = 0): this {
     this.clear();
-    const id = this.#id = setTimeout(() => {
+    const id = this.#id = this.#timers.setTimeout(() => {
       if (this.#id !== id) return;
       this.#id = undefined;
       callback();
@@ -38,7 +49,7 @@ export class Timer {
   }
 
   clear(): void {
-    if (this.isSet) clearTimeout(this.#id);
+    if (this.isSet) this.#timers.clearTimeout(this.#id);
     this.#id = undefined;
   }
 }

@@ -34,6 +34,7 @@ const MAX_POLL_MS = 32;
 // Bound now, because a user's test may replace it with a fake.
 const now = performance.now.bind(performance);
 const RESOLVED = Promise.resolve();
+const taskCell = new Int32Array(new SharedArrayBuffer(4));
 
 const watchers = new Map<number, (events: number) => void>();
 let poller: Poller | undefined;
@@ -44,7 +45,6 @@ let turn: Promise<void> | undefined;
 let paused: Promise<void> | undefined;
 let passQueued = false;
 let stalling = false;
-let taskCell: Int32Array | undefined;
 /** The number of unreferenced watchers, which `pollTimer` serves. */
 let unreferenced = 0;
 const pollTimer = new Timer({ unref: true });
@@ -64,6 +64,7 @@ let lastReady = -1;
 let streak = 0;
 /** The watcher of the last write, until its reply has been served. */
 let lastWritten: Watcher | undefined;
+let servedReply = false;
 
 /**
  * Waits for events on a file descriptor, without owning it. Each wanted event is
@@ -260,16 +261,18 @@ function pass(): boolean {
   }
   lastFound = now();
   spinEnd = 0;
-  // Its task would keep Deno alive for an unreferenced flood.
+  // With no turn the flood is unreferenced, and a new task would keep Deno alive.
   if (turn && idleSince !== Infinity) adaptBatch(start);
   return true;
 }
 
-/** Serves the echo of a key ahead of the floods, but never twice in a row. */
+/** Serves the echo of a key ahead of the floods, but never in two passes in a row. */
 function serveReply(): boolean {
+  if (servedReply) return servedReply = false;
   if (!lastWritten?.wantsToRead || lastWritten.fd === lastReady) return false;
   const { fd } = lastWritten;
   if ((pollNow(fd, READABLE) & READABLE) === 0) return false;
+  servedReply = true;
   lastWritten = undefined;
   dispatch(fd, READABLE);
   return true;
@@ -309,7 +312,6 @@ function wasIdle(): boolean {
 
 /** Resolves in a new task. Unlike a timer or a message, it never counts as a leak. */
 function nextTask(): unknown {
-  taskCell ??= new Int32Array(new SharedArrayBuffer(4));
   const { value } = Atomics.waitAsync(taskCell, 0, 0);
   Atomics.notify(taskCell, 0);
   return value;

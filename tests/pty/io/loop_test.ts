@@ -208,6 +208,27 @@ test("the echo of a key is read ahead of floods, which still advance", async () 
   }
 });
 
+test("two ptys that answer each other do not starve a third", async () => {
+  const ptys = Array.from({ length: 3 }, () => Pty.open({ termios: RAW }));
+  const order: number[] = [];
+  try {
+    await Promise.all(ptys.map(async (pty, i) => {
+      const program = pty.openSlave();
+      const reader = pty.readable.getReader();
+      while (order.length < 300) {
+        posix.write(program.fd, Uint8Array.of(0));
+        if (i < 2) ptys[1 - i]!.write("x");
+        await reader.read();
+        order.push(i);
+      }
+    }));
+    const third = order.filter((i) => i === 2).length;
+    assert.ok(third >= 50, `served as ${order}`);
+  } finally {
+    for (const pty of ptys) pty.close();
+  }
+});
+
 test("an event listener costs nothing while output is unread", async () => {
   using pty = Pty.open();
   using _ = pty.onEvent(() => {});
@@ -296,6 +317,20 @@ test("fake timers and a frozen clock stop nothing, and starve nothing", async ()
     console.log((await lib.spawn("true").output()).code);`;
   const { stdout, stderr } = await piped(DENO, { args: script(source) });
   assert.equal(stdout, "0\n", stderr);
+});
+
+test("fake timers stop neither an unreferenced child nor a timeout", async () => {
+  const source = `
+    setTimeout(() => Deno.exit(1), 10_000);
+    Object.assign(globalThis, { setTimeout: () => 0, clearTimeout() {} });
+    const polled = lib.spawn("sleep", { args: ["0.05"] });
+    polled.unref();
+    console.log((await polled.output()).code);
+    const late = lib.spawn("sleep", { args: ["100"], timeout: 1 });
+    console.log((await late.status).signal);
+    Deno.exit();`;
+  const { stdout, stderr } = await piped(DENO, { args: script(source) });
+  assert.equal(stdout, "0\nSIGHUP\n", stderr);
 });
 
 test("each Worker has a loop of its own", async () => {
