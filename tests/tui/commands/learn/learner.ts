@@ -27,7 +27,9 @@ export function only(name: string, number: number): Lesson {
 /** Runs the player in this process, so that a test can supply its own lesson. */
 export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
   const progress = new Progress(null);
-  const player = new Player(LESSONS, { progress, onChange() {}, onSuspend });
+  let changes = 0;
+  const onChange = () => changes++;
+  const player = new Player(LESSONS, { progress, onChange, onSuspend });
   const running = player.run(lesson);
   const frame = () => {
     const canvas = new Canvas(80, 24);
@@ -52,7 +54,13 @@ export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
     keys: (...names: string[]) => names.map(bytesOf).forEach(send),
     /** Waits for `text` at 80×24, and draws its page at other sizes too. */
     async see(text: string) {
-      await wait(() => frame().toString().includes(text));
+      // Drawing at every poll would starve the other lessons in this process.
+      let drawn = -1;
+      await wait(() => {
+        if (drawn === changes) return false;
+        drawn = changes;
+        return frame().toString().includes(text);
+      });
       for (const size of [0, 1, 5, 20, 45, 120, 200]) {
         draw(new Canvas(size, size >> 1), player.view);
       }
@@ -64,12 +72,18 @@ export function learner(lesson: Lesson, { onSuspend = () => {} } = {}) {
   };
 }
 
-/** Runs `play` on all `items` at once, and lets each finish before any fails. */
+/** The lessons share one event loop, so more than this could miss their deadlines. */
+const MAX_AT_ONCE = 4;
+
+/** Runs `play` on `items`, several at once, and lets each finish before any fails. */
 export async function together<T>(
   items: readonly T[],
   play: (item: T, index: number) => Promise<void>,
 ) {
-  const plays = items.map(play);
-  await Promise.allSettled(plays);
-  await Promise.all(plays);
+  const queue = items.entries();
+  const workers = Array.from({ length: MAX_AT_ONCE }, async () => {
+    for (const [index, item] of queue) await play(item, index);
+  });
+  await Promise.allSettled(workers);
+  await Promise.all(workers);
 }
