@@ -6,6 +6,7 @@ import {
   type EmulatorOptions,
   terminalOf,
 } from "../../layers/emulator/emulator.ts";
+import { endOfStep } from "../../layers/emulator/steps.ts";
 import type { IBuffer } from "../../layers/emulator/xterm.ts";
 import type { Key } from "../../internal/keys.ts";
 import type { KeyEncoding } from "../explain/input.ts";
@@ -14,7 +15,7 @@ import { clamp, type Point } from "../screen/rect.ts";
 const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const SGR_MOUSE = 1006;
 const SCROLLBACK = 2000;
-const [SLICE_BYTES, TURN_MS] = [0x800, 5];
+const TURN_MS = 5;
 const KITTY_QUERY = "\x1b[?u";
 
 /** An emulator that is drawn in part of a real terminal, and receives its keys. */
@@ -57,15 +58,16 @@ export class PanelEmulator extends Emulator {
    * redraw the whole screen, and keys must not wait behind thousands of them.
    */
   async writeInTurns(chunk: Uint8Array, onChange: () => void): Promise<void> {
-    let turnStart = performance.now();
-    for (let at = 0; at < chunk.length; at += SLICE_BYTES) {
-      if (performance.now() - turnStart > TURN_MS) {
-        await delay(0);
-        turnStart = performance.now();
-      }
-      if (this.#disposed) return;
-      this.write(chunk.subarray(at, at + SLICE_BYTES));
+    const text = toBinary(chunk);
+    for (let at = 0; at < text.length && !this.#disposed;) {
+      const deadline = performance.now() + TURN_MS;
+      do {
+        const end = endOfStep(text, at);
+        this.write(chunk.subarray(at, end));
+        at = end;
+      } while (at < text.length && performance.now() < deadline);
       onChange();
+      if (at < text.length) await delay(0);
     }
   }
 

@@ -1,6 +1,7 @@
 // At 80×24, the screen must point at the cause of each common complaint.
 
 import assert from "node:assert/strict";
+import { posix, PtySlave, RAW } from "../../../../mod.ts";
 import { has, isLinux, test } from "../../../support.ts";
 import { FLOODS } from "./floods.ts";
 import { start, type TestTerminal } from "../../support.ts";
@@ -163,6 +164,20 @@ test(
   },
   linux,
 );
+
+test("a client of the slave gets the answer to its query", async () => {
+  await using ui = start(["--", "cat"], { size });
+  await ui.see("typing goes to cat");
+  await ui.keys("Ctrl+G", "n");
+  const [, path] = await ui.see(/\[2 (\S+) \(no child/);
+  // This read shows that the inspector has just found no client.
+  await ui.send("mine\r");
+  await ui.see('read  "mine\\n"');
+  using client = PtySlave.open(path!);
+  posix.tcsetattr(client.fd, posix.TCSANOW, RAW);
+  await client.write("\x1b[5n");
+  await ui.see("queued in 4");
+}, linux);
 
 for (const [name, command] of Object.entries(FLOODS)) {
   test(`the inspector takes keys and quits under a flood of ${name}`, async () => {

@@ -55,7 +55,7 @@ function detailLines(row: WireRow, width: number): Line[] {
   const { modes, foreground, earlier = [] } = entry;
   const size = `${data.length} byte${data.length === 1 ? "" : "s"}`;
   const place = `: ${masked ? "" : `${size} `}${PLACES[row.label]}`;
-  const doubt = "They had just changed, perhaps after this was written.";
+  const doubt = "The modes had just changed, perhaps after this was written.";
   return [
     [...heading, span(place)],
     ...field("why", why ? [[span(why)]] : []),
