@@ -1,44 +1,49 @@
 import { within } from "../../../internal/timer.ts";
-import type { Pty } from "../../../mod.ts";
 import type { Script } from "./script.ts";
 
-/** How long to wait for a list that is due. A command may have broken `export`. */
+/** How long to wait for a list that is due. A command may have broken `echo`. */
 const LATE_MS = 2000;
 
-/** Reads the lists of exported variables that a shell prints on its control pty. */
+/** Reads the list of exported variables that a shell prints after each command. */
 export class ExportsReader {
-  /** Resolves when the pty is closed. */
-  readonly done: Promise<void>;
-  #last = { id: 0, exports: "" };
-  #due = 0;
-  #next = Promise.withResolvers<true>();
+  readonly #reader: ReadableStreamDefaultReader<Uint8Array>;
+  readonly #done: Promise<void>;
+  #last = { id: 0, exports: "", rest: "" };
+  #next = Promise.withResolvers<boolean>();
 
-  constructor(control: Pty, script: Script) {
-    this.done = this.#read(control, script);
+  constructor(stream: ReadableStream<Uint8Array>, script: Script) {
+    this.#reader = stream.getReader();
+    this.#done = this.#read(script);
   }
 
-  /** Notes that the list after command `id` is written, though it may not be read yet. */
-  expect(id: number): void {
-    this.#due = id;
+  /** What followed the last list. Before the first, it may say why the shell failed. */
+  get rest(): string {
+    return this.#last.rest;
   }
 
-  /** Returns the output of the last `export -p`. */
-  async latest(): Promise<string> {
-    while (this.#last.id < this.#due) {
-      if (!await within(LATE_MS, this.#next.promise)) this.#due = 0;
+  /** Returns the output of `export -p` after command `id`, which has ended. */
+  async after(id: number): Promise<string> {
+    while (this.#last.id < id) {
+      if (!await within(LATE_MS, this.#next.promise)) break;
     }
     return this.#last.exports;
   }
 
-  async #read(control: Pty, script: Script): Promise<void> {
+  /** Stops reading. A job that outlives the shell may keep the stream open. */
+  async close(): Promise<void> {
+    await this.#reader.cancel();
+    await this.#done;
+  }
+
+  async #read(script: Script): Promise<void> {
     const decoder = new TextDecoder();
-    let output = "";
-    for await (const chunk of control.readable) {
-      output += decoder.decode(chunk, { stream: true });
-      const found = script.findExports(output);
+    while (true) {
+      const { done, value } = await this.#reader.read();
+      if (done) return this.#next.resolve(false);
+      this.#last.rest += decoder.decode(value, { stream: true });
+      const found = script.findExports(this.#last.rest);
       if (!found) continue;
       this.#last = found;
-      output = found.rest;
       this.#next.resolve(true);
       this.#next = Promise.withResolvers();
     }

@@ -9,7 +9,7 @@ import { ExportsReader } from "./exports.ts";
 import { MarkerFilter } from "./markers.ts";
 import type { ShellSettings } from "./options.ts";
 import { type Environment, type Report, Script, setUpLine } from "./script.ts";
-import { argsFor, spawnShell } from "./spawn.ts";
+import { argsFor, EXPORTS_ON_PIPE, spawnShell } from "./spawn.ts";
 
 /** Receives a command's output, and then its result. */
 export interface CommandListener {
@@ -55,7 +55,6 @@ export class ShellProcess implements AsyncDisposable {
   #listener: CommandListener | undefined;
   #last: Report = {
     id: 0,
-    hasExports: false,
     code: 0,
     flags: "",
     lastBackground: 0,
@@ -69,7 +68,7 @@ export class ShellProcess implements AsyncDisposable {
   #interrupted = false;
   /** Whether the command was interrupted before the shell had read it. */
   #withdrawn = false;
-  #markerLineLength = 0;
+  #reportLineLength = 0;
   #interrupting: Promise<void> | undefined;
   #disposal: Promise<void> | undefined;
 
@@ -81,7 +80,10 @@ export class ShellProcess implements AsyncDisposable {
     this.script = new Script(child.pty.name);
     this.echo = new EchoFilter(child.pty);
     this.#control = control;
-    this.#exports = new ExportsReader(control, this.script);
+    this.#exports = new ExportsReader(
+      EXPORTS_ON_PIPE ? child.stderr : control.readable,
+      this.script,
+    );
     this.#children = new Children(child);
     this.#modes = Object.entries(modes) as Mode[];
     this.#markers = new MarkerFilter(this.script, {
@@ -116,6 +118,13 @@ export class ShellProcess implements AsyncDisposable {
     return this.#last.cwd;
   }
 
+  /** Returns the error output of a program that has exited instead of starting. */
+  async startupError(): Promise<string> {
+    if (!this.status) return "";
+    await this.#ended;
+    return this.#exports.rest.trim();
+  }
+
   createCapture(): Capture {
     return new Capture(
       this.settings.maxBuffer,
@@ -138,7 +147,7 @@ export class ShellProcess implements AsyncDisposable {
     this.#lastInput = performance.now();
     this.#interrupted = this.#withdrawn = false;
     const lines = this.script.commandLines(command, ++this.#id, this.#last);
-    this.#markerLineLength = lines.length - 1 -
+    this.#reportLineLength = lines.length - 1 -
       lines.lastIndexOf("\n", lines.length - 2);
     this.#control.write(lines);
   }
@@ -154,7 +163,7 @@ export class ShellProcess implements AsyncDisposable {
   async responds(): Promise<boolean> {
     if (this.status) return false;
     const id = ++this.#id;
-    this.#control.write(this.script.markerLine(id));
+    this.#control.write(this.script.reportLine(id));
     const check = (polled: boolean): true | undefined => {
       if (polled) this.killIfStopped();
       return this.#last.id === id || undefined;
@@ -174,7 +183,7 @@ export class ShellProcess implements AsyncDisposable {
 
   /** Returns the directory and exported variables after the last command that ended. */
   async environment(): Promise<Environment> {
-    return { cwd: this.cwd, exports: await this.#exports.latest() };
+    return { cwd: this.cwd, exports: await this.#exports.after(this.#last.id) };
   }
 
   /**
@@ -231,7 +240,6 @@ export class ShellProcess implements AsyncDisposable {
     // A command may have unset PWD, or used the name for something else.
     if (!report.cwd.startsWith("/")) report.cwd = this.cwd;
     this.#last = report;
-    if (report.hasExports) this.#exports.expect(report.id);
     this.#end(report.code);
   }
 
@@ -248,10 +256,10 @@ export class ShellProcess implements AsyncDisposable {
   async #awaitExit(): Promise<void> {
     await this.session.feed.finish();
     this.settle();
-    // The last list of exports may still be in the control pty.
-    await this.#exports.latest();
+    // The last list of exports may still be unread, or an error in place of the first.
+    await this.#exports.after(this.#last.id || (EXPORTS_ON_PIPE ? 1 : 0));
+    await this.#exports.close();
     this.#control.close();
-    await this.#exports.done;
   }
 
   /** Undoes what the last command left. If that fails, the shell is ending. */
@@ -277,7 +285,7 @@ export class ShellProcess implements AsyncDisposable {
       return !listener || this.#listener !== listener || undefined;
     };
     const { input = 0, unwritten = 0 } = ask(() => this.#control.queues) ?? {};
-    this.#withdrawn = input + unwritten > this.#markerLineLength;
+    this.#withdrawn = input + unwritten > this.#reportLineLength;
     for (const signal of INTERRUPTS) {
       if (hasEnded()) return;
       this.#interrupted = true;

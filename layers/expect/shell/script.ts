@@ -3,14 +3,12 @@
 // before a command's name hides it from aliases.
 
 import { encode } from "../../../internal/strings.ts";
-import { PAGERS } from "./spawn.ts";
+import { EXPORTS_ON_PIPE, PAGERS } from "./spawn.ts";
 
 /** The state in which a command left the shell. */
 export interface Report {
   /** The number of the command. */
   id: number;
-  /** Whether the shell has listed its exported variables too. */
-  hasExports: boolean;
   code: number;
   /** `$-`: the letters of the options that are on. */
   flags: string;
@@ -27,7 +25,7 @@ export interface Environment {
 }
 
 /** A command that prints what `Script.setDialect` needs. */
-export const DIALECT_PROBE = '[ -z "${BASH_VERSION-}" ] || declare -F; ' +
+export const DIALECT_PROBE =
   `(set -e; { \\builtin eval 'false; exit 0'; } && :) 2>/dev/null; ` +
   `echo "$?,\${BASH_VERSION-},\${ZSH_VERSION-}"`;
 
@@ -40,15 +38,6 @@ const MARKER = 7707;
 /** Holds a command's exit code while the hooks are removed. */
 const CODE = "_ptyscope";
 const SAVE_CODE = `${CODE}=\${${CODE}-$?}`;
-/**
- * Listing the exported variables takes longer than a short command does. So that
- * is skipped, with the removal of hooks, unless a command matches this…
- */
-const SETS_VARIABLES =
-  /[=$`]|\(\(|\b(?:export|unset|declare|typeset|readonly|let|read|readarray|mapfile|getopts|printf?|for|foreach|select|cd|chdir|pushd|popd|set|shopt|(?:un)?setopt)\b/;
-/** …or it or an earlier command matches this. */
-const DEFINES_CODE =
-  /\(\s*\)|(?:^|[\s;&|({])\.\s|\b(?:source|eval|function|alias|trap|autoload)\b/;
 /** The name in a line of `export -p`. */
 const EXPORTED_NAME = /^(?:export|declare|typeset)(?: -\w+)* ([A-Za-z_]\w*)/gm;
 
@@ -64,6 +53,16 @@ const REMOVE_HOOKS = {
     "\\unfunction precmd preexec periodic zshaddhistory",
   sh: "\\unset HISTFILE TMOUT; PS1=",
 };
+
+/**
+ * zsh counts the braces and the `eval` around a command as jobs 1 and 2, so that
+ * `kill %1` would signal the shell. These functions pass on the user's first two
+ * jobs, which are 3 and 4, in their place.
+ */
+const RENUMBER_ZSH_JOBS = ["kill", "wait", "fg", "bg", "jobs", "disown"]
+  .map((name) =>
+    `${name}() { builtin ${name} "\${(@)\${(@)@/#%\\%1/%3}/#%\\%2/%4}" }`
+  ).join("\n");
 
 /** Sources the files that a login shell and an interactive shell would. */
 const READ_STARTUP_FILES = {
@@ -91,9 +90,10 @@ export function setUpLine(control: string): string {
     "nobanghist nocheckjobs nopromptcr nopromptsp",
     // BusyBox takes a read that SIGCHLD interrupts for the end of its input.
     "set -o ignoreeof",
-    // Prompts, and all else that is printed between commands, are discarded. After
-    // a plain `exec <file`, zsh would use that file for job control and questions.
-    `exec 9<>${control} 0<&9 9<&- >/dev/null 2>&1\n`,
+    // After a plain `exec <file`, zsh would use that file for job control and questions.
+    `exec 9<>${control} 0<&9 9<&-`,
+    // Between commands, the output is for the lists of exports. Prompts are discarded.
+    `exec >&${EXPORTS_ON_PIPE ? 2 : 0} 2>/dev/null\n`,
   ].join("; ");
 }
 
@@ -114,8 +114,6 @@ export class Script {
    * That form keeps them from applying a second time, to `eval` itself.
    */
   #canShieldEval = false;
-  /** Whether there may be functions, aliases or traps, which any command could run. */
-  #hasUserCode = false;
 
   /** `terminal` is the path of the pty that commands run on. */
   constructor(terminal: string) {
@@ -130,7 +128,11 @@ export class Script {
     this.#family = bash ? "bash" : zsh ? "zsh" : "sh";
     this.#isBash3 = /^[1-3]\./.test(bash);
     this.#canShieldEval = bash !== "" && code === "1";
-    this.#hasUserCode = output.includes("declare -f");
+  }
+
+  /** The command that completes the set-up, once the dialect is known. */
+  get dialectCommand(): string | undefined {
+    return this.#family === "zsh" ? RENUMBER_ZSH_JOBS : undefined;
   }
 
   /** Returns the lines that run `command`, the one after `last`, and report on it. */
@@ -149,23 +151,30 @@ export class Script {
     const line = `${last.lastBackground ? "\n" : ""} ${before}` +
       `{ ${this.#call(source, last.code)}; } 0<>${this.#terminal} >&0 2>&0` +
       (this.#canShieldEval ? " && :" : "");
-    this.#hasUserCode ||= DEFINES_CODE.test(command);
-    return this.#hasUserCode || SETS_VARIABLES.test(command)
-      ? `${line}; ${CODE}=$?; ${this.#removeHooks()}\n${this.#fullReport(id)}`
-      : `${line}\n${this.markerLine(id)}`;
+    return `${line}; ${CODE}=$?; ${this.#removeHooks()}\n${
+      this.reportLine(id)
+    }`;
   }
 
   /** Returns the lines to send after a signal, which may have discarded the others. */
   recoveryLines(id: number): string {
-    return `\n ${SAVE_CODE}; ${this.#removeHooks()}\n${this.#fullReport(id)}`;
+    return `\n ${SAVE_CODE}; ${this.#removeHooks()}\n${this.reportLine(id)}`;
   }
 
   /**
-   * Returns a line that prints a marker on the terminal. It follows a command's
-   * line, so it runs however the command ends. A shell that cannot print it exits.
+   * Returns a line that lists the exported variables, and then prints a marker on
+   * the terminal. It follows a command's line, so it runs however the command ends.
+   * A shell that cannot print the marker exits.
    */
-  markerLine(id: number): string {
-    return ` ${this.#printMarker(id, false)}\n`;
+  reportLine(id: number): string {
+    const nonce = this.#nonce;
+    const echo = `${this.#builtin("echo")} ${nonce}`;
+    const list = `${echo}; ${this.#builtin("export")} -p; ${echo}:${id}`;
+    const format = `\\033]${MARKER};${nonce};${id};%d;%s;%s;%s;${nonce}\\007`;
+    const values = `"$${CODE}" "$-" "\${!-}" "\${PWD-}"`;
+    const marker = `${this.#printf()} '${format}' ${values}`;
+    return ` ${SAVE_CODE}; ${list}; ${marker} 1<>${this.#terminal} || ` +
+      `\\exit $${CODE}; \\unset ${CODE}\n`;
   }
 
   /** Corrects `$?` after an interrupt: bash 3 leaves 1, and zsh's `eval` can leave 2. */
@@ -178,10 +187,9 @@ export class Script {
 
   /** Parses what is between a marker's start and its end. */
   parseReport(content: string): Report {
-    const [id, full, code, flags = "", job, ...cwd] = content.split(";");
+    const [id, code, flags = "", job, ...cwd] = content.split(";");
     return {
       id: Number(id),
-      hasExports: full === "1",
       code: Number(code),
       flags,
       lastBackground: Number(job),
@@ -189,7 +197,7 @@ export class Script {
     };
   }
 
-  /** Finds the last whole list of exports in the control pty's output. */
+  /** Finds the last whole list of exports in `output`. */
   findExports(
     output: string,
   ): { id: number; exports: string; rest: string } | undefined {
@@ -239,22 +247,6 @@ export class Script {
       (this.#family === "bash" && /\bset\b.*-o +(vi|emacs)\b/.test(source));
     const call = asScript ? `. /dev/fd/9 9<<<${word}` : `eval ${word}`;
     return `\\${this.#canShieldEval ? "builtin " : ""}${call}`;
-  }
-
-  /** As `markerLine`, but first lists the exported variables on the control pty. */
-  #fullReport(id: number): string {
-    const echo = `${this.#builtin("echo")} ${this.#nonce}`;
-    const list = `${echo}; \\export -p; ${echo}:${id}`;
-    return ` ${SAVE_CODE}; { ${list}; } >&0; ${this.#printMarker(id, true)}; ` +
-      `\\unset ${CODE}\n`;
-  }
-
-  #printMarker(id: number, isFull: boolean): string {
-    const nonce = this.#nonce;
-    const format = `${MARKER};${nonce};${id};${+isFull};%d;%s;%s;%s;${nonce}`;
-    const values = `"$${isFull ? CODE : "?"}" "$-" "\${!-}" "\${PWD-}"`;
-    return `${this.#printf()} '\\033]${format}\\007' ${values} ` +
-      `1<>${this.#terminal} || \\exit ${isFull ? `$${CODE}` : 1}`;
   }
 
   /** GPG_TTY is commonly set to `$(tty)`, and gpg asks for passphrases there. */

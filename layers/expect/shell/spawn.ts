@@ -22,6 +22,13 @@ export interface SpawnedShell {
 export const PAGERS = ["", "MAN", "AWS_", "GH_", "GIT_", "PSQL_", "SYSTEMD_"]
   .map((prefix) => `${prefix}PAGER`);
 
+/**
+ * Whether a shell lists its exports on the pipe that it gets as its error output,
+ * and not on its control pty. A pipe halves the time of a short command, but bash 3,
+ * which macOS has, needs a terminal there for job control.
+ */
+export const EXPORTS_ON_PIPE = Deno.build.os === "linux";
+
 /** Why a program cannot be used as the shell. */
 export const UNSUPPORTED = "it is not bash or a POSIX sh, nor is it zsh";
 
@@ -62,6 +69,7 @@ function spawnProgram(
       cwd,
       clearEnv,
       size,
+      stderr: EXPORTS_ON_PIPE ? "piped" : "pty",
       termios: NO_ECHO,
       env: {
         ...Object.fromEntries(PAGERS.map((name) => [name, "cat"])),

@@ -61,6 +61,8 @@ async function identify(process: ShellProcess): Promise<void> {
   let output = "";
   await runStep(process, DIALECT_PROBE, (text) => output += text);
   process.script.setDialect(output);
+  const { dialectCommand } = process.script;
+  if (dialectCommand) await runStep(process, dialectCommand);
 }
 
 /** Runs one of the library's own commands. */
@@ -73,7 +75,12 @@ async function runStep(
   const job = new ShellJob(process, command, { onOutput });
   const { state } = await job.read({ timeout });
   if (state === "exited" && !process.status) return job;
+  const reason = await process.startupError();
   throw job.error({
+    ...reason &&
+      {
+        cause: `it exited with code ${process.status?.code}: ${quote(reason)}`,
+      },
     action: `start the shell ${quote(process.program)}`,
     // A shell that understood the set-up line reads no more from its terminal.
     ...state === "input" && { reason: "input", cause: UNSUPPORTED },

@@ -96,12 +96,39 @@ shellTest(
   { env: { HOME: "/home" } },
 );
 
-shellTest("a background job has what a function exported", async (sh) => {
-  await sh.run("use() { export VERSION=$1; }");
-  await sh.run("use 18");
-  const job = await sh.start("echo $VERSION", background);
-  assert.equal((await job.wait()).output, "18\n");
-});
+shellTest(
+  "a background job has the exports, however they were set",
+  async (sh) => {
+    using directory = scratchDirectory();
+    Deno.writeTextFileSync(`${directory.path}/activate`, "export V=file");
+    const steps: [command: string, value: string][] = [
+      // Nothing in the text of this command says that it reads a file.
+      [`'.' ${directory.path}/activate`, "file"],
+      ["ex''port 'V=quoted'", "quoted"],
+      ["un''set V", ""],
+      ["use() { export V=$1; }; alias u='use alias'; use 18", "18"],
+      ["u", "alias"],
+      ["unset V; set -a; V=all", "all"],
+    ];
+    for (const [command, value] of steps) {
+      await sh.run(command);
+      const job = await sh.start('echo "$V"', background);
+      assert.equal((await job.wait()).output, `${value}\n`, command);
+    }
+  },
+);
+
+shellTest(
+  "%1 and %2 are the user's first jobs, never the shell",
+  async (sh) => {
+    assert.notEqual((await sh.run("kill -9 %1")).code, 0);
+    await sh.run("sleep 100 & sleep 100 &");
+    for (const job of ["%1", "%2"]) {
+      assert.equal((await sh.run(`kill -9 ${job}; wait ${job}`)).code, 137);
+    }
+  },
+  { shells: ["bash", "zsh"] },
+);
 
 test("no job is held back because no one reads", async () => {
   using directory = scratchDirectory();

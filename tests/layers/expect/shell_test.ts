@@ -249,6 +249,13 @@ test("openShell() falls back to sh, and refuses bad input", async () => {
   await assert.rejects(openShell({ shell: "false" }), /Cannot start the shell/);
 });
 
+test("openShell() reports what a program printed before it exited", async () => {
+  await assert.rejects(
+    openShell({ shell: "cat" }),
+    /exited with code 1.*option/s,
+  );
+});
+
 test("openShell() refuses a program that is not a shell", async () => {
   const opening = openShell({ shell: "python3", timeout: Infinity });
   await assert.rejects(opening, /it is not bash or a POSIX sh/);
