@@ -1,24 +1,32 @@
 import { decode } from "../../../internal/strings.ts";
-import type { Pty, Termios } from "../../../mod.ts";
+import { posix, type Pty, type Termios } from "../../../mod.ts";
 import { ask } from "../ask.ts";
 
 /** Input that every kernel echoes as it is: a short line, or the start of one. */
 const SIMPLE_INPUT = /^([^\p{Cc}\ufffd]{0,200})([\r\n]?)$/u;
+/** Input that readline shows as it is: any number of lines, without other keys. */
+const SIMPLE_LINES = /^[^\p{Cc}\ufffd]*(?:[\r\n][^\p{Cc}\ufffd]*)*$/u;
+/** What readline prints at the right edge, to make the terminal wrap. */
+const FORCED_WRAP = / \r(?!\n)/g;
+/** Readline ends bracketed paste after a line, and then returns to the left edge. */
+const END_OF_PASTE = "\x1b[?2004l";
 /** How long an echo is looked for. The program may have turned it off just in time. */
 const EXPECTED_MS = 1000;
 
 /**
- * Keeps the kernel's echo of the input out of a command's output.
+ * Keeps the echo of the input out of a command's output, as if ECHO were off.
  *
  * A command starts with ECHO on, since a password prompt can only be recognized
- * by turning it off. The echo of a simple answer is removed from the output. For
- * any other input, ECHO is turned off, and passwords are no longer recognized.
+ * by turning it off. The kernel's echo of a simple answer is removed from the output.
+ * For any other input, ECHO is turned off, and passwords are no longer recognized.
+ * Readline echoes by itself if it finds ECHO on, and that is removed too.
  */
 export class EchoFilter {
   readonly #pty: Pty;
   #expected = "";
   #typedAt = 0;
   #turnedOff = false;
+  #readlineHasEchoed = false;
 
   constructor(pty: Pty) {
     this.#pty = pty;
@@ -32,29 +40,44 @@ export class EchoFilter {
 
   reset(): void {
     this.#expected = "";
-    this.#turnedOff = false;
+    this.#turnedOff = this.#readlineHasEchoed = false;
   }
 
   /** Call this just before `input` is written to the pty. */
   beforeInput(input: string | Uint8Array): void {
     const modes = ask(() => this.#pty.termios);
-    if (!modes?.ECHO) return;
+    if (!modes) return;
     const text = typeof input === "string" ? input : decode(input);
-    const echo = echoOf(text, modes);
-    this.#turnedOff = echo === undefined;
-    if (echo === undefined) ask(() => this.#pty.setTermios({ ECHO: false }));
-    else this.#expected += echo;
+    if (modes.ECHO) {
+      const echo = echoOf(text, modes);
+      this.#turnedOff = echo === undefined;
+      if (echo === undefined) ask(() => this.#pty.setTermios({ ECHO: false }));
+      else this.#expected += echo;
+    } else if (
+      isReadline(modes) && !this.#turnedOff && SIMPLE_LINES.test(text)
+    ) {
+      this.#expected += text.replace(/[\r\n]/g, "\r\n");
+      this.#readlineHasEchoed = true;
+    } else return;
     this.#typedAt = performance.now();
   }
 
   /** Returns `output` without the echo. */
   filter(output: string): string {
+    if (!this.#readlineHasEchoed) return this.#removeExpected(output);
+    const unwrapped = this.#expected ? output.replace(FORCED_WRAP, "") : output;
+    const kept = this.#removeExpected(unwrapped);
+    // Without the line's own newline, the next output would overwrite the prompt.
+    return (kept === unwrapped ? output : kept)
+      .replaceAll(`${END_OF_PASTE}\r`, `${END_OF_PASTE}\r\n`);
+  }
+
+  #removeExpected(output: string): string {
     let kept = "";
     while (this.#expected !== "" && output !== "") {
       // The program's output can come between two lines of echo.
       const [line] = /^.*?\n|^.*/s.exec(this.#expected)!;
-      const piece = line.startsWith(output) ? output : line;
-      const start = output.indexOf(piece);
+      const [start, piece] = findEcho(output, line);
       if (start === -1) {
         if (performance.now() - this.#typedAt > EXPECTED_MS) {
           this.#expected = "";
@@ -67,6 +90,30 @@ export class EchoFilter {
     }
     return kept + output;
   }
+}
+
+/** Finds `line` in `output`, or a start of it that ends `output`, alone or after a prompt. */
+function findEcho(output: string, line: string): [start: number, echo: string] {
+  const whole = output.indexOf(line);
+  if (whole !== -1) return [whole, line];
+  for (
+    let at = Math.max(0, output.length - line.length);
+    at < output.length;
+    at++
+  ) {
+    const end = output.slice(at);
+    if ((at === 0 || output[at - 1] === " ") && line.startsWith(end)) {
+      return [at, end];
+    }
+  }
+  return [-1, ""];
+}
+
+/** Whether the modes are those that readline sets, and not an editor's or a pager's. */
+function isReadline(modes: Readonly<Termios>): boolean {
+  const { ICANON, ICRNL, ISIG, IEXTEN, ECHOE, OPOST, VLNEXT } = modes;
+  const isDisabled = VLNEXT === posix._POSIX_VDISABLE;
+  return !ICANON && !ICRNL && ISIG && IEXTEN && ECHOE && OPOST && isDisabled;
 }
 
 /** Returns what the kernel will echo for `input`, or undefined if that is unsure. */

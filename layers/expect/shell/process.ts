@@ -26,10 +26,16 @@ const INTERRUPT_MS = 1000;
 /** How long a silent prompt takes to count as a question, where the system cannot tell. */
 const SILENCE_MS = 1000;
 /**
- * How long after its start or its last input a command is not taken to be asking.
- * A REPL listens to the keyboard while it works on a line, and most commands end.
+ * How long after its start, its last input or a burst of output a command is not
+ * taken to be asking. Most commands end or go on by then, and the check is slow.
  */
 const YOUNG_MS = 30;
+const BURST_LENGTH = 4000;
+/**
+ * A REPL can listen to the keyboard while it works on a line, or exits. So outside
+ * canonical mode, it must be silent for `QUIET_MS` until `ANSWER_MS` after an input.
+ */
+const [QUIET_MS, ANSWER_MS] = [100, 1000];
 
 /**
  * One running shell, which runs one command at a time.
@@ -63,8 +69,9 @@ export class ShellProcess implements AsyncDisposable {
   /** The output that came while no command was running. */
   #between: Capture | undefined;
   #screenIsUsed = false;
-  /** When the command was started or last got input, by `performance.now()`. */
-  #lastInput = 0;
+  /** When the command last started, got input or printed a burst, by `performance.now()`. */
+  #lastActive = 0;
+  #lastInput = -Infinity;
   #interrupted = false;
   /** Whether the command was interrupted before the shell had read it. */
   #withdrawn = false;
@@ -95,7 +102,7 @@ export class ShellProcess implements AsyncDisposable {
       makeRoom: () => {},
       accept: (text) => this.#markers.write(text),
       beforeInput: (input) => {
-        this.#lastInput = performance.now();
+        this.#lastActive = this.#lastInput = performance.now();
         this.#interrupted ||= input === "\x03" || input[0] === 3;
         this.echo.beforeInput(input);
       },
@@ -144,7 +151,8 @@ export class ShellProcess implements AsyncDisposable {
     // The first command must not discard the set-up line, or echo it.
     if (this.#id > 0) this.#resetTerminal();
     this.#listener = listener;
-    this.#lastInput = performance.now();
+    this.#lastActive = performance.now();
+    this.#lastInput = -Infinity;
     this.#interrupted = this.#withdrawn = false;
     const lines = this.script.commandLines(command, ++this.#id, this.#last);
     this.#reportLineLength = lines.length - 1 -
@@ -192,11 +200,14 @@ export class ShellProcess implements AsyncDisposable {
    */
   isAsking(capture: Capture): boolean | null {
     if (this.#interrupting || this.#isYoung()) return false;
+    const quiet = this.session.quietSince(this.#lastActive);
+    const isRaw = ask(() => this.child.pty.termios.ICANON) === false;
+    const isAnswering = performance.now() - this.#lastInput < ANSWER_MS;
+    if (isRaw && isAnswering && quiet < QUIET_MS) return false;
     const waiting = this.session.waitingForInput();
     if (waiting !== null) return waiting;
-    if (this.session.quietSince(this.#lastInput) < SILENCE_MS) return false;
+    if (quiet < SILENCE_MS) return false;
     // Silence alone would also be a compiler's, or sleep's.
-    const isRaw = ask(() => this.child.pty.termios.ICANON) === false;
     return capture.endsMidLine || isRaw ? null : false;
   }
 
@@ -224,6 +235,7 @@ export class ShellProcess implements AsyncDisposable {
   #deliver(text: string): void {
     const output = this.echo.filter(text);
     this.#screenIsUsed = true;
+    if (text.length >= BURST_LENGTH) this.#lastActive = performance.now();
     if (output === "") return;
     if (this.#listener) this.#listener.onOutput(output);
     else (this.#between ??= this.createCapture()).write(output);
@@ -315,7 +327,7 @@ export class ShellProcess implements AsyncDisposable {
   }
 
   #isYoung(): boolean {
-    return performance.now() - this.#lastInput < YOUNG_MS;
+    return performance.now() - this.#lastActive < YOUNG_MS;
   }
 
   /** The shell's own process, if it has the terminal. */

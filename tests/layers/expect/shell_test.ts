@@ -355,6 +355,35 @@ shellTest("an error says whether the question is secret", async (sh) => {
   assert.equal((await sh.wait()).output, "User: Key: ann 1234\n");
 });
 
+test(
+  "output leaves out what readline echoes, and the screen shows it",
+  async () => {
+    await using sh = await openShell();
+    const job = await sh.start("PS1='> ' bash --norc");
+    await job.read({ until: "> " });
+    await job.sendLine(`: ${"long ".repeat(30)}; echo $((1 + 1))`);
+    await job.read({ until: /2\n> / });
+    await job.sendLine("echo $((1 + 2))\necho $((2 + 2))");
+    await job.read({ until: /4\n> / });
+    assert.match(job.screen(), /> echo \$\(\(2 \+ 2\)\)\n4/);
+    // Without bracketed paste, as before readline 8.1, no line ends after the prompt.
+    const { output } = await failure(sh.wait());
+    assert.match(output, /^> \n?2\n> \n?3\n> \n?4\n> $/);
+  },
+  { ignore: !has("bash") },
+);
+
+test("a REPL that listens while it exits is not taken to ask", async () => {
+  await using sh = await openShell();
+  const job = await sh.start("read -sn1 -p '> '; read -sn1 -t 0.05; echo bye");
+  await job.read({ until: "> " });
+  await job.send("q");
+  const start = performance.now();
+  const { state } = await job.read();
+  // On a busy machine, the second `read` can outlast the 100 ms that are allowed.
+  assert.ok(state === "exited" || performance.now() - start > 90, state);
+}, { ignore: !isLinux || !has("bash") });
+
 shellTest("read shows its prompt", async (sh) => {
   assert.equal((await failure(sh.run("read 'x?Name: '"))).output, "Name: ");
 }, { shells: ["zsh"] });
