@@ -169,7 +169,9 @@ export class Script {
   reportLine(id: number): string {
     const nonce = this.#nonce;
     const echo = `${this.#builtin("echo")} ${nonce}`;
-    const list = `${echo}; ${this.#builtin("export")} -p; ${echo}:${id}`;
+    // What a trap prints between these must not be taken for a variable.
+    const list = `{ ${echo} >&9; ${this.#builtin("export")} -p >&9; ` +
+      `${echo}:${id} >&9; } 9>&1 >&2`;
     const format = `\\033]${MARKER};${nonce};${id};%d;%s;%s;%s;${nonce}\\007`;
     const values = `"$${CODE}" "$-" "\${!-}" "\${PWD-}"`;
     const marker = `${this.#printf()} '${format}' ${values}`;

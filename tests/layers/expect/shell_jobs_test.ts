@@ -119,6 +119,17 @@ shellTest(
 );
 
 shellTest(
+  "a background job does not run what a trap has printed",
+  async (sh) => {
+    await sh.run("trap 'echo export V=wrong' DEBUG");
+    const job = await sh.start('echo "${V-}"', background);
+    assert.equal((await job.wait()).output, "\n");
+    await sh.run("trap - DEBUG");
+  },
+  { shells: ["bash", "zsh"] },
+);
+
+shellTest(
   "%1 and %2 are the user's first jobs, never the shell",
   async (sh) => {
     assert.notEqual((await sh.run("kill -9 %1")).code, 0);
