@@ -93,7 +93,7 @@ for _ in range(50): os.get_terminal_size(0); os.tcgetpgrp(0)`,
 );
 
 test(
-  "a call is listed before the output and the events that follow it",
+  "a call is listed before the output that follows it",
   async () => {
     const { trace } = await traced([
       "sh",
@@ -101,7 +101,6 @@ test(
       "stty -F /dev/tty -ixon; echo one; stty tostop; echo two",
     ]);
     const call = /tcsetattr\(0, TCSADRAIN, IXON off\) = 0\n/;
-    assertInOrder(trace, call, /flow {4}\^S and \^Q no longer/);
     assertInOrder(trace, call, /output {2}"one/);
     assertInOrder(trace, /TCSADRAIN, TOSTOP on\)/, /output {2}"two/);
   },

@@ -47,6 +47,8 @@ for (const command of [[], ["run"]]) {
       if (key === "n") await new Promise((done) => setTimeout(done, 300));
     }
     await ui.keys("Enter");
+    // An echo that is read behind cat's output cannot be told apart from it.
+    await it.sees(/output +"a "/);
     for (const key of "yak") {
       await ui.send(key);
       await it.sees(new RegExp(`echo .*${key}" `));

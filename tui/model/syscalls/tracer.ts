@@ -99,7 +99,7 @@ export class Tracer implements Disposable {
    * Reads what strace has logged so far, and returns whether there was anything.
    *
    * strace logs a call before it lets the program continue. So if this is called
-   * before an event is recorded, the calls that led to the event come first. A
+   * before output is recorded, every call that preceded the output comes first. A
    * stream could not promise that, so the logs are otherwise read on a timer.
    */
   poll(): boolean {
