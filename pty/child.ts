@@ -38,6 +38,7 @@ export class Child {
   #job: number | null = null;
   #sentHangUp = false;
   #terminated: Promise<void> | undefined;
+  #timedOut: Promise<void> | undefined;
 
   /** `onExit` is called synchronously after the child is reaped. */
   constructor(master: Master, plan: ChildPlan, onExit: () => void) {
@@ -51,6 +52,11 @@ export class Child {
   /** The read end of the child's stderr, with `stderr: "piped"`. */
   get stderr(): Channel | undefined {
     return this.#stderr;
+  }
+
+  /** Once the timeout has passed, resolves when the foreground job has ended too. */
+  get timedOut(): Promise<void> | undefined {
+    return this.#timedOut;
   }
 
   /** Sends `signal`, unless the child has been reaped. */
@@ -146,7 +152,7 @@ export class Child {
   /** Ends the child as disposal does, but keeps its unread output. */
   #timeOut(): void {
     if (this.#singleUse) this.#master.release();
-    ignoreRejection(this.terminate());
+    this.#timedOut = ignoreRejection(this.terminate());
   }
 
   async #terminate(): Promise<void> {

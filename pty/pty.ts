@@ -542,6 +542,7 @@ export class PtyProcess implements AsyncDisposable {
   /**
    * Waits for the child to exit, and collects its output. A pty from
    * {@linkcode spawn} is then hung up, even if another process is still using it.
+   * After a `timeout`, this also waits for the foreground job to end.
    *
    * @returns A promise of the exit status and the output that had not been read.
    * It rejects with a `TypeError` if the output is already being read.
@@ -582,6 +583,7 @@ export class PtyProcess implements AsyncDisposable {
       this.#collectStderr(),
     ]);
     if (this.#singleUse) this.#master.release();
+    await this.#child.timedOut;
     await whenIdle();
     return { ...status, output, ...(stderr && { stderr }) };
   }

@@ -10,7 +10,6 @@ import {
   sh,
   test,
   text,
-  until,
 } from "../support.ts";
 
 test("undefined in env removes an inherited or a default variable", async () => {
@@ -84,13 +83,13 @@ for (const reusable of [false, true]) {
     }));
 }
 
-test("timeout ends the foreground job too", async () => {
+test("timeout ends the foreground job too, before output() resolves", async () => {
   const job = `sh -c 'trap "" HUP; echo job=$$.; exec sleep 100'; exit`;
   const args = ["--norc", "-ic", job];
   const child = spawn("bash", { args, timeout: 1500, env: { HISTFILE: "" } });
   const output = await readUntil(child.readable, /job=\d+\./);
-  await until(() => !isAlive(Number(/job=(\d+)/.exec(output)![1])));
-  await child[Symbol.asyncDispose]();
+  await child.output();
+  assert.equal(isAlive(Number(/job=(\d+)/.exec(output)![1])), false);
 });
 
 test("a timeout that is not reached changes nothing and leaves no timer", async () => {
