@@ -14,12 +14,12 @@ export class Timer {
   readonly #timers: typeof REAL_TIMERS;
 
   /**
-   * With `unref`, a pending callback does not keep the process running. Such a
-   * timer ignores a test's fake timers, whose ids Deno would take for its own.
+   * With `real`, a test's fake timers are ignored. With `unref`, a pending callback
+   * does not keep the process running. That implies `real`, as it needs Deno's id.
    */
-  constructor({ unref = false } = {}) {
+  constructor({ real = false, unref = false } = {}) {
     this.#unref = unref;
-    this.#timers = unref ? REAL_TIMERS : globalThis;
+    this.#timers = real || unref ? REAL_TIMERS : globalThis;
   }
 
   /** Whether a callback is pending. */

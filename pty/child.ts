@@ -11,7 +11,7 @@ import { ErrnoError } from "../ffi/libc/errno.ts";
 import { platform } from "../ffi/platform/current.ts";
 import { processesOf } from "../ffi/processes/session.ts";
 import { attempt, ignoreRejection } from "../internal/attempt.ts";
-import { delay, Timer } from "../internal/timer.ts";
+import { Timer } from "../internal/timer.ts";
 import { Channel } from "./io/channel.ts";
 import { ExitWatcher } from "./io/reap.ts";
 import type { Master } from "./master.ts";
@@ -23,6 +23,9 @@ const { F_DUPFD_CLOEXEC, O_CLOEXEC, O_WRONLY } = platform.constants;
 const GRACE_MS = 500;
 /** How often to poll a job. It is not our child, so its exit sends no event. */
 const JOB_POLL_MS = 5;
+
+// Bound now, because a user's test may replace it with a fake.
+const timeoutSignal = AbortSignal.timeout.bind(AbortSignal);
 
 /** Starts, signals, reaps and terminates the process of a `PtyProcess`. */
 export class Child {
@@ -164,7 +167,7 @@ export class Child {
     }
     if (!this.#running && this.#job === null) return;
     // The first setTimeout in a process takes longer than most children do.
-    const grace = AbortSignal.timeout(GRACE_MS);
+    const grace = timeoutSignal(GRACE_MS);
     await Promise.all([this.#killAfter(grace), this.#killJobAfter(grace)]);
   }
 
@@ -188,7 +191,7 @@ export class Child {
     // and makes them ignore SIGINT. Those that also ignore SIGHUP should survive.
     if (job === this.pid) return void attempt(() => killpg(job, "SIGINT"));
     if (attempt(() => killpg(job, "SIGKILL")) === null) return;
-    await this.#outlives(job, AbortSignal.timeout(GRACE_MS));
+    await this.#outlives(job, timeoutSignal(GRACE_MS));
   }
 
   async #exitedOr(timeout: AbortSignal): Promise<void> {
@@ -206,9 +209,10 @@ export class Child {
       processesOf(this.pid).some((member) =>
         member.group === group && member.state !== "zombie"
       );
+    const timer = new Timer({ real: true });
     while (isAlive()) {
       if (timeout.aborted) return true;
-      await delay(JOB_POLL_MS);
+      await new Promise<void>((resolve) => timer.set(resolve, JOB_POLL_MS));
     }
     return false;
   }

@@ -319,15 +319,21 @@ test("fake timers and a frozen clock stop nothing, and starve nothing", async ()
   assert.equal(stdout, "0\n", stderr);
 });
 
-test("fake timers stop neither an unreferenced child nor a timeout", async () => {
+test("fake timers stop neither an unreferenced child, a timeout nor disposal", async () => {
   const source = `
     setTimeout(() => Deno.exit(1), 10_000);
     Object.assign(globalThis, { setTimeout: () => 0, clearTimeout() {} });
+    AbortSignal.timeout = () => new AbortController().signal;
     const polled = lib.spawn("sleep", { args: ["0.05"] });
     polled.unref();
     console.log((await polled.output()).code);
     const late = lib.spawn("sleep", { args: ["100"], timeout: 1 });
     console.log((await late.status).signal);
+    const job = "(trap '' HUP; echo ready; sleep 0.2) & wait";
+    for (const source of [job, "trap '' HUP; echo ready; exec sleep 100"]) {
+      await using child = lib.spawn("sh", { args: ["-c", source] });
+      await child.readable.getReader().read();
+    }
     Deno.exit();`;
   const { stdout, stderr } = await piped(DENO, { args: script(source) });
   assert.equal(stdout, "0\nSIGHUP\n", stderr);
