@@ -334,9 +334,10 @@ test("fake timers stop neither an unreferenced child, a timeout nor disposal", a
       await using child = lib.spawn("sh", { args: ["-c", source] });
       await child.readable.getReader().read();
     }
+    console.log("disposed");
     Deno.exit();`;
   const { stdout, stderr } = await piped(DENO, { args: script(source) });
-  assert.equal(stdout, "0\nSIGHUP\n", stderr);
+  assert.equal(stdout, "0\nSIGHUP\ndisposed\n", stderr);
 });
 
 test("each Worker has a loop of its own", async () => {
