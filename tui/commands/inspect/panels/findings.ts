@@ -90,6 +90,8 @@ class Examination {
   readonly #tracker: FindingTracker;
   readonly #terminal: Tty | null;
   #nested: Tty | null = null;
+  /** How many rules matched the last reading, whether or not for long enough. */
+  #suspected = 0;
 
   constructor(pair: Pair) {
     this.pair = pair;
@@ -107,13 +109,21 @@ class Examination {
       lastsMs: LASTS_MS,
       examine: () => this.#lostSize(),
     }];
-    this.#tracker = new FindingTracker([...own, ...RULES]);
+    this.#tracker = new FindingTracker([...own, ...RULES].map((rule) => ({
+      ...rule,
+      examine: (facts) => {
+        const diagnosis = rule.examine(facts);
+        if (diagnosis) this.#suspected++;
+        return diagnosis;
+      },
+    })));
   }
 
   /** Takes a reading, and returns whether the findings have settled. */
   update(): boolean {
     const state = this.#terminal?.read();
     if (!state) return true;
+    this.#suspected = 0;
     this.#tracker.update(state);
     this.findings = this.#tracker.findings
       .filter(({ id }) => !HIDDEN.includes(id))
@@ -121,10 +131,8 @@ class Examination {
       .filter(({ id }) =>
         id !== "output-blocked" || this.pair.readings.stopped
       );
-    // No event here reports a nested pty's resize, or that output has ceased.
-    const mayBeLate = lateOutput(this.pair) &&
-      !this.findings.some(({ id }) => id === "piped-output");
-    return this.#tracker.settled && !this.#nested && !mayBeLate;
+    // No event reports that a fault has lasted, or that a nested pty was resized.
+    return this.#suspected === this.#tracker.findings.length && !this.#nested;
   }
 
   /** A foreground process runs another pty, whose size is not this terminal's. */
