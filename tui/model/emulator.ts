@@ -16,6 +16,8 @@ const MOUSE_MODES = { none: 0, x10: 9, vt200: 1000, drag: 1002, any: 1003 };
 const SGR_MOUSE = 1006;
 const SCROLLBACK = 2000;
 const TURN_MS = 5;
+/** A turn has at least this many steps, so that a short write is never seen in part. */
+const MIN_STEPS = 16;
 const KITTY_QUERY = "\x1b[?u";
 
 /** An emulator that is drawn in part of a real terminal, and receives its keys. */
@@ -61,11 +63,12 @@ export class PanelEmulator extends Emulator {
     const text = toBinary(chunk);
     for (let at = 0; at < text.length && !this.#disposed;) {
       const deadline = performance.now() + TURN_MS;
-      do {
+      for (let steps = 0; at < text.length; steps++) {
+        if (steps >= MIN_STEPS && performance.now() > deadline) break;
         const end = endOfStep(text, at);
         this.write(chunk.subarray(at, end));
         at = end;
-      } while (at < text.length && performance.now() < deadline);
+      }
       onChange();
       if (at < text.length) await delay(0);
     }

@@ -10,3 +10,14 @@ test("a short chunk of costly sequences is written in turns, and whole", async (
   assert.ok(turns > 1);
   assert.equal(emulator.screen().trim(), "ě›€");
 });
+
+test("a few sequences are written at once, however slow they are", async () => {
+  using emulator = new PanelEmulator({ columns: 400, rows: 200 });
+  const written = emulator.writeInTurns(
+    bytes(`${"\x1bc".repeat(9)}ok`),
+    () => {},
+  );
+  const shown = emulator.screen().trim();
+  await written;
+  assert.equal(shown, "ok");
+});
