@@ -5,11 +5,6 @@ import { Page, type PageText } from "./page.ts";
 
 /** How far back a match can start in the text that was already searched. */
 const MAX_MATCH = 4096;
-/**
- * Output is processed in batches of this length, unless it is needed sooner. V8
- * does not copy strings over 128 KB when it collects garbage, which takes long.
- */
-const BATCH = 150_000;
 const NO_TEXT: PageText = { all: "", unread: "" };
 
 /** A job's output in bounded memory: all of it, and the part that is unread. */
@@ -20,8 +15,6 @@ export class Capture {
   readonly #all: { raw: Clip; text: Clip };
   #unread: { raw: Clip; text: Clip };
   #page: Page | undefined;
-  #batch: string[] = [];
-  #batchLength = 0;
   #hasUnread = false;
   /** The unfinished line that the reads so far ended with. */
   #readOfLine = "";
@@ -35,37 +28,33 @@ export class Capture {
   }
 
   get alternateScreen(): boolean {
-    this.#flush();
     return this.#page?.alternateScreen ?? false;
   }
 
   /** Whether the text ends in the middle of a line, as a prompt does. */
   get endsMidLine(): boolean {
-    this.#flush();
     return /[^\n]$/.test(this.#page?.peek().all ?? "");
   }
 
   write(output: string): void {
     this.#hasUnread = true;
+    this.#all.raw.append(output);
+    this.#unread.raw.append(output);
     this.#page ??= new Page(this.#size(), ({ all, unread }) => {
       this.#all.text.append(all);
       this.#unread.text.append(unread);
     });
-    this.#batch.push(output);
-    this.#batchLength += output.length;
-    if (this.#batchLength >= BATCH) this.#flush();
+    this.#page.write(output);
   }
 
   /** Adds what a job has left on the alternate screen, as a person would still see it. */
   leaveAlternateScreen(screen: string): void {
-    this.#flush();
     this.#page?.write(`\x1b[?1049l${screen && `${screen}\n`}`);
     this.#hasUnread = true;
   }
 
   /** Returns the whole output. */
   all(raw: boolean): JobOutput {
-    this.#flush();
     if (raw) return this.#all.raw.read();
     return this.#all.text.read((this.#page?.peek() ?? NO_TEXT).all);
   }
@@ -95,7 +84,6 @@ export class Capture {
   searcher(matcher: Matcher, raw: boolean): () => boolean {
     let searched: { clip: Clip; length: number; written: number } | undefined;
     return () => {
-      this.#flush();
       const written = this.#all.raw.length;
       if (searched?.written === written) return false;
       const { clip, suffix } = this.#unreadParts(raw);
@@ -113,17 +101,7 @@ export class Capture {
     };
   }
 
-  #flush(): void {
-    if (this.#batchLength === 0) return;
-    const output = this.#batch.splice(0).join("");
-    this.#batchLength = 0;
-    this.#all.raw.append(output);
-    this.#unread.raw.append(output);
-    this.#page!.write(output);
-  }
-
   #unreadParts(raw: boolean): { clip: Clip; suffix: string } {
-    this.#flush();
     const { raw: written, text } = this.#unread;
     if (raw || !this.#hasUnread) return { clip: written, suffix: "" };
     return { clip: text, suffix: this.#page!.peek().unread };

@@ -13,7 +13,7 @@ export interface PageText {
 }
 
 /** The controls that do not simply add to the end of the text. */
-const EDITING = /[\r\b\x07]/;
+const EDITING = ["\r", "\b", "\x07"];
 /** One such control, or a run of other text up to the end of a line. */
 const PIECE = /[\r\b\x07]|[^\r\b\x07\n]*\n|[^\r\b\x07\n]+/g;
 const TAB_WIDTH = 8;
@@ -96,7 +96,9 @@ export class Page {
 
   #print(output: string): void {
     let text = output.replace(/\r\n/g, "\n");
-    if (EDITING.test(text)) text = text.replace(/(?<!\r)\r+\n/g, "\n");
+    // On long output, this is much faster than a regular expression.
+    const edits = EDITING.some((control) => text.includes(control));
+    if (edits) text = text.replace(/(?<!\r)\r+\n/g, "\n");
     else if (this.#atEnd()) return this.#append(text);
     for (const piece of text.match(PIECE)!) {
       if (piece === "\x07") continue;
