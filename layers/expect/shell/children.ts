@@ -64,7 +64,7 @@ function isStopped({ state }: ProcessInfo): boolean {
   return state === "stopped";
 }
 
-/** Signals those of `processes` that still exist and may be signaled. */
+/** Signals those of `processes` that still exist and may be signalled. */
 function signalEach(processes: ProcessInfo[], signal: Deno.Signal): void {
   for (const { pid } of processes) attempt(() => posix.kill(pid, signal));
 }

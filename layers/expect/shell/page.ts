@@ -243,7 +243,7 @@ export class Page {
     if (id === "?h" || id === "?l") return this.#setModes(params, id === "?h");
     if (kind === "esc" && id === "c") this.#alternateScreen = false;
     if (this.#alternateScreen) return;
-    // Compilers and grep erase to the end of the line after each color.
+    // Compilers and grep erase to the end of the line after each colour.
     if (id === "K" && params[0] === 0 && this.#appended !== "") return;
     this.#layOut();
     if (kind === "esc") this.#applyEscape(id);
