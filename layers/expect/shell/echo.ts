@@ -6,8 +6,8 @@ import { ask } from "../ask.ts";
 const SIMPLE_INPUT = /^([^\p{Cc}\ufffd]{0,200})([\r\n]?)$/u;
 /** Input that readline shows as it is: any number of lines, without other keys. */
 const SIMPLE_LINES = /^[^\p{Cc}\ufffd]*(?:[\r\n][^\p{Cc}\ufffd]*)*$/u;
-/** What readline prints at the right edge, to make the terminal wrap. */
-const FORCED_WRAP = / \r(?!\n)/g;
+/** To wrap a line, readline prints a space or the next character, and then returns. */
+const FORCED_WRAP = / \r(?!\n)|(?<!\?2004)(.)\r(?=\1)/g;
 /** Readline ends bracketed paste after a line, and then returns to the left edge. */
 const END_OF_PASTE = "\x1b[?2004l";
 /** How long an echo is looked for. The program may have turned it off just in time. */
@@ -47,6 +47,7 @@ export class EchoFilter {
   beforeInput(input: string | Uint8Array): void {
     const modes = ask(() => this.#pty.termios);
     if (!modes) return;
+    this.#expire();
     const text = typeof input === "string" ? input : decode(input);
     if (modes.ECHO) {
       const echo = echoOf(text, modes);
@@ -79,9 +80,7 @@ export class EchoFilter {
       const [line] = /^.*?\n|^.*/s.exec(this.#expected)!;
       const [start, piece] = findEcho(output, line);
       if (start === -1) {
-        if (performance.now() - this.#typedAt > EXPECTED_MS) {
-          this.#expected = "";
-        }
+        this.#expire();
         break;
       }
       kept += output.slice(0, start);
@@ -89,6 +88,10 @@ export class EchoFilter {
       this.#expected = this.#expected.slice(piece.length);
     }
     return kept + output;
+  }
+
+  #expire(): void {
+    if (performance.now() - this.#typedAt > EXPECTED_MS) this.#expected = "";
   }
 }
 

@@ -133,10 +133,16 @@ shellTest(
   "%1 and %2 are the user's first jobs, never the shell",
   async (sh) => {
     assert.notEqual((await sh.run("kill -9 %1")).code, 0);
-    await sh.run("sleep 100 & sleep 100 &");
-    for (const job of ["%1", "%2"]) {
-      assert.equal((await sh.run(`kill -9 ${job}; wait ${job}`)).code, 137);
+    const pids = [];
+    while (pids.length < 2) {
+      const { output } = await sh.run("sleep 100 & echo pid $!");
+      pids.push(/pid (\d+)/.exec(output)![1]!);
     }
+    for (const [index, pid] of pids.entries()) {
+      assert.equal((await sh.run(`kill -9 %${index + 1}`)).code, 0);
+      await ended(pid);
+    }
+    await sh.run("wait");
   },
   { shells: ["bash", "zsh"] },
 );

@@ -359,16 +359,21 @@ test(
   "output leaves out what readline echoes, and the screen shows it",
   async () => {
     await using sh = await openShell();
-    const job = await sh.start("PS1='> ' bash --norc");
-    await job.read({ until: "> " });
-    await job.sendLine(`: ${"long ".repeat(30)}; echo $((1 + 1))`);
-    await job.read({ until: /2\n> / });
-    await job.sendLine("echo $((1 + 2))\necho $((2 + 2))");
-    await job.read({ until: /4\n> / });
-    assert.match(job.screen(), /> echo \$\(\(2 \+ 2\)\)\n4/);
-    // Without bracketed paste, as before readline 8.1, no line ends after the prompt.
-    const { output } = await failure(sh.wait());
-    assert.match(output, /^> \n?2\n> \n?3\n> \n?4\n> $/);
+    // Readline wraps a line in another way in each of these.
+    for (const locale of ["C", "C.UTF-8"]) {
+      const job = await sh.start(`LC_ALL=${locale} PS1='> ' bash --norc`);
+      await job.read({ until: "> " });
+      await job.sendLine(`: ${"long ".repeat(30)}; echo $((1 + 1))`);
+      await job.read({ until: /2\n> / });
+      await job.sendLine("echo $((1 + 2))\necho $((2 + 2))");
+      await job.read({ until: /4\n> / });
+      assert.match(job.screen(), /> echo \$\(\(2 \+ 2\)\)\n4/);
+      // Without bracketed paste, as before readline 8.1, no line ends after the prompt.
+      const { output } = await failure(sh.wait());
+      assert.match(output, /^(?:.*locale.*\n)?> \n?2\n> \n?3\n> \n?4\n> $/);
+      await job.sendLine("exit");
+      await job.read({ until: "never" });
+    }
   },
   { ignore: !has("bash") },
 );
