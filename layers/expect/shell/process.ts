@@ -8,7 +8,13 @@ import { EchoFilter } from "./echo.ts";
 import { ExportsReader } from "./exports.ts";
 import { MarkerFilter } from "./markers.ts";
 import type { ShellSettings } from "./options.ts";
-import { type Environment, type Report, Script, setUpLine } from "./script.ts";
+import {
+  DISCARD_LINE,
+  type Environment,
+  type Report,
+  Script,
+  setUpLine,
+} from "./script.ts";
 import { argsFor, EXPORTS_ON_PIPE, spawnShell } from "./spawn.ts";
 
 /** Receives a command's output, and then its result. */
@@ -298,7 +304,7 @@ export class ShellProcess implements AsyncDisposable {
     };
     const { input = 0, unwritten = 0 } = ask(() => this.#control.queues) ?? {};
     this.#withdrawn = input + unwritten > this.#reportLineLength;
-    for (const signal of INTERRUPTS) {
+    for (const [attempt, signal] of INTERRUPTS.entries()) {
       if (hasEnded()) return;
       this.#interrupted = true;
       // The signal may cost the shell the line that it is reading. The shell must
@@ -310,7 +316,8 @@ export class ShellProcess implements AsyncDisposable {
       if (group !== child.pid || signal !== "SIGINT") child.kill("SIGINT");
       if (signal === "SIGINT") ask(() => child.pty.signalForeground(signal));
       else this.#children.signalGroup(group, signal);
-      this.#control.write(this.script.recoveryLines(this.#id));
+      const discard = this.#withdrawn && attempt > 0 ? DISCARD_LINE : "";
+      this.#control.write(discard + this.script.recoveryLines(this.#id));
       await feed.until(hasEnded, { timeout: INTERRUPT_MS });
       // After `exec`, there is no shell to spare.
       if (!hasEnded() && this.#wasReplaced()) child.kill("SIGHUP");

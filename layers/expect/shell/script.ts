@@ -29,6 +29,12 @@ export const DIALECT_PROBE =
   `(set -e; { \\builtin eval 'false; exit 0'; } && :) 2>/dev/null; ` +
   `echo "$?,\${BASH_VERSION-},\${ZSH_VERSION-}"`;
 
+/**
+ * A syntax error, inside quotes or outside. It makes a shell discard a command that
+ * it has half read, which mksh does not do on SIGINT.
+ */
+export const DISCARD_LINE = " ;; ' ;;\n";
+
 /** Well within the 1024 bytes that macOS and BusyBox allow a line. */
 const LINE = 500;
 /** As much as fits in a line, and does not end inside an octal escape. */

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { openShell } from "../../../layers/expect/mod.ts";
+import { openShell, type Shell } from "../../../layers/expect/mod.ts";
 import { has, isLinux, scratchDirectory, test, until } from "../../support.ts";
 import { ended, prints, shellTest } from "./shell_support.ts";
 import { failure } from "./support.ts";
@@ -122,12 +122,26 @@ shellTest("interrupt() ends a loop, and settles the run too", async (sh) => {
   assert.deepEqual(await sh.interrupt(), await run);
 });
 
-shellTest("interrupt() can come before the command is read", async (sh) => {
+async function interruptsUnreadCommand(sh: Shell) {
   const run = sh.run(`: '${"\necho wrong;".repeat(9000)}'; sleep 100`);
   await sh.interrupt();
   assert.doesNotMatch((await run).output, /wrong/);
   assert.equal((await run).code, 130);
-});
+}
+
+shellTest(
+  "interrupt() can come before the command is read",
+  interruptsUnreadCommand,
+);
+
+test(
+  "interrupt() makes mksh discard a command that it has half read",
+  async () => {
+    await using sh = await openShell({ shell: "mksh" });
+    await interruptsUnreadCommand(sh);
+  },
+  { ignore: !has("mksh") },
+);
 
 shellTest(
   "run() ends while a background job floods the terminal",
