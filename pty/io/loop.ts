@@ -211,7 +211,9 @@ async function sleepUntilIdle(): Promise<void> {
     const sleep = pause();
     noteEndOfTask();
     await sleep;
-    if (holds === 0 || wasIdle()) return;
+    // A sleep that is over before its call returns resolves within this very task.
+    const yielded = idleSince !== Infinity;
+    if (holds === 0 ? yielded : wasIdle()) return;
   }
 }
 
