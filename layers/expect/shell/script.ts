@@ -250,9 +250,9 @@ export class Script {
   #call(source: string, lastCode: number): string {
     // Bash's `eval` would take a leading hyphen for an option.
     const word = this.#word(source.replace(/^-/, " -"), lastCode);
-    // Bash crashes if its line editor is turned on in `eval`, but not in a script.
+    // Bash crashes or hangs if its line editor is set in `eval`, but not in a script.
     const asScript = this.#isBash3 ||
-      (this.#family === "bash" && /\bset\b.*-o +(vi|emacs)\b/.test(source));
+      (this.#family === "bash" && /\bset\b.*[-+]o +(vi|emacs)\b/.test(source));
     const call = asScript ? `. /dev/fd/9 9<<<${word}` : `eval ${word}`;
     return `\\${this.#canShieldEval ? "builtin " : ""}${call}`;
   }

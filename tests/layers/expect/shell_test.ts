@@ -73,6 +73,7 @@ shellTest("run() is not put off by what a command changes", async (sh) => {
       "printf '\\033[6n\\033]0;open'",
       "alias eval=false command=false; set -Cfu",
       "set -o vi",
+      "for n in 1 2; do set +o emacs +o vi; done; :",
       "PATH=; IFS=o; printf() { :; }",
     ]
   ) {
