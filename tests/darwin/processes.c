@@ -152,3 +152,9 @@ pid_t darwin_waitpid(pid_t pid, int *status, int darwin_options) {
 
 /** macOS has syscall(2), but its numbers differ from Linux's. */
 long darwin_syscall(long number) { return not_modelled("syscall", number); }
+
+// It is bound on every system, but only called on Linux.
+int darwin_waitid(int type, unsigned id, void *info, int options) {
+  (void)id, (void)info, (void)options;
+  return not_modelled("waitid of idtype", type);
+}
