@@ -3,6 +3,8 @@ import { openShell } from "../layers/expect/mod.ts";
 import { output } from "./command.ts";
 import { figure, median, printTable, summary } from "./stats.ts";
 
+declare function gc(): void;
+
 const COMMANDS = 1000;
 /** Debian's, which has python3-pexpect. */
 const PYTHON = "/usr/bin/python3";
@@ -17,15 +19,20 @@ export async function benchShell(rounds: number): Promise<void> {
     `Output with a cap of ${CAP}`,
     "ms per MB",
     "Peak heap, MB",
+    "After GC, MB",
     "Then an empty read, µs",
     "A wait that times out, µs",
   ]];
   for (const bytes of [1e3, 10e6, 30e6, 100e6]) {
-    const { ms, heap, read, wait } = await measureJob(bytes);
+    const { ms, peak, kept, read, wait } = await measureJob(bytes);
     const [name, rate] = bytes < 1e6
       ? ["1 KB", ""]
       : [`${bytes / 1e6} MB`, figure(ms / bytes * 1e6)];
-    table.push([name, rate, ...[heap / 1e6, read, wait].map(figure)]);
+    table.push([
+      name,
+      rate,
+      ...[peak / 1e6, kept / 1e6, read, wait].map(figure),
+    ]);
   }
   printTable(table);
 
@@ -101,16 +108,17 @@ async function rateOfRun(megabytes: number): Promise<number> {
 /** Runs a job that prints `bytes` and stays alive, and then polls it. */
 async function measureJob(
   bytes: number,
-): Promise<{ ms: number; heap: number; read: number; wait: number }> {
+): Promise<Record<"ms" | "peak" | "kept" | "read" | "wait", number>> {
   await using shell = await openShell({ maxBuffer: CAP });
-  let heap = 0;
+  let peak = 0;
   const sampler = setInterval(() => {
-    heap = Math.max(heap, Deno.memoryUsage().heapUsed);
+    peak = Math.max(peak, Deno.memoryUsage().heapUsed);
   }, 20);
   const job = await shell.start(`${flood(bytes)}; echo END; sleep 600`);
   const ms = await time(1, () => job.read({ until: "END" })) / 1000;
   const read = await time(200, () => job.read({ timeout: 0 }));
   const wait = await time(200, () => job.wait({ timeout: 0 }).catch(() => {}));
   clearInterval(sampler);
-  return { ms, heap, read, wait };
+  gc();
+  return { ms, peak, kept: Deno.memoryUsage().heapUsed, read, wait };
 }
