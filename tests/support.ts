@@ -89,7 +89,7 @@ export async function readAll(stream: ReadableStream<Uint8Array>) {
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
-/** Reads until `pattern` has come, lets go of the stream, and gives the text. */
+/** Reads until `pattern` has come, releases the stream, and returns the text. */
 export async function readUntil(
   stream: ReadableStream<Uint8Array>,
   pattern: string | RegExp,
@@ -107,7 +107,7 @@ export async function readUntil(
   assert.fail(`the stream ended without ${pattern}: ${JSON.stringify(seen)}`);
 }
 
-/** Runs a program on a pty, and gives its status and output as text. */
+/** Runs a program on a pty, and returns its status and output as text. */
 export async function capture(command: string, options: SpawnOptions = {}) {
   await using child = spawn(command, options);
   const { output, ...status } = await child.output();
@@ -118,7 +118,7 @@ export async function capture(command: string, options: SpawnOptions = {}) {
 export const sh = (script: string, options: SpawnOptions = {}) =>
   capture("sh", { ...options, args: ["-c", script] });
 
-/** Runs a program on pipes, and gives its status and output as text. */
+/** Runs a program on pipes, and returns its status and output as text. */
 export async function piped(
   command: string,
   { input, ...options }: Deno.CommandOptions & { input?: string | Uint8Array } =

@@ -9,7 +9,7 @@ export const terminfo: Lesson = {
   intro: `
     Terminals disagree on which escape sequences they understand, so a program
     has to know which kind it is writing to. The pty cannot tell it. Instead,
-    whoever holds the master puts a name in the environment variable TERM.
+    the holder of the master puts a name in the environment variable TERM.
 
     Programs look that name up in terminfo, a database of terminals. The tput
     command does just that, and prints the sequence that it finds. The screen
