@@ -8,7 +8,8 @@ import { TestTerminal } from "../support.ts";
 
 const SHELLS = {
   bash: ["--norc", "-i"],
-  zsh: ["-f", "-i", "-o", "promptsubst", "+o", "promptsp"],
+  // With notify, it would redraw its prompt whenever a job ends.
+  zsh: ["-f", "-i", "-o", "promptsubst", "+o", "promptsp", "+o", "notify"],
   // Unlike those two, dash does not restore the modes when a job stops.
   dash: ["-i"],
 };
