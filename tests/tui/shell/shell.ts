@@ -40,6 +40,7 @@ export function shellTest(
 /** An interactive shell with job control, in a scratch directory. */
 export class JobShell extends TestTerminal {
   readonly #directory: string;
+  #commands = 0;
 
   constructor(name: ShellName, directory: string) {
     super([name, ...SHELLS[name]], {
@@ -90,11 +91,13 @@ export class JobShell extends TestTerminal {
     await this.status();
     await this.send(line);
     await this.waitFor(() => !this.#prompt());
+    // The title shows that the screen was cleared, even if the shell draws on it again.
+    const title = `command ${++this.#commands}`;
     {
       using slave = this.pty.openSlave();
-      await slave.write("\x1b[H\x1b[2J");
+      await slave.write(`\x1b[H\x1b[2J\x1b]2;${title}\x07`);
     }
-    await this.waitFor(() => !this.screen().includes(">$"));
+    await this.waitFor(() => this.state().title === title);
     await this.press("Enter");
   }
 
