@@ -380,7 +380,8 @@ test(
       await job.read({ until: "> " });
       await job.sendLine(`: ${"long ".repeat(30)}; echo $((1 + 1))`);
       await job.read({ until: /2\n> / });
-      await job.sendLine("echo $((1 + 2))\necho $((2 + 2))");
+      // In one write: the kernel would also echo an Enter that came between the lines.
+      await job.send("echo $((1 + 2))\necho $((2 + 2))\r");
       await job.read({ until: /4\n> / });
       assert.match(job.screen(), /> echo \$\(\(2 \+ 2\)\)\n4/);
       // Without bracketed paste, as before readline 8.1, no line ends after the prompt.
